@@ -1,0 +1,63 @@
+//! The kinds of node in the expression graph.
+
+use std::ops::Range;
+
+pub(crate) type Rational = num_rational::Ratio<i128>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(pub(super) usize);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Pi,
+    Symbol(Symbol),
+    /// Two or more distinct terms, in order of id, each with its weight.
+    Sum(Vec<(NodeId, Rational)>),
+    /// A number times distinct bases, in order of id, each with a whole or half exponent.
+    /// With no bases it is a plain number.
+    Product(Rational, Vec<(NodeId, Rational)>),
+    /// Computes as its body and prints as its label. Simplification does not look inside.
+    Named(Label, NodeId),
+}
+
+/// An input of a generated function. Indices count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Symbol {
+    /// M_i.
+    Mass(usize),
+    VisibleMass(usize),
+    /// p_i·p_j.
+    Dot(usize, usize),
+    /// The squared mass of consecutive visibles.
+    Invariant(Visibles),
+    /// f_n of a stage: its phase-space volume with massless daughters over its true volume.
+    VolumeRatio(usize),
+    /// One of the numbers that the kernel stores for an event.
+    Coefficient(usize),
+    /// One of the numbers that the kernel takes from a spectrum.
+    Parameter(usize),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Label {
+    /// λ_n with its arguments.
+    Lambda(usize, Vec<NodeId>),
+    /// A letter with a subscript, such as G_01.
+    Letter(char, String),
+}
+
+/// A set of visibles, with bit i for the visible of index i.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Visibles(pub u16);
+
+impl Visibles {
+    pub fn indices(self) -> impl Iterator<Item = usize> {
+        (0..u16::BITS as usize).filter(move |index| self.0 >> index & 1 == 1)
+    }
+}
+
+impl From<Range<usize>> for Visibles {
+    fn from(range: Range<usize>) -> Self {
+        Self(range.map(|index| 1 << index).sum())
+    }
+}

@@ -1,0 +1,40 @@
+//! From the decay graph to formulas. `docs/method.md` gives the physics.
+
+mod cone;
+mod determinant;
+mod kinematics;
+mod likelihood;
+
+pub(crate) use cone::Cone;
+pub(crate) use likelihood::Likelihood;
+
+use crate::DecayGraph;
+use crate::algebra::{Expressions, NodeId, Visibles};
+use kinematics::Kinematics;
+
+/// Every formula of one chain, as nodes of one expression graph.
+pub(crate) struct Derivation<'a> {
+    pub decay: &'a DecayGraph,
+    pub expressions: Expressions,
+    /// The squared mass of each run of consecutive visibles.
+    pub invariants: Vec<(Visibles, NodeId)>,
+    /// None for a chain with no finite density: one visible, or four stages and more.
+    pub likelihood: Option<Likelihood>,
+    /// None for a single visible, which forms no invariant.
+    pub cone: Option<Cone>,
+}
+
+impl<'a> Derivation<'a> {
+    pub fn of(decay: &'a DecayGraph) -> Self {
+        let expressions = Expressions::default();
+        let kinematics = Kinematics::new(decay, &expressions);
+        let observable = decay.visibles() > 1;
+        Self {
+            decay,
+            invariants: kinematics.invariant_definitions(),
+            likelihood: (observable && decay.stages() <= 3).then(|| Likelihood::derive(kinematics)),
+            cone: observable.then(|| Cone::derive(kinematics)),
+            expressions,
+        }
+    }
+}

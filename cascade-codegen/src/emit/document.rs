@@ -1,0 +1,118 @@
+//! The derivation as a page to read.
+
+use super::Notation;
+use super::math::Printer;
+use crate::derive::{Derivation, Likelihood};
+
+pub(crate) fn document(derivation: &Derivation, notation: Notation) -> String {
+    let mut page = Page { printer: Printer { derivation, notation }, lines: Vec::new() };
+    page.decays();
+    match &derivation.likelihood {
+        Some(likelihood) => page.likelihood(likelihood),
+        None if derivation.cone.is_some() => {
+            page.heading("Likelihood");
+            page.prose("With four or more stages the invisible momentum has no freedom left, so there is no finite density.");
+        }
+        None => {
+            page.heading("Likelihood");
+            page.prose("One visible forms no invariant, so it says nothing about the masses.");
+        }
+    }
+    let body = page.lines.join(notation.pick("\n", "\n\n"));
+    match notation {
+        Notation::Text => format!("{}\n", body.trim_start()),
+        Notation::Latex => format!("{PREAMBLE}\n{body}\n\n\\end{{document}}\n"),
+    }
+}
+
+const PREAMBLE: &str = r"\documentclass{article}
+\usepackage{amsmath}
+\addtolength{\textwidth}{4cm}
+\addtolength{\hoffset}{-2cm}
+\setlength{\parskip}{1ex}
+\allowdisplaybreaks
+\begin{document}
+\raggedright
+";
+
+struct Page<'a> {
+    printer: Printer<'a>,
+    lines: Vec<String>,
+}
+
+impl Page<'_> {
+    fn pick(&self, text: &'static str, latex: &'static str) -> &'static str {
+        self.printer.notation.pick(text, latex)
+    }
+
+    fn heading(&mut self, title: &str) {
+        let notation = self.printer.notation;
+        self.lines.push(notation.pick(format!("\n{title}"), format!("\\subsection*{{{title}}}")));
+    }
+
+    fn prose(&mut self, sentence: &str) {
+        self.lines.push(format!("{}{sentence}", self.pick("  ", "")));
+    }
+
+    fn formula(&mut self, formula: &str) {
+        let notation = self.printer.notation;
+        self.lines
+            .push(notation.pick(format!("    {formula}"), format!("\\hangindent=4em \\quad ${formula}$")));
+    }
+
+    fn decays(&mut self) {
+        let Printer { derivation, notation } = self.printer;
+        let decay = derivation.decay;
+        self.heading(&format!("Chain {}", decay.topology()));
+        let (heavies, visibles) = (decay.mass_names(), decay.visible_names());
+        for stage in 0..decay.stages() {
+            let mut words = vec![notation.name(heavies[stage]), self.pick("→", "\\to").to_owned()];
+            words.extend(decay.emitted(stage).map(|index| match decay.named {
+                true => format!("{}({})", notation.name(visibles[index]), index + 1),
+                false => visibles[index].to_owned(),
+            }));
+            words.push(notation.name(heavies[stage + 1]));
+            self.formula(&words.join(self.pick(" ", "\\;")));
+        }
+    }
+
+    fn likelihood(&mut self, likelihood: &Likelihood) {
+        let printer = self.printer;
+        self.heading("Likelihood of one event");
+        self.formula(self.pick(
+            "L = Θ[D_1] ⋯ Θ[D_m] N F",
+            r"\mathcal{L} = \Theta[\mathcal{D}_1] \cdots \Theta[\mathcal{D}_m] \, \mathcal{N} \, \mathcal{F}",
+        ));
+        let letter = self.pick("D", r"\mathcal{D}");
+        let mut names = (1..).map(|number: usize| printer.notation.subscript(letter, &number.to_string()));
+        if !likelihood.visible_domain.is_empty() {
+            self.prose("Domain factors of the visibles, never negative on a real event:");
+        }
+        for (&factor, name) in likelihood.visible_domain.iter().zip(&mut names) {
+            self.formula(&format!("{name} = {}", printer.print(factor)));
+        }
+        self.prose("The skeleton factor, on the sheet where the invisible energy is positive:");
+        self.formula(&format!(
+            "{} = {}",
+            names.next().unwrap_or_default(),
+            printer.print(likelihood.skeleton)
+        ));
+        self.prose("The factor of the event alone, and the factor that holds the spectrum:");
+        self.formula(&format!(
+            "{} = {}",
+            self.pick("N", r"\mathcal{N}"),
+            printer.print(likelihood.normalisation)
+        ));
+        self.formula(&format!(
+            "{} = {}",
+            self.pick("F", r"\mathcal{F}"),
+            printer.print(likelihood.spectrum_factor)
+        ));
+        self.prose(self.pick(
+            "f_n is a stage's phase-space volume with all n daughters massless, over its true volume.\n  \
+             With massless visibles, f_2(r) = 1 / (1 − r²) and f_3(r) = 1 / (1 − r⁴ + 4r² ln r).",
+            "$f_n$ is a stage's phase-space volume with all $n$ daughters massless, over its true volume. \
+             With massless visibles, $f_2(r) = (1 - r^2)^{-1}$ and $f_3(r) = (1 - r^4 + 4 r^2 \\ln r)^{-1}$.",
+        ));
+    }
+}

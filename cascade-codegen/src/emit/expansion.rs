@@ -1,0 +1,113 @@
+//! What the macro expands to: a zero-sized type, and a table of the generated functions.
+
+use super::functions::functions;
+use super::{Notation, document};
+use crate::derive::Derivation;
+use crate::parse::Invocation;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+pub(crate) fn expansion(invocation: &Invocation, derivation: &Derivation) -> TokenStream {
+    let runtime = &invocation.runtime;
+    let functions = functions(derivation, runtime);
+    let table = table(derivation, runtime);
+    let about = format!(" The decay chain `{}`.", derivation.decay.topology());
+    topology(
+        invocation,
+        &about,
+        quote! {
+            // Powers of π are folded into the constants.
+            #[allow(clippy::approx_constant)]
+            mod formulas {
+                #functions
+                #table
+            }
+            &formulas::DERIVED
+        },
+    )
+}
+
+/// After a mistake the type still exists, so that the user sees one error and no avalanche.
+pub(crate) fn placeholder(invocation: &Invocation, error: syn::Error) -> TokenStream {
+    topology(invocation, "", error.into_compile_error())
+}
+
+fn topology(invocation: &Invocation, about: &str, derived: TokenStream) -> TokenStream {
+    let runtime = &invocation.runtime;
+    let define = |header: TokenStream, name: TokenStream| {
+        quote! {
+            #[doc = #about]
+            #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+            #header struct #name;
+            impl #runtime::Topology for #name {
+                fn derived(&self) -> &'static #runtime::__private::Derived { #derived }
+            }
+        }
+    };
+    match &invocation.item {
+        Some(item) => {
+            let (attributes, visibility, name) = (&item.attributes, &item.visibility, &item.name);
+            define(quote!(#(#attributes)* #visibility), quote!(#name))
+        }
+        None => {
+            let definition = define(quote!(), quote!(Chain));
+            quote!({ #definition Chain })
+        }
+    }
+}
+
+fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
+    let decay = derivation.decay;
+    let support = quote!(#runtime::__private);
+    let optional = |value: Option<TokenStream>| match value {
+        Some(value) => quote!(::core::option::Option::Some(#value)),
+        None => quote!(::core::option::Option::None),
+    };
+    let likelihood = optional(derivation.likelihood.as_ref().map(|likelihood| {
+        let domain_count = likelihood.visible_domain.len();
+        quote!(#support::LikelihoodFormulas {
+            domain_count: #domain_count,
+            visible_domain, skeleton, normalisation, spectrum_factor, measure, event_factor, volume_factor,
+        })
+    }));
+    let cone = optional(derivation.cone.as_ref().map(|cone| {
+        let (coefficients, parameters) = (cone.coefficients.len(), cone.parameters.len());
+        let sweep = optional(
+            derivation
+                .likelihood
+                .is_some()
+                .then(|| quote!(#support::sweep::<Kernel, #coefficients, #parameters>)),
+        );
+        quote!({
+            struct Kernel;
+            impl #support::Kernel for Kernel {
+                #[inline(always)]
+                fn clearance<V: Lanes>(event: &[V], spectrum: &[V]) -> V { clearance(event, spectrum) }
+            }
+            #support::ConeFormulas {
+                coefficient_count: #coefficients,
+                coefficients: cone_coefficients,
+                parameters: cone_parameters,
+                clearance: <Kernel as #support::Kernel>::clearance::<f64>,
+                sweep: #sweep,
+            }
+        })
+    }));
+    let topology = decay.topology();
+    let daughters = (0..decay.stages()).map(|stage| decay.daughters(stage));
+    let (mass_names, visible_names) = (decay.mass_names(), decay.visible_names());
+    let [text, latex] = [Notation::Text, Notation::Latex].map(|it| document(derivation, it));
+    quote! {
+        pub static DERIVED: #support::Derived = #support::Derived {
+            topology: #topology,
+            daughters: &[#(#daughters),*],
+            mass_names: &[#(#mass_names),*],
+            visible_names: &[#(#visible_names),*],
+            text: #text,
+            latex: #latex,
+            invariants,
+            likelihood: #likelihood,
+            cone: #cone,
+        };
+    }
+}
