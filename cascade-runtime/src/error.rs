@@ -1,0 +1,70 @@
+//! Why a request could not be carried out.
+
+/// Bad input. A fit that finds no answer is no error: see [`Status`](crate::Status).
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its fields")]
+pub enum Error {
+    /// A value or a list of values that makes no sense.
+    #[error("{what}: {problem}")]
+    #[non_exhaustive]
+    Invalid { what: &'static str, problem: String },
+
+    /// An unusable event. `index` counts from 0, and the message from 1.
+    #[error("event {}: {problem}", index + 1)]
+    #[non_exhaustive]
+    BadEvent { index: usize, problem: String },
+
+    /// The events belong to a chain with another number of visibles.
+    #[error("{topology} has {expected} visibles, but the events have {found}")]
+    #[non_exhaustive]
+    VisibleCount { topology: &'static str, expected: usize, found: usize },
+
+    /// The sample is empty.
+    #[error("there are no events")]
+    NoEvents,
+
+    /// The chain `2` can be sampled, but not fitted.
+    #[error("one visible forms no invariant mass, so it says nothing about the masses of the chain")]
+    SingleVisible,
+
+    /// The chain has four or more stages.
+    #[error(
+        "{topology} has no finite density: with four or more stages the events lie exactly on a \
+         surface that the masses fix, so the density is infinite on it and zero elsewhere"
+    )]
+    #[non_exhaustive]
+    NoDensity { topology: &'static str },
+}
+
+impl Error {
+    pub(crate) fn invalid(what: &'static str, problem: impl Into<String>) -> Self {
+        Self::Invalid { what, problem: problem.into() }
+    }
+
+    pub(crate) fn degenerate(index: usize) -> Self {
+        let problem = "its momenta are linearly dependent (collinear or coplanar), \
+                       so its density is not finite: remove it";
+        Self::BadEvent { index, problem: problem.to_owned() }
+    }
+}
+
+/// Beyond this many GeV, high powers of a mass would overflow.
+pub(crate) const LARGEST_VALUE: f64 = 1e15;
+
+/// Checks that each value is a number from zero to [`LARGEST_VALUE`].
+pub(crate) fn check_sizes(what: &'static str, values: &[f64]) -> Result<(), Error> {
+    match values.iter().find(|value| !(0.0..=LARGEST_VALUE).contains(*value)) {
+        Some(value) => {
+            Err(Error::invalid(what, format!("{value:?} is not a number from 0 to {LARGEST_VALUE:e}")))
+        }
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
+    match expected == found {
+        true => Ok(()),
+        false => Err(Error::invalid(what, format!("expected {expected} values, but got {found}"))),
+    }
+}

@@ -1,0 +1,87 @@
+//! A fit as a short table, rounded to its errors.
+
+use super::{Estimate, Exclusion, Fit, Status};
+use crate::table::Table;
+use std::fmt;
+
+/// The decimals that show `digits` significant digits of a value.
+fn decimals(value: f64, digits: i32) -> usize {
+    if value.is_normal() {
+        (digits - 1 - value.abs().log10().floor() as i32).clamp(0, 15) as usize
+    } else {
+        0
+    }
+}
+
+pub(crate) fn significant(value: f64, digits: i32) -> String {
+    format!("{value:.*}", decimals(value, digits))
+}
+
+impl Estimate {
+    /// The name, the value, its errors and its 95% interval, to two digits of the smaller error.
+    fn cells(&self) -> Vec<String> {
+        let (name, value) = (self.name.clone(), self.value);
+        match (self.interval68, self.interval95) {
+            _ if self.fixed => vec![name, significant(value, 6), "fixed".to_owned()],
+            (Some([low, high]), Some([low95, high95])) => {
+                let (down, up) = (value - low, high - value);
+                let places = decimals(down.min(up).max(1e-13 * value), 2);
+                let range = match self.upper_limit95 {
+                    Some(limit) => format!("below {limit:.places$}"),
+                    None => format!("{low95:.places$} to {high95:.places$}"),
+                };
+                vec![name, format!("{value:.places$}"), format!("+{up:.places$} -{down:.places$}"), range]
+            }
+            _ => vec![name, significant(value, 5)],
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Ok => "ok",
+            Self::Runaway => "runaway",
+            Self::RuledOut => "ruled_out",
+            Self::NotConverged => "not_converged",
+        })
+    }
+}
+
+impl fmt::Display for Exclusion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let numbers: Vec<_> = self.events.iter().map(usize::to_string).collect();
+        let (noun, verb) = if numbers.len() == 1 { ("event", "excludes") } else { ("events", "exclude") };
+        write!(f, "{noun} {} {verb} all masses up to {} GeV", numbers.join(", "), self.max_mass)
+    }
+}
+
+impl fmt::Display for Fit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {} events: {}", self.topology, self.events, self.status)?;
+        if let Some(exclusion) = &self.exclusion {
+            write!(f, "\n{exclusion}")?;
+        }
+        if self.masses.is_empty() {
+            return Ok(());
+        }
+        let mut table = Table::new(&["mass", "GeV", "68%", "95%"]);
+        self.masses.iter().for_each(|mass| table.row(mass.cells()));
+        table.row(Vec::new());
+        self.gaps.iter().for_each(|gap| table.row(gap.cells()));
+        write!(f, "\n\n{table}")?;
+        if !self.correlations.is_empty() {
+            let names = self.masses.iter().map(|mass| mass.name.as_str());
+            let mut table = Table::new(
+                &["correlation"].into_iter().chain(names).take(self.masses.len()).collect::<Vec<_>>(),
+            );
+            for (index, (mass, row)) in self.masses.iter().zip(&self.correlations).enumerate().skip(1) {
+                let values = row[..index].iter().map(|value| format!("{value:.3}"));
+                table.row([mass.name.clone()].into_iter().chain(values).collect());
+            }
+            write!(f, "\n\n{table}")?;
+        }
+        write!(f, "\n\nflat prior up to {} GeV", self.max_mass)?;
+        self.effective_sample_size.map_or(Ok(()), |size| write!(f, ", effective sample size {size:.0}"))
+    }
+}

@@ -1,0 +1,94 @@
+//! What a fit found, and how far to trust it.
+
+use super::Warning;
+use crate::numeric::statistics::quantiles;
+
+/// The result of a fit. It prints as a table, and its [`warnings`](Self::warnings) print apart.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Fit {
+    /// The chain, such as `2+2+3`.
+    pub topology: &'static str,
+    /// The number of cascades used.
+    pub events: usize,
+    /// Whether there is a result.
+    pub status: Status,
+    /// From the parent down. Empty if no spectrum was found.
+    pub masses: Vec<Estimate>,
+    /// Each mass minus the next. Gaps are often known far better than the masses.
+    pub gaps: Vec<Estimate>,
+    /// The correlation matrix of the masses. A fixed mass is uncorrelated with the others.
+    pub correlations: Vec<Vec<f64>>,
+    /// The number of independent draws that the worst-sampled mass or gap is worth.
+    pub effective_sample_size: Option<f64>,
+    /// The upper end of the flat prior.
+    pub max_mass: f64,
+    /// The proof, if the chain is ruled out.
+    pub exclusion: Option<Exclusion>,
+    /// What the user should know before quoting the result.
+    pub warnings: Vec<Warning>,
+    /// The posterior draws, each a spectrum from the parent down.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub draws: Vec<Vec<f64>>,
+}
+
+/// How a fit ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Status {
+    /// The masses are measured.
+    Ok,
+    /// The masses reach the edge of the prior, so their scale comes from it and not from the data.
+    Runaway,
+    /// It is proved that no spectrum within the prior can produce the events.
+    RuledOut,
+    /// There is neither a reliable result nor a proof that none exists.
+    NotConverged,
+}
+
+impl Status {
+    /// Whether the fit gave masses that can be quoted, with its warnings.
+    pub fn has_result(self) -> bool {
+        matches!(self, Self::Ok | Self::Runaway)
+    }
+}
+
+/// One measured quantity.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The particle's name, or for a gap the two names.
+    pub name: String,
+    /// The posterior median.
+    pub value: f64,
+    /// The central 68.27% interval.
+    pub interval68: Option<[f64; 2]>,
+    /// The central 95% interval.
+    pub interval95: Option<[f64; 2]>,
+    /// The one-sided 95% limit, for an invisible mass that is compatible with zero.
+    pub upper_limit95: Option<f64>,
+    /// Whether the user fixed it.
+    pub fixed: bool,
+}
+
+impl Estimate {
+    pub(crate) fn from_draws(name: String, draws: &[f64], fixed: bool) -> Self {
+        let [low95, low68, value, high68, high95] = quantiles(draws, [0.025, 0.15865, 0.5, 0.84135, 0.975]);
+        let (interval68, interval95) = (Some([low68, high68]), Some([low95, high95]));
+        Self { name, value, interval68, interval95, upper_limit95: None, fixed }
+    }
+}
+
+/// A few events that no spectrum can produce together, by a certificate that was checked.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Exclusion {
+    /// Their numbers in the sample, counting from 1.
+    pub events: Vec<usize>,
+    /// The proof holds for all masses from zero up to this one.
+    pub max_mass: f64,
+}

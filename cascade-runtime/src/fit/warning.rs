@@ -1,0 +1,67 @@
+//! The caveats that come with a result.
+
+use std::fmt;
+
+/// A caveat. It prints as a sentence that names the remedy, and is serialised as that sentence.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its fields")]
+pub enum Warning {
+    /// No spectrum allows all events.
+    RuledOut,
+    /// No allowed spectrum was found, and no proof that there is none.
+    NoSpectrumFound,
+    /// The Markov chains do not agree yet.
+    #[non_exhaustive]
+    NotConverged { effective_sample_size: f64, r_hat: f64 },
+    /// The posterior reaches the edge of the prior.
+    #[non_exhaustive]
+    Runaway { max_mass: f64 },
+    /// These masses spread over much of the range that the prior gives them.
+    #[non_exhaustive]
+    NotDetermined { names: Vec<String> },
+    /// The invisible mass is compatible with zero.
+    #[non_exhaustive]
+    UpperLimitOnly { name: String, limit: f64 },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        use super::display::significant;
+        match self {
+            Self::RuledOut => {
+                write!(f, "the data allow no spectrum: check the chain and the order of the visibles")
+            }
+            Self::NoSpectrumFound => write!(
+                f,
+                "no spectrum was found that allows every event, but none is excluded either: \
+                 the events miss one by no more than their rounding"
+            ),
+            Self::NotConverged { effective_sample_size, r_hat } => write!(
+                f,
+                "the sampling has not converged (effective sample size {effective_sample_size:.0}, \
+                 R-hat {r_hat:.2}), so the intervals are unreliable: fix a mass or narrow the prior"
+            ),
+            Self::Runaway { max_mass } => write!(
+                f,
+                "the masses run away to the edge of the prior at {max_mass} GeV, so the data do not set \
+                 their scale: the chain may be wrong, or need more events or a fixed mass"
+            ),
+            Self::NotDetermined { names } => {
+                write!(f, "not determined by the data, so the values reflect the prior: {}", names.join(", "))
+            }
+            Self::UpperLimitOnly { name, limit } => write!(
+                f,
+                "{name} is compatible with zero mass, so there is only an upper limit: {} GeV at 95%",
+                significant(*limit, 3)
+            ),
+        }
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Warning {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}

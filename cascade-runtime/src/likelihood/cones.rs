@@ -1,0 +1,99 @@
+//! The cone coefficients of a sample, laid out for the vector kernel.
+
+use super::kernel::{Parameters, Swept};
+use crate::derived::{ConeFormulas, Derived};
+use crate::events::in_units;
+use crate::numeric::lanes::{Packed, WIDTH};
+use crate::{Error, Events, Momentum};
+use fearless_simd::Level;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cones {
+    formulas: &'static ConeFormulas,
+    pub level: Level,
+    /// Blocks of eight events, one vector a coefficient. The last event fills up the last block.
+    vectors: Vec<Packed>,
+    len: usize,
+    largest_s: f64,
+}
+
+/// The cone coefficients of one event, in multiples of `unit`.
+pub(crate) fn coefficients(
+    chain: &Derived,
+    formulas: &ConeFormulas,
+    event: &[Momentum],
+    unit: f64,
+) -> Vec<f64> {
+    let mut coefficients = vec![0.0; formulas.coefficient_count];
+    (formulas.coefficients)(&chain.invariants_of(&in_units(event, unit)), &mut coefficients);
+    coefficients
+}
+
+impl Cones {
+    pub fn new(chain: &'static Derived, events: &Events, unit: f64) -> Result<Self, Error> {
+        chain.check_events(events)?;
+        let formulas = chain.cone_formulas()?;
+        let mut cones = Self { formulas, level: Level::new(), vectors: Vec::new(), len: 0, largest_s: 0.0 };
+        for (index, event) in events.iter().enumerate() {
+            let coefficients = coefficients(chain, formulas, event, unit);
+            if coefficients[0] <= 0.0 || !coefficients.iter().all(|value| value.is_finite()) {
+                return Err(Error::degenerate(index));
+            }
+            cones.push(&coefficients);
+        }
+        Ok(cones)
+    }
+
+    fn push(&mut self, coefficients: &[f64]) {
+        let start = self.len / WIDTH * coefficients.len();
+        self.vectors.resize(start + coefficients.len(), Packed::default());
+        for (vector, &coefficient) in self.vectors[start..].iter_mut().zip(coefficients) {
+            vector.0[self.len % WIDTH..].fill(coefficient);
+        }
+        self.len += 1;
+        self.largest_s = self.largest_s.max(coefficients[0]);
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn event(&self, index: usize) -> impl Iterator<Item = f64> {
+        let count = self.formulas.coefficient_count;
+        self.vectors[index / WIDTH * count..][..count].iter().map(move |vector| vector.0[index % WIDTH])
+    }
+
+    pub fn parameters(&self, masses: &[f64]) -> Parameters {
+        let mut parameters = Parameters::default();
+        (self.formulas.parameters)(masses, &mut parameters);
+        parameters
+    }
+
+    /// 4sρ² of one event, without vector instructions.
+    pub fn clearance(&self, index: usize, parameters: &Parameters) -> f64 {
+        // Only the rows of the first four stages enter.
+        let mut event = [0.0; 13];
+        event.iter_mut().zip(self.event(index)).for_each(|(slot, value)| *slot = value);
+        (self.formulas.clearance)(&event, parameters)
+    }
+
+    /// Σ ln 4sρ², or `None` if an event lies outside the allowed region.
+    pub fn log_clearance(&self, masses: &[f64]) -> Option<f64> {
+        let parameters = self.parameters(masses);
+        // ρ² is positive on the backward cone too, which s < (M_0 − m)² excludes.
+        if self.largest_s >= parameters[0] {
+            return None;
+        }
+        let log_of = |index| self.clearance(index, &parameters).ln();
+        let swept = self.formulas.sweep.map(|sweep| sweep(self.level, &self.vectors, &parameters));
+        let sum = match swept {
+            Some(Swept::Outside) => return None,
+            Some(Swept::Inside(sum)) => match self.len.next_multiple_of(WIDTH) - self.len {
+                0 => sum,
+                padding => sum - padding as f64 * log_of(self.len - 1),
+            },
+            Some(Swept::OutOfRange) | None => (0..self.len).map(log_of).sum(),
+        };
+        sum.is_finite().then_some(sum)
+    }
+}

@@ -1,0 +1,81 @@
+//! The hot loop: the generated clearance of every event, with one logarithm for their product.
+
+use crate::numeric::lanes::{Lanes, Packed, WIDTH};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8, u64x8};
+use std::f64::consts::LN_2;
+
+/// Room for the parameters of any chain's kernel.
+pub(crate) type Parameters = [f64; 6];
+
+/// The generated part of the loop.
+pub trait Kernel {
+    /// 4sρ² of the events in the lanes.
+    fn clearance<V: Lanes>(event: &[V], spectrum: &[V]) -> V;
+}
+
+pub type Sweep = fn(Level, &[Packed], &Parameters) -> Swept;
+
+pub enum Swept {
+    /// The sum of the logarithms of the clearances.
+    Inside(f64),
+    /// An event lies outside the cone.
+    Outside,
+    /// A product left the range of `f64`, so the caller must add logarithms one by one.
+    OutOfRange,
+}
+
+/// Factors multiplied before their exponent is set aside. Each may lie within 10^±19.
+const RUN: usize = 16;
+
+const MANTISSA_BITS: u32 = 52;
+const EXPONENT_BIAS: u64 = 1023;
+
+/// Runs the kernel over blocks of `COEFFICIENTS` vectors, each vector holding eight events.
+pub fn sweep<K: Kernel, const COEFFICIENTS: usize, const PARAMETERS: usize>(
+    level: Level,
+    vectors: &[Packed],
+    parameters: &Parameters,
+) -> Swept {
+    let (blocks, _) = vectors.as_chunks::<COEFFICIENTS>();
+    dispatch!(level, simd => sweep_with::<_, K, COEFFICIENTS, PARAMETERS>(simd, blocks, parameters))
+}
+
+// Inlined into the dispatcher, which is the function compiled for the chosen instruction set.
+#[inline(always)]
+fn sweep_with<S: Simd, K: Kernel, const COEFFICIENTS: usize, const PARAMETERS: usize>(
+    simd: S,
+    blocks: &[[Packed; COEFFICIENTS]],
+    parameters: &Parameters,
+) -> Swept {
+    let mut product = f64x8::splat(simd, 1.0);
+    let mut spectrum = [product; PARAMETERS];
+    for (vector, &parameter) in spectrum.iter_mut().zip(parameters) {
+        *vector = f64x8::splat(simd, parameter);
+    }
+    let (mut exponents, mut runs) = (u64x8::splat(simd, 0), 0);
+    for run in blocks.chunks(RUN) {
+        let mut signs = u64x8::splat(simd, 0);
+        for block in run {
+            let mut event = [product; COEFFICIENTS];
+            for (vector, packed) in event.iter_mut().zip(block) {
+                *vector = f64x8::load_array_ref(simd, &packed.0);
+            }
+            let clearance = K::clearance(&event, &spectrum);
+            signs |= clearance.to_bits();
+            product *= clearance;
+        }
+        if f64x8::from_bits(signs).is_sign_negative().any_true() {
+            return Swept::Outside;
+        }
+        if product.is_normal().any_false() {
+            return Swept::OutOfRange;
+        }
+        let bits = product.to_bits();
+        exponents += bits >> MANTISSA_BITS;
+        product = f64x8::from_bits(bits & ((1 << MANTISSA_BITS) - 1) | 1_f64.to_bits());
+        runs += 1;
+    }
+    let exponent = exponents.reduce_sum() as f64 - (runs * EXPONENT_BIAS * WIDTH as u64) as f64;
+    Swept::Inside(product.reduce_product().ln() + exponent * LN_2)
+}

@@ -1,0 +1,25 @@
+//! The prior: flat in the ordered masses, up to a largest mass.
+
+#[derive(Clone, Debug)]
+pub(crate) struct Prior {
+    pub max_mass: f64,
+    /// One entry a mass, from the parent down.
+    pub fixed: Vec<Option<f64>>,
+}
+
+impl Prior {
+    pub fn contains(&self, masses: &[f64]) -> bool {
+        masses[0] <= self.max_mass && masses.is_sorted_by(|a, b| a > b) && masses[masses.len() - 1] >= 0.0
+    }
+
+    pub fn free(&self) -> impl Iterator<Item = usize> {
+        (0..self.fixed.len()).filter(|&index| self.fixed[index].is_none())
+    }
+
+    /// The range that the largest mass and the fixed ones leave to a free mass.
+    pub fn range(&self, index: usize) -> [f64; 2] {
+        let below = self.fixed[index..].iter().flatten().next();
+        let above = self.fixed[..index].iter().flatten().next_back();
+        [*below.unwrap_or(&0.0), *above.unwrap_or(&self.max_mass)]
+    }
+}

@@ -1,0 +1,141 @@
+//! The spectra that allow every event: one convex body in δ_i = M_i² − m² and m.
+
+mod ellipsoid;
+pub(crate) mod program;
+pub(crate) mod rows;
+
+use crate::Events;
+use crate::derived::Derived;
+use crate::posterior::Prior;
+use nalgebra::DMatrix;
+use program::{Cone, Program, Verdict};
+use rows::{Nudges, components};
+use std::collections::{BTreeSet, VecDeque};
+
+/// The most ranges of the invisible mass to try when a heavier mass is fixed.
+const MAX_RANGES: usize = 400;
+
+pub(crate) struct Region<'a> {
+    chain: &'a Derived,
+    events: &'a Events,
+    prior: &'a Prior,
+    unit: f64,
+}
+
+/// A flat part of the space of spectra, in which the invisible mass lies within a range.
+struct Section {
+    /// Takes the variables and 1 to (δ_0, …, δ_(k−1), 1, m).
+    map: DMatrix<f64>,
+    bounds: Vec<[f64; 2]>,
+}
+
+impl<'a> Region<'a> {
+    pub fn new(chain: &'a Derived, events: &'a Events, prior: &'a Prior) -> Self {
+        Self { chain, events, prior, unit: events.unit() }
+    }
+
+    /// Allowed masses, or the events that exclude all masses even when their rounding is granted.
+    pub fn search(&self) -> Verdict {
+        let exact = self.events.iter().map(|event| components(self.chain, event, self.unit));
+        let exact: Vec<_> = exact.collect();
+        if let Verdict::Inside(masses) = self.branch_and_bound(&exact) {
+            return Verdict::Inside(masses);
+        }
+        let nudges = Nudges::new(self.events);
+        let loose = exact.into_iter().enumerate().map(|(index, mut rows)| {
+            // No δ is negative, so adding the tolerances to t widens the cone enough.
+            let slack = nudges.tolerance(index, |event| components(self.chain, event, self.unit)).row_sum();
+            rows.set_row(0, &(rows.row(0) + slack));
+            rows
+        });
+        let loose: Vec<_> = loose.collect();
+        match self.branch_and_bound(&loose) {
+            Verdict::Empty(events) => Verdict::Empty(events),
+            _ => Verdict::Unknown,
+        }
+    }
+
+    /// Fixing a heavy mass bends the region, since δ_i + m² is then constant. Ranges of m are
+    /// split until one holds an allowed point, or the convex hull of each is proved empty.
+    fn branch_and_bound(&self, events: &[DMatrix<f64>]) -> Verdict {
+        let stages = self.chain.stages();
+        let lightest_fixed = self.prior.fixed.iter().flatten().next_back().map(|mass| mass / self.unit);
+        let whole = match (self.prior.fixed[stages], lightest_fixed) {
+            (Some(_), Some(invisible)) => [invisible; 2],
+            (None, Some(heavier)) => [0.0, heavier],
+            // At the same δ, a lighter invisible particle is always allowed too.
+            (_, None) => [0.0; 2],
+        };
+        let (mut ranges, mut witnesses) = (VecDeque::from([whole]), BTreeSet::new());
+        for _ in 0..MAX_RANGES {
+            let Some([low, high]) = ranges.pop_front() else {
+                return Verdict::Empty(witnesses.into_iter().collect());
+            };
+            match self.solve(events, [low, high]) {
+                Verdict::Empty(excluding) => witnesses.extend(excluding),
+                settled if low == high => return settled,
+                _ => {
+                    let middle = f64::midpoint(low, high);
+                    if let Verdict::Inside(masses) = self.solve(events, [middle; 2]) {
+                        return Verdict::Inside(masses);
+                    }
+                    ranges.extend([[low, middle], [middle, high]]);
+                }
+            }
+        }
+        Verdict::Unknown
+    }
+
+    /// An `Inside` holds masses, and is a true spectrum only if the range is a single value.
+    fn solve(&self, events: &[DMatrix<f64>], range: [f64; 2]) -> Verdict {
+        let stages = self.chain.stages();
+        let Section { map, bounds } = self.section(range);
+        let cones = events.iter().enumerate().map(|(event, rows)| {
+            // The cone is t ≥ |(x, y, m)|.
+            let mut rows = rows.clone().resize(stages + 1, stages + 2, 0.0);
+            rows[(stages, stages + 1)] = 1.0;
+            Cone { event, rows: rows * &map }
+        });
+        // An event that rounding could make degenerate proves nothing.
+        let cones = cones.filter(|cone| cone.rows.iter().all(|value| value.is_finite())).collect();
+        match (Program { cones, bounds }).solve() {
+            Verdict::Inside(point) => {
+                let place = Cone { event: 0, rows: map }.at(&point);
+                let invisible = place[stages + 1];
+                let squares = place.iter().take(stages).chain([&0.0]).map(|delta| delta + invisible.powi(2));
+                let masses = squares
+                    .zip(&self.prior.fixed)
+                    .map(|(square, fixed)| fixed.unwrap_or(square.sqrt() * self.unit));
+                Verdict::Inside(masses.collect())
+            }
+            other => other,
+        }
+    }
+
+    /// The variables are the free δ_i and, for a range of m, its square.
+    fn section(&self, [low, high]: [f64; 2]) -> Section {
+        let stages = self.chain.stages();
+        let free = self.prior.fixed[..stages].iter().filter(|mass| mass.is_none()).count();
+        let mut bounds = vec![[0.0, (self.prior.max_mass / self.unit).powi(2) - low * low]; free];
+        bounds.extend((low < high).then_some([low * low, high * high]));
+        let one = bounds.len();
+        let mut map = DMatrix::zeros(stages + 2, one + 1);
+        let mut variables = 0..free;
+        for (stage, fixed) in self.prior.fixed[..stages].iter().enumerate() {
+            match fixed.map(|mass| (mass / self.unit).powi(2)) {
+                None => map[(stage, variables.next().unwrap_or(0))] = 1.0,
+                Some(square) if low == high => map[(stage, one)] = square - low * low,
+                Some(square) => (map[(stage, free)], map[(stage, one)]) = (-1.0, square),
+            }
+        }
+        map[(stages, one)] = 1.0;
+        if low == high {
+            map[(stages + 1, one)] = low;
+        } else {
+            // The chord of the square root lies below m, which only widens the cone.
+            map[(stages + 1, free)] = 1.0 / (low + high);
+            map[(stages + 1, one)] = low * high / (low + high);
+        }
+        Section { map, bounds }
+    }
+}

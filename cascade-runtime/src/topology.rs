@@ -1,0 +1,97 @@
+//! What can be done with a chain.
+
+use crate::derived::Derived;
+use crate::{Error, Events, Factors, Fit, FitOptions, Likelihood, Momentum, Spectrum};
+use crate::{fit, likelihood, sample};
+use rand::Rng;
+
+/// A decay chain with its derived formulas. Only [`cascade!`](crate::cascade) implements it.
+pub trait Topology: Send + Sync {
+    #[doc(hidden)]
+    fn derived(&self) -> &'static Derived;
+
+    /// The daughters of each stage, such as `2+2+3`.
+    fn name(&self) -> &'static str {
+        self.derived().topology
+    }
+
+    /// The number of decays.
+    fn stages(&self) -> usize {
+        self.derived().stages()
+    }
+
+    /// The number of visible particles.
+    fn visibles(&self) -> usize {
+        self.derived().visibles()
+    }
+
+    /// The names of the heavy particles, from the parent to the invisible one.
+    fn mass_names(&self) -> Vec<&str> {
+        self.derived().mass_names.to_vec()
+    }
+
+    /// The names of the visibles, in order of emission.
+    fn visible_names(&self) -> Vec<&str> {
+        self.derived().visible_names.to_vec()
+    }
+
+    /// The derived formulas as plain text.
+    fn text(&self) -> String {
+        self.derived().text.to_owned()
+    }
+
+    /// The derived formulas as a LaTeX document.
+    fn latex(&self) -> String {
+        self.derived().latex.to_owned()
+    }
+
+    /// Draws unweighted events, in the rest frame of the parent and without spin correlations.
+    ///
+    /// # Errors
+    /// If the spectrum does not suit the chain, a decay is closed, or memory runs out.
+    fn sample(&self, spectrum: &Spectrum, count: usize, rng: &mut dyn Rng) -> Result<Events, Error> {
+        sample::sample(self.derived(), spectrum, count, rng)
+    }
+
+    /// The paper's D, N and F for one event.
+    ///
+    /// # Errors
+    /// As [`log_densities`](Self::log_densities).
+    fn factors(&self, event: &[Momentum], spectrum: &Spectrum) -> Result<Factors, Error> {
+        likelihood::factors(self.derived(), event, spectrum)
+    }
+
+    /// ln L of each event, or `None` for an event that the spectrum cannot produce.
+    ///
+    /// The visibles' masses are those of the spectrum if it has them, else those of the events.
+    ///
+    /// # Errors
+    /// If the chain has no density, the events or the spectrum do not suit it, or an event is degenerate.
+    fn log_densities(&self, events: &Events, spectrum: &Spectrum) -> Result<Vec<Option<f64>>, Error> {
+        likelihood::log_densities(self.derived(), events, spectrum)
+    }
+
+    /// Prepares the events once, for fast evaluation of their summed ln L at many spectra.
+    ///
+    /// # Errors
+    /// As [`log_densities`](Self::log_densities).
+    fn likelihood(&self, events: &Events) -> Result<Likelihood, Error> {
+        Likelihood::new(self.derived(), events)
+    }
+
+    /// Measures the masses. It needs no start values.
+    ///
+    /// # Errors
+    /// If the events do not suit the chain. Read [`Fit::status`] too.
+    fn fit(&self, events: &Events) -> Result<Fit, Error> {
+        self.fit_with(events, &FitOptions::new())
+    }
+
+    /// Measures the masses, with options.
+    ///
+    /// # Errors
+    /// If the events or the options do not suit the chain. Read [`Fit::status`] too.
+    fn fit_with(&self, events: &Events, options: &FitOptions) -> Result<Fit, Error> {
+        fit::fit(self.derived(), &self.mass_names(), events, options)
+    }
+}

@@ -1,0 +1,78 @@
+//! The catalogue: every chain with two to five visibles, and look-up by name.
+//!
+//! ```
+//! use cascade_runtime::Topology;
+//!
+//! let chain = cascade_topologies::find("go > q sq, sq > q n2, n2 > l l n1")?;
+//! assert_eq!(chain.name(), "2+2+3");
+//! assert_eq!(chain.mass_names(), ["go", "sq", "n2", "n1"]);
+//! # Ok::<(), cascade_topologies::LookupError>(())
+//! ```
+
+mod catalogue;
+
+use cascade_codegen::{ChainError, DecayGraph};
+use cascade_runtime::__private::Derived;
+use cascade_runtime::Topology;
+
+/// Every chain in the catalogue.
+pub fn all() -> &'static [&'static dyn Topology] {
+    catalogue::CATALOGUE
+}
+
+/// The chain described as `2+2+3` or by named decays. Names then label its outputs.
+///
+/// # Errors
+/// If the description has a mistake, or the catalogue lacks a chain of that shape.
+pub fn find(description: &str) -> Result<Chain, LookupError> {
+    let graph: DecayGraph = description.parse()?;
+    let topology = graph.topology();
+    match all().iter().find(|chain| chain.name() == topology) {
+        Some(chain) => Ok(Chain { derived: chain.derived(), graph }),
+        None => Err(LookupError::NotInCatalogue(topology)),
+    }
+}
+
+/// A chain of the catalogue, under the names that it was looked up with.
+#[derive(Clone, Debug)]
+pub struct Chain {
+    derived: &'static Derived,
+    graph: DecayGraph,
+}
+
+impl Topology for Chain {
+    fn derived(&self) -> &'static Derived {
+        self.derived
+    }
+
+    fn mass_names(&self) -> Vec<&str> {
+        self.graph.mass_names()
+    }
+
+    fn visible_names(&self) -> Vec<&str> {
+        self.graph.visible_names()
+    }
+
+    fn text(&self) -> String {
+        self.graph.text()
+    }
+
+    fn latex(&self) -> String {
+        self.graph.latex()
+    }
+}
+
+/// Why a chain was not found.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LookupError {
+    /// The description is not a chain.
+    #[error(transparent)]
+    Mistake(#[from] ChainError),
+    /// The chain is valid, but was not compiled in.
+    #[error(
+        "{0} is not in the catalogue of chains with two to five visibles: add the line \
+         `&cascade!({0}),` to topologies/src/catalogue.rs and rebuild, or use `cascade!` in your own crate"
+    )]
+    NotInCatalogue(String),
+}
