@@ -1,0 +1,40 @@
+use crate::arguments::{ChainArgument, Input, Masses};
+use crate::output::Output;
+use anyhow::Result;
+use cascade_runtime::__private::Table;
+use cascade_runtime::Topology;
+use serde_json::json;
+
+/// Print ln L of each event at given masses
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  cascade density 2+2+3 events.csv --masses 500,400,150,100")]
+pub struct Density {
+    #[command(flatten)]
+    topology: ChainArgument,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    masses: Masses,
+}
+
+impl Density {
+    pub fn run(self, output: Output) -> Result<()> {
+        let chain = self.topology.find()?;
+        let reading = self.input.read()?;
+        let densities = chain
+            .log_densities(&reading.events, &self.masses.spectrum()?)
+            .map_err(|error| self.input.blame(error))?;
+        let total: Option<f64> = densities.iter().copied().sum();
+
+        let shown =
+            |density: Option<f64>| density.map_or("outside".to_owned(), |value| format!("{value:.6}"));
+        let mut table = Table::new(&["event", "ln L"]);
+        for (index, &density) in densities.iter().enumerate() {
+            table.row(vec![(index + 1).to_string(), shown(density)]);
+        }
+        table.row(vec!["sum".to_owned(), shown(total)]);
+        let json = json!({ "topology": chain.name(), "log_density": densities, "log_likelihood": total });
+        output.result(table, json, &reading.warnings)
+    }
+}

@@ -1,0 +1,31 @@
+use super::Outcome;
+use crate::arguments::{ChainArgument, Fitting, Input};
+use crate::output::Output;
+use anyhow::Result;
+use cascade_runtime::Topology;
+
+/// Measure the masses
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cascade fit 2+2+3 events.csv
+  cascade fit \"t > b W, W > l nu\" tops.csv --fix W=80.4 --fix nu=0")]
+pub struct Fit {
+    #[command(flatten)]
+    topology: ChainArgument,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    fitting: Fitting,
+}
+
+impl Fit {
+    pub fn run(self, output: Output) -> Result<Outcome> {
+        let chain = self.topology.find()?;
+        let reading = self.input.read()?;
+        let fit = chain
+            .fit_with(&reading.events, &self.fitting.options())
+            .map_err(|error| self.input.blame(error))?;
+        output.result(&fit, &fit, &reading.warnings)?;
+        Ok(if fit.status.has_result() { Outcome::Result } else { Outcome::NoResult })
+    }
+}

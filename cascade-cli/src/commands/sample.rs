@@ -1,0 +1,44 @@
+use crate::arguments::{ChainArgument, Truth};
+use crate::output::Output;
+use anyhow::Result;
+use cascade_runtime::{Topology, seeded_rng};
+use serde_json::json;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+/// Write unweighted events
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  cascade sample 2+2+3 --masses 500,400,150,100 -n 100 -o events.csv")]
+pub struct Sample {
+    #[command(flatten)]
+    topology: ChainArgument,
+    #[command(flatten)]
+    truth: Truth,
+
+    /// The number of events
+    #[arg(short = 'n', long, value_name = "N", default_value = "100")]
+    events: NonZeroUsize,
+
+    /// The file to write, gzipped if it ends in .gz, or - for standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+
+    /// The seed, which fixes the events
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+}
+
+impl Sample {
+    pub fn run(self, output: Output) -> Result<()> {
+        let chain = self.topology.find()?;
+        let events = chain.sample(&self.truth.spectrum()?, self.events.get(), &mut seeded_rng(self.seed))?;
+        cascade_io::write_events(&self.output, &events)?;
+        if self.output == Path::new("-") {
+            return Ok(());
+        }
+        let (topology, count, file) = (chain.name(), events.len(), self.output.display().to_string());
+        let text = format!("wrote {count} events of {topology} to {file}");
+        output.result(text, json!({ "topology": topology, "events": count, "file": file }), &[])
+    }
+}

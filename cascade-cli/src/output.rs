@@ -1,0 +1,37 @@
+//! Results go to standard output, and warnings to standard error.
+
+use anyhow::Result;
+use serde::Serialize;
+use serde_json::Value;
+use std::fmt::Display;
+use std::io::Write;
+use std::path::Path;
+
+#[derive(Clone, Copy)]
+pub struct Output {
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints a result. `warnings` join those that its JSON has already.
+    pub fn result(self, text: impl Display, json: impl Serialize, warnings: &[String]) -> Result<()> {
+        let mut json = serde_json::to_value(json)?;
+        let mut all: Vec<_> = warnings.iter().map(|warning| Value::from(warning.as_str())).collect();
+        all.extend(json["warnings"].as_array().into_iter().flatten().cloned());
+        all.iter().filter_map(Value::as_str).for_each(|warning| tell(format_args!("warning: {warning}")));
+        json["warnings"] = all.into();
+        match self.json {
+            true => print(format_args!("{json:#}\n")),
+            false => print(format_args!("{text}\n")),
+        }
+    }
+}
+
+pub fn print(text: impl Display) -> Result<()> {
+    Ok(cascade_io::write_atomically(Path::new("-"), |out| write!(out, "{text}"))?)
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody left to tell.
+pub fn tell(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}

@@ -1,0 +1,98 @@
+//! The program as a user meets it: arguments, streams, JSON keys and exit codes.
+
+use serde_json::{Value, json};
+use std::path::Path;
+use std::process::Command;
+
+struct Run {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+/// Runs in the project's root. Arguments are split at spaces.
+fn cascade(arguments: &str) -> Run {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let run = Command::new(env!("CARGO_BIN_EXE_cascade"))
+        .args(arguments.split(' '))
+        .current_dir(root)
+        .output()
+        .unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Run { code: run.status.code().unwrap(), out: text(run.stdout), err: text(run.stderr) }
+}
+
+fn json_of(arguments: &str, code: i32) -> Value {
+    let run = cascade(&format!("{arguments} --json"));
+    assert_eq!(run.code, code, "{}", run.err);
+    serde_json::from_str(&run.out).unwrap()
+}
+
+const EXAMPLE: &str = "examples/gluino.csv";
+
+#[test]
+fn a_fit_prints_the_promised_keys() {
+    let fit = json_of(&format!("fit 2+2+3 {EXAMPLE} --fix invisible=100"), 0);
+    assert_eq!(
+        [&fit["topology"], &fit["events"], &fit["status"], &fit["warnings"]],
+        [&json!("2+2+3"), &json!(100), &json!("ok"), &json!([])]
+    );
+    let parent = &fit["masses"][0];
+    assert_eq!(parent["name"], "X");
+    let nested = [
+        &parent["interval95"][0],
+        &parent["interval68"][0],
+        &parent["value"],
+        &parent["interval68"][1],
+        &parent["interval95"][1],
+    ];
+    assert!(nested.map(|it| it.as_f64().unwrap()).is_sorted());
+    assert!((parent["value"].as_f64().unwrap() - 500.0).abs() < 0.5);
+}
+
+#[test]
+fn a_wrong_chain_gives_no_result() {
+    assert_eq!(json_of(&format!("fit 3+2+2 {EXAMPLE}"), 1)["status"], "ruled_out");
+}
+
+#[test]
+fn sampled_events_have_a_density_inside_and_null_outside() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("events.csv.gz").display().to_string();
+    json_of(&format!("sample 3+2 --masses 500,350,100 --visible-masses 1,2,80 -n 7 -o {file}"), 0);
+    let densities = |masses| {
+        json_of(&format!("density 3+2 {file} --masses {masses}"), 0)["log_density"]
+            .as_array()
+            .unwrap()
+            .clone()
+    };
+    assert!(densities("500,350,100").iter().filter(|it| it.is_number()).count() == 7);
+    assert!(densities("500,170,100").iter().all(Value::is_null));
+}
+
+#[test]
+fn formulas_print_for_a_chain_outside_the_catalogue() {
+    for (format, expected) in
+        [("text", "f_4(M_Y/M_X)"), ("latex", r"\lambda_{4}"), ("rust", "Operations:"), ("dot", "digraph")]
+    {
+        assert!(cascade(&format!("formulas 4+2+3 --format {format}")).out.contains(expected), "{format}");
+    }
+}
+
+#[test]
+fn bad_input_is_explained_on_standard_error_with_code_2() {
+    for (arguments, cause) in [
+        ("fit 2+1+3 examples/gluino.csv", "at least 2 daughters"),
+        ("fit 4+2+3 examples/gluino.csv", "topologies/src/catalogue.rs"),
+        ("fit 2+3 examples/gluino.csv", "gluino.csv: 2+3 has 3 visibles, but the events have 4"),
+        ("fit 2+3 missing.csv", "missing.csv"),
+        ("fit 2+3 LICENSE-MIT", "no header"),
+        ("density 2+2+2+2 examples/gluino.csv --masses 5,4,3,2,1", "no finite density"),
+        ("sample 2+2 --masses 5,nan,1", "finite"),
+        ("sample 2+2 --masses 5,3,1 -n 99999999999999999", "memory"),
+        ("sample 2+2 --masses 5,3,1 -o no/such/folder.csv", "cannot write"),
+    ] {
+        let run = cascade(arguments);
+        assert!(run.code == 2 && run.out.is_empty() && run.err.contains(cause), "{arguments}: {}", run.err);
+    }
+}

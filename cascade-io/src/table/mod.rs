@@ -1,0 +1,6 @@
+//! Tables: one cascade a row, four columns a visible.
+
+pub(crate) mod delimited;
+mod heading;
+mod layout;
+mod rows;

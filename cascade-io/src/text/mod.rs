@@ -1,0 +1,8 @@
+//! Text, however it was compressed, encoded or broken into lines.
+
+mod lines;
+pub(crate) mod number;
+mod source;
+
+pub(crate) use lines::Lines;
+pub(crate) use source::Source;
