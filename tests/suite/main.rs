@@ -1,0 +1,14 @@
+//! One test program, so that the catalogue is linked once.
+
+mod compiler;
+mod fit;
+mod likelihood;
+mod paper_tables;
+mod sampler;
+mod tables;
+
+/// Property tests that draw the same cases on every run.
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1611);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
