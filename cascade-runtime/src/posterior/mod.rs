@@ -4,6 +4,7 @@ mod chart;
 mod convergence;
 mod prior;
 mod walker;
+mod walls;
 
 pub(crate) use convergence::Mixing;
 pub(crate) use prior::Prior;
@@ -12,7 +13,7 @@ use crate::derived::MAX_MASSES;
 use crate::numeric::random::{normal, stream};
 use chart::Chart;
 use rayon::prelude::*;
-use walker::{Directions, Walker};
+use walker::{Guide, Walker};
 
 /// The masses, from the parent down, padded with zeros.
 pub(crate) type Point = [f64; MAX_MASSES];
@@ -23,18 +24,21 @@ const WALKERS: usize = 4;
 const CALM_ROUNDS: usize = 3;
 const MAX_WARM_UP_ROUNDS: usize = 150;
 const DRAWS_PER_ROUND: usize = 50;
-const THINNING: usize = 6;
 
 /// A walker whose log-density stays this far below the best one's holds no posterior weight.
-const HOPELESS: f64 = 30.0;
+const HOPELESS: f64 = 15.0;
 
-/// The run may grow to this many steps for each effective draw that is wanted.
-const MAX_STEPS_PER_DRAW: usize = 2000;
+/// The run may grow to this many sweeps for each effective draw that is wanted.
+const MAX_SWEEPS_PER_DRAW: usize = 400;
 const MAX_R_HAT: f64 = 1.02;
+
+pub(crate) type OfMasses<'a, T> = dyn Fn(&[f64]) -> T + Sync + 'a;
 
 /// The density to draw from.
 pub(crate) struct Target<'a> {
-    pub log_likelihood: &'a (dyn Fn(&[f64]) -> f64 + Sync),
+    pub log_likelihood: &'a OfMasses<'a, f64>,
+    /// For a likelihood with a sharp boundary: each event's distance from it, on any scale.
+    pub clearances: Option<&'a OfMasses<'a, Vec<f64>>>,
     pub prior: &'a Prior,
 }
 
@@ -50,7 +54,7 @@ impl Target<'_> {
         }
     }
 
-    fn log_density(&self, point: &Point) -> f64 {
+    pub fn log_density(&self, point: &Point) -> f64 {
         let masses = &point[..self.masses()];
         if self.prior.contains(masses) { (self.log_likelihood)(masses) } else { f64::NEG_INFINITY }
     }
@@ -68,20 +72,28 @@ impl Posterior {
     pub fn sample(target: &Target, start: &[f64], wanted: usize, seed: u64) -> Self {
         let mut point = Point::default();
         point[..start.len()].copy_from_slice(start);
-        let (mut walkers, directions) = warm_up(target, point, seed);
+        let (mut walkers, mut guide) = warm_up(target, point, seed);
+        // Two rounds together settle the walkers on one guide.
+        for _ in 0..2 {
+            let points = walkers
+                .par_iter_mut()
+                .flat_map_iter(|walker| walker.walk(target, &guide, 2 * DRAWS_PER_ROUND, 1).0);
+            guide = Guide::new(target, &points.collect::<Vec<_>>());
+        }
 
         let mut runs = vec![Vec::new(); WALKERS];
-        let (mut count, mut thinning) = (wanted.next_multiple_of(4) / 2, THINNING);
+        let (mut count, mut thinning) = (wanted.next_multiple_of(4) / 2, 1);
         loop {
             walkers.par_iter_mut().zip(&mut runs).for_each(|(walker, run)| {
-                run.extend(walker.walk(target, &directions, count, thinning).0);
+                run.extend(walker.walk(target, &guide, count, thinning).0);
             });
             let draws = runs.concat();
             let mixing = mixing(target, &draws);
             let converged = mixing.effective_size >= wanted as f64 && mixing.r_hat < MAX_R_HAT;
-            if converged || draws.len() * thinning >= MAX_STEPS_PER_DRAW * wanted {
+            if converged || draws.len() * thinning >= MAX_SWEEPS_PER_DRAW * wanted {
                 return Self { draws, mixing, converged };
             }
+            guide = Guide::new(target, &draws);
             // Thinning a long run keeps its memory and the cost of judging it bounded.
             if draws.len() >= 4 * wanted {
                 runs.iter_mut().for_each(|run| *run = run.iter().step_by(2).copied().collect());
@@ -106,8 +118,8 @@ fn mixing(target: &Target, draws: &[Point]) -> Mixing {
     masses.chain(gaps).map(|values| Mixing::of(&values, WALKERS)).fold(perfect, Mixing::worst)
 }
 
-/// Lets each walker climb on its own, learning its directions from its last round.
-fn warm_up(target: &Target, start: Point, seed: u64) -> (Vec<Walker>, Directions) {
+/// Lets each walker climb on its own, learning its way from its last round.
+fn warm_up(target: &Target, start: Point, seed: u64) -> (Vec<Walker>, Guide) {
     let climb = |index: usize| {
         let mut walker =
             Walker { point: start, log_density: target.log_density(&start), rng: stream(seed, index as u64) };
@@ -122,8 +134,7 @@ fn warm_up(target: &Target, start: Point, seed: u64) -> (Vec<Walker>, Directions
         let mut recent: Vec<_> = (0..DRAWS_PER_ROUND).map(|_| jostled()).collect();
         let (mut best, mut height, mut calm) = (f64::NEG_INFINITY, 0.0, 0);
         for _ in 0..MAX_WARM_UP_ROUNDS {
-            (recent, height) =
-                walker.walk(target, &Directions::new(target, &recent), DRAWS_PER_ROUND, THINNING);
+            (recent, height) = walker.walk(target, &Guide::new(target, &recent), DRAWS_PER_ROUND, 1);
             calm = if height > best + 0.5 { 0 } else { calm + 1 };
             best = best.max(height);
             if calm == CALM_ROUNDS {
@@ -143,5 +154,5 @@ fn warm_up(target: &Target, start: Point, seed: u64) -> (Vec<Walker>, Directions
         points.extend(recent);
         walker
     });
-    (walkers.collect(), Directions::new(target, &points))
+    (walkers.collect(), Guide::new(target, &points))
 }

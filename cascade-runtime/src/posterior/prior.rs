@@ -16,6 +16,18 @@ impl Prior {
         (0..self.fixed.len()).filter(|&index| self.fixed[index].is_none())
     }
 
+    /// The spectrum in which each free mass lies at a given share of the range left to it.
+    pub fn place(&self, mut shares: impl Iterator<Item = f64>) -> Vec<f64> {
+        let mut above = self.max_mass;
+        let next = |index: usize| {
+            let [floor, _] = self.range(index);
+            above =
+                self.fixed[index].unwrap_or_else(|| floor + shares.next().unwrap_or(0.0) * (above - floor));
+            above
+        };
+        (0..self.fixed.len()).map(next).collect()
+    }
+
     /// The range that the largest mass and the fixed ones leave to a free mass.
     pub fn range(&self, index: usize) -> [f64; 2] {
         let below = self.fixed[index..].iter().flatten().next();

@@ -1,9 +1,10 @@
 //! One Markov chain: slice sampling (Neal 2003, arXiv:physics/0009028) along random lines.
 //!
-//! A line's direction is the difference of two earlier points, so the moves take on the shape
-//! of the posterior, however narrow or correlated. Nothing needs a gradient or a smooth boundary.
+//! Some lines follow the difference of two earlier points, and so take on the shape of the
+//! posterior, however narrow or correlated. The others follow the walls of the allowed region.
 
 use super::chart::Chart;
+use super::walls::Walls;
 use super::{Point, Target};
 use crate::numeric::random::Random;
 use rand::RngExt;
@@ -11,18 +12,28 @@ use rand::RngExt;
 /// The length of the first bracket, in differences of two points.
 const BRACKET: f64 = 3.0;
 
+/// Steps along walls for each step along a difference.
+const WALL_STEPS: usize = 5;
+
 /// A bracket shrunk this often has closed on its start.
 const MAX_SHRINKS: usize = 60;
 
-/// Earlier points, in each chart.
-pub(super) struct Directions(Vec<(Chart, Vec<Point>)>);
+/// What earlier points have taught about where to go.
+pub(super) struct Guide {
+    /// The points, in each chart.
+    charts: Vec<(Chart, Vec<Point>)>,
+    walls: Option<Walls>,
+}
 
-impl Directions {
+impl Guide {
     pub fn new(target: &Target, points: &[Point]) -> Self {
         let in_chart = |chart: Chart| {
             (chart, points.iter().map(|point| chart.coordinates(point, target.masses())).collect())
         };
-        Self(target.charts().iter().copied().map(in_chart).collect())
+        Self {
+            charts: target.charts().iter().copied().map(in_chart).collect(),
+            walls: Walls::new(target, points),
+        }
     }
 }
 
@@ -34,19 +45,25 @@ pub(super) struct Walker {
 }
 
 impl Walker {
-    /// Takes `count` draws, `thinning` steps apart, and returns them with their mean log-density.
+    /// Takes `count` draws, `thinning` sweeps apart, and returns them with their mean log-density.
     pub fn walk(
         &mut self,
         target: &Target,
-        directions: &Directions,
+        guide: &Guide,
         count: usize,
         thinning: usize,
     ) -> (Vec<Point>, f64) {
-        let mut charts = directions.0.iter().cycle();
+        let mut charts = guide.charts.iter().cycle();
         let mut total = 0.0;
         let draws = (0..count).map(|_| {
             for (chart, points) in charts.by_ref().take(thinning) {
-                self.step(target, *chart, points);
+                self.follow_difference(target, *chart, points);
+                guide
+                    .walls
+                    .iter()
+                    .cycle()
+                    .take(WALL_STEPS)
+                    .for_each(|walls| self.follow_walls(target, walls));
             }
             total += self.log_density;
             self.point
@@ -54,24 +71,57 @@ impl Walker {
         (draws.collect(), total / count as f64)
     }
 
-    fn step(&mut self, target: &Target, chart: Chart, points: &[Point]) {
+    fn follow_difference(&mut self, target: &Target, chart: Chart, points: &[Point]) {
         let masses = target.masses();
         let [from, to] = [(); 2].map(|()| &points[self.rng.random_range(0..points.len())]);
         let origin = chart.coordinates(&self.point, masses);
+        let low = -BRACKET * self.rng.random::<f64>();
+        let at = |distance: f64| {
+            chart.point(&std::array::from_fn(|i| origin[i] + distance * (to[i] - from[i])), masses)
+        };
+        self.slice(target, [low, 0.0, low + BRACKET], at);
+    }
+
+    fn follow_walls(&mut self, target: &Target, walls: &Walls) {
+        let Some(chord) = walls.chord(&self.point, &mut self.rng) else { return };
+        let ([low, high], origin) = (chord.ends, self.point);
+        // A parameter that slows down at both ends cancels the density's 1/√distance there.
+        let at = |parameter: f64| {
+            let (near, far) = (parameter * parameter, (1.0 - parameter) * (1.0 - parameter));
+            let distance = low + (high - low) * near / (near + far);
+            let mut point = origin;
+            point.iter_mut().zip(&chord.direction).for_each(|(mass, step)| *mass += distance * step);
+            (
+                point,
+                if chord.holds_at(distance) {
+                    parameter * (1.0 - parameter) / (near + far).powi(2)
+                } else {
+                    0.0
+                },
+            )
+        };
+        self.slice(target, [0.0, (-low).sqrt() / ((-low).sqrt() + high.sqrt()), 1.0], at);
+    }
+
+    /// One step along a path, from the middle of three parameters to somewhere between the outer two.
+    /// `at` gives the point of a parameter, and the weight of the path there.
+    fn slice(
+        &mut self,
+        target: &Target,
+        [mut low, start, mut high]: [f64; 3],
+        at: impl Fn(f64) -> (Point, f64),
+    ) {
         // The slice's level, relative to the density here.
-        let level = chart.point(&origin, masses).1 * self.rng.random::<f64>();
-        let mut low = -BRACKET * self.rng.random::<f64>();
-        let mut high = low + BRACKET;
+        let level = at(start).1 * self.rng.random::<f64>();
         for _ in 0..MAX_SHRINKS {
-            let distance = low + (high - low) * self.rng.random::<f64>();
-            let moved = std::array::from_fn(|i| origin[i] + distance * (to[i] - from[i]));
-            let (point, jacobian) = chart.point(&moved, masses);
-            let log_density = target.log_density(&point);
-            if log_density.is_finite() && jacobian * (log_density - self.log_density).exp() > level {
+            let parameter = low + (high - low) * self.rng.random::<f64>();
+            let (point, weight) = at(parameter);
+            let log_density = if weight > 0.0 { target.log_density(&point) } else { f64::NEG_INFINITY };
+            if log_density.is_finite() && weight * (log_density - self.log_density).exp() > level {
                 (self.point, self.log_density) = (point, log_density);
                 return;
             }
-            *(if distance < 0.0 { &mut low } else { &mut high }) = distance;
+            *(if parameter < start { &mut low } else { &mut high }) = parameter;
         }
     }
 }

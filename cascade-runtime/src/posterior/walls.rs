@@ -1,0 +1,165 @@
+//! Lines that run along the nearest walls of the allowed region.
+//!
+//! The posterior hugs the edges where several events touch the boundary at once: thin needles in
+//! many directions, which no single covariance describes. A line that keeps its distance from the
+//! nearest walls follows the needle that it is in. The walls are flattened here, which affects
+//! only how good the lines are, never what is sampled.
+
+use super::{Point, Target};
+use crate::numeric::random::Random;
+use nalgebra::{Matrix4, Vector4};
+use rand::RngExt;
+
+/// The walls that are kept.
+const COUNT: usize = 32;
+
+/// A chord is cut off this many standard deviations from the centre.
+const FARTHEST: f64 = 12.0;
+
+/// A chord is lengthened by this share at each end, since the true walls are curved.
+const OVERHANG: f64 = 0.003;
+
+type Distances = [f64; COUNT];
+
+/// Works in coordinates where the recent points have zero mean and unit covariance.
+pub(super) struct Walls {
+    free: usize,
+    centre: Vector4<f64>,
+    to_masses: Matrix4<f64>,
+    from_masses: Matrix4<f64>,
+    /// 1 for the coordinates of free masses, else 0.
+    movable: Vector4<f64>,
+    /// Each component of the unit normals, which point inwards.
+    normals: [Distances; 4],
+    offsets: Distances,
+}
+
+/// A line through a point, which lies at distance 0.
+pub(super) struct Chord {
+    pub direction: Vector4<f64>,
+    pub ends: [f64; 2],
+    /// The distance of each other wall at the point, and how fast it changes along the line.
+    distances: Distances,
+    rates: Distances,
+    /// No more than `spare` other walls may come nearer than `threshold`.
+    threshold: f64,
+    spare: usize,
+}
+
+fn head(point: &Point) -> Vector4<f64> {
+    Vector4::from_column_slice(&point[..4])
+}
+
+impl Walls {
+    pub fn new(target: &Target, points: &[Point]) -> Option<Self> {
+        let clearances = target.clearances?;
+        let mut movable = Vector4::zeros();
+        target.prior.free().for_each(|index| movable[index] = 1.0);
+        let first = head(&points[0]);
+        let centre = first
+            + points.iter().map(|point| head(point) - first).sum::<Vector4<f64>>() / points.len() as f64;
+        let spreads = points.iter().map(|point| head(point) - centre).map(|it| it * it.transpose());
+        let covariance = spreads.sum::<Matrix4<f64>>() / points.len() as f64;
+        let to_masses =
+            (covariance + Matrix4::from_diagonal(&movable.map(|it| 1.0 - it))).cholesky()?.unpack();
+
+        let at = |place: Vector4<f64>| clearances(&place.as_slice()[..target.masses()]);
+        let slopes = [0, 1, 2, 3].map(|axis| {
+            let step = to_masses.column(axis) * movable[axis];
+            at(centre + step)
+                .into_iter()
+                .zip(at(centre - step))
+                .map(|(up, down)| (up - down) / 2.0)
+                .collect::<Vec<_>>()
+        });
+        let walls = at(centre).into_iter().enumerate().map(|(event, clearance)| {
+            let slope = Vector4::from_fn(|axis, _| slopes[axis][event]);
+            (clearance / slope.norm(), slope.normalize())
+        });
+        let mut walls: Vec<_> = walls.filter(|(offset, _)| offset.is_finite()).collect();
+        walls.sort_by(|a, b| a.0.total_cmp(&b.0));
+        walls.resize(COUNT, (f64::MAX, Vector4::zeros()));
+        Some(Self {
+            free: target.prior.free().count(),
+            centre,
+            to_masses,
+            from_masses: to_masses.try_inverse()?,
+            movable,
+            normals: [0, 1, 2, 3].map(|axis| std::array::from_fn(|wall| walls[wall].1[axis])),
+            offsets: std::array::from_fn(|wall| walls[wall].0),
+        })
+    }
+
+    fn along(&self, vector: &Vector4<f64>) -> Distances {
+        std::array::from_fn(|wall| (0..4).map(|axis| self.normals[axis][wall] * vector[axis]).sum())
+    }
+
+    /// A random line that runs along some of the nearest walls.
+    ///
+    /// Every point at which it [holds](Chord::holds_at) would pick the same line with the same
+    /// chance, which keeps the walk reversible.
+    pub fn chord(&self, point: &Point, rng: &mut Random) -> Option<Chord> {
+        let place = self.from_masses * (head(point) - self.centre);
+        let mut distances = self.along(&place);
+        distances.iter_mut().zip(self.offsets).for_each(|(distance, offset)| *distance += offset);
+
+        let held = (self.free - 1).saturating_sub(usize::from(rng.random_ratio(1, 4)));
+        let spare = [0, 1, 1, 2][rng.random_range(0..4)];
+        let mut nearest = nearest(distances, held + spare);
+        let mut direction = Vector4::from_fn(|axis, _| self.movable[axis] * (rng.random::<f64>() - 0.5));
+        let mut basis = [Vector4::zeros(); 3];
+        let mut threshold = f64::NEG_INFINITY;
+        for index in 0..held {
+            nearest.swap(index, rng.random_range(index..held + spare));
+            let normal = Vector4::from_fn(|axis, _| self.normals[axis][nearest[index]]);
+            basis[index] = basis[..index]
+                .iter()
+                .fold(normal, |rest, axis| rest - axis * axis.dot(&rest))
+                .try_normalize(1e-9)?;
+            direction -= basis[index] * basis[index].dot(&direction);
+            threshold = threshold.max(distances[nearest[index]]);
+        }
+        let direction = direction.try_normalize(1e-9)?;
+
+        let middle = -place.dot(&direction);
+        let [mut low, mut high] = [middle - FARTHEST, middle + FARTHEST];
+        let rates = self.along(&direction);
+        for (distance, rate) in distances.iter().zip(rates).filter(|(_, rate)| rate.abs() > 1e-9) {
+            if rate > 0.0 { low = low.max(-distance / rate) } else { high = high.min(-distance / rate) }
+        }
+        let overhang = OVERHANG * (high - low);
+        let ends = [low - overhang, high + overhang];
+        nearest[..held].iter().for_each(|&wall| distances[wall] = f64::MAX);
+        (ends[0] < 0.0 && 0.0 < ends[1]).then(|| Chord {
+            direction: self.to_masses * direction,
+            ends,
+            distances,
+            rates,
+            threshold,
+            spare,
+        })
+    }
+}
+
+impl Chord {
+    /// Whether the walls that the line runs along are still among the nearest at this distance.
+    pub fn holds_at(&self, distance: f64) -> bool {
+        let nearer = self
+            .distances
+            .iter()
+            .zip(self.rates)
+            .filter(|(start, rate)| *start + distance * rate < self.threshold);
+        nearer.count() <= self.spare
+    }
+}
+
+/// The indices of the `count` smallest distances.
+fn nearest(mut distances: Distances, count: usize) -> [usize; 5] {
+    let mut indices = [0; 5];
+    for index in &mut indices[..count] {
+        let least = distances.iter().fold(f64::INFINITY, |least, &it| if it < least { it } else { least });
+        *index = distances.iter().position(|&it| it == least).unwrap_or(0);
+        distances[*index] = f64::INFINITY;
+    }
+    indices
+}
