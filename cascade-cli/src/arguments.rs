@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow};
 use cascade_io::Reading;
-use cascade_runtime::{FitOptions, Spectrum};
+use cascade_runtime::{FitOptions, Method, Spectrum};
 use cascade_topologies::Chain;
 use clap::Args;
 use std::path::PathBuf;
@@ -103,6 +103,10 @@ impl Input {
 
 #[derive(Args)]
 pub struct Fitting {
+    /// posterior, or the paper's likelihood or endpoints, or massive-endpoints
+    #[arg(long, default_value_t)]
+    method: Method,
+
     /// The upper end of the flat prior, in GeV [default: scales with the data]
     #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = number)]
     max_mass: Option<f64>,
@@ -127,7 +131,7 @@ fn fixed_mass(text: &str) -> Result<(String, f64), String> {
 
 impl Fitting {
     pub fn options(&self) -> FitOptions {
-        let mut options = FitOptions::new().seed(self.seed);
+        let mut options = FitOptions::new().method(self.method).seed(self.seed);
         options = self.max_mass.into_iter().fold(options, FitOptions::max_mass);
         options = self.draws.into_iter().fold(options, FitOptions::effective_draws);
         self.fix.iter().fold(options, |options, (name, mass)| options.fix(name, *mass))

@@ -17,8 +17,10 @@ mod error;
 mod read;
 mod table;
 mod text;
+mod toys;
 mod write;
 
 pub use error::{Error, Place};
 pub use read::{Reading, read};
+pub use toys::{read_toys, write_toys};
 pub use write::{write_atomically, write_events};

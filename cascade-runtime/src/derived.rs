@@ -20,6 +20,16 @@ pub struct Derived {
     pub invariants: fn(&[Momentum], &mut [f64]),
     pub likelihood: Option<LikelihoodFormulas>,
     pub cone: Option<ConeFormulas>,
+    pub endpoints: fn(&[f64], &mut [f64]),
+    pub endpoint_groups: &'static [EndpointGroup],
+}
+
+/// Subsets that share an endpoint when the visibles are massless. Each has one bit a visible.
+#[derive(Debug)]
+pub struct EndpointGroup {
+    pub subsets: &'static [u16],
+    /// Whether `endpoints` fills in this group's value.
+    pub closed: bool,
 }
 
 #[derive(Debug)]

@@ -20,6 +20,7 @@
 //! Masses, energies and momenta are in GeV.
 
 mod derived;
+mod endpoints;
 mod error;
 mod events;
 mod fit;
@@ -29,15 +30,18 @@ mod posterior;
 mod region;
 mod sample;
 mod spectrum;
+mod study;
 mod table;
 mod topology;
 
+pub use endpoints::Endpoint;
 pub use error::Error;
 pub use events::{Events, Momentum, Rounding};
-pub use fit::{Estimate, Exclusion, Fit, FitOptions, Status, Warning};
+pub use fit::{Estimate, Exclusion, Fit, FitOptions, Method, Status, Warning};
 pub use likelihood::{Factors, Likelihood};
 pub use numeric::random::seeded_rng;
 pub use spectrum::Spectrum;
+pub use study::{Direction, Experiment, MassSummary, Study, Summary, Toy};
 pub use topology::Topology;
 
 /// What most programs need.
@@ -76,9 +80,9 @@ macro_rules! cascade {
 /// For generated code and this project's own crates. Not a stable interface.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::derived::{ConeFormulas, Derived, LikelihoodFormulas};
+    pub use crate::derived::{ConeFormulas, Derived, EndpointGroup, LikelihoodFormulas};
     pub use crate::likelihood::kernel::{Kernel, sweep};
     pub use crate::numeric::lanes::{Lanes, levels};
-    pub use crate::table::Table;
+    pub use crate::table::{Table, decimals, significant};
     pub use cascade_macros::expand;
 }

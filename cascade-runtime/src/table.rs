@@ -1,4 +1,4 @@
-//! Aligned columns for the terminal.
+//! Aligned columns and rounded numbers for the terminal.
 
 use std::fmt;
 
@@ -35,4 +35,18 @@ impl fmt::Display for Table {
         });
         f.write_str(&lines.collect::<Vec<_>>().join("\n"))
     }
+}
+
+/// The decimals that show `digits` significant digits of a value.
+pub fn decimals(value: f64, digits: i32) -> usize {
+    if value.is_normal() {
+        (digits - 1 - value.abs().log10().floor() as i32).clamp(0, 15) as usize
+    } else {
+        0
+    }
+}
+
+/// A value to so many significant digits, without an exponent.
+pub fn significant(value: f64, digits: i32) -> String {
+    format!("{value:.*}", decimals(value, digits))
 }

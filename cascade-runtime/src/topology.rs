@@ -1,8 +1,8 @@
 //! What can be done with a chain.
 
 use crate::derived::Derived;
-use crate::{Error, Events, Factors, Fit, FitOptions, Likelihood, Momentum, Spectrum};
-use crate::{fit, likelihood, sample};
+use crate::{Endpoint, Error, Events, Factors, Fit, FitOptions, Likelihood, Momentum, Spectrum};
+use crate::{endpoints, fit, likelihood, sample};
 use rand::Rng;
 
 /// A decay chain with its derived formulas. Only [`cascade!`](crate::cascade) implements it.
@@ -51,6 +51,14 @@ pub trait Topology: Send + Sync {
     /// If the spectrum does not suit the chain, a decay is closed, or memory runs out.
     fn sample(&self, spectrum: &Spectrum, count: usize, rng: &mut dyn Rng) -> Result<Events, Error> {
         sample::sample(self.derived(), spectrum, count, rng)
+    }
+
+    /// The largest squared mass of every subset of two or more visibles.
+    ///
+    /// # Errors
+    /// If the spectrum does not suit the chain, or a decay is closed.
+    fn endpoints(&self, spectrum: &Spectrum) -> Result<Vec<Endpoint>, Error> {
+        endpoints::endpoints(self.derived(), spectrum)
     }
 
     /// The paper's D, N and F for one event.

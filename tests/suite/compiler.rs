@@ -19,6 +19,11 @@ fn the_papers_topologies_print_as_stored() {
 }
 
 #[test]
+fn the_endpoints_across_a_gap_print_as_stored() {
+    insta::assert_snapshot!(graph("3+2+3").text());
+}
+
+#[test]
 fn mistakes_give_one_error_each() {
     trybuild::TestCases::new().compile_fail("ui/*.rs");
 }

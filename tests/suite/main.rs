@@ -1,10 +1,12 @@
 //! One test program, so that the catalogue is linked once.
 
 mod compiler;
+mod endpoints;
 mod fit;
 mod likelihood;
 mod paper_tables;
 mod sampler;
+mod study;
 mod tables;
 
 /// Property tests that draw the same cases on every run.

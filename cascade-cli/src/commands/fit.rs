@@ -26,6 +26,6 @@ impl Fit {
             .fit_with(&reading.events, &self.fitting.options())
             .map_err(|error| self.input.blame(error))?;
         output.result(&fit, &fit, &reading.warnings)?;
-        Ok(if fit.status.has_result() { Outcome::Result } else { Outcome::NoResult })
+        Ok(Outcome::of(fit.status.has_result()))
     }
 }

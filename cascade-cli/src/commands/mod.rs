@@ -1,9 +1,11 @@
 //! One module a command.
 
 mod density;
+mod endpoints;
 mod fit;
 mod formulas;
 mod sample;
+mod study;
 
 use crate::output::Output;
 use anyhow::Result;
@@ -14,7 +16,10 @@ pub enum Command {
     Fit(fit::Fit),
     Sample(sample::Sample),
     Density(density::Density),
+    Endpoints(endpoints::Endpoints),
     Formulas(formulas::Formulas),
+    Study(study::Study),
+    Merge(study::Merge),
 }
 
 /// Whether a command that had good input found an answer.
@@ -23,10 +28,19 @@ pub enum Outcome {
     NoResult,
 }
 
+impl Outcome {
+    fn of(has_result: bool) -> Self {
+        if has_result { Self::Result } else { Self::NoResult }
+    }
+}
+
 impl Command {
     pub fn run(self, output: Output) -> Result<Outcome> {
         match self {
             Self::Fit(command) => return command.run(output),
+            Self::Study(command) => return command.run(output),
+            Self::Merge(command) => return command.run(output),
+            Self::Endpoints(command) => command.run(output),
             Self::Sample(command) => command.run(output),
             Self::Density(command) => command.run(output),
             Self::Formulas(command) => command.run(output),

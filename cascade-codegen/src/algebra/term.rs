@@ -58,6 +58,12 @@ impl<'g> Term<'g> {
         }
     }
 
+    /// The product of the factors with negative exponents, inverted.
+    pub fn denominator(self) -> Self {
+        let below = self.factors().1.into_iter().filter(|(_, power)| *power < Rational::ZERO);
+        self.multiplied(Rational::ONE, below.map(|(id, power)| (id, -power)))
+    }
+
     fn factors(self) -> (Rational, Weighted) {
         match self.graph.node(self.id) {
             Node::Product(number, bases) => (number, bases),

@@ -2,10 +2,12 @@
 
 mod cone;
 mod determinant;
+mod endpoints;
 mod kinematics;
 mod likelihood;
 
 pub(crate) use cone::Cone;
+pub(crate) use endpoints::{Endpoint, Piecewise};
 pub(crate) use likelihood::Likelihood;
 
 use crate::DecayGraph;
@@ -22,6 +24,7 @@ pub(crate) struct Derivation<'a> {
     pub likelihood: Option<Likelihood>,
     /// None for a single visible, which forms no invariant.
     pub cone: Option<Cone>,
+    pub endpoints: Vec<Endpoint>,
 }
 
 impl<'a> Derivation<'a> {
@@ -34,6 +37,7 @@ impl<'a> Derivation<'a> {
             invariants: kinematics.invariant_definitions(),
             likelihood: (observable && decay.stages() <= 3).then(|| Likelihood::derive(kinematics)),
             cone: observable.then(|| Cone::derive(kinematics)),
+            endpoints: endpoints::derive(kinematics),
             expressions,
         }
     }

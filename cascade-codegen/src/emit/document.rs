@@ -2,7 +2,7 @@
 
 use super::Notation;
 use super::math::Printer;
-use crate::derive::{Derivation, Likelihood};
+use crate::derive::{Derivation, Endpoint, Likelihood};
 
 pub(crate) fn document(derivation: &Derivation, notation: Notation) -> String {
     let mut page = Page { printer: Printer { derivation, notation }, lines: Vec::new() };
@@ -17,6 +17,13 @@ pub(crate) fn document(derivation: &Derivation, notation: Notation) -> String {
             page.heading("Likelihood");
             page.prose("One visible forms no invariant, so it says nothing about the masses.");
         }
+    }
+    if !derivation.endpoints.is_empty() {
+        page.heading("Endpoints");
+        page.prose(
+            "For massless visibles; the first case that holds applies. Massive ones get a numerical maximum.",
+        );
+        derivation.endpoints.iter().for_each(|endpoint| page.endpoint(endpoint));
     }
     let body = page.lines.join(notation.pick("\n", "\n\n"));
     match notation {
@@ -74,6 +81,31 @@ impl Page<'_> {
             words.push(notation.name(heavies[stage + 1]));
             self.formula(&words.join(self.pick(" ", "\\;")));
         }
+    }
+
+    fn endpoint(&mut self, endpoint: &Endpoint) {
+        let printer = self.printer;
+        let maxima = endpoint
+            .subsets
+            .iter()
+            .map(|&it| format!("{}({})", self.pick("max", "\\max"), printer.invariant(it)));
+        let maxima = maxima.collect::<Vec<_>>().join(" = ");
+        let Some(formula) = &endpoint.formula else {
+            return self.formula(&format!("{maxima}: {}", self.pick("numerical", "\\text{numerical}")));
+        };
+        if formula.cases.is_empty() {
+            return self.formula(&format!("{maxima} = {}", printer.print(formula.otherwise)));
+        }
+        let cases = formula.cases.iter().map(|case| {
+            let conditions =
+                case.conditions.iter().map(|sides| sides.map(|side| printer.print(side)).join(" > "));
+            let conditions = conditions.collect::<Vec<_>>().join(self.pick(" and ", "\\text{ and }"));
+            (printer.print(case.value), format!("{}{conditions}", self.pick("if ", "\\text{if }")))
+        });
+        let otherwise =
+            (printer.print(formula.otherwise), self.pick("otherwise", "\\text{otherwise}").to_owned());
+        let cases = printer.notation.cases(&cases.chain([otherwise]).collect::<Vec<_>>());
+        self.formula(&format!("{maxima} ={cases}"));
     }
 
     fn likelihood(&mut self, likelihood: &Likelihood) {

@@ -93,6 +93,10 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
             }
         })
     }));
+    let groups = derivation.endpoints.iter().map(|endpoint| {
+        let (subsets, closed) = (endpoint.subsets.iter().map(|subset| subset.0), endpoint.formula.is_some());
+        quote!(#support::EndpointGroup { subsets: &[#(#subsets),*], closed: #closed })
+    });
     let topology = decay.topology();
     let daughters = (0..decay.stages()).map(|stage| decay.daughters(stage));
     let (mass_names, visible_names) = (decay.mass_names(), decay.visible_names());
@@ -108,6 +112,8 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
             invariants,
             likelihood: #likelihood,
             cone: #cone,
+            endpoints,
+            endpoint_groups: &[#(#groups),*],
         };
     }
 }

@@ -3,7 +3,7 @@
 use super::program::{Arithmetic, Program};
 use super::statements::statements;
 use crate::algebra::{NodeId, Symbol};
-use crate::derive::{Cone, Derivation, Likelihood};
+use crate::derive::{Cone, Derivation, Endpoint, Likelihood, Piecewise};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -52,6 +52,8 @@ enum Outputs<'a> {
     Many(&'a [NodeId]),
     /// Returned, for several events at once.
     Lanes(NodeId),
+    /// Written to a slice, each by its first case that holds.
+    Cases(&'a [Endpoint]),
 }
 
 use Argument::*;
@@ -64,11 +66,14 @@ pub(crate) fn functions(derivation: &Derivation, runtime: &TokenStream) -> Token
     let invariants = function(derivation, "invariants", about, &[Momenta], Many(&ids));
     let likelihood = derivation.likelihood.as_ref().map(|it| likelihood(derivation, it));
     let cone = derivation.cone.as_ref().map(|it| cone(derivation, it, runtime));
+    let about = "The endpoint of each group of subsets that has a closed form, for massless visibles.";
+    let endpoints = function(derivation, "endpoints", about, &[Masses], Cases(&derivation.endpoints));
     quote! {
         use #runtime::Momentum;
         #invariants
         #likelihood
         #cone
+        #endpoints
     }
 }
 
@@ -146,6 +151,10 @@ fn function(
     let program = match outputs {
         One(id) => Program::new(graph, &[id], Arithmetic::Plain),
         Many(ids) => Program::new(graph, ids, Arithmetic::Plain),
+        Cases(endpoints) => {
+            let formulas = endpoints.iter().filter_map(|endpoint| endpoint.formula.as_ref());
+            Program::new(graph, &formulas.flat_map(parts).collect::<Vec<_>>(), Arithmetic::Plain)
+        }
         Lanes(id) => Program::new(graph, &[id], Arithmetic::Fused),
     };
     let (body, results) = statements(&program, |symbol| input(derivation, symbol));
@@ -155,10 +164,19 @@ fn function(
     let name = format_ident!("{name}");
     let definition = match outputs {
         One(_) => quote!(pub fn #name(#(#arguments),*) -> f64 { #body #(#results)* }),
-        Many([]) => quote!(pub fn #name(#(#arguments,)* _out: &mut [f64]) {}),
+        Many([]) | Cases([]) => quote!(pub fn #name(#(#arguments,)* _out: &mut [f64]) {}),
         Many(ids) => {
             let places = (0..ids.len()).map(Literal::usize_unsuffixed);
             quote!(pub fn #name(#(#arguments,)* out: &mut [f64]) { #body #(out[#places] = #results;)* })
+        }
+        Cases(endpoints) => {
+            let mut results = results.into_iter();
+            let assignments = endpoints.iter().enumerate().filter_map(|(place, endpoint)| {
+                let (place, value) =
+                    (Literal::usize_unsuffixed(place), choice(endpoint.formula.as_ref()?, &mut results));
+                Some(quote!(out[#place] = #value;))
+            });
+            quote!(pub fn #name(#(#arguments,)* out: &mut [f64]) { #body #(#assignments)* })
         }
         // Inlining puts the arithmetic under the caller's choice of instruction set.
         Lanes(_) => quote! {
@@ -168,6 +186,27 @@ fn function(
     };
     let (about, cost) = (format!(" {about}"), format!(" Operations: {}.", program.operation_count()));
     quote!(#[doc = #about] #[doc = ""] #[doc = #cost] #definition)
+}
+
+/// The expressions of a piecewise formula, in the order in which they are written.
+fn parts(formula: &Piecewise) -> impl Iterator<Item = NodeId> {
+    let cases = formula.cases.iter().flat_map(|case| case.conditions.iter().flatten().chain([&case.value]));
+    cases.chain([&formula.otherwise]).copied()
+}
+
+/// The `if` chain of a piecewise formula, given the code of its parts.
+fn choice(formula: &Piecewise, parts: &mut impl Iterator<Item = TokenStream>) -> TokenStream {
+    let mut branches = TokenStream::new();
+    for case in &formula.cases {
+        let conditions = case.conditions.iter().map(|_| {
+            let (larger, smaller) = (parts.next(), parts.next());
+            quote!(#larger > #smaller)
+        });
+        let (conditions, value): (Vec<_>, _) = (conditions.collect(), parts.next());
+        branches.extend(quote!(if #(#conditions)&&* { #value } else));
+    }
+    let otherwise = parts.next();
+    if formula.cases.is_empty() { quote!(#otherwise) } else { quote!(#branches { #otherwise }) }
 }
 
 fn input(derivation: &Derivation, symbol: Symbol) -> (String, TokenStream) {

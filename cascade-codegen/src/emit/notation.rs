@@ -55,6 +55,22 @@ impl Notation {
         }
     }
 
+    /// Values beside their conditions, one pair a line.
+    pub(super) fn cases(self, cases: &[(String, String)]) -> String {
+        let width = cases.iter().map(|(value, _)| value.chars().count()).max().unwrap_or(0);
+        let lines = cases.iter().map(|(value, condition)| {
+            self.pick(
+                format!("\n        {value:<width$}   {condition}"),
+                format!("\n  {value} & {condition} \\\\[2ex]"),
+            )
+        });
+        let lines: String = lines.collect();
+        self.pick(
+            lines.clone(),
+            format!(" \\begin{{cases}}{}\n\\end{{cases}}", lines.trim_end_matches(" \\\\[2ex]")),
+        )
+    }
+
     pub(super) fn call(self, function: &str, arguments: &[String]) -> String {
         format!("{function}({})", arguments.join(self.pick(", ", ",\\allowbreak ")))
     }

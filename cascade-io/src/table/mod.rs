@@ -3,4 +3,4 @@
 pub(crate) mod delimited;
 mod heading;
 mod layout;
-mod rows;
+pub(crate) mod rows;

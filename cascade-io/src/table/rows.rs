@@ -5,12 +5,15 @@ use crate::text::Lines;
 use csv_core::{ReadRecordResult, ReaderBuilder};
 
 /// A space stands for any run of white space.
-pub(super) const DELIMITERS: [u8; 5] = *b",;\t| ";
+pub(crate) const DELIMITERS: [u8; 5] = *b",;\t| ";
 
 /// A quoted cell that runs over more lines than this has lost its closing quote.
 const MAX_LINES_IN_A_ROW: usize = 20;
 
-pub(super) struct Splitter {
+/// The header must come within this many lines.
+const MAX_PREAMBLE: usize = 1000;
+
+pub(crate) struct Splitter {
     delimiter: u8,
     parser: csv_core::Reader,
     bytes: Vec<u8>,
@@ -18,7 +21,57 @@ pub(super) struct Splitter {
 }
 
 impl Splitter {
-    pub fn new(delimiter: u8) -> Self {
+    /// Skips titles and comments, and tries each delimiter on each line until one gives a header.
+    pub fn find_header(
+        lines: &mut Lines,
+        delimiters: &[u8],
+        is_header: impl Fn(&[&str]) -> bool,
+    ) -> Result<Option<(Self, Vec<String>)>, Fault> {
+        for _ in 0..MAX_PREAMBLE {
+            if !lines.advance()? {
+                break;
+            }
+            for &delimiter in delimiters {
+                let mut splitter = Self::new(delimiter);
+                splitter.feed(lines.current().trim_start_matches('#'));
+                let mut names = splitter.cells();
+                while names.pop_if(|name| name.is_empty()).is_some() {}
+                if is_header(&names) {
+                    return Ok(Some((Self::new(delimiter), names.into_iter().map(str::to_owned).collect())));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Moves to the next row of data, past empty rows, comments and repeats of the header.
+    pub fn next_row(&mut self, lines: &mut Lines, names: &[impl AsRef<str>]) -> Result<bool, Fault> {
+        while lines.advance()? {
+            let line = lines.current().trim_matches(|c: char| c.is_whitespace() || c == '\x1a');
+            if line.is_empty() || is_comment(line) {
+                continue;
+            }
+            self.read_row(lines)?;
+            let cells = self.cells();
+            if cells.iter().all(|cell| cell.is_empty())
+                || names.iter().map(AsRef::as_ref).eq(cells.iter().copied())
+            {
+                continue;
+            }
+            if cells.len() < names.len() || cells[names.len()..].iter().any(|cell| !cell.is_empty()) {
+                let cut_off = if lines.is_unterminated() { ": the file seems cut off" } else { "" };
+                return Err(lines.fault(format!(
+                    "the row has {} cells, but the header has {}{cut_off}",
+                    cells.len(),
+                    names.len()
+                )));
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn new(delimiter: u8) -> Self {
         Self {
             delimiter,
             parser: ReaderBuilder::new().delimiter(delimiter).build(),
@@ -28,7 +81,7 @@ impl Splitter {
     }
 
     /// Takes a line, and says whether the row is complete or goes on inside quotes.
-    pub fn feed(&mut self, line: &str) -> bool {
+    fn feed(&mut self, line: &str) -> bool {
         if self.delimiter == b' ' {
             for word in line.split_whitespace() {
                 self.bytes.extend(word.bytes());
@@ -51,7 +104,7 @@ impl Splitter {
     }
 
     /// Reads the row that starts on the current line.
-    pub fn read_row(&mut self, lines: &mut Lines) -> Result<(), Fault> {
+    fn read_row(&mut self, lines: &mut Lines) -> Result<(), Fault> {
         self.bytes.clear();
         self.ends.clear();
         let start = lines.place();
@@ -75,4 +128,13 @@ impl Splitter {
             .map(|cell| cell.trim_matches(|c: char| c.is_whitespace() || "\"\u{feff}\u{200b}".contains(c)))
             .collect()
     }
+}
+
+/// A spreadsheet's error value, such as `#N/A` or `#####`, starts a bad row and not a comment.
+fn is_comment(line: &str) -> bool {
+    let first = line.split([',', ';', '\t', '|']).next().unwrap_or(line);
+    let shouted = !first.contains(|c: char| c.is_lowercase() || c == ' ');
+    let error_value =
+        first.len() < line.len() && shouted && (first.ends_with(['!', '?', '#']) || first.contains('/'));
+    line.starts_with('#') && !error_value
 }

@@ -1,28 +1,15 @@
 //! A fit as a short table, rounded to its errors.
 
-use super::{Estimate, Exclusion, Fit, Status};
-use crate::table::Table;
+use super::{Estimate, Exclusion, Fit, Method, Status};
+use crate::table::{Table, decimals, significant};
 use std::fmt;
-
-/// The decimals that show `digits` significant digits of a value.
-fn decimals(value: f64, digits: i32) -> usize {
-    if value.is_normal() {
-        (digits - 1 - value.abs().log10().floor() as i32).clamp(0, 15) as usize
-    } else {
-        0
-    }
-}
-
-pub(crate) fn significant(value: f64, digits: i32) -> String {
-    format!("{value:.*}", decimals(value, digits))
-}
 
 impl Estimate {
     /// The name, the value, its errors and its 95% interval, to two digits of the smaller error.
     fn cells(&self) -> Vec<String> {
         let (name, value) = (self.name.clone(), self.value);
         match (self.interval68, self.interval95) {
-            _ if self.fixed => vec![name, significant(value, 6), "fixed".to_owned()],
+            _ if self.fixed => vec![format!("{name} (fixed)"), significant(value, 6)],
             (Some([low, high]), Some([low95, high95])) => {
                 let (down, up) = (value - low, high - value);
                 let places = decimals(down.min(up).max(1e-13 * value), 2);
@@ -65,7 +52,9 @@ impl fmt::Display for Fit {
         if self.masses.is_empty() {
             return Ok(());
         }
-        let mut table = Table::new(&["mass", "GeV", "68%", "95%"]);
+        let mut table = Table::new(
+            &["mass", "GeV", "68%", "95%"][..if self.masses[0].interval68.is_some() { 4 } else { 2 }],
+        );
         self.masses.iter().for_each(|mass| table.row(mass.cells()));
         table.row(Vec::new());
         self.gaps.iter().for_each(|gap| table.row(gap.cells()));
@@ -81,7 +70,12 @@ impl fmt::Display for Fit {
             }
             write!(f, "\n\n{table}")?;
         }
-        write!(f, "\n\nflat prior up to {} GeV", self.max_mass)?;
+        match self.method {
+            Method::Posterior => write!(f, "\n\nflat prior up to {} GeV", self.max_mass)?,
+            method => write!(f, "\n\nmethod {method}, masses up to {} GeV", self.max_mass)?,
+        }
+        self.quality_of_fit.map_or(Ok(()), |quality| write!(f, ", Q = {}", significant(quality, 3)))?;
+        self.log_likelihood.map_or(Ok(()), |height| write!(f, ", ln L = {height:.2}"))?;
         self.effective_sample_size.map_or(Ok(()), |size| write!(f, ", effective sample size {size:.0}"))
     }
 }

@@ -1,11 +1,15 @@
 //! Measuring the masses: find the allowed region, then sample the posterior in it.
 
+mod annealing;
 mod display;
+mod endpoints;
+mod method;
 mod options;
 mod result;
 mod summary;
 mod warning;
 
+pub use method::Method;
 pub use options::FitOptions;
 pub use result::{Estimate, Exclusion, Fit, Status};
 pub use warning::Warning;
@@ -18,6 +22,9 @@ use crate::{Error, Events, Likelihood};
 
 /// A compressed spectrum lies far above its visibles' masses, and so beyond the default prior.
 const WIDENING: f64 = 100.0;
+
+/// A best spectrum has run away if its parent is above this share of the largest mass.
+const AT_THE_EDGE: f64 = 0.98;
 
 /// What is being fitted.
 struct Problem<'a> {
@@ -33,9 +40,14 @@ pub(crate) fn fit(
     events: &Events,
     options: &FitOptions,
 ) -> Result<Fit, Error> {
-    let likelihood = Likelihood::new(chain, events)?;
+    chain.cone_formulas()?;
+    chain.check_events(events)?;
     let prior = options.prior(names, events)?;
     let problem = Problem { chain, names, events, options };
+    if matches!(options.method, Method::Endpoints | Method::MassiveEndpoints) {
+        return problem.fit_endpoints(&prior);
+    }
+    let likelihood = Likelihood::new(chain, events)?;
     let first = problem.posterior(&likelihood, &prior);
     if options.max_mass.is_some() || !matches!(first.status, Status::Runaway | Status::RuledOut) {
         return Ok(first);
@@ -54,14 +66,45 @@ impl Problem<'_> {
             Verdict::Unknown => None,
         };
         let Some(start) = start else {
-            return Fit {
-                warnings: vec![Warning::NoSpectrumFound],
-                ..self.outcome(prior, Status::NotConverged)
-            };
+            return self.no_result(prior, Warning::NoSpectrumFound);
         };
-        let target = Target { log_likelihood: &|masses| likelihood.varying(masses), prior };
+        let target = Target {
+            log_likelihood: &|masses| likelihood.varying(masses),
+            clearances: Some(&|masses| likelihood.clearances(masses)),
+            prior,
+        };
         let posterior = Posterior::sample(&target, &start, self.options.effective_draws, self.options.seed);
-        summary::summarise(self, prior, &posterior)
+        match self.options.method {
+            Method::Likelihood => self.maximise(&target, prior, &posterior, likelihood.constant),
+            _ => summary::summarise(self, prior, &posterior),
+        }
+    }
+
+    /// A result that is one spectrum, without intervals.
+    fn point_estimate(&self, prior: &Prior, masses: &[f64]) -> Fit {
+        let fixed = |index: usize| prior.fixed[index].is_some();
+        let mass = |index: usize| Estimate::point(self.names[index].to_owned(), masses[index], fixed(index));
+        let gap = |index: usize| {
+            Estimate::point(
+                self.gap_name(index),
+                masses[index - 1] - masses[index],
+                fixed(index - 1) && fixed(index),
+            )
+        };
+        let mut fit = Fit {
+            masses: (0..masses.len()).map(mass).collect(),
+            gaps: (1..masses.len()).map(gap).collect(),
+            ..self.outcome(prior, Status::Ok)
+        };
+        if !fixed(0) && masses[0] > AT_THE_EDGE * prior.max_mass {
+            fit.status = Status::Runaway;
+            fit.warnings.push(Warning::Runaway { max_mass: prior.max_mass });
+        }
+        fit
+    }
+
+    fn no_result(&self, prior: &Prior, reason: Warning) -> Fit {
+        Fit { warnings: vec![reason], ..self.outcome(prior, Status::NotConverged) }
     }
 
     fn ruled_out(&self, prior: &Prior, events: &[usize]) -> Fit {
@@ -75,11 +118,14 @@ impl Problem<'_> {
         Fit {
             topology: self.chain.topology,
             events: self.events.len(),
+            method: self.options.method,
             status,
             masses: Vec::new(),
             gaps: Vec::new(),
             correlations: Vec::new(),
             effective_sample_size: None,
+            quality_of_fit: None,
+            log_likelihood: None,
             max_mass: prior.max_mass,
             exclusion: None,
             warnings: Vec::new(),

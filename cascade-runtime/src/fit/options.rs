@@ -2,7 +2,7 @@
 
 use crate::error::check_sizes;
 use crate::posterior::Prior;
-use crate::{Error, Events, Spectrum};
+use crate::{Error, Events, Method, Spectrum};
 
 /// Options for [`Topology::fit_with`](crate::Topology::fit_with). The everyday fit needs none.
 ///
@@ -12,6 +12,7 @@ use crate::{Error, Events, Spectrum};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct FitOptions {
+    pub(crate) method: Method,
     pub(crate) max_mass: Option<f64>,
     fixed: Vec<(String, f64)>,
     pub(crate) seed: u64,
@@ -23,7 +24,7 @@ const DEFAULT_REACH: f64 = 20.0;
 
 impl Default for FitOptions {
     fn default() -> Self {
-        Self { max_mass: None, fixed: Vec::new(), seed: 0, effective_draws: 1000 }
+        Self { method: Method::default(), max_mass: None, fixed: Vec::new(), seed: 0, effective_draws: 1000 }
     }
 }
 
@@ -31,6 +32,12 @@ impl FitOptions {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// How to estimate the masses. The default is the posterior.
+    #[must_use]
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
     }
 
     /// The upper end of the flat prior.
@@ -60,6 +67,17 @@ impl FitOptions {
     #[must_use]
     pub fn effective_draws(self, effective_draws: usize) -> Self {
         Self { effective_draws, ..self }
+    }
+
+    /// The options in words. Stored studies compare these texts, so a default adds nothing to them.
+    pub(crate) fn describe(&self) -> String {
+        let mut parts = vec![format!("method {}", self.method), format!("seed {}", self.seed)];
+        parts.extend(self.max_mass.map(|mass| format!("max mass {mass}")));
+        parts.extend(self.fixed.iter().map(|(name, mass)| format!("{name} fixed at {mass}")));
+        if self.effective_draws != Self::default().effective_draws {
+            parts.push(format!("{} draws", self.effective_draws));
+        }
+        parts.join("; ")
     }
 
     /// Checks the options, and gives the prior that they describe.

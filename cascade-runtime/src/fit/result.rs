@@ -1,6 +1,7 @@
 //! What a fit found, and how far to trust it.
 
-use super::Warning;
+use super::{Method, Warning};
+use crate::Error;
 use crate::numeric::statistics::quantiles;
 
 /// The result of a fit. It prints as a table, and its [`warnings`](Self::warnings) print apart.
@@ -12,6 +13,8 @@ pub struct Fit {
     pub topology: &'static str,
     /// The number of cascades used.
     pub events: usize,
+    /// How the masses were estimated.
+    pub method: Method,
     /// Whether there is a result.
     pub status: Status,
     /// From the parent down. Empty if no spectrum was found.
@@ -22,6 +25,10 @@ pub struct Fit {
     pub correlations: Vec<Vec<f64>>,
     /// The number of independent draws that the worst-sampled mass or gap is worth.
     pub effective_sample_size: Option<f64>,
+    /// The paper's Q at the best spectrum, for the endpoint methods.
+    pub quality_of_fit: Option<f64>,
+    /// Σ ln L at the best spectrum, for the likelihood method.
+    pub log_likelihood: Option<f64>,
     /// The upper end of the flat prior.
     pub max_mass: f64,
     /// The proof, if the chain is ruled out.
@@ -55,6 +62,17 @@ impl Status {
     }
 }
 
+impl std::str::FromStr for Status {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let all = [Self::Ok, Self::Runaway, Self::RuledOut, Self::NotConverged];
+        all.into_iter()
+            .find(|status| status.to_string() == name)
+            .ok_or_else(|| Error::invalid("status", format!("`{name}` is unknown")))
+    }
+}
+
 /// One measured quantity.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
@@ -62,9 +80,9 @@ impl Status {
 pub struct Estimate {
     /// The particle's name, or for a gap the two names.
     pub name: String,
-    /// The posterior median.
+    /// The posterior median, or the best value of a method without intervals.
     pub value: f64,
-    /// The central 68.27% interval.
+    /// The central 68.27% interval. The paper's two methods give none.
     pub interval68: Option<[f64; 2]>,
     /// The central 95% interval.
     pub interval95: Option<[f64; 2]>,
@@ -75,6 +93,10 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    pub(crate) fn point(name: String, value: f64, fixed: bool) -> Self {
+        Self { name, value, interval68: None, interval95: None, upper_limit95: None, fixed }
+    }
+
     pub(crate) fn from_draws(name: String, draws: &[f64], fixed: bool) -> Self {
         let [low95, low68, value, high68, high95] = quantiles(draws, [0.025, 0.15865, 0.5, 0.84135, 0.975]);
         let (interval68, interval95) = (Some([low68, high68]), Some([low95, high95]));

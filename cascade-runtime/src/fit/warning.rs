@@ -23,11 +23,19 @@ pub enum Warning {
     /// The invisible mass is compatible with zero.
     #[non_exhaustive]
     UpperLimitOnly { name: String, limit: f64 },
+    /// The maximum-likelihood fit of a three-stage chain.
+    NoFiniteMaximum,
+    /// The endpoint fit used massless formulas for massive visibles.
+    TreatedAsMassless,
+    /// The endpoint fit rejected every spectrum that it tried.
+    EndpointsOutOfReach,
+    /// An optimiser stopped before it had settled.
+    StillImproving,
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use super::display::significant;
+        use crate::table::significant;
         match self {
             Self::RuledOut => {
                 write!(f, "the data allow no spectrum: check the chain and the order of the visibles")
@@ -49,6 +57,23 @@ impl fmt::Display for Warning {
             ),
             Self::NotDetermined { names } => {
                 write!(f, "not determined by the data, so the values reflect the prior: {}", names.join(", "))
+            }
+            Self::NoFiniteMaximum => write!(
+                f,
+                "with three stages the likelihood has no finite maximum: it is infinite wherever an event \
+                 touches the boundary, and this is one such point. The posterior is well defined"
+            ),
+            Self::TreatedAsMassless => write!(
+                f,
+                "the paper's endpoint formulas treat the visibles as massless: \
+                 the method massive-endpoints uses their masses"
+            ),
+            Self::EndpointsOutOfReach => write!(
+                f,
+                "no spectrum was found whose endpoints reach the measured ones: free a mass or raise the max mass"
+            ),
+            Self::StillImproving => {
+                write!(f, "the optimiser had not settled when it stopped: try another seed")
             }
             Self::UpperLimitOnly { name, limit } => write!(
                 f,

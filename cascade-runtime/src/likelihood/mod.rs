@@ -90,6 +90,13 @@ impl Likelihood {
         if sum.is_finite() { sum } else { f64::NEG_INFINITY }
     }
 
+    /// Each event's 4sρ², which is positive inside the allowed region.
+    pub(crate) fn clearances(&self, masses: &[f64]) -> Vec<f64> {
+        let parameters =
+            self.cones.parameters(&masses.iter().map(|mass| mass / self.unit).collect::<Vec<_>>());
+        (0..self.cones.len()).map(|index| self.cones.clearance(index, &parameters)).collect()
+    }
+
     /// The same likelihood on another instruction set, for tests and benchmarks.
     #[doc(hidden)]
     pub fn on_level(mut self, level: fearless_simd::Level) -> Self {

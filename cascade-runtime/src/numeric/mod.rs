@@ -3,4 +3,5 @@
 pub(crate) mod lanes;
 pub(crate) mod quadrature;
 pub(crate) mod random;
+pub(crate) mod simplex;
 pub(crate) mod statistics;

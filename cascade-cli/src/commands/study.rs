@@ -1,0 +1,112 @@
+use super::Outcome;
+use crate::arguments::{ChainArgument, Fitting, Truth};
+use crate::output::Output;
+use anyhow::{Context, Result};
+use cascade_runtime::Experiment;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+/// Run pseudo-experiments, and report bias, spread and coverage
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cascade study 2+2+3 --masses 500,400,150,100 -n 100 --toys 1000
+  cascade study 3+3 --masses 500,300,100 --first-toy 500 --toys 500 --toys-csv part2.csv")]
+pub struct Study {
+    #[command(flatten)]
+    topology: ChainArgument,
+    #[command(flatten)]
+    truth: Truth,
+
+    /// The number of events in each toy
+    #[arg(short = 'n', long, value_name = "N", default_value = "100")]
+    events: NonZeroUsize,
+
+    /// The number of toys
+    #[arg(long, value_name = "K", default_value = "100")]
+    toys: NonZeroU64,
+
+    /// The number of the first toy, to run one part of a larger study
+    #[arg(long, value_name = "I", default_value_t = 0)]
+    first_toy: u64,
+
+    #[command(flatten)]
+    fitting: Fitting,
+    #[command(flatten)]
+    results: Results,
+}
+
+/// Join the parts of a study, as if it had run in one go
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  cascade merge part1.csv part2.csv")]
+pub struct Merge {
+    /// Files written by `study --toys-csv`
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    results: Results,
+}
+
+#[derive(clap::Args)]
+struct Results {
+    /// Save each toy's result
+    #[arg(long, value_name = "FILE")]
+    toys_csv: Option<PathBuf>,
+}
+
+impl Study {
+    pub fn run(self, output: Output) -> Result<Outcome> {
+        let chain = self.topology.find()?;
+        let experiment = Experiment::new(&chain, self.truth.spectrum()?, self.events.get())
+            .options(self.fitting.options());
+        let end =
+            self.first_toy.checked_add(self.toys.get()).context("--first-toy plus --toys is too large")?;
+        let bar = ProgressBar::new(self.toys.get())
+            .with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} toys, {eta} left")?);
+        let study = experiment.run_watched(self.first_toy..end, |_| {
+            bar.inc(1);
+            ControlFlow::Continue(())
+        });
+        bar.finish_and_clear();
+        self.results.present(&study?, output, Vec::new())
+    }
+}
+
+impl Merge {
+    pub fn run(self, output: Output) -> Result<Outcome> {
+        let mut study = cascade_io::read_toys(&self.files[0])?;
+        for file in &self.files[1..] {
+            study = study.merge(cascade_io::read_toys(file)?).with_context(|| file.display().to_string())?;
+        }
+        let gaps = study.toys.windows(2).filter(|pair| pair[1].number > pair[0].number + 1);
+        let warnings =
+            gaps.map(|pair| format!("toys {} to {} are missing", pair[0].number + 1, pair[1].number - 1));
+        self.results.present(&study, output, warnings.collect())
+    }
+}
+
+impl Results {
+    /// The summary comes first, so that a file that cannot be written does not cost a long run.
+    fn present(
+        &self,
+        study: &cascade_runtime::Study,
+        output: Output,
+        mut warnings: Vec<String>,
+    ) -> Result<Outcome> {
+        let summary = study.summary();
+        if summary.failed > 0 {
+            warnings.push(format!(
+                "{} of {} toys gave no result, and enter no figure",
+                summary.failed, summary.toys
+            ));
+        }
+        output.result(&summary, &summary, &warnings)?;
+        if let Some(path) = &self.toys_csv {
+            cascade_io::write_toys(path, study)?;
+        }
+        Ok(Outcome::of(summary.failed < summary.toys))
+    }
+}

@@ -1,0 +1,4 @@
+//! Pictures of results.
+
+#[doc(hidden)]
+pub mod plot;

@@ -1,0 +1,162 @@
+//! Pseudo-experiments: sample, fit, and compare with the truth.
+
+mod display;
+mod summary;
+
+pub use summary::{Direction, MassSummary, Summary};
+
+use crate::numeric::random::stream;
+use crate::{Error, FitOptions, Spectrum, Status, Topology};
+use rand::Rng;
+use rayon::prelude::*;
+use std::ops::{ControlFlow, Range};
+
+/// How to run pseudo-experiments.
+///
+/// ```
+/// use cascade_runtime::{Experiment, prelude::*};
+///
+/// let chain = cascade!(2+2+2);
+/// let experiment = Experiment::new(&chain, Spectrum::new(&[500.0, 350.0, 200.0, 100.0])?, 100);
+/// // Ranges of toys can run anywhere, and merge into the same study.
+/// let study = experiment.run(0..3)?.merge(experiment.run(3..5)?)?;
+/// assert_eq!(study, experiment.run(0..5)?);
+/// println!("{}", study.summary());
+/// # Ok::<(), cascade_runtime::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Experiment<'a> {
+    chain: &'a dyn Topology,
+    truth: Spectrum,
+    events: usize,
+    options: FitOptions,
+}
+
+/// The results of pseudo-experiments.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Study {
+    /// The chain, such as `2+2+3`.
+    pub topology: String,
+    /// The names of the masses.
+    pub names: Vec<String>,
+    /// The true masses.
+    pub truth: Vec<f64>,
+    /// The number of events in each toy.
+    pub events: usize,
+    /// The seed and all other choices that shape a toy. Only studies with equal settings merge.
+    pub settings: String,
+    /// In order of their numbers.
+    pub toys: Vec<Toy>,
+}
+
+/// One pseudo-experiment.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Toy {
+    /// With the study's seed, it fixes the events and the fit.
+    pub number: u64,
+    /// How the fit ended.
+    pub status: Status,
+    /// The fitted masses, or none.
+    pub values: Vec<f64>,
+    /// The 68% interval of each mass, if the method gives any.
+    pub intervals68: Vec<[f64; 2]>,
+    /// The 95% interval of each mass, if the method gives any.
+    pub intervals95: Vec<[f64; 2]>,
+}
+
+impl Toy {
+    /// A toy without masses, for readers of stored studies to fill.
+    #[doc(hidden)]
+    pub fn new(number: u64, status: Status) -> Self {
+        Self { number, status, values: Vec::new(), intervals68: Vec::new(), intervals95: Vec::new() }
+    }
+}
+
+impl<'a> Experiment<'a> {
+    /// Toys of so many events, drawn from the true spectrum. The fits never see it.
+    pub fn new(chain: &'a dyn Topology, truth: Spectrum, events: usize) -> Self {
+        Self { chain, truth, events, options: FitOptions::new() }
+    }
+
+    /// The options of each fit. Their seed is the seed of the whole study.
+    #[must_use]
+    pub fn options(self, options: FitOptions) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Runs the toys with these numbers, on all cores.
+    ///
+    /// # Errors
+    /// If the spectrum or the options do not suit the chain.
+    pub fn run(&self, toys: Range<u64>) -> Result<Study, Error> {
+        self.run_watched(toys, |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`run`](Self::run), but shows each finished toy to `watch`, which may end the study early.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn run_watched(
+        &self,
+        toys: Range<u64>,
+        watch: impl Fn(&Toy) -> ControlFlow<()> + Sync,
+    ) -> Result<Study, Error> {
+        let visible_masses = self.truth.open_decays(self.chain.derived())?;
+        let finished = toys.into_par_iter().map(|number| {
+            let toy = self.toy(number);
+            toy.as_ref().map_or(true, |toy| watch(toy).is_continue()).then_some(toy)
+        });
+        Ok(Study {
+            topology: self.chain.name().to_owned(),
+            names: self.chain.mass_names().into_iter().map(str::to_owned).collect(),
+            truth: self.truth.masses().to_vec(),
+            events: self.events,
+            settings: format!("{}; visible masses {visible_masses:?}", self.options.describe()),
+            toys: finished.while_some().collect::<Result<_, _>>()?,
+        })
+    }
+
+    fn toy(&self, number: u64) -> Result<Toy, Error> {
+        let mut rng = stream(self.options.seed, number);
+        let options = self.options.clone().seed(rng.next_u64());
+        let events = self.chain.sample(&self.truth, self.events, &mut rng)?;
+        let fit = match self.chain.fit_with(&events, &options) {
+            // One event in many millions is coplanar to the last digit. Its toy counts as failed.
+            Err(Error::BadEvent { .. }) => return Ok(Toy::new(number, Status::NotConverged)),
+            fit => fit?,
+        };
+        Ok(Toy {
+            values: fit.masses.iter().map(|mass| mass.value).collect(),
+            intervals68: fit.masses.iter().filter_map(|mass| mass.interval68).collect(),
+            intervals95: fit.masses.iter().filter_map(|mass| mass.interval95).collect(),
+            ..Toy::new(number, fit.status)
+        })
+    }
+}
+
+impl Study {
+    /// Joins two parts of one study.
+    ///
+    /// # Errors
+    /// If they were run with different settings, or share a toy.
+    pub fn merge(mut self, mut other: Self) -> Result<Self, Error> {
+        let mut toys = std::mem::take(&mut self.toys);
+        toys.append(&mut other.toys);
+        if self != other {
+            let setup = |it: &Self| {
+                format!("{} at {:?} with {} events ({})", it.topology, it.truth, it.events, it.settings)
+            };
+            return Err(Error::invalid(
+                "studies",
+                format!("one is of {}, but another of {}", setup(&self), setup(&other)),
+            ));
+        }
+        toys.sort_by_key(|toy| toy.number);
+        match toys.windows(2).find(|pair| pair[0].number == pair[1].number) {
+            Some(pair) => Err(Error::invalid("studies", format!("toy {} occurs twice", pair[0].number))),
+            None => Ok(Self { toys, ..self }),
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Where results go: plots into `plots/`, and tables between markers in a page.
+
+use anyhow::{Context, Result};
+use std::fs;
+use std::path::PathBuf;
+
+pub struct Docs {
+    pub folder: PathBuf,
+    pub effort: f64,
+}
+
+impl Docs {
+    /// How many of a full run's toys to run.
+    pub fn share_of(&self, full: u64) -> u64 {
+        ((full as f64 * self.effort) as u64).max(2)
+    }
+
+    pub fn plot(&self, name: &str, svg: &str) -> Result<()> {
+        let folder = self.folder.join("plots");
+        fs::create_dir_all(&folder)?;
+        Ok(cascade_io::write_atomically(&folder.join(format!("{name}.svg")), |out| {
+            out.write_all(svg.as_bytes())
+        })?)
+    }
+
+    /// Prints a table, and puts it between `<!-- name -->` and `<!-- end -->` in the page.
+    pub fn table(&self, page: &str, name: &str, headings: &[&str], rows: &[Vec<String>]) -> Result<()> {
+        let line = |cells: String| format!("| {cells} |\n");
+        let head = [headings.join(" | "), vec!["---"; headings.len()].join(" | ")];
+        let table: String =
+            head.into_iter().chain(rows.iter().map(|row| row.join(" | "))).map(line).collect();
+        println!("{table}");
+
+        let (path, marker) = (self.folder.join(page), format!("<!-- {name} -->\n"));
+        let text = fs::read_to_string(&path)
+            .with_context(|| format!("{}: run this from the project's root", path.display()))?;
+        let parts = text
+            .split_once(&marker)
+            .and_then(|(before, rest)| Some((before, &rest[rest.find("<!-- end -->")?..])));
+        let (before, after) =
+            parts.with_context(|| format!("{} has no place marked for `{name}`", path.display()))?;
+        Ok(cascade_io::write_atomically(&path, |out| write!(out, "{before}{marker}\n{table}\n{after}"))?)
+    }
+}
+
+/// A mean and a spread, to two digits of the spread.
+pub fn plus_minus(mean: f64, spread: f64) -> String {
+    let places = cascade_runtime::__private::decimals(spread, 2);
+    format!("{mean:.places$} ± {spread:.places$}")
+}
+
+pub fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}

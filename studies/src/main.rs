@@ -1,0 +1,82 @@
+//! The long studies behind the figures in `docs/`. Each rewrites its tables and plots there.
+
+mod docs;
+mod paper;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+use docs::Docs;
+use std::path::PathBuf;
+
+/// Redoes the studies, and rewrites their tables and plots in the docs.
+#[derive(Parser)]
+struct Arguments {
+    /// The parts to run
+    #[arg(required = true)]
+    parts: Vec<Part>,
+
+    /// The folder of the pages
+    #[arg(long, default_value = "docs")]
+    docs: PathBuf,
+
+    /// The share of the toys to run, for a quick look
+    #[arg(long, default_value_t = 1.0)]
+    effort: f64,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Part {
+    /// All of the paper: masses, scaling and boundary
+    Paper,
+    /// The paper's results table and histograms
+    Masses,
+    /// The error against the number of events
+    Scaling,
+    /// The growth of the density towards the boundary
+    Boundary,
+}
+
+impl Part {
+    fn run(self, docs: &Docs) -> Result<()> {
+        match self {
+            Self::Paper => {
+                [Self::Masses, Self::Scaling, Self::Boundary].iter().try_for_each(|part| part.run(docs))
+            }
+            Self::Masses => paper::masses::run(docs),
+            Self::Scaling => paper::scaling::run(docs),
+            Self::Boundary => paper::boundary::run(docs),
+        }
+    }
+}
+
+fn main() -> Result<()> {
+    let arguments = Arguments::parse();
+    let docs = Docs { folder: arguments.docs, effort: arguments.effort };
+    arguments.parts.iter().try_for_each(|part| part.run(&docs))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::fs;
+
+    #[test]
+    fn a_small_run_of_the_paper_rewrites_its_page_and_plots() {
+        let (folder, published) =
+            (tempfile::tempdir().unwrap(), PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../docs"));
+        let page = fs::read_to_string(published.join("paper.md")).unwrap();
+        fs::write(folder.path().join("paper.md"), &page).unwrap();
+        Part::Paper.run(&Docs { folder: folder.path().to_owned(), effort: 0.002 }).unwrap();
+
+        let rewritten = fs::read_to_string(folder.path().join("paper.md")).unwrap();
+        assert!(rewritten != page && !rewritten.contains("NaN"), "{rewritten}");
+        for plot in page
+            .split("](")
+            .skip(1)
+            .filter_map(|link| link.split(')').next())
+            .filter(|it| it.ends_with(".svg"))
+        {
+            assert!(fs::read_to_string(folder.path().join(plot)).unwrap().contains("</svg>"), "{plot}");
+        }
+    }
+}
