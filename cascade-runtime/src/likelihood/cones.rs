@@ -54,11 +54,21 @@ impl Cones {
         self.largest_s = self.largest_s.max(coefficients[0]);
     }
 
+    pub fn subset(&self, indices: impl IntoIterator<Item = usize>) -> Self {
+        let mut subset = Self { vectors: Vec::new(), len: 0, largest_s: 0.0, ..*self };
+        let mut coefficients = Vec::new();
+        for index in indices {
+            coefficients.splice(.., self.event(index));
+            subset.push(&coefficients);
+        }
+        subset
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }
 
-    pub fn event(&self, index: usize) -> impl Iterator<Item = f64> {
+    fn event(&self, index: usize) -> impl Iterator<Item = f64> {
         let count = self.formulas.coefficient_count;
         self.vectors[index / WIDTH * count..][..count].iter().map(move |vector| vector.0[index % WIDTH])
     }
@@ -75,6 +85,22 @@ impl Cones {
         let mut event = [0.0; 13];
         event.iter_mut().zip(self.event(index)).for_each(|(slot, value)| *slot = value);
         (self.formulas.clearance)(&event, parameters)
+    }
+
+    /// The events that the masses do not allow, the worst first.
+    pub fn violators(&self, masses: &[f64]) -> Vec<usize> {
+        let parameters = self.parameters(masses);
+        let forward = |index| self.event(index).next().map_or(0.0, |s| parameters[0] - s);
+        let margins =
+            (0..self.len).map(|index| (self.clearance(index, &parameters).min(forward(index)), index));
+        let mut violators: Vec<_> = margins.filter(|(margin, _)| *margin <= 0.0).collect();
+        violators.sort_by(|a, b| a.0.total_cmp(&b.0));
+        violators.into_iter().map(|(_, index)| index).collect()
+    }
+
+    pub fn clearances(&self, masses: &[f64]) -> Vec<f64> {
+        let parameters = self.parameters(masses);
+        (0..self.len).map(|index| self.clearance(index, &parameters)).collect()
     }
 
     /// Σ ln 4sρ², or `None` if an event lies outside the allowed region.

@@ -3,6 +3,7 @@
 pub(crate) mod cones;
 mod density;
 pub(crate) mod kernel;
+pub(crate) mod local;
 pub(crate) mod volume;
 
 pub use density::Factors;
@@ -30,7 +31,8 @@ const MAX_STAGES: usize = 3;
 #[derive(Clone, Debug)]
 pub struct Likelihood {
     formulas: &'static LikelihoodFormulas,
-    pub(crate) unit: f64,
+    /// Masses in GeV are multiplied by this power of two.
+    scale: f64,
     pub(crate) cones: Cones,
     volumes: Vec<StageVolume>,
     /// The terms that do not depend on the spectrum.
@@ -62,7 +64,7 @@ impl Likelihood {
                 |event: &[Momentum]| event[emitted.clone()].iter().map(|it| it.mass / unit).collect();
             StageVolume::new(events.iter().map(masses))
         });
-        Ok(Self { formulas, unit, cones, volumes: volumes.collect(), constant })
+        Ok(Self { formulas, scale: unit.recip(), cones, volumes: volumes.collect(), constant })
     }
 
     /// Σ ln L at masses listed from the parent down.
@@ -78,23 +80,41 @@ impl Likelihood {
         if masses.len() != stages + 1 || !masses.is_sorted_by(|a, b| a > b) || masses[stages] < 0.0 {
             return f64::NEG_INFINITY;
         }
-        let mut scaled = [0.0; MAX_STAGES + 1];
-        scaled.iter_mut().zip(masses).for_each(|(scaled, mass)| *scaled = mass / self.unit);
-        let Some(log_clearance) = self.cones.log_clearance(&scaled) else { return f64::NEG_INFINITY };
+        let scaled = self.scaled(masses);
+        match self.boundary_term(&self.cones, &scaled) {
+            f64::NEG_INFINITY => f64::NEG_INFINITY,
+            boundary => boundary + self.volume_term(&scaled),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn scaled(&self, masses: &[f64]) -> [f64; MAX_STAGES + 1] {
+        std::array::from_fn(|index| masses.get(index).map_or(0.0, |mass| mass * self.scale))
+    }
+
+    /// Σ ln ρ^(2−k) over some of the events, but for a constant.
+    #[inline]
+    fn boundary_term(&self, cones: &Cones, scaled: &[f64]) -> f64 {
+        let power = 1.0 - self.volumes.len() as f64 / 2.0;
+        cones.log_clearance(scaled).map_or(f64::NEG_INFINITY, |log| power * log)
+    }
+
+    fn volume_term(&self, scaled: &[f64]) -> f64 {
         let mut ratios = [0.0; MAX_STAGES];
         for (stage, volume) in self.volumes.iter().enumerate() {
             ratios[stage] = volume.ratio(scaled[stage], scaled[stage + 1]);
         }
-        let volume_factor = (self.formulas.volume_factor)(&scaled, &ratios);
-        let sum = (1.0 - stages as f64 / 2.0) * log_clearance + self.cones.len() as f64 * volume_factor.ln();
-        if sum.is_finite() { sum } else { f64::NEG_INFINITY }
+        let term = self.cones.len() as f64 * (self.formulas.volume_factor)(scaled, &ratios).ln();
+        if term.is_finite() { term } else { f64::NEG_INFINITY }
     }
 
-    /// Each event's 4sρ², which is positive inside the allowed region.
-    pub(crate) fn clearances(&self, masses: &[f64]) -> Vec<f64> {
-        let parameters =
-            self.cones.parameters(&masses.iter().map(|mass| mass / self.unit).collect::<Vec<_>>());
-        (0..self.cones.len()).map(|index| self.cones.clearance(index, &parameters)).collect()
+    /// Every so many events, as a guide to where the peak of all lies.
+    pub(crate) fn every(&self, stride: usize) -> Self {
+        Self {
+            cones: self.cones.subset((0..self.cones.len()).step_by(stride)),
+            volumes: self.volumes.clone(),
+            ..*self
+        }
     }
 
     /// The same likelihood on another instruction set, for tests and benchmarks.

@@ -1,5 +1,6 @@
 //! Numerical tools that know no physics.
 
+pub(crate) mod frame;
 pub(crate) mod lanes;
 pub(crate) mod quadrature;
 pub(crate) mod random;

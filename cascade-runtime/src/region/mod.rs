@@ -1,16 +1,20 @@
 //! The spectra that allow every event: one convex body in δ_i = M_i² − m² and m.
 
 mod ellipsoid;
-pub(crate) mod program;
+mod program;
 pub(crate) mod rows;
 
-use crate::Events;
 use crate::derived::Derived;
+use crate::likelihood::cones::Cones;
 use crate::posterior::Prior;
+use crate::{Events, Momentum};
 use nalgebra::DMatrix;
 use program::{Cone, Program, Verdict};
 use rows::{Nudges, components};
 use std::collections::{BTreeSet, VecDeque};
+
+const EVENTS_AT_A_TIME: usize = 200;
+const MAX_ROUNDS: usize = 30;
 
 /// The most ranges of the invisible mass to try when a heavier mass is fixed.
 const MAX_RANGES: usize = 400;
@@ -18,6 +22,7 @@ const MAX_RANGES: usize = 400;
 pub(crate) struct Region<'a> {
     chain: &'a Derived,
     events: &'a Events,
+    cones: &'a Cones,
     prior: &'a Prior,
     unit: f64,
 }
@@ -29,35 +34,69 @@ struct Section {
     bounds: Vec<[f64; 2]>,
 }
 
+pub(crate) enum Finding {
+    /// Masses that allow every event.
+    Allowed(Vec<f64>),
+    /// Masses that miss some events, but by no more than their rounding.
+    WithinRounding(Vec<f64>),
+    /// Events that exclude all masses, even when their rounding is granted.
+    Excluded(Vec<usize>),
+    Unknown,
+}
+
+/// An event's index, and the matrix that gives the components of q.
+type EventRows = (usize, DMatrix<f64>);
+
 impl<'a> Region<'a> {
-    pub fn new(chain: &'a Derived, events: &'a Events, prior: &'a Prior) -> Self {
-        Self { chain, events, prior, unit: events.unit() }
+    pub fn new(chain: &'a Derived, events: &'a Events, cones: &'a Cones, prior: &'a Prior) -> Self {
+        Self { chain, events, cones, prior, unit: events.unit() }
     }
 
-    /// Allowed masses, or the events that exclude all masses even when their rounding is granted.
-    pub fn search(&self) -> Verdict {
-        let exact = self.events.iter().map(|event| components(self.chain, event, self.unit));
-        let exact: Vec<_> = exact.collect();
-        if let Verdict::Inside(masses) = self.branch_and_bound(&exact) {
-            return Verdict::Inside(masses);
+    /// Only a few events touch the region's surface. So the search starts with some, and takes in
+    /// those that its answer violates.
+    pub fn search(&self) -> Finding {
+        let count = self.events.len();
+        let mut chosen: BTreeSet<_> = (0..count).step_by(count.div_ceil(EVENTS_AT_A_TIME)).collect();
+        let mut finding = self.search_among(&chosen);
+        for _ in 0..MAX_ROUNDS {
+            let (Finding::Allowed(masses) | Finding::WithinRounding(masses)) = &finding else { break };
+            let violators =
+                self.cones.violators(&masses.iter().map(|mass| mass / self.unit).collect::<Vec<_>>());
+            let new: Vec<_> = violators
+                .into_iter()
+                .filter(|index| !chosen.contains(index))
+                .take(EVENTS_AT_A_TIME)
+                .collect();
+            if new.is_empty() {
+                break;
+            }
+            chosen.extend(new);
+            finding = self.search_among(&chosen);
+        }
+        finding
+    }
+
+    fn search_among(&self, chosen: &BTreeSet<usize>) -> Finding {
+        let rows_of = |event: &[Momentum]| components(self.chain, event, self.unit);
+        let mut events: Vec<_> = chosen.iter().map(|&index| (index, rows_of(&self.events[index]))).collect();
+        if let Verdict::Inside(masses) = self.branch_and_bound(&events) {
+            return Finding::Allowed(masses);
         }
         let nudges = Nudges::new(self.events);
-        let loose = exact.into_iter().enumerate().map(|(index, mut rows)| {
+        for (index, rows) in &mut events {
             // No δ is negative, so adding the tolerances to t widens the cone enough.
-            let slack = nudges.tolerance(index, |event| components(self.chain, event, self.unit)).row_sum();
-            rows.set_row(0, &(rows.row(0) + slack));
-            rows
-        });
-        let loose: Vec<_> = loose.collect();
-        match self.branch_and_bound(&loose) {
-            Verdict::Empty(events) => Verdict::Empty(events),
-            _ => Verdict::Unknown,
+            rows.set_row(0, &(rows.row(0) + nudges.tolerance(*index, rows_of).row_sum()));
+        }
+        match self.branch_and_bound(&events) {
+            Verdict::Inside(masses) => Finding::WithinRounding(masses),
+            Verdict::Empty(events) => Finding::Excluded(events),
+            Verdict::Unknown => Finding::Unknown,
         }
     }
 
     /// Fixing a heavy mass bends the region, since δ_i + m² is then constant. Ranges of m are
     /// split until one holds an allowed point, or the convex hull of each is proved empty.
-    fn branch_and_bound(&self, events: &[DMatrix<f64>]) -> Verdict {
+    fn branch_and_bound(&self, events: &[EventRows]) -> Verdict {
         let stages = self.chain.stages();
         let lightest_fixed = self.prior.fixed.iter().flatten().next_back().map(|mass| mass / self.unit);
         let whole = match (self.prior.fixed[stages], lightest_fixed) {
@@ -87,14 +126,14 @@ impl<'a> Region<'a> {
     }
 
     /// An `Inside` holds masses, and is a true spectrum only if the range is a single value.
-    fn solve(&self, events: &[DMatrix<f64>], range: [f64; 2]) -> Verdict {
+    fn solve(&self, events: &[EventRows], range: [f64; 2]) -> Verdict {
         let stages = self.chain.stages();
         let Section { map, bounds } = self.section(range);
-        let cones = events.iter().enumerate().map(|(event, rows)| {
+        let cones = events.iter().map(|(event, rows)| {
             // The cone is t ≥ |(x, y, m)|.
             let mut rows = rows.clone().resize(stages + 1, stages + 2, 0.0);
             rows[(stages, stages + 1)] = 1.0;
-            Cone { event, rows: rows * &map }
+            Cone { event: *event, rows: rows * &map }
         });
         // An event that rounding could make degenerate proves nothing.
         let cones = cones.filter(|cone| cone.rows.iter().all(|value| value.is_finite())).collect();
