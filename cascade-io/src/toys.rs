@@ -28,7 +28,8 @@ pub fn write_toys(path: &Path, study: &Study) -> Result<(), Error> {
         let masses =
             (0..study.truth.len()).flat_map(|index| PER_MASS.map(|column| format!("M{index}_{column}")));
         let [toy, status, rest @ ..] =
-            ["toy", "status", "topology", "events", "names", "settings", "format"].map(str::to_owned);
+            ["toy", "status", "chosen", "probability", "topology", "events", "names", "settings", "format"]
+                .map(str::to_owned);
         csv.write_record([toy, status].into_iter().chain(masses).chain(rest))?;
         let names = format!("{NAMES_PREFIX}{}", study.names.join(" "));
         for toy in &study.toys {
@@ -42,6 +43,12 @@ pub fn write_toys(path: &Path, study: &Study) -> Result<(), Error> {
                     numbers.map(|number| number.map_or_else(String::new, |number| format!("{number:?}"))),
                 );
             }
+            row.extend(
+                toy.chosen
+                    .clone()
+                    .map(|(chain, probability)| [chain, format!("{probability:?}")])
+                    .unwrap_or_default(),
+            );
             row.extend(
                 [&study.topology, &study.events.to_string(), &names, &study.settings, FORMAT]
                     .map(str::to_owned),
@@ -136,6 +143,10 @@ impl Row<'_> {
         let mut toy = Toy::new(self.parsed("toy")?, self.parsed::<Status>("status")?);
         toy.values = self.numbers(masses, "value")?;
         (toy.intervals68, toy.intervals95) = (self.intervals(masses, 68)?, self.intervals(masses, 95)?);
+        if !self.text("chosen")?.is_empty() {
+            let probability = self.text("probability")?.to_owned();
+            toy.chosen = Some((self.text("chosen")?.to_owned(), self.cells.number(&probability)?));
+        }
         if study.truth.is_empty() || (toy.status.has_result() && toy.values.is_empty()) {
             return Err("the masses are missing".to_owned());
         }

@@ -19,11 +19,13 @@
 //!
 //! Masses, energies and momenta are in GeV.
 
+mod constraints;
 mod derived;
 mod endpoints;
 mod error;
 mod events;
 mod fit;
+mod identify;
 mod likelihood;
 mod numeric;
 mod posterior;
@@ -34,14 +36,16 @@ mod study;
 mod table;
 mod topology;
 
+pub use constraints::Constraints;
 pub use endpoints::Endpoint;
 pub use error::Error;
 pub use events::{Events, Momentum, Rounding};
-pub use fit::{Estimate, Exclusion, Fit, FitOptions, Method, Status, Warning};
+pub use fit::{Estimate, Exclusion, Fit, FitOptions, Method, Mode, Status, Warning};
+pub use identify::{Candidate, Identification, identify};
 pub use likelihood::{Factors, Likelihood};
 pub use numeric::random::seeded_rng;
 pub use spectrum::Spectrum;
-pub use study::{Direction, Experiment, MassSummary, Study, Summary, Toy};
+pub use study::{Choice, Direction, Experiment, MassSummary, Study, Summary, Toy};
 pub use topology::Topology;
 
 /// What most programs need.

@@ -26,7 +26,7 @@ struct Arguments {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Part {
-    /// All of the paper: masses, scaling and boundary
+    /// All of the paper: masses, scaling, boundary and topology
     Paper,
     /// The paper's results table and histograms
     Masses,
@@ -34,16 +34,19 @@ enum Part {
     Scaling,
     /// The growth of the density towards the boundary
     Boundary,
+    /// Telling the chains apart
+    Topology,
 }
 
 impl Part {
     fn run(self, docs: &Docs) -> Result<()> {
         match self {
-            Self::Paper => {
-                [Self::Masses, Self::Scaling, Self::Boundary].iter().try_for_each(|part| part.run(docs))
-            }
+            Self::Paper => [Self::Masses, Self::Scaling, Self::Boundary, Self::Topology]
+                .iter()
+                .try_for_each(|part| part.run(docs)),
             Self::Masses => paper::masses::run(docs),
             Self::Scaling => paper::scaling::run(docs),
+            Self::Topology => paper::topology::run(docs),
             Self::Boundary => paper::boundary::run(docs),
         }
     }

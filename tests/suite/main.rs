@@ -3,7 +3,9 @@
 mod compiler;
 mod endpoints;
 mod fit;
+mod identify;
 mod likelihood;
+mod long_chains;
 mod paper_tables;
 mod sampler;
 mod study;

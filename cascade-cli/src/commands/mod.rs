@@ -4,6 +4,7 @@ mod density;
 mod endpoints;
 mod fit;
 mod formulas;
+mod identify;
 mod sample;
 mod study;
 
@@ -14,6 +15,7 @@ use clap::Subcommand;
 #[derive(Subcommand)]
 pub enum Command {
     Fit(fit::Fit),
+    Identify(identify::Identify),
     Sample(sample::Sample),
     Density(density::Density),
     Endpoints(endpoints::Endpoints),
@@ -38,6 +40,7 @@ impl Command {
     pub fn run(self, output: Output) -> Result<Outcome> {
         match self {
             Self::Fit(command) => return command.run(output),
+            Self::Identify(command) => return command.run(output),
             Self::Study(command) => return command.run(output),
             Self::Merge(command) => return command.run(output),
             Self::Endpoints(command) => command.run(output),

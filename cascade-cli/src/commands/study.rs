@@ -31,6 +31,10 @@ pub struct Study {
     #[arg(long, value_name = "I", default_value_t = 0)]
     first_toy: u64,
 
+    /// Also rank all chains on each toy, and count how often each is chosen
+    #[arg(long)]
+    identify: bool,
+
     #[command(flatten)]
     fitting: Fitting,
     #[command(flatten)]
@@ -62,6 +66,8 @@ impl Study {
         let chain = self.topology.find()?;
         let experiment = Experiment::new(&chain, self.truth.spectrum()?, self.events.get())
             .options(self.fitting.options());
+        let experiment =
+            experiment.identify_among(if self.identify { cascade_topologies::all() } else { &[] });
         let end =
             self.first_toy.checked_add(self.toys.get()).context("--first-toy plus --toys is too large")?;
         let bar = ProgressBar::new(self.toys.get())

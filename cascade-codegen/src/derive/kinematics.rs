@@ -1,5 +1,6 @@
 //! The quantities in which the formulas are written.
 
+use super::determinant::lambda;
 use crate::DecayGraph;
 use crate::algebra::{Expressions, NodeId, Symbol, Term, Visibles};
 use std::ops::Range;
@@ -36,6 +37,15 @@ impl<'g> Kinematics<'g> {
     /// Where each Q_i starts among the visibles, ending with their number for Q_k = 0.
     pub fn stage_cuts(self) -> Vec<usize> {
         (0..=self.decay.stages()).map(|heavy| self.decay.visibles_below(heavy).start).collect()
+    }
+
+    /// λ of the origin and the momenta of these heavy particles.
+    pub fn skeleton(self, heavies: &[usize]) -> Term<'g> {
+        let cuts = self.stage_cuts();
+        lambda(self.graph, heavies.len(), |i, j| match i {
+            0 => self.mass(heavies[j - 1]).squared(),
+            _ => self.invariant(cuts[heavies[i - 1]]..cuts[heavies[j - 1]]),
+        })
     }
 
     /// Every invariant in terms of masses and dot products. No term is negative, so none cancels.

@@ -29,7 +29,7 @@ impl Likelihood {
         let power = 2 - stages as i32;
         let visible_domain = visible_domain(kinematics);
         let ratios: Vec<_> = (0..stages).map(|stage| graph.symbol(Symbol::VolumeRatio(stage))).collect();
-        let skeleton = skeleton(kinematics);
+        let skeleton = kinematics.skeleton(&(0..=stages).collect::<Vec<_>>());
         let gram = gram_determinant(kinematics, &kinematics.stage_cuts());
         let skeleton_per_rho2 = graph.number(2).pow(stages as i32 + 1) * gram;
 
@@ -62,15 +62,6 @@ fn cluster_lambda<'g>(kinematics: Kinematics<'g>, cuts: &[usize]) -> Term<'g> {
 /// Δ_n = λ_n / 2ⁿ of those clusters.
 fn gram_determinant<'g>(kinematics: Kinematics<'g>, cuts: &[usize]) -> Term<'g> {
     cluster_lambda(kinematics, cuts) / kinematics.graph.number(2).pow(cuts.len() as i32 - 1)
-}
-
-/// λ_(k+1) of the origin and the momenta X_0 … X_k.
-fn skeleton(kinematics: Kinematics) -> Term {
-    let cuts = kinematics.stage_cuts();
-    lambda(kinematics.graph, cuts.len(), |i, j| match i {
-        0 => kinematics.mass(j - 1).squared(),
-        _ => kinematics.invariant(cuts[i - 1]..cuts[j - 1]),
-    })
 }
 
 /// Integrating out one unseen invariant merges two sisters into a cluster, and leaves behind

@@ -24,6 +24,8 @@ pub(crate) struct Derivation<'a> {
     pub likelihood: Option<Likelihood>,
     /// None for a single visible, which forms no invariant.
     pub cone: Option<Cone>,
+    /// For four stages and more, the determinants that vanish. The cone's rows solve them.
+    pub constraints: Vec<NodeId>,
     pub endpoints: Vec<Endpoint>,
 }
 
@@ -37,8 +39,15 @@ impl<'a> Derivation<'a> {
             invariants: kinematics.invariant_definitions(),
             likelihood: (observable && decay.stages() <= 3).then(|| Likelihood::derive(kinematics)),
             cone: observable.then(|| Cone::derive(kinematics)),
+            constraints: constraints(kinematics),
             endpoints: endpoints::derive(kinematics),
             expressions,
         }
     }
+}
+
+/// Any five momenta are linearly dependent: here the first three, one more heavy one, and the invisible one.
+fn constraints(kinematics: Kinematics) -> Vec<NodeId> {
+    let stages = kinematics.decay.stages();
+    (3..stages).map(|heavy| kinematics.skeleton(&[0, 1, 2, heavy, stages]).id).collect()
 }

@@ -12,6 +12,7 @@ pub(crate) fn document(derivation: &Derivation, notation: Notation) -> String {
         None if derivation.cone.is_some() => {
             page.heading("Likelihood");
             page.prose("With four or more stages the invisible momentum has no freedom left, so there is no finite density.");
+            page.constraints();
         }
         None => {
             page.heading("Likelihood");
@@ -80,6 +81,14 @@ impl Page<'_> {
             }));
             words.push(notation.name(heavies[stage + 1]));
             self.formula(&words.join(self.pick(" ", "\\;")));
+        }
+    }
+
+    fn constraints(&mut self) {
+        let printer = self.printer;
+        self.prose("Instead, each event must satisfy:");
+        for &constraint in &printer.derivation.constraints {
+            self.formula(&format!("{} = 0", printer.print(constraint)));
         }
     }
 

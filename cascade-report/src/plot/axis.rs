@@ -70,7 +70,11 @@ impl Axis {
     fn round_ticks(&self, most: usize) -> Vec<f64> {
         let Range { start, end } = self.range();
         if !self.logarithmic {
-            return RangedCoordf64::from(start..end).key_points(most);
+            // `most` is meant for labels of up to five characters.
+            let ticks = |most: usize| RangedCoordf64::from(start..end).key_points(most);
+            let longest =
+                ticks(most).iter().map(|tick| self.format_ext(tick).chars().count()).max().unwrap_or(0);
+            return ticks((most * 5 / longest.max(5)).max(3));
         }
         let powers = start.log10().ceil() as i32..=end.log10().floor() as i32;
         let step = powers.clone().count().div_ceil(most.max(1) + 2).max(1);

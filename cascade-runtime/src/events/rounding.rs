@@ -14,8 +14,8 @@ pub enum Rounding {
     Relative(f64),
 }
 
-/// Even in double precision, a generator's boosts leave errors of about this share of the energy.
-const GENERATOR_NOISE: f64 = 1e-14;
+/// Even in double precision, a generator's boosts can leave errors up to this share of the energy.
+const GENERATOR_NOISE: f64 = 1e-12;
 
 /// So many values, spread over the sample, settle the number of digits.
 const VALUES_EXAMINED: usize = 400;

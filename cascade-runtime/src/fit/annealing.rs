@@ -4,7 +4,7 @@
 
 use super::{Fit, Problem, Status, Warning};
 use crate::numeric::random::{Random, stream};
-use crate::posterior::{Point, Posterior, Prior, Target};
+use crate::posterior::{Point, Posterior, Target};
 use argmin::core::{CostFunction, Error, Executor, State, TerminationReason};
 use argmin::solver::simulatedannealing::{Anneal, SATempFunc, SimulatedAnnealing};
 use rand::{Rng, RngExt};
@@ -48,7 +48,8 @@ impl Anneal for Landscape<'_> {
 
 impl Problem<'_> {
     /// `constant` is what the target leaves out of ln L.
-    pub(super) fn maximise(&self, target: &Target, prior: &Prior, scan: &Posterior, constant: f64) -> Fit {
+    pub(super) fn maximise(&self, target: &Target, scan: &Posterior, constant: f64) -> Fit {
+        let prior = target.prior;
         let heights = scan.draws.iter().map(|draw| (target.log_density(draw), *draw));
         let (_, start) = heights.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         let mut rng = stream(self.options.seed, u64::MAX);

@@ -1,6 +1,7 @@
 //! A fit as a short table, rounded to its errors.
 
 use super::{Estimate, Exclusion, Fit, Method, Status};
+use crate::numeric::statistics::quantiles;
 use crate::table::{Table, decimals, significant};
 use std::fmt;
 
@@ -69,6 +70,22 @@ impl fmt::Display for Fit {
                 table.row([mass.name.clone()].into_iter().chain(values).collect());
             }
             write!(f, "\n\n{table}")?;
+        }
+        for (number, mode) in (1..).zip(&self.modes) {
+            let masses: Vec<_> = mode.masses.iter().map(|mass| significant(mass.value, 5)).collect();
+            write!(f, "{}solution {number}: {}", if number == 1 { "\n\n" } else { "\n" }, masses.join(", "))?;
+            mode.weight.map_or(Ok(()), |weight| write!(f, " (weight {weight:.2})"))?;
+        }
+        if let Some(constraints) = &self.constraints {
+            let sizes: Vec<_> =
+                constraints.residuals.iter().flatten().map(|residual| residual.abs()).collect();
+            let [median, largest] = quantiles(&sizes, [0.5, 1.0]);
+            let (spare, pull) = (constraints.spare_equations, significant(constraints.rms_pull, 2));
+            write!(
+                f,
+                "\n\n{spare} equations to spare; residuals: median {median:.1e} GeV², largest {largest:.1e} GeV²"
+            )?;
+            return write!(f, "\nthey are {pull} times what rounding allows, and set the errors");
         }
         match self.method {
             Method::Posterior => write!(f, "\n\nflat prior up to {} GeV", self.max_mass)?,

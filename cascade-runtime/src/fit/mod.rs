@@ -1,23 +1,25 @@
-//! Measuring the masses: find the allowed region, then sample the posterior in it.
+//! Measuring the masses: the choice of method, and what all methods share.
 
 mod annealing;
 mod display;
 mod endpoints;
+mod long_chain;
 mod method;
 mod options;
 mod result;
+mod sharp;
 mod summary;
 mod warning;
 
 pub use method::Method;
 pub use options::FitOptions;
-pub use result::{Estimate, Exclusion, Fit, Status};
+pub(crate) use options::round_up;
+pub use result::{Estimate, Exclusion, Fit, Mode, Status};
 pub use warning::Warning;
 
 use crate::derived::Derived;
+use crate::likelihood::cones::Cones;
 use crate::posterior::{Posterior, Prior, Target};
-use crate::region::Region;
-use crate::region::program::Verdict;
 use crate::{Error, Events, Likelihood};
 
 /// A compressed spectrum lies far above its visibles' masses, and so beyond the default prior.
@@ -47,36 +49,37 @@ pub(crate) fn fit(
     if matches!(options.method, Method::Endpoints | Method::MassiveEndpoints) {
         return problem.fit_endpoints(&prior);
     }
-    let likelihood = Likelihood::new(chain, events)?;
-    let first = problem.posterior(&likelihood, &prior);
-    if options.max_mass.is_some() || !matches!(first.status, Status::Runaway | Status::RuledOut) {
-        return Ok(first);
+    if chain.likelihood.is_none() && options.method == Method::Posterior {
+        let cones = Cones::new(chain, events, events.unit())?;
+        return Ok(widening(options, prior, |prior| problem.solve_constraints(&cones, prior)));
     }
-    let wider = problem.posterior(&likelihood, &Prior { max_mass: WIDENING * prior.max_mass, ..prior });
+    let likelihood = Likelihood::new(chain, events)?;
+    Ok(widening(options, prior, |prior| problem.fit_sharp(&likelihood, prior)))
+}
+
+/// Fits again under a wider prior if the default one may be what stands in the way.
+fn widening(options: &FitOptions, prior: Prior, fit: impl Fn(&Prior) -> Fit) -> Fit {
+    let first = fit(&prior);
+    if options.max_mass.is_some() || (!first.masses.is_empty() && first.status != Status::Runaway) {
+        return first;
+    }
+    let wider = fit(&Prior { max_mass: WIDENING * prior.max_mass, ..prior });
     let better = wider.status == Status::Ok
         || (first.status == Status::RuledOut && wider.status != Status::NotConverged);
-    Ok(if better { wider } else { first })
+    if better { wider } else { first }
 }
 
 impl Problem<'_> {
-    fn posterior(&self, likelihood: &Likelihood, prior: &Prior) -> Fit {
-        let start = match Region::new(self.chain, self.events, prior).search() {
-            Verdict::Inside(masses) => off_the_edges(masses, likelihood, prior),
-            Verdict::Empty(events) => return self.ruled_out(prior, &events),
-            Verdict::Unknown => None,
-        };
-        let Some(start) = start else {
-            return self.no_result(prior, Warning::NoSpectrumFound);
-        };
-        let target = Target {
-            log_likelihood: &|masses| likelihood.varying(masses),
-            clearances: Some(&|masses| likelihood.clearances(masses)),
-            prior,
-        };
-        let posterior = Posterior::sample(&target, &start, self.options.effective_draws, self.options.seed);
-        match self.options.method {
-            Method::Likelihood => self.maximise(&target, prior, &posterior, likelihood.constant),
-            _ => summary::summarise(self, prior, &posterior),
+    /// `constant` is what the target leaves out of ln L.
+    fn conclude(&self, target: &Target, posterior: &Posterior, constant: f64) -> Fit {
+        if self.options.method == Method::Likelihood {
+            return self.maximise(target, posterior, constant);
+        }
+        let evidence = posterior.evidence(target, self.options.seed);
+        Fit {
+            log_evidence: evidence.map(|it| it.log + constant),
+            log_evidence_error: evidence.map(|it| it.error),
+            ..summary::summarise(self, target.prior, posterior)
         }
     }
 
@@ -126,6 +129,10 @@ impl Problem<'_> {
             effective_sample_size: None,
             quality_of_fit: None,
             log_likelihood: None,
+            log_evidence: None,
+            log_evidence_error: None,
+            constraints: None,
+            modes: Vec::new(),
             max_mass: prior.max_mass,
             exclusion: None,
             warnings: Vec::new(),
@@ -137,14 +144,4 @@ impl Problem<'_> {
     fn gap_name(&self, below: usize) -> String {
         format!("{} - {}", self.names[below - 1], self.names[below])
     }
-}
-
-/// The cone program leaves a free invisible particle massless. This gives it as much mass as the
-/// events and the prior allow at the same δ, to within a factor of two.
-fn off_the_edges(masses: Vec<f64>, likelihood: &Likelihood, prior: &Prior) -> Option<Vec<f64>> {
-    let all_free = prior.free().count() == masses.len();
-    let lifts = (0..60).filter(|_| all_free).map(|halvings| prior.max_mass / 2_f64.powi(halvings));
-    let mut candidates =
-        lifts.chain([0.0]).map(|lift| masses.iter().map(|mass| mass.hypot(lift)).collect::<Vec<_>>());
-    candidates.find(|masses| prior.contains(masses) && likelihood.varying(masses).is_finite())
 }

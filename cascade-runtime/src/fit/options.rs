@@ -130,6 +130,6 @@ impl FitOptions {
 }
 
 /// Up to two significant digits, so that the printed prior is the one used.
-fn round_up(value: f64) -> f64 {
+pub(crate) fn round_up(value: f64) -> f64 {
     format!("{:.1e}", value * 1.05).parse().unwrap_or(value)
 }

@@ -1,8 +1,8 @@
 //! What a fit found, and how far to trust it.
 
 use super::{Method, Warning};
-use crate::Error;
 use crate::numeric::statistics::quantiles;
+use crate::{Constraints, Error};
 
 /// The result of a fit. It prints as a table, and its [`warnings`](Self::warnings) print apart.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +29,14 @@ pub struct Fit {
     pub quality_of_fit: Option<f64>,
     /// Σ ln L at the best spectrum, for the likelihood method.
     pub log_likelihood: Option<f64>,
+    /// The logarithm of the likelihood averaged over the prior, for a chain with a density.
+    pub log_evidence: Option<f64>,
+    /// Its numerical standard error.
+    pub log_evidence_error: Option<f64>,
+    /// The residuals, for a chain of four or more stages.
+    pub constraints: Option<Constraints>,
+    /// All solutions, if there are several. The first is the one in `masses`.
+    pub modes: Vec<Mode>,
     /// The upper end of the flat prior.
     pub max_mass: f64,
     /// The proof, if the chain is ruled out.
@@ -38,6 +46,23 @@ pub struct Fit {
     /// The posterior draws, each a spectrum from the parent down.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub draws: Vec<Vec<f64>>,
+}
+
+impl Fit {
+    pub(crate) fn spare_equations(&self) -> usize {
+        self.constraints.as_ref().map_or(0, |constraints| constraints.spare_equations)
+    }
+}
+
+/// One of several separate solutions.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Mode {
+    /// From the parent down.
+    pub masses: Vec<Estimate>,
+    /// Its share of the posterior, where there is a density to weigh it by.
+    pub weight: Option<f64>,
 }
 
 /// How a fit ended.

@@ -31,6 +31,23 @@ pub enum Warning {
     EndpointsOutOfReach,
     /// An optimiser stopped before it had settled.
     StillImproving,
+    /// A chain of four or more stages has fewer equations than free masses.
+    #[non_exhaustive]
+    TooFewEvents { needed: usize },
+    /// It has exactly as many.
+    NothingToSpare,
+    /// Its equations hold for more than one spectrum.
+    #[non_exhaustive]
+    SeveralSolutions { count: usize },
+    /// No spectrum was found that meets its equations, and no proof that there is none.
+    ConstraintsUnmet,
+    /// No chain is clearly the most probable.
+    CannotDecide,
+    /// These chains were neither ruled out nor weighed.
+    #[non_exhaustive]
+    Untested { topologies: Vec<&'static str> },
+    /// No chain has a result.
+    NoChainFits,
 }
 
 impl fmt::Display for Warning {
@@ -58,6 +75,28 @@ impl fmt::Display for Warning {
             Self::NotDetermined { names } => {
                 write!(f, "not determined by the data, so the values reflect the prior: {}", names.join(", "))
             }
+            Self::TooFewEvents { needed } => {
+                write!(f, "too few events: it takes {needed} to fix the masses, and more to test the chain")
+            }
+            Self::NothingToSpare => write!(
+                f,
+                "the events just suffice to fix the masses, so nothing tests the chain and other solutions may exist"
+            ),
+            Self::SeveralSolutions { count } => {
+                write!(f, "the data have {count} separate solutions: more events would tell them apart")
+            }
+            Self::ConstraintsUnmet => write!(
+                f,
+                "no spectrum was found that meets the constraints of every event, though none is \
+                 proved impossible: check the chain and any fixed masses"
+            ),
+            Self::CannotDecide => {
+                write!(f, "the data cannot decide between the chains: it takes more events")
+            }
+            Self::Untested { topologies } => {
+                write!(f, "neither ruled out nor weighed: {}", topologies.join(", "))
+            }
+            Self::NoChainFits => write!(f, "no chain fits the data: raise the max mass or free a mass"),
             Self::NoFiniteMaximum => write!(
                 f,
                 "with three stages the likelihood has no finite maximum: it is infinite wherever an event \

@@ -28,6 +28,16 @@ impl Prior {
         (0..self.fixed.len()).map(next).collect()
     }
 
+    /// n ordered masses that share a range fill 1/n! of its cube.
+    pub fn log_volume(&self) -> f64 {
+        let side = |index: usize| {
+            let [floor, ceiling] = self.range(index);
+            let place_in_run = self.fixed[..=index].iter().rev().take_while(|mass| mass.is_none()).count();
+            ((ceiling - floor) / place_in_run as f64).ln()
+        };
+        self.free().map(side).sum()
+    }
+
     /// The range that the largest mass and the fixed ones leave to a free mass.
     pub fn range(&self, index: usize) -> [f64; 2] {
         let below = self.fixed[index..].iter().flatten().next();

@@ -6,12 +6,13 @@
 //! only how good the lines are, never what is sampled.
 
 use super::{Point, Target};
+use crate::numeric::frame::Frame;
 use crate::numeric::random::Random;
-use nalgebra::{Matrix4, Vector4};
+use nalgebra::Vector4;
 use rand::RngExt;
 
 /// The walls that are kept.
-const COUNT: usize = 32;
+const COUNT: usize = 16;
 
 /// A chord is cut off this many standard deviations from the centre.
 const FARTHEST: f64 = 12.0;
@@ -24,11 +25,7 @@ type Distances = [f64; COUNT];
 /// Works in coordinates where the recent points have zero mean and unit covariance.
 pub(super) struct Walls {
     free: usize,
-    centre: Vector4<f64>,
-    to_masses: Matrix4<f64>,
-    from_masses: Matrix4<f64>,
-    /// 1 for the coordinates of free masses, else 0.
-    movable: Vector4<f64>,
+    frame: Frame,
     /// Each component of the unit normals, which point inwards.
     normals: [Distances; 4],
     offsets: Distances,
@@ -46,33 +43,19 @@ pub(super) struct Chord {
     spare: usize,
 }
 
-fn head(point: &Point) -> Vector4<f64> {
-    Vector4::from_column_slice(&point[..4])
-}
-
 impl Walls {
     pub fn new(target: &Target, points: &[Point]) -> Option<Self> {
         let clearances = target.clearances?;
-        let mut movable = Vector4::zeros();
-        target.prior.free().for_each(|index| movable[index] = 1.0);
-        let first = head(&points[0]);
-        let centre = first
-            + points.iter().map(|point| head(point) - first).sum::<Vector4<f64>>() / points.len() as f64;
-        let spreads = points.iter().map(|point| head(point) - centre).map(|it| it * it.transpose());
-        let covariance = spreads.sum::<Matrix4<f64>>() / points.len() as f64;
-        let to_masses =
-            (covariance + Matrix4::from_diagonal(&movable.map(|it| 1.0 - it))).cholesky()?.unpack();
-
-        let at = |place: Vector4<f64>| clearances(&place.as_slice()[..target.masses()]);
+        let frame = Frame::new(points, target.prior.free())?;
+        let at = |axis, distance| clearances(&frame.along(axis, distance)[..target.masses()]);
         let slopes = [0, 1, 2, 3].map(|axis| {
-            let step = to_masses.column(axis) * movable[axis];
-            at(centre + step)
+            at(axis, 1.0)
                 .into_iter()
-                .zip(at(centre - step))
+                .zip(at(axis, -1.0))
                 .map(|(up, down)| (up - down) / 2.0)
                 .collect::<Vec<_>>()
         });
-        let walls = at(centre).into_iter().enumerate().map(|(event, clearance)| {
+        let walls = at(0, 0.0).into_iter().enumerate().map(|(event, clearance)| {
             let slope = Vector4::from_fn(|axis, _| slopes[axis][event]);
             (clearance / slope.norm(), slope.normalize())
         });
@@ -81,10 +64,7 @@ impl Walls {
         walls.resize(COUNT, (f64::MAX, Vector4::zeros()));
         Some(Self {
             free: target.prior.free().count(),
-            centre,
-            to_masses,
-            from_masses: to_masses.try_inverse()?,
-            movable,
+            frame,
             normals: [0, 1, 2, 3].map(|axis| std::array::from_fn(|wall| walls[wall].1[axis])),
             offsets: std::array::from_fn(|wall| walls[wall].0),
         })
@@ -99,14 +79,15 @@ impl Walls {
     /// Every point at which it [holds](Chord::holds_at) would pick the same line with the same
     /// chance, which keeps the walk reversible.
     pub fn chord(&self, point: &Point, rng: &mut Random) -> Option<Chord> {
-        let place = self.from_masses * (head(point) - self.centre);
+        let place = self.frame.place(point);
         let mut distances = self.along(&place);
         distances.iter_mut().zip(self.offsets).for_each(|(distance, offset)| *distance += offset);
 
         let held = (self.free - 1).saturating_sub(usize::from(rng.random_ratio(1, 4)));
         let spare = [0, 1, 1, 2][rng.random_range(0..4)];
         let mut nearest = nearest(distances, held + spare);
-        let mut direction = Vector4::from_fn(|axis, _| self.movable[axis] * (rng.random::<f64>() - 0.5));
+        let mut direction =
+            Vector4::from_fn(|axis, _| self.frame.movable[axis] * (rng.random::<f64>() - 0.5));
         let mut basis = [Vector4::zeros(); 3];
         let mut threshold = f64::NEG_INFINITY;
         for index in 0..held {
@@ -131,7 +112,7 @@ impl Walls {
         let ends = [low - overhang, high + overhang];
         nearest[..held].iter().for_each(|&wall| distances[wall] = f64::MAX);
         (ends[0] < 0.0 && 0.0 < ends[1]).then(|| Chord {
-            direction: self.to_masses * direction,
+            direction: self.frame.axes * direction,
             ends,
             distances,
             rates,

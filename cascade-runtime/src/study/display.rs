@@ -40,6 +40,17 @@ impl fmt::Display for Summary {
             }
             write!(f, "\n\n{table}")?;
         }
+        if !self.chosen.is_empty() {
+            let mut table = Table::new(&["chosen chain", "toys", "mean probability"]);
+            for choice in &self.chosen {
+                table.row(vec![
+                    choice.topology.clone(),
+                    choice.count.to_string(),
+                    format!("{:.3}", choice.mean_probability),
+                ]);
+            }
+            write!(f, "\n\n{table}")?;
+        }
         Ok(())
     }
 }

@@ -3,10 +3,10 @@
 mod display;
 mod summary;
 
-pub use summary::{Direction, MassSummary, Summary};
+pub use summary::{Choice, Direction, MassSummary, Summary};
 
 use crate::numeric::random::stream;
-use crate::{Error, FitOptions, Spectrum, Status, Topology};
+use crate::{Error, Events, Fit, FitOptions, Spectrum, Status, Topology, identify};
 use rand::Rng;
 use rayon::prelude::*;
 use std::ops::{ControlFlow, Range};
@@ -30,6 +30,7 @@ pub struct Experiment<'a> {
     truth: Spectrum,
     events: usize,
     options: FitOptions,
+    rivals: &'a [&'a dyn Topology],
 }
 
 /// The results of pseudo-experiments.
@@ -64,26 +65,41 @@ pub struct Toy {
     pub intervals68: Vec<[f64; 2]>,
     /// The 95% interval of each mass, if the method gives any.
     pub intervals95: Vec<[f64; 2]>,
+    /// The chain that came first and its probability, if chains were ranked.
+    pub chosen: Option<(String, f64)>,
 }
 
 impl Toy {
     /// A toy without masses, for readers of stored studies to fill.
     #[doc(hidden)]
     pub fn new(number: u64, status: Status) -> Self {
-        Self { number, status, values: Vec::new(), intervals68: Vec::new(), intervals95: Vec::new() }
+        Self {
+            number,
+            status,
+            values: Vec::new(),
+            intervals68: Vec::new(),
+            intervals95: Vec::new(),
+            chosen: None,
+        }
     }
 }
 
 impl<'a> Experiment<'a> {
     /// Toys of so many events, drawn from the true spectrum. The fits never see it.
     pub fn new(chain: &'a dyn Topology, truth: Spectrum, events: usize) -> Self {
-        Self { chain, truth, events, options: FitOptions::new() }
+        Self { chain, truth, events, options: FitOptions::new(), rivals: &[] }
     }
 
     /// The options of each fit. Their seed is the seed of the whole study.
     #[must_use]
     pub fn options(self, options: FitOptions) -> Self {
         Self { options, ..self }
+    }
+
+    /// Also ranks these chains on each toy, to count how often each is chosen. They must include the true one.
+    #[must_use]
+    pub fn identify_among(self, rivals: &'a [&'a dyn Topology]) -> Self {
+        Self { rivals, ..self }
     }
 
     /// Runs the toys with these numbers, on all cores.
@@ -108,12 +124,16 @@ impl<'a> Experiment<'a> {
             let toy = self.toy(number);
             toy.as_ref().map_or(true, |toy| watch(toy).is_continue()).then_some(toy)
         });
+        let rivals = self.rivals.iter().filter(|rival| rival.visibles() == self.chain.visibles());
+        let rivals: Vec<_> = rivals.map(|rival| rival.name()).collect();
+        let ranked =
+            if rivals.is_empty() { String::new() } else { format!("; ranked among {}", rivals.join(" ")) };
         Ok(Study {
             topology: self.chain.name().to_owned(),
             names: self.chain.mass_names().into_iter().map(str::to_owned).collect(),
             truth: self.truth.masses().to_vec(),
             events: self.events,
-            settings: format!("{}; visible masses {visible_masses:?}", self.options.describe()),
+            settings: format!("{}; visible masses {visible_masses:?}{ranked}", self.options.describe()),
             toys: finished.while_some().collect::<Result<_, _>>()?,
         })
     }
@@ -122,7 +142,7 @@ impl<'a> Experiment<'a> {
         let mut rng = stream(self.options.seed, number);
         let options = self.options.clone().seed(rng.next_u64());
         let events = self.chain.sample(&self.truth, self.events, &mut rng)?;
-        let fit = match self.chain.fit_with(&events, &options) {
+        let (fit, chosen) = match self.analyse(&events, &options) {
             // One event in many millions is coplanar to the last digit. Its toy counts as failed.
             Err(Error::BadEvent { .. }) => return Ok(Toy::new(number, Status::NotConverged)),
             fit => fit?,
@@ -131,8 +151,23 @@ impl<'a> Experiment<'a> {
             values: fit.masses.iter().map(|mass| mass.value).collect(),
             intervals68: fit.masses.iter().filter_map(|mass| mass.interval68).collect(),
             intervals95: fit.masses.iter().filter_map(|mass| mass.interval95).collect(),
+            chosen,
             ..Toy::new(number, fit.status)
         })
+    }
+
+    /// The true chain's fit, and the chain that comes first.
+    fn analyse(&self, events: &Events, options: &FitOptions) -> Result<(Fit, Option<(String, f64)>), Error> {
+        if self.rivals.is_empty() {
+            return Ok((self.chain.fit_with(events, options)?, None));
+        }
+        let ranked = identify(self.rivals, events, options)?;
+        let chosen = ranked.best.map(str::to_owned).zip(ranked.ranking[0].probability);
+        let own = ranked.ranking.into_iter().find(|candidate| candidate.fit.topology == self.chain.name());
+        Ok((
+            own.ok_or_else(|| Error::invalid("chains", "those to rank do not include the true one"))?.fit,
+            chosen,
+        ))
     }
 }
 

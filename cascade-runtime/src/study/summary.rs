@@ -3,6 +3,8 @@
 use super::{Study, Toy};
 use crate::Status;
 use crate::numeric::statistics::{mean, variance};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 /// The figures of a study. It prints as a table.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +27,21 @@ pub struct Summary {
     pub masses: Vec<MassSummary>,
     /// The paper's α, β, γ and δ, for a chain of three or four masses.
     pub directions: Vec<Direction>,
+    /// If chains were ranked, those that came first, the most frequent at the top.
+    pub chosen: Vec<Choice>,
+}
+
+/// How often one chain came first.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Choice {
+    /// The chain.
+    pub topology: String,
+    /// In how many toys.
+    pub count: usize,
+    /// The mean of its probability in those toys.
+    pub mean_probability: f64,
 }
 
 /// How well one mass was measured.
@@ -88,8 +105,24 @@ impl Study {
             failed: self.toys.len() - good.len(),
             runaway: good.iter().filter(|toy| toy.status == Status::Runaway).count(),
             masses: (0..masses).map(|index| self.mass(&good, index)).collect(),
+            chosen: self.choices(),
             directions: directions.map(|(name, vector)| self.direction(&good, name, vector)).collect(),
         }
+    }
+
+    fn choices(&self) -> Vec<Choice> {
+        let mut probabilities = BTreeMap::<_, Vec<_>>::new();
+        for (topology, probability) in self.toys.iter().filter_map(|toy| toy.chosen.clone()) {
+            probabilities.entry(topology).or_default().push(probability);
+        }
+        let choice = |(topology, all): (_, Vec<_>)| Choice {
+            topology,
+            count: all.len(),
+            mean_probability: mean(&all),
+        };
+        let mut choices: Vec<_> = probabilities.into_iter().map(choice).collect();
+        choices.sort_by_key(|choice| Reverse(choice.count));
+        choices
     }
 
     fn mass(&self, toys: &[&Toy], index: usize) -> MassSummary {

@@ -19,8 +19,11 @@ use rayon::prelude::*;
 const RANGE: [f64; 2] = [-4.0, 0.0];
 const BINS: usize = 16;
 
-/// Exponents are fitted below this log10, near the boundary.
-const NEAR: f64 = -1.5;
+/// Exponents are fitted below these log10: the bare distribution of Δ_4 takes longer to settle.
+const NEAR: [f64; 2] = [-1.0, -2.5];
+
+/// A bin is shown if the walk has measured its room with this many effective points in a million steps.
+const WELL_MEASURED: f64 = 100e-6;
 const BATCHES: u64 = 8;
 
 pub fn run(docs: &Docs) -> Result<()> {
@@ -38,7 +41,16 @@ pub fn run(docs: &Docs) -> Result<()> {
         let events = Histogram::new(sampled.concat(), RANGE, BINS);
         let walked: Vec<_> =
             (0..BATCHES).into_par_iter().map(|batch| walked_levels(size, count, batch)).collect();
-        let room = Histogram::weighted(walked.concat(), RANGE, BINS);
+        let [mut room, squares] = [1, 2].map(|power| {
+            Histogram::weighted(
+                walked.iter().flatten().map(|&(level, weight)| (level, weight.powi(power))),
+                RANGE,
+                BINS,
+            )
+        });
+        for (room, squares) in room.heights.iter_mut().zip(squares.heights) {
+            *room *= f64::from(*room * *room > WELL_MEASURED * count as f64 * BATCHES as f64 * squares);
+        }
 
         let widths: Vec<_> = events.centres().map(|(level, _)| 10_f64.powf(level)).collect();
         let mut panel =
@@ -48,9 +60,9 @@ pub fn run(docs: &Docs) -> Result<()> {
             (format!("per unit {room_name}"), &room.heights, "per unit volume or area"),
             ("per unit Δ₄".to_owned(), &widths, "per unit Δ₄"),
         ];
-        for (((view, denominators, label), expected), colour) in views.into_iter().zip(expected).zip(COLOURS)
-        {
-            let (points, line, exponent) = power_law(&events, denominators);
+        for (index, (view, denominators, label)) in views.into_iter().enumerate() {
+            let (colour, expected) = (COLOURS[index], expected[index]);
+            let (points, line, exponent) = power_law(&events, denominators, NEAR[index]);
             panel = panel.with(Mark::Points(points), colour, label).with(
                 Mark::Dashes(line),
                 INK,
@@ -67,19 +79,20 @@ pub fn run(docs: &Docs) -> Result<()> {
 type Fitted = (Vec<(f64, f64, f64)>, Vec<(f64, f64)>, f64);
 
 /// The densities with their errors, the line fitted near the boundary, and its exponent.
-fn power_law(events: &Histogram, denominators: &[f64]) -> Fitted {
+fn power_law(events: &Histogram, denominators: &[f64], reach: f64) -> Fitted {
     let filled = events.centres().zip(denominators).filter(|&((_, count), &room)| count > 0.0 && room > 0.0);
     let bins: Vec<_> = filled.map(|((level, count), room)| (level, count / room, count)).collect();
     let centre = bins.last().map_or(1.0, |bin| bin.1);
     let near = bins
         .iter()
-        .filter(|bin| bin.0 < NEAR)
+        .filter(|bin| bin.0 < reach)
         .map(|&(level, density, count)| (level, (density / centre).log10(), count));
     let (exponent, intercept) = straight_line(&near.collect::<Vec<_>>());
     let points = bins.iter().map(|&(level, density, count)| {
         (10_f64.powf(level), density / centre, density / centre / count.sqrt())
     });
-    let line = [RANGE[0], NEAR].map(|level| (10_f64.powf(level), 10_f64.powf(intercept + exponent * level)));
+    let line = [bins.first().map_or(RANGE[0], |bin| bin.0), reach]
+        .map(|level| (10_f64.powf(level), 10_f64.powf(intercept + exponent * level)));
     (points.collect(), line.to_vec(), exponent)
 }
 

@@ -3,6 +3,7 @@
 pub mod boundary;
 pub mod masses;
 pub mod scaling;
+pub mod topology;
 
 use anyhow::Result;
 use cascade_runtime::prelude::*;
@@ -72,10 +73,12 @@ impl Benchmark {
         eprintln!("{}, {method}, {toys} toys of {events} events", self.title());
         let chain = cascade_topologies::find(self.topology)?;
         let truth = Spectrum::new(self.masses)?.with_visible_masses(&[5.0; 4])?;
-        Ok(Experiment::new(&chain, truth, events)
+        let summary = Experiment::new(&chain, truth, events)
             .options(FitOptions::new().method(method))
             .run(0..toys)?
-            .summary())
+            .summary();
+        anyhow::ensure!(summary.failed < summary.toys, "every toy failed:\n{summary}");
+        Ok(summary)
     }
 }
 

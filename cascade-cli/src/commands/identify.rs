@@ -1,0 +1,26 @@
+use super::Outcome;
+use crate::arguments::{Fitting, Input};
+use crate::output::Output;
+use anyhow::Result;
+
+/// Rank every chain with the file's number of visibles
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  cascade identify events.csv")]
+pub struct Identify {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    fitting: Fitting,
+}
+
+impl Identify {
+    pub fn run(self, output: Output) -> Result<Outcome> {
+        let reading = self.input.read()?;
+        let ranked =
+            cascade_runtime::identify(cascade_topologies::all(), &reading.events, &self.fitting.options());
+        let ranked = ranked.map_err(|error| self.input.blame(error))?;
+        output.result(&ranked, &ranked, &reading.warnings)?;
+        Ok(Outcome::of(ranked.best.is_some()))
+    }
+}

@@ -1,0 +1,150 @@
+//! The paper's two topology figures, and how often each chain is chosen.
+
+use super::PAGE;
+use crate::docs::{Docs, percent};
+use anyhow::Result;
+use cascade_report::plot::{Axis, COLOURS, Cell, Histogram, Mark, Panel, central_range, figure};
+use cascade_runtime::prelude::*;
+use cascade_runtime::{Identification, Method, identify};
+use rayon::prelude::*;
+
+/// The paper's spectrum for a chain. Where it gives none, the one it gives for as many masses.
+fn masses(chain: &dyn Topology) -> &'static [f64] {
+    match chain.stages() {
+        1 => &[500.0, 100.0],
+        2 if chain.name() == "3+3" => &[500.0, 300.0, 100.0],
+        2 => &[500.0, 350.0, 100.0],
+        3 => &[500.0, 350.0, 200.0, 100.0],
+        _ => &[600.0, 480.0, 350.0, 200.0, 100.0],
+    }
+}
+
+fn toys<T: Send>(
+    docs: &Docs,
+    truth: &dyn Topology,
+    analyse: impl Fn(&Events) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let spectrum = Spectrum::new(masses(truth))?;
+    let toy = |seed| analyse(&truth.sample(&spectrum, 100, &mut seeded_rng(seed))?);
+    (0..docs.share_of(100)).into_par_iter().map(toy).collect()
+}
+
+fn with_visibles(count: usize) -> Vec<&'static dyn Topology> {
+    cascade_topologies::all().iter().copied().filter(|chain| chain.visibles() == count).collect()
+}
+
+pub fn run(docs: &Docs) -> Result<()> {
+    let figures =
+        [maxima(docs, "2+2+2", &["2+2+2", "2+3", "3+2"])?, maxima(docs, "2+3", &["2+2+2", "2+3", "3+2"])?];
+    docs.plot("topology", &figure(&figures, 2, (520, 380)))?;
+
+    let (mut matrices, mut rows, mut forecasts) = (Vec::new(), Vec::new(), Vec::new());
+    for chains in [3, 4].map(with_visibles) {
+        let mut cells = Vec::new();
+        for (row, &truth) in chains.iter().enumerate() {
+            eprintln!("identifying {}", truth.name());
+            let rankings = toys(docs, truth, |events| {
+                Ok(without_draws(identify(&chains, events, &FitOptions::new())?))
+            })?;
+            cells.extend(chains.iter().enumerate().map(|(column, chain)| {
+                let share = share(&rankings, |ranked| ranked.best == Some(chain.name()));
+                let around = |place: usize| [place as f64 - 0.5, place as f64 + 0.5];
+                let text = if share > 0.0 { format!("{:.0}", 100.0 * share) } else { String::new() };
+                Cell { x: around(column), y: around(chains.len() - 1 - row), shade: share.sqrt(), text }
+            }));
+            rows.push(outcomes(truth, &chains, &rankings));
+            forecasts.extend(
+                rankings
+                    .iter()
+                    .filter_map(|it| Some((it.ranking[0].probability?, it.best == Some(truth.name())))),
+            );
+        }
+        let names: Vec<_> = chains.iter().map(|chain| chain.name().replace('+', "")).collect();
+        let downwards: Vec<_> = names.iter().rev().collect();
+        let panel = Panel::new(Axis::named("chosen chain", &names), Axis::named("true chain", &downwards));
+        matrices.push(panel.title(format!("{} visibles, % of toys", chains[0].visibles())).with(
+            Mark::Cells(cells),
+            COLOURS[0],
+            "",
+        ));
+    }
+    docs.plot("confusion", &figure(&matrices, 2, (540, 500)))?;
+    let headings = ["true chain", "masses", "comes first", "is ruled out", "rivals ruled out in every toy"];
+    docs.table(PAGE, "identification", &headings, &rows)?;
+    docs.table(
+        PAGE,
+        "calibration",
+        &["probability of the first chain", "toys", "its mean", "it is the true chain"],
+        &calibration(&forecasts),
+    )
+}
+
+fn without_draws(mut ranked: Identification) -> Identification {
+    ranked.ranking.iter_mut().for_each(|candidate| candidate.fit.draws = Vec::new());
+    ranked
+}
+
+fn share<T>(items: &[T], holds: impl Fn(&T) -> bool) -> f64 {
+    items.iter().filter(|item| holds(item)).count() as f64 / items.len() as f64
+}
+
+fn outcomes(truth: &dyn Topology, chains: &[&dyn Topology], rankings: &[Identification]) -> Vec<String> {
+    let ruled_out = |name: &str| {
+        share(rankings, |ranked| {
+            ranked.ranking.iter().any(|it| it.fit.topology == name && it.fit.status == Status::RuledOut)
+        })
+    };
+    let always: Vec<_> =
+        chains.iter().map(|chain| chain.name()).filter(|name| ruled_out(name) == 1.0).collect();
+    let masses: Vec<_> = masses(truth).iter().map(f64::to_string).collect();
+    let first = share(rankings, |ranked| ranked.best == Some(truth.name()));
+    vec![
+        truth.name().to_owned(),
+        masses.join(", "),
+        percent(first),
+        percent(ruled_out(truth.name())),
+        always.join(", "),
+    ]
+}
+
+fn calibration(forecasts: &[(f64, bool)]) -> Vec<Vec<String>> {
+    let bands = [0.0, 0.6, 0.8, 0.95, 0.999, 1.0].windows(2).map(|band| {
+        let within: Vec<_> = forecasts
+            .iter()
+            .filter(|(probability, _)| band[0] < *probability && *probability <= band[1])
+            .collect();
+        let mean = within.iter().map(|it| it.0).sum::<f64>() / within.len() as f64;
+        let label = format!("{} to {}", band[0], band[1]);
+        (!within.is_empty())
+            .then(|| vec![label, within.len().to_string(), percent(mean), percent(share(&within, |it| it.1))])
+    });
+    bands.flatten().collect()
+}
+
+/// The distribution of the best ln L of each hypothesis that is not ruled out.
+fn maxima(docs: &Docs, truth: &str, hypotheses: &[&str]) -> Result<Panel> {
+    eprintln!("likelihood maxima on {truth}");
+    let truth = cascade_topologies::find(truth)?;
+    let options = FitOptions::new().method(Method::Likelihood).max_mass(5000.0);
+    let heights = |name: &&str| {
+        let chain = cascade_topologies::find(name)?;
+        Ok(toys(docs, &truth, |events| Ok(chain.fit_with(events, &options)?.log_likelihood))?
+            .into_iter()
+            .flatten()
+            .collect())
+    };
+    let heights: Vec<Vec<f64>> = hypotheses.iter().map(heights).collect::<Result<_>>()?;
+    let range = central_range(heights.concat(), 0.0);
+    let mut panel = Panel::new(Axis::linear("best ln L").between(range), Axis::linear("toys"))
+        .title(format!("data from {}", truth.name()));
+    for ((name, heights), colour) in hypotheses.iter().zip(heights).zip(COLOURS) {
+        if !heights.is_empty() {
+            panel = panel.with(
+                Mark::Filled(Histogram::new(heights, range, 40)),
+                colour,
+                format!("hypothesis {name}"),
+            );
+        }
+    }
+    Ok(panel)
+}
