@@ -1,8 +1,8 @@
 //! Arguments that several commands share.
 
 use anyhow::{Result, anyhow};
-use cascade_io::Reading;
-use cascade_runtime::{FitOptions, Method, Spectrum};
+use cascade_io::{ChainIds, ReadOptions, Reading, Unit};
+use cascade_runtime::{FitOptions, Method, Spectrum, Topology};
 use cascade_topologies::Chain;
 use clap::Args;
 use std::path::PathBuf;
@@ -64,10 +64,56 @@ impl Truth {
 }
 
 #[derive(Args)]
+pub struct FileOptions {
+    /// Select cascades by their heavy particles; a/b lets one place take either id
+    #[arg(long, value_name = "PDG,PDG,…", allow_hyphen_values = true, help_heading = "Files")]
+    chain: Option<ChainIds>,
+
+    /// The unit of the momenta: MeV, GeV or TeV [default: the file's, or GeV]
+    #[arg(long, help_heading = "Files")]
+    unit: Option<Unit>,
+
+    /// Say what a table's columns mean, such as E1=jet_energy
+    #[arg(long, value_name = "MEANING=NAME,…", value_delimiter = ',', value_parser = column, help_heading = "Files")]
+    columns: Vec<(String, String)>,
+
+    /// The table's particles to use, in order of emission, such as jet1,jet2,lep1
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',', help_heading = "Files")]
+    particles: Vec<String>,
+
+    /// The tree to read from a ROOT file
+    #[arg(long, value_name = "NAME", help_heading = "Files")]
+    tree: Option<String>,
+
+    /// Skip bad events, and count them
+    #[arg(long, help_heading = "Files")]
+    skip_bad: bool,
+}
+
+fn column(text: &str) -> Result<(String, String), String> {
+    let (meaning, name) = text.split_once('=').ok_or("expected MEANING=NAME, such as E1=jet_energy")?;
+    Ok((meaning.trim().to_owned(), name.trim().to_owned()))
+}
+
+impl FileOptions {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::new().skip_bad(self.skip_bad);
+        options = self.chain.iter().cloned().fold(options, ReadOptions::chain);
+        options = self.unit.into_iter().fold(options, ReadOptions::unit);
+        options = self.tree.iter().fold(options, |options, name| options.tree(name));
+        options = self.particles.iter().fold(options, |options, name| options.particle(name));
+        self.columns.iter().fold(options, |options, (meaning, name)| options.column(meaning, name))
+    }
+}
+
+#[derive(Args)]
 pub struct Input {
-    /// The events: CSV, plain or gzipped, or - for standard input
-    #[arg(value_name = "FILE")]
-    file: PathBuf,
+    /// Les Houches, HepMC, CSV, TSV, Parquet or ROOT, plain or gzipped, or - for standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    options: FileOptions,
 
     /// The visibles' masses in GeV, in order of emission [default: read from the events]
     #[arg(long, value_name = "M,M,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
@@ -75,8 +121,9 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn read(&self) -> Result<Reading> {
-        let mut reading = cascade_io::read(&self.file)?;
+    pub fn read(&self, topology: Option<&dyn Topology>) -> Result<Reading> {
+        let options = topology.into_iter().fold(self.options.options(), ReadOptions::topology);
+        let mut reading = cascade_io::read(&self.files, &options)?;
         if let Some(masses) = &self.visible_masses {
             for (place, (given, found)) in masses.iter().zip(reading.events.visible_masses()).enumerate() {
                 if let Some(found) = found.filter(|found| (found - given).abs() > 0.01 * found + 1e-3) {
@@ -93,9 +140,11 @@ impl Input {
 
     /// Names the file in an error that its events caused.
     pub fn blame(&self, error: cascade_runtime::Error) -> anyhow::Error {
-        use cascade_runtime::Error::{BadEvent, VisibleCount};
+        let files: Vec<_> = self.files.iter().map(|file| file.display().to_string()).collect();
         match error {
-            BadEvent { .. } | VisibleCount { .. } => anyhow!("{}: {error}", self.file.display()),
+            cascade_runtime::Error::BadEvent { .. } => {
+                anyhow!("{}, among the cascades read: {error}", files.join(" + "))
+            }
             _ => error.into(),
         }
     }

@@ -84,7 +84,7 @@ fn bad_input_is_explained_on_standard_error_with_code_2() {
     for (arguments, cause) in [
         ("fit 2+1+3 examples/gluino.csv", "at least 2 daughters"),
         ("fit 4+2+3 examples/gluino.csv", "topologies/src/catalogue.rs"),
-        ("fit 2+3 examples/gluino.csv", "gluino.csv: 2+3 has 3 visibles, but the events have 4"),
+        ("fit 2+3 examples/gluino.csv", "gluino.csv: 2+3 has 3 visibles, but the table has 4"),
         ("fit 2+3 missing.csv", "missing.csv"),
         ("fit 2+3 LICENSE-MIT", "no header"),
         ("density 2+2+2+2 examples/gluino.csv --masses 5,4,3,2,1", "no finite density"),

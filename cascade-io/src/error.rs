@@ -30,15 +30,21 @@ pub enum Place {
 pub(crate) struct Fault {
     pub place: Option<Place>,
     pub problem: String,
+    /// Whether reading cannot go on after it, even when bad events are skipped.
+    pub fatal: bool,
 }
 
 impl Fault {
     pub fn new(problem: impl fmt::Display) -> Self {
-        Self { place: None, problem: problem.to_string() }
+        Self { place: None, problem: problem.to_string(), fatal: false }
     }
 
     pub fn at(place: Place, problem: impl fmt::Display) -> Self {
-        Self { place: Some(place), problem: problem.to_string() }
+        Self { place: Some(place), ..Self::new(problem) }
+    }
+
+    pub fn fatal(self) -> Self {
+        Self { fatal: true, ..self }
     }
 
     pub fn in_file(self, file: &Path) -> Error {

@@ -1,6 +1,7 @@
 //! Event files in, event files out. `docs/formats.md` describes what is read.
 //!
 //! ```
+//! use cascade_io::ReadOptions;
 //! use cascade_runtime::prelude::*;
 //!
 //! let chain = cascade!(2+3);
@@ -9,18 +10,26 @@
 //! let path = folder.path().join("events.csv.gz");
 //!
 //! cascade_io::write_events(&path, &events)?;
-//! assert_eq!(cascade_io::read(&path)?.events.len(), 20);
+//! assert_eq!(cascade_io::read(&[&path], &ReadOptions::new().topology(&chain))?.events.len(), 20);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod error;
+mod format;
+mod inspect;
+mod options;
 mod read;
+mod record;
 mod table;
+mod tally;
 mod text;
 mod toys;
 mod write;
 
 pub use error::{Error, Place};
-pub use read::{Reading, read};
+pub use format::Format;
+pub use inspect::{ChainCount, DecayCount, Inspection, VisibleCount, inspect};
+pub use options::{ChainIds, ReadOptions, Unit};
+pub use read::{Reading, read, read_columns};
 pub use toys::{read_toys, write_toys};
-pub use write::{write_atomically, write_events};
+pub use write::{write_atomically, write_cascades, write_events};

@@ -1,7 +1,7 @@
 //! A study's toys as CSV. Each row repeats the settings, so that any set of rows stands alone.
 
 use crate::error::{Error, Fault, excerpt};
-use crate::table::rows::{DELIMITERS, Splitter};
+use crate::table::Rows;
 use crate::text::number::Cells;
 use crate::text::{Lines, Source};
 use crate::write_atomically;
@@ -71,11 +71,18 @@ fn read(mut lines: Lines) -> Result<Study, Fault> {
     let is_header = |names: &[&str]| {
         ["toy", "format"].iter().all(|wanted| names.iter().any(|name| name.eq_ignore_ascii_case(wanted)))
     };
-    let (mut splitter, names) = Splitter::find_header(&mut lines, &DELIMITERS[..3], is_header)?
-        .ok_or_else(|| Fault::new("this is not a table of toys from `cascade study --toys-csv`"))?;
+    let mut rows = loop {
+        if !lines.advance()? {
+            return Err(Fault::new("this is not a table of toys from `cascade study --toys-csv`"));
+        }
+        if let Some(rows) = Rows::at_header(&lines, is_header) {
+            break rows;
+        }
+    };
+    let names: Vec<_> = rows.names().iter().map(|name| name.to_lowercase()).collect();
     let (mut study, mut toys, mut cells) = (None::<Study>, Vec::new(), Cells::default());
-    while splitter.next_row(&mut lines, &names)? {
-        let row = names.iter().map(|name| name.to_lowercase()).zip(splitter.cells()).collect();
+    while let Some(row) = rows.next(&mut lines) {
+        let row = names.iter().cloned().zip(row?).collect();
         let (setup, toy) = Row { row, cells: &mut cells }.parse().map_err(|problem| lines.fault(problem))?;
         study = Some(match study {
             Some(study) => study.merge(setup).map_err(|error| lines.fault(error))?,

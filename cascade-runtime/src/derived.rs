@@ -64,7 +64,7 @@ impl Derived {
     }
 
     /// The visibles of each stage.
-    pub(crate) fn emissions(&self) -> impl Iterator<Item = Range<usize>> {
+    pub fn emissions(&self) -> impl Iterator<Item = Range<usize>> {
         self.daughters.iter().scan(0, |next, daughters| {
             let first = std::mem::replace(next, *next + daughters - 1);
             Some(first..*next)

@@ -44,6 +44,7 @@ pub use fit::{Estimate, Exclusion, Fit, FitOptions, Method, Mode, Status, Warnin
 pub use identify::{Candidate, Identification, identify};
 pub use likelihood::{Factors, Likelihood};
 pub use numeric::random::seeded_rng;
+pub use sample::{Simulated, Simulation};
 pub use spectrum::Spectrum;
 pub use study::{Choice, Direction, Experiment, MassSummary, Study, Summary, Toy};
 pub use topology::Topology;

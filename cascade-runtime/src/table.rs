@@ -2,15 +2,22 @@
 
 use std::fmt;
 
-/// The first column is set to the left and the others to the right.
+/// Text is set to the left and numbers to the right.
 pub struct Table {
     rows: Vec<Vec<String>>,
+    text_columns: usize,
 }
 
 impl Table {
     /// A table with only its headings.
     pub fn new(headings: &[&str]) -> Self {
-        Self { rows: vec![headings.iter().map(|&heading| heading.to_owned()).collect()] }
+        Self { rows: vec![headings.iter().map(|&heading| heading.to_owned()).collect()], text_columns: 1 }
+    }
+
+    /// How many columns hold text. The default is the first alone.
+    #[must_use]
+    pub fn text_columns(self, text_columns: usize) -> Self {
+        Self { text_columns, ..self }
     }
 
     /// Adds a row, which may be short.
@@ -29,6 +36,7 @@ impl fmt::Display for Table {
         let lines = self.rows.iter().map(|row| {
             let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| match column {
                 0 => format!("{cell:<width$}"),
+                _ if column < self.text_columns => format!("   {cell:<width$}"),
                 _ => format!("   {cell:>width$}"),
             });
             cells.collect::<String>().trim_end().to_owned()

@@ -1,7 +1,9 @@
 //! What can be done with a chain.
 
 use crate::derived::Derived;
-use crate::{Endpoint, Error, Events, Factors, Fit, FitOptions, Likelihood, Momentum, Spectrum};
+use crate::{
+    Endpoint, Error, Events, Factors, Fit, FitOptions, Likelihood, Momentum, Simulated, Simulation, Spectrum,
+};
 use crate::{endpoints, fit, likelihood, sample};
 use rand::Rng;
 
@@ -51,6 +53,20 @@ pub trait Topology: Send + Sync {
     /// If the spectrum does not suit the chain, a decay is closed, or memory runs out.
     fn sample(&self, spectrum: &Spectrum, count: usize, rng: &mut dyn Rng) -> Result<Events, Error> {
         sample::sample(self.derived(), spectrum, count, rng)
+    }
+
+    /// As [`sample`](Self::sample), with a moving parent and the heavy particles' momenta.
+    ///
+    /// # Errors
+    /// As [`sample`](Self::sample), or if the options make no sense.
+    fn simulate(
+        &self,
+        spectrum: &Spectrum,
+        count: usize,
+        options: &Simulation,
+        rng: &mut dyn Rng,
+    ) -> Result<Simulated, Error> {
+        options.run(self.derived(), spectrum, count, rng)
     }
 
     /// The largest squared mass of every subset of two or more visibles.

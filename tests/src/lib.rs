@@ -28,10 +28,15 @@ pub fn chain(name: &str) -> Chain {
     cascade_topologies::find(name).unwrap()
 }
 
+/// The events of a file that needs no options.
+pub fn read(path: &Path) -> Events {
+    cascade_io::read(&[path], &cascade_io::ReadOptions::new()).unwrap().events
+}
+
 /// The chain and the ROOT-generated events that a reference case names.
 pub fn root_case(case: &Value) -> (Chain, Events) {
     let path = data("root").join(case["file"].as_str().unwrap());
-    (chain(case["topology"].as_str().unwrap()), cascade_io::read(&path).unwrap().events)
+    (chain(case["topology"].as_str().unwrap()), read(&path))
 }
 
 /// A spectrum whose visibles all have one mass.

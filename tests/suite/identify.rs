@@ -54,7 +54,7 @@ fn three_events_cannot_decide() {
 /// The plain twin averages the likelihood over the prior, on a randomly shifted lattice.
 #[test]
 fn the_evidence_agrees_with_direct_quadrature_to_0_3() {
-    const POINTS: u32 = 3_000_000;
+    const POINTS: u32 = 10_000_000;
     let max_mass = 900.0;
     for (name, count) in [("4", 10), ("2+3", 8), ("3+3", 8), ("2+2+2", 4), ("2+2+3", 4)] {
         let chain = chain(name);

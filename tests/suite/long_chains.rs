@@ -15,7 +15,7 @@ fn assert_solved(fit: &Fit, truth: &[f64]) {
 
 #[test]
 fn the_root_sample_gives_its_five_masses() {
-    let events = cascade_io::read(&data("root/2222_600_480_350_200_100_massless.csv")).unwrap().events;
+    let events = cascade_tests::read(&data("root/2222_600_480_350_200_100_massless.csv"));
     let fit = chain("2+2+2+2").fit(&events).unwrap();
     assert_solved(&fit, &[600.0, 480.0, 350.0, 200.0, 100.0]);
     let constraints = fit.constraints.unwrap();

@@ -3,10 +3,13 @@
 mod compiler;
 mod endpoints;
 mod fit;
+mod fuzz;
 mod identify;
 mod likelihood;
 mod long_chains;
 mod paper_tables;
+mod public_files;
+mod records;
 mod sampler;
 mod study;
 mod tables;

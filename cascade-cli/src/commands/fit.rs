@@ -8,6 +8,7 @@ use cascade_runtime::Topology;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cascade fit 2+2+3 events.csv
+  cascade fit 3+2 run1.lhe.gz run2.lhe.gz --chain 1000021,1000024,1000022
   cascade fit \"t > b W, W > l nu\" tops.csv --fix W=80.4 --fix nu=0")]
 pub struct Fit {
     #[command(flatten)]
@@ -21,7 +22,7 @@ pub struct Fit {
 impl Fit {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
-        let reading = self.input.read()?;
+        let reading = self.input.read(Some(&chain))?;
         let fit = chain
             .fit_with(&reading.events, &self.fitting.options())
             .map_err(|error| self.input.blame(error))?;

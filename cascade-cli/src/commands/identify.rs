@@ -16,7 +16,7 @@ pub struct Identify {
 
 impl Identify {
     pub fn run(self, output: Output) -> Result<Outcome> {
-        let reading = self.input.read()?;
+        let reading = self.input.read(None)?;
         let ranked =
             cascade_runtime::identify(cascade_topologies::all(), &reading.events, &self.fitting.options());
         let ranked = ranked.map_err(|error| self.input.blame(error))?;

@@ -5,6 +5,7 @@ mod endpoints;
 mod fit;
 mod formulas;
 mod identify;
+mod inspect;
 mod sample;
 mod study;
 
@@ -22,6 +23,7 @@ pub enum Command {
     Formulas(formulas::Formulas),
     Study(study::Study),
     Merge(study::Merge),
+    Inspect(inspect::Inspect),
 }
 
 /// Whether a command that had good input found an answer.
@@ -44,6 +46,7 @@ impl Command {
             Self::Study(command) => return command.run(output),
             Self::Merge(command) => return command.run(output),
             Self::Endpoints(command) => command.run(output),
+            Self::Inspect(command) => command.run(output),
             Self::Sample(command) => command.run(output),
             Self::Density(command) => command.run(output),
             Self::Formulas(command) => command.run(output),

@@ -1,7 +1,7 @@
-use crate::arguments::{ChainArgument, Truth};
+use crate::arguments::{ChainArgument, Truth, number};
 use crate::output::Output;
 use anyhow::Result;
-use cascade_runtime::{Topology, seeded_rng};
+use cascade_runtime::{Simulation, Topology, seeded_rng};
 use serde_json::json;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -20,9 +20,13 @@ pub struct Sample {
     #[arg(short = 'n', long, value_name = "N", default_value = "100")]
     events: NonZeroUsize,
 
-    /// The file to write, gzipped if it ends in .gz, or - for standard output
+    /// The file to write: .csv, .tsv, .parquet or .lhe, with .gz to compress, or - for CSV on standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
+
+    /// Move the parent: each component of its momentum is Gaussian with this many masses as spread
+    #[arg(long, value_name = "SPREAD", default_value = "0", num_args = 0..=1, default_missing_value = "1", value_parser = number)]
+    boost: f64,
 
     /// The seed, which fixes the events
     #[arg(long, default_value_t = 0)]
@@ -32,12 +36,19 @@ pub struct Sample {
 impl Sample {
     pub fn run(self, output: Output) -> Result<()> {
         let chain = self.topology.find()?;
-        let events = chain.sample(&self.truth.spectrum()?, self.events.get(), &mut seeded_rng(self.seed))?;
-        cascade_io::write_events(&self.output, &events)?;
+        let options = Simulation::new().boost(self.boost);
+        let simulated = chain.simulate(
+            &self.truth.spectrum()?,
+            self.events.get(),
+            &options,
+            &mut seeded_rng(self.seed),
+        )?;
+        cascade_io::write_cascades(&self.output, &chain, &simulated)?;
         if self.output == Path::new("-") {
             return Ok(());
         }
-        let (topology, count, file) = (chain.name(), events.len(), self.output.display().to_string());
+        let (topology, count, file) =
+            (chain.name(), simulated.events.len(), self.output.display().to_string());
         let text = format!("wrote {count} events of {topology} to {file}");
         output.result(text, json!({ "topology": topology, "events": count, "file": file }), &[])
     }

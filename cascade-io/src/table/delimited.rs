@@ -1,33 +1,65 @@
 //! CSV and its relatives, as people save them.
 
-use super::layout::{Layout, is_header};
-use super::rows::{DELIMITERS, Splitter};
-use crate::error::{Fault, excerpt};
+use super::{Collected, Collector, Rows};
+use crate::error::Fault;
+use crate::tally::Tally;
 use crate::text::Lines;
 use crate::text::number::Cells;
-use cascade_runtime::Momentum;
+use crate::{ReadOptions, Unit};
 
-pub(crate) fn read(mut lines: Lines) -> Result<(usize, Vec<Momentum>, Vec<String>), Fault> {
-    let (mut splitter, names) =
-        Splitter::find_header(&mut lines, &DELIMITERS, is_header)?.ok_or_else(|| {
-            Fault::new(
-                "found no header that names momentum columns, such as E1,px1,py1,pz1 or pt1,eta1,phi1,m1",
-            )
-        })?;
+/// A last cell that lacks its line end, and this many characters that all before it had, was cut.
+const MISSING_CHARACTERS: usize = 4;
+
+pub(crate) fn read(
+    mut lines: Lines,
+    mut rows: Rows,
+    options: &ReadOptions,
+    tally: &mut Tally,
+) -> Result<Collected, Fault> {
+    let header = lines.place();
+    let names = names_with_units(&mut lines, &mut rows)?;
     let names: Vec<_> = names.iter().map(String::as_str).collect();
-    let layout = Layout::new(&names).map_err(|problem| lines.fault(problem))?;
-    let (mut numbers, mut momenta) = (Cells::default(), Vec::new());
-    while splitter.next_row(&mut lines, &names)? {
-        let cells = splitter.cells();
-        for visible in &layout.visibles {
-            let mut values = [0.0; 4];
-            for (value, column) in values.iter_mut().zip(visible.columns) {
-                *value = numbers.number(cells[column]).map_err(|problem| {
-                    lines.fault(format!("column {}: {problem}", excerpt(names[column])))
-                })?;
+    let mut collector =
+        Collector::new(&names, options, tally).map_err(|problem| Fault::at(header, problem))?;
+    let ends_in_a_momentum = collector.layout.columns().any(|column| column + 1 == names.len());
+    let (mut numbers, mut shortest_last_cell) = (Cells::default(), usize::MAX);
+    while let Some(cells) = rows.next(&mut lines) {
+        let taken = cells.and_then(|cells| {
+            let length = cells[names.len() - 1].len();
+            if lines.is_unterminated()
+                && ends_in_a_momentum
+                && tally.events > 4
+                && length + MISSING_CHARACTERS <= shortest_last_cell
+            {
+                return Err(lines.fault("the file seems cut off in its last number"));
             }
-            momenta.push(visible.momentum(values).map_err(|problem| lines.fault(problem))?);
-        }
+            shortest_last_cell = shortest_last_cell.min(length);
+            collector
+                .take_row(|column| numbers.number(cells[column]), tally)
+                .map_err(|problem| lines.fault(problem))
+        });
+        tally.count(taken)?;
     }
-    Ok((layout.visibles.len(), momenta, layout.notes))
+    Ok(collector.finish(tally))
+}
+
+/// Joins a row of units below the header to the names.
+fn names_with_units(lines: &mut Lines, rows: &mut Rows) -> Result<Vec<String>, Fault> {
+    let mut names = rows.names().to_vec();
+    if !lines.advance()? {
+        return Ok(names);
+    }
+    let cells = rows.split(lines.current());
+    let is_unit =
+        |cell: &String| super::heading::words(cell).first().is_some_and(|word| word.parse::<Unit>().is_ok());
+    if cells.iter().any(is_unit) && !cells.iter().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit())) {
+        names
+            .iter_mut()
+            .zip(&cells)
+            .filter(|(_, cell)| is_unit(cell))
+            .for_each(|(name, unit)| *name = format!("{name} {unit}"));
+    } else {
+        lines.hold();
+    }
+    Ok(names)
 }

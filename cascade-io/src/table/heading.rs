@@ -1,6 +1,8 @@
 //! Reads a column's name: `E1`, `px_1`, `lep1_pt`, `jetEta`, `m2 [MeV]`.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+use crate::Unit;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Component {
     Energy,
     Px,
@@ -35,17 +37,17 @@ pub(super) struct Heading {
     /// The particle's name in lower case, without separators: `lep1`.
     pub particle: String,
     pub component: Component,
-    /// How many of the unit that the name states make a GeV.
-    pub per_gev: Option<f64>,
+    /// The unit that the name states.
+    pub unit: Option<Unit>,
 }
 
 impl Heading {
     pub fn parse(name: &str) -> Option<Self> {
         let mut words = words(name);
-        let per_gev = words.iter().find_map(|word| per_gev(word));
+        let unit = words.iter().find_map(|word| word.parse().ok());
         // Whatever follows a unit belongs to it, as in GeV/c^2.
-        let unit = words.iter().position(|word| self::per_gev(word).is_some() || word == "rad");
-        words.truncate(unit.unwrap_or(words.len()));
+        let end = words.iter().position(|word| word.parse::<Unit>().is_ok() || word == "rad");
+        words.truncate(end.unwrap_or(words.len()));
         let spelled = |place: usize| {
             SPELLINGS.iter().find(|(spelling, _)| words[place] == *spelling).map(|it| (place, it.1))
         };
@@ -54,7 +56,7 @@ impl Heading {
         let (place, component) =
             long.or_else(|| [words.len().checked_sub(1)?, 0].into_iter().find_map(spelled))?;
         words.remove(place);
-        Some(Self { particle: words.concat(), component, per_gev })
+        Some(Self { particle: words.concat(), component, unit })
     }
 }
 
@@ -62,13 +64,6 @@ impl Component {
     pub fn spelling(self) -> &'static str {
         ["E", "px", "py", "pz", "pt", "eta", "phi", "m"][self as usize]
     }
-}
-
-fn per_gev(word: &str) -> Option<f64> {
-    [("mev", 1e3), ("gev", 1.0), ("tev", 1e-3)]
-        .into_iter()
-        .find(|(unit, _)| word == *unit)
-        .map(|(_, factor)| factor)
 }
 
 /// Lower-case runs of letters or of digits. `jetPt` is two words, and `p_T`, `pT` and `GeV` one.
@@ -81,7 +76,7 @@ pub(super) fn words(name: &str) -> Vec<String> {
         let lower: String = character.to_lowercase().collect();
         match words.last_mut() {
             _ if !character.is_alphanumeric() => {}
-            Some(word) if same_kind && (!hump || per_gev(&format!("{word}{lower}")).is_some()) => {
+            Some(word) if same_kind && (!hump || format!("{word}{lower}").parse::<Unit>().is_ok()) => {
                 *word += &lower
             }
             _ => words.push(lower),

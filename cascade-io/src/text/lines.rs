@@ -11,6 +11,7 @@ pub(crate) struct Lines {
     number: u64,
     /// The byte that ended the current line, unless the file did.
     ending: Option<u8>,
+    held: bool,
 }
 
 impl Lines {
@@ -20,17 +21,21 @@ impl Lines {
             line: String::new(),
             number: 0,
             ending: None,
+            held: false,
         }
     }
 
     /// Moves to the next line, and says whether there was one.
     pub fn advance(&mut self) -> Result<bool, Fault> {
+        if std::mem::take(&mut self.held) {
+            return Ok(true);
+        }
         let place = Place::Line(self.number + 1);
         let mut bytes = std::mem::take(&mut self.line).into_bytes();
         bytes.clear();
         let mut after_return = self.ending.take() == Some(b'\r');
         while self.ending.is_none() {
-            let buffer = self.stream.fill_buf().map_err(|error| Fault::at(place, error))?;
+            let buffer = self.stream.fill_buf().map_err(|error| Fault::at(place, error).fatal())?;
             if buffer.is_empty() {
                 break;
             }
@@ -44,7 +49,8 @@ impl Lines {
                 return Err(Fault::at(
                     place,
                     "the line is longer than the limit of 4 MiB, so this is no event file",
-                ));
+                )
+                .fatal());
             }
         }
         let found = self.ending.is_some() || !bytes.is_empty();
@@ -52,6 +58,11 @@ impl Lines {
         self.line = String::from_utf8(bytes)
             .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
         Ok(found)
+    }
+
+    /// Makes the next [`advance`](Self::advance) stay on this line.
+    pub fn hold(&mut self) {
+        self.held = true;
     }
 
     pub fn current(&self) -> &str {

@@ -26,6 +26,7 @@ const CONTAINERS: [(&[u8], &str); 6] = [
 pub(crate) struct Source {
     head: Vec<u8>,
     rest: Box<dyn Read>,
+    gzipped: bool,
 }
 
 impl Source {
@@ -36,10 +37,11 @@ impl Source {
         }
     }
 
-    pub fn new(stream: Box<dyn Read>) -> Result<Self, Fault> {
+    fn new(stream: Box<dyn Read>) -> Result<Self, Fault> {
         let mut source = Self::peek(stream)?;
         if source.head.starts_with(b"\x1f\x8b") {
             source = Self::peek(Box::new(Gunzip(MultiGzDecoder::new(source.into_stream()))))?;
+            source.gzipped = true;
         }
         match CONTAINERS.iter().find(|(magic, _)| source.head.starts_with(magic)) {
             Some((_, what)) => Err(Fault::new(format!("this is {what}"))),
@@ -51,7 +53,25 @@ impl Source {
     fn peek(mut rest: Box<dyn Read>) -> io::Result<Self> {
         let mut head = Vec::new();
         rest.by_ref().take(HEAD).read_to_end(&mut head)?;
-        Ok(Self { head, rest })
+        Ok(Self { head, rest, gzipped: false })
+    }
+
+    pub fn starts_with(&self, magic: &[u8]) -> bool {
+        self.head.starts_with(magic)
+    }
+
+    /// For readers that must seek. A stream is first copied to a temporary file.
+    pub fn read_as_file<T>(
+        self,
+        path: &Path,
+        read: impl FnOnce(&Path) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        if !self.gzipped && path != Path::new("-") && path.is_file() {
+            return read(path);
+        }
+        let mut copy = tempfile::NamedTempFile::new()?;
+        io::copy(&mut self.into_stream(), &mut copy)?;
+        read(copy.path())
     }
 
     fn into_stream(self) -> impl Read {

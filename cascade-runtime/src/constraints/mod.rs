@@ -24,6 +24,9 @@ const PLENTY_TO_SPARE: usize = 4;
 /// The constraints hold if the residuals are within this many times what rounding explains.
 const LARGEST_PULL: f64 = 5.0;
 
+/// Smaller residuals would claim errors below the last digit of a mass.
+const SMALLEST_PULL: f64 = 0.3;
+
 /// How well the events' equations hold at the fitted masses.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
@@ -133,7 +136,7 @@ impl<'a> System<'a> {
             return None;
         }
         // A few spare equations are a poor measure of the noise, so then the rounding stands in.
-        let noise = if spare_equations < PLENTY_TO_SPARE { rms_pull.max(1.0) } else { rms_pull };
+        let noise = rms_pull.max(if spare_equations < PLENTY_TO_SPARE { 1.0 } else { SMALLEST_PULL });
         let spread = normal_equations(&equations, &squares, &self.free)
             .0
             .cholesky()?

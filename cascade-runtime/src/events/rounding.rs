@@ -8,6 +8,8 @@ use crate::Momentum;
 pub enum Rounding {
     /// To this many significant digits.
     Digits(u32),
+    /// To single precision.
+    Single,
     /// To multiples of this many GeV.
     Step(f64),
     /// To multiples of this share of the particle's energy.
@@ -41,7 +43,7 @@ impl Rounding {
         let using_all_digits = written.iter().filter(|value| value.0 == digits).count();
         let using_all_decimals = written.iter().filter(|value| value.1 == decimals).count();
         if digits > 9 && examined.clone().all(|&value| f64::from(value as f32) == value) {
-            Self::Relative(f64::from(f32::EPSILON))
+            Self::Single
         } else if digits > 15 {
             Self::NONE
         } else if using_all_decimals > using_all_digits {
@@ -52,10 +54,12 @@ impl Rounding {
     }
 
     /// The spacing of the values that E, px, py and pz could have taken.
-    pub(crate) fn steps(self, momentum: &Momentum) -> [f64; 4] {
+    #[doc(hidden)]
+    pub fn steps(self, momentum: &Momentum) -> [f64; 4] {
         momentum.components().map(|value| {
             let step = match self {
                 Self::Digits(digits) => 10_f64.powf(value.abs().log10().floor() + 1.0 - f64::from(digits)),
+                Self::Single => value.abs().log2().floor().exp2() * f64::from(f32::EPSILON),
                 Self::Step(step) => step,
                 Self::Relative(share) => share * momentum.energy,
             };

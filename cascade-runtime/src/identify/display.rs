@@ -31,7 +31,8 @@ impl fmt::Display for Identification {
             }
             (None, _) => writeln!(f, "{} events: no chain fits\n", self.events)?,
         }
-        let mut table = Table::new(&["chain", "status", "probability", "ln evidence", "masses [GeV]"]);
+        let mut table =
+            Table::new(&["chain", "status", "probability", "ln evidence", "masses [GeV]"]).text_columns(2);
         self.ranking.iter().for_each(|candidate| table.row(candidate.cells()));
         writeln!(f, "{table}\n")?;
         for Candidate { fit, .. } in &self.ranking {

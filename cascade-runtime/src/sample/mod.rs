@@ -1,6 +1,9 @@
 //! Exact, unweighted events: a string of isotropic two-body decays.
 
+mod simulation;
 mod stage;
+
+pub use simulation::{Simulated, Simulation};
 
 use crate::derived::Derived;
 use crate::likelihood::volume::triangle;

@@ -1,0 +1,194 @@
+//! What a file holds.
+
+use crate::error::Error;
+use crate::record::cascades::{Family, Kind};
+use crate::record::particles::{class, name};
+use crate::tally::{Tally, weight_warning};
+use crate::{Format, ReadOptions, format};
+use cascade_runtime::__private::Table;
+use serde::Serialize;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+
+/// The table for the terminal shows so many chains and decays. The fields hold all.
+const ROWS_SHOWN: usize = 40;
+
+/// The content of a file. It prints as a table, and its [`warnings`](Self::warnings) print apart.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// The format, told from the content.
+    pub format: Format,
+    /// The number of good events or rows.
+    pub events: u64,
+    /// In an event record, the chains that end in an invisible particle, the longest first.
+    pub chains: Vec<ChainCount>,
+    /// In an event record, every single decay, the most frequent first.
+    pub decays: Vec<DecayCount>,
+    /// In a table, the particles that are taken as the visibles, in order.
+    pub particles: Vec<String>,
+    /// What was assumed or left out.
+    pub warnings: Vec<String>,
+}
+
+/// One chain of an event record.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ChainCount {
+    /// Its shape, such as `2+2+3`.
+    pub topology: String,
+    /// The heavy particles' ids without signs, from the parent down.
+    pub pdg_ids: Vec<u32>,
+    /// Their names.
+    pub names: Vec<String>,
+    /// The `--chain` value that selects it.
+    pub chain: String,
+    /// The number of cascades that this selects.
+    pub count: u64,
+    /// Those among them that are not the tail of a longer chain.
+    pub whole: u64,
+    /// The same counts, split by the kinds of visible.
+    pub visibles: Vec<VisibleCount>,
+}
+
+/// The cascades of one chain with the same kinds of visible.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct VisibleCount {
+    /// The visibles' names in order of emission, with `q` for any quark but the top.
+    pub names: Vec<String>,
+    /// The number of cascades.
+    pub count: u64,
+    /// Those among them that are not the tail of a longer chain.
+    pub whole: u64,
+}
+
+/// One kind of decay.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct DecayCount {
+    /// The parent's id, without its sign.
+    pub parent: u32,
+    /// The daughters' ids without signs, in rising order.
+    pub daughters: Vec<u32>,
+    /// How often it occurs.
+    pub count: u64,
+}
+
+/// Lists the chains of an event record, or the particles of a table.
+///
+/// # Errors
+/// If the file cannot be read, or has a bad event.
+pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, Error> {
+    let mut tally = Tally::new(options.skip_bad);
+    let mut chains = BTreeMap::<Kind, BTreeMap<Vec<u32>, [u64; 2]>>::new();
+    let mut decays = BTreeMap::<_, u64>::new();
+    let scanned = format::scan(path, options, &mut tally, &mut |record, tally| {
+        let family = Family::new(record)?;
+        record.weight.into_iter().for_each(|weight| tally.weigh(weight));
+        family.decays().for_each(|decay| *decays.entry(decay).or_default() += 1);
+        for cascade in family.cascades(options.chain.as_ref()) {
+            let visibles = cascade.visibles().map(|particle| class(particle.id.unsigned_abs())).collect();
+            let [count, whole] = chains.entry(cascade.kind()).or_default().entry(visibles).or_default();
+            *count += 1;
+            *whole += u64::from(cascade.whole);
+        }
+        Ok(())
+    });
+    let (format, table) = scanned.map_err(|fault| fault.in_file(path))?;
+
+    let mut chains: Vec<_> =
+        chains.into_iter().map(|(kind, visibles)| ChainCount::new(&kind, visibles)).collect();
+    chains.sort_by_key(|chain| Reverse((chain.visibles[0].names.len(), chain.count)));
+    let mut decays: Vec<_> = decays
+        .into_iter()
+        .map(|((parent, daughters), count)| DecayCount { parent, daughters, count })
+        .collect();
+    decays.sort_by_key(|decay| Reverse(decay.count));
+    let (events, weighted) = (tally.events, tally.weights().and_then(weight_warning));
+    let warnings = tally.warnings(path).into_iter().chain(weighted).collect();
+    Ok(Inspection {
+        format,
+        events,
+        chains,
+        decays,
+        particles: table.map(|it| it.particles).unwrap_or_default(),
+        warnings,
+    })
+}
+
+fn names(ids: &[u32]) -> Vec<String> {
+    ids.iter().map(|&id| name(id)).collect()
+}
+
+impl ChainCount {
+    fn new(kind: &Kind, visibles: BTreeMap<Vec<u32>, [u64; 2]>) -> Self {
+        let visibles = visibles.into_iter().map(|(ids, [count, whole])| VisibleCount {
+            names: names(&ids),
+            count,
+            whole,
+        });
+        let mut visibles: Vec<_> = visibles.collect();
+        visibles.sort_by_key(|visibles| Reverse(visibles.count));
+        Self {
+            topology: kind.topology(),
+            pdg_ids: kind.ids.clone(),
+            names: names(&kind.ids),
+            chain: kind.selector(),
+            count: visibles.iter().map(|it| it.count).sum(),
+            whole: visibles.iter().map(|it| it.whole).sum(),
+            visibles,
+        }
+    }
+}
+
+impl fmt::Display for Inspection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {} events", self.format, self.events)?;
+        if !self.particles.is_empty() {
+            return write!(f, "\nvisibles, in order of emission: {}", self.particles.join(", "));
+        }
+        let (mut table, rows);
+        if self.chains.is_empty() {
+            write!(f, "\nno chain ends in an invisible particle")?;
+            (table, rows) = (Table::new(&["decay", "ids", "count"]).text_columns(2), self.decays.len());
+            for DecayCount { parent, daughters, count } in self.decays.iter().take(ROWS_SHOWN) {
+                let ids: Vec<_> = daughters.iter().map(u32::to_string).collect();
+                let words = format!("{} > {}", name(*parent), names(daughters).join(" "));
+                table.row(vec![words, format!("{parent} > {}", ids.join(" ")), count.to_string()]);
+            }
+        } else {
+            (table, rows) = (
+                Table::new(&["topology", "--chain", "particles", "count", "whole"]).text_columns(3),
+                self.chains.len(),
+            );
+            for chain in self.chains.iter().take(ROWS_SHOWN) {
+                table.row(vec![
+                    chain.topology.clone(),
+                    chain.chain.clone(),
+                    chain.names.join(" > "),
+                    chain.count.to_string(),
+                    chain.whole.to_string(),
+                ]);
+                for visibles in &chain.visibles {
+                    let counts = [visibles.count, visibles.whole].map(|count| count.to_string());
+                    let counts = if chain.visibles.len() > 1 { &counts[..] } else { &[] };
+                    table.row(
+                        [
+                            &[String::new(), String::new(), format!("  with {}", visibles.names.join(" "))],
+                            counts,
+                        ]
+                        .concat(),
+                    );
+                }
+            }
+        }
+        match rows {
+            0 => Ok(()),
+            1..=ROWS_SHOWN => write!(f, "\n\n{table}"),
+            _ => write!(f, "\n\n{table}\nand {} more, which --json lists", rows - ROWS_SHOWN),
+        }
+    }
+}

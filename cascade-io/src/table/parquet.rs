@@ -1,0 +1,100 @@
+//! Parquet tables, a batch of rows at a time.
+
+use super::guard::guarded;
+use super::{Collected, Collector};
+use crate::ReadOptions;
+use crate::error::Fault;
+use crate::tally::Tally;
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
+use parquet::data_type::DataType;
+use parquet::errors::ParquetError;
+use parquet::file::reader::{FileReader, RowGroupReader, SerializedFileReader};
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::fs::File;
+use std::path::Path;
+
+const BATCH: usize = 4096;
+
+pub(crate) fn read(path: &Path, options: &ReadOptions, tally: &mut Tally) -> Result<Collected, Fault> {
+    const DAMAGED: &str = "the Parquet file is cut off or damaged";
+    let damaged = |error: ParquetError| Fault::new(format!("{DAMAGED} ({error})"));
+    guarded(DAMAGED, || {
+        let file = SerializedFileReader::new(File::open(path)?).map_err(damaged)?;
+        let names: Vec<_> = file
+            .metadata()
+            .file_metadata()
+            .schema_descr()
+            .columns()
+            .iter()
+            .map(|it| it.path().string())
+            .collect();
+        let names: Vec<_> = names
+            .iter()
+            .map(|name| name.trim_end_matches(".list.element").trim_end_matches(".list.item"))
+            .collect();
+        let mut collector = Collector::new(&names, options, tally).map_err(Fault::new)?;
+        for group in 0..file.num_row_groups() {
+            let mut group =
+                Group { reader: file.get_row_group(group).map_err(damaged)?, columns: HashMap::new() };
+            while collector.take_columns(|column| group.next_batch(column), tally)? > 0 {}
+        }
+        Ok(collector.finish(tally))
+    })
+}
+
+struct Group<'a> {
+    reader: Box<dyn RowGroupReader + 'a>,
+    columns: HashMap<usize, ColumnReader>,
+}
+
+impl Group<'_> {
+    fn next_batch(&mut self, column: usize) -> Result<Vec<f64>, String> {
+        let unreadable = |error: ParquetError| {
+            format!("it cannot be read ({error}): save the table again with Snappy or Zstandard")
+        };
+        let description = self.reader.metadata().column(column).column_descr();
+        if description.max_rep_level() > 0 {
+            return Err(
+                "it holds a list in each row: save one number a row, in one column for each particle"
+                    .to_owned(),
+            );
+        }
+        if description.type_scale() > 0 {
+            return Err("it holds fixed-point decimals: save it as float or double".to_owned());
+        }
+        let present = description.max_def_level();
+        let reader = match self.columns.entry(column) {
+            Entry::Occupied(open) => open.into_mut(),
+            Entry::Vacant(slot) => slot.insert(self.reader.get_column_reader(column).map_err(unreadable)?),
+        };
+        match reader {
+            ColumnReader::DoubleColumnReader(reader) => batch(reader, present, |value| value),
+            ColumnReader::FloatColumnReader(reader) => batch(reader, present, f64::from),
+            ColumnReader::Int32ColumnReader(reader) => batch(reader, present, f64::from),
+            ColumnReader::Int64ColumnReader(reader) => batch(reader, present, |value| value as f64),
+            _ => return Err("it does not hold numbers".to_owned()),
+        }
+        .map_err(unreadable)
+    }
+}
+
+/// A row has a value if its definition level is `present`.
+fn batch<T: DataType>(
+    reader: &mut ColumnReaderImpl<T>,
+    present: i16,
+    convert: fn(T::T) -> f64,
+) -> Result<Vec<f64>, ParquetError> {
+    let (mut levels, mut values) = (Vec::new(), Vec::new());
+    let (rows, ..) = reader.read_records(BATCH, Some(&mut levels), None, &mut values)?;
+    let mut values = values.into_iter().map(convert);
+    let value = |row: usize| {
+        levels
+            .get(row)
+            .is_none_or(|&level| level == present)
+            .then(|| values.next())
+            .flatten()
+            .unwrap_or(f64::NAN)
+    };
+    Ok((0..rows).map(value).collect())
+}
