@@ -113,7 +113,7 @@ pub struct Input {
     files: Vec<PathBuf>,
 
     #[command(flatten)]
-    options: FileOptions,
+    pub options: FileOptions,
 
     /// The visibles' masses in GeV, in order of emission [default: read from the events]
     #[arg(long, value_name = "M,M,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]

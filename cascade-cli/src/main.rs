@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod effects;
 mod output;
 
 use anyhow::Context;

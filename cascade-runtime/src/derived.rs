@@ -39,15 +39,16 @@ pub struct LikelihoodFormulas {
     pub skeleton: fn(&[f64], &[f64]) -> f64,
     pub normalisation: fn(&[f64]) -> f64,
     pub spectrum_factor: fn(&[f64], &[f64], &[f64]) -> f64,
-    pub measure: fn(&[f64]) -> f64,
-    pub event_factor: fn(&[f64]) -> f64,
-    pub volume_factor: fn(&[f64], &[f64]) -> f64,
 }
 
 #[derive(Debug)]
 pub struct ConeFormulas {
     pub coefficient_count: usize,
     pub coefficients: fn(&[f64], &mut [f64]),
+    pub changes: fn(&[f64], &[f64], &mut [f64]),
+    pub measure: fn(&[f64]) -> f64,
+    pub event_factor: fn(&[f64]) -> f64,
+    pub volume_factor: fn(&[f64], &[f64]) -> f64,
     pub parameters: fn(&[f64], &mut [f64]),
     pub clearance: fn(&[f64], &[f64]) -> f64,
     /// Only chains with a density have a vector kernel.
@@ -69,6 +70,11 @@ impl Derived {
             let first = std::mem::replace(next, *next + daughters - 1);
             Some(first..*next)
         })
+    }
+
+    /// The clearance, and one more condition for each stage past the fourth.
+    pub(crate) fn conditions(&self) -> usize {
+        1 + self.stages().saturating_sub(4)
     }
 
     pub(crate) fn invariant_count(&self) -> usize {

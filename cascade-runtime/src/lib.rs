@@ -19,13 +19,16 @@
 //!
 //! Masses, energies and momenta are in GeV.
 
+mod background;
 mod constraints;
 mod derived;
+mod effects;
 mod endpoints;
 mod error;
 mod events;
 mod fit;
 mod identify;
+mod imperfect;
 mod likelihood;
 mod numeric;
 mod posterior;
@@ -37,10 +40,11 @@ mod table;
 mod topology;
 
 pub use constraints::Constraints;
+pub use effects::Effects;
 pub use endpoints::Endpoint;
 pub use error::Error;
 pub use events::{Events, Momentum, Rounding};
-pub use fit::{Estimate, Exclusion, Fit, FitOptions, Method, Mode, Status, Warning};
+pub use fit::{Assignments, Estimate, Exclusion, Fit, FitOptions, Method, Mode, Status, Warning};
 pub use identify::{Candidate, Identification, identify};
 pub use likelihood::{Factors, Likelihood};
 pub use numeric::random::seeded_rng;
@@ -51,7 +55,9 @@ pub use topology::Topology;
 
 /// What most programs need.
 pub mod prelude {
-    pub use crate::{Events, Fit, FitOptions, Momentum, Spectrum, Status, Topology, cascade, seeded_rng};
+    pub use crate::{
+        Effects, Events, Fit, FitOptions, Momentum, Spectrum, Status, Topology, cascade, seeded_rng,
+    };
 }
 
 /// Derives the formulas of a decay chain, and gives a zero-sized [`Topology`].

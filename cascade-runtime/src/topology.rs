@@ -55,7 +55,7 @@ pub trait Topology: Send + Sync {
         sample::sample(self.derived(), spectrum, count, rng)
     }
 
-    /// As [`sample`](Self::sample), with a moving parent and the heavy particles' momenta.
+    /// As [`sample`](Self::sample), with a moving parent, imperfections and the heavy particles' momenta.
     ///
     /// # Errors
     /// As [`sample`](Self::sample), or if the options make no sense.

@@ -1,5 +1,6 @@
 use super::Outcome;
 use crate::arguments::{ChainArgument, Fitting, Input};
+use crate::effects::EffectArguments;
 use crate::output::Output;
 use anyhow::Result;
 use cascade_runtime::Topology;
@@ -8,6 +9,7 @@ use cascade_runtime::Topology;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cascade fit 2+2+3 events.csv
+  cascade fit 2+2+3 data.root --resolution 0.1,0.1,0.02,0.02 --unordered 1,2 --background fit
   cascade fit 3+2 run1.lhe.gz run2.lhe.gz --chain 1000021,1000024,1000022
   cascade fit \"t > b W, W > l nu\" tops.csv --fix W=80.4 --fix nu=0")]
 pub struct Fit {
@@ -17,14 +19,17 @@ pub struct Fit {
     input: Input,
     #[command(flatten)]
     fitting: Fitting,
+    #[command(flatten)]
+    effects: EffectArguments,
 }
 
 impl Fit {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
-        let reading = self.input.read(Some(&chain))?;
+        let mut reading = self.input.read(Some(&chain))?;
+        let effects = self.effects.effects(&self.input.options.options(), &mut reading.warnings)?;
         let fit = chain
-            .fit_with(&reading.events, &self.fitting.options())
+            .fit_with(&reading.events, &self.fitting.options().effects(effects))
             .map_err(|error| self.input.blame(error))?;
         output.result(&fit, &fit, &reading.warnings)?;
         Ok(Outcome::of(fit.status.has_result()))

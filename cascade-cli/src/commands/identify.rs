@@ -1,5 +1,6 @@
 use super::Outcome;
 use crate::arguments::{Fitting, Input};
+use crate::effects::EffectArguments;
 use crate::output::Output;
 use anyhow::Result;
 
@@ -12,13 +13,19 @@ pub struct Identify {
     input: Input,
     #[command(flatten)]
     fitting: Fitting,
+    #[command(flatten)]
+    effects: EffectArguments,
 }
 
 impl Identify {
     pub fn run(self, output: Output) -> Result<Outcome> {
-        let reading = self.input.read(None)?;
-        let ranked =
-            cascade_runtime::identify(cascade_topologies::all(), &reading.events, &self.fitting.options());
+        let mut reading = self.input.read(None)?;
+        let effects = self.effects.effects(&self.input.options.options(), &mut reading.warnings)?;
+        let ranked = cascade_runtime::identify(
+            cascade_topologies::all(),
+            &reading.events,
+            &self.fitting.options().effects(effects),
+        );
         let ranked = ranked.map_err(|error| self.input.blame(error))?;
         output.result(&ranked, &ranked, &reading.warnings)?;
         Ok(Outcome::of(ranked.best.is_some()))

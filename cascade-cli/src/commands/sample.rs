@@ -1,6 +1,8 @@
 use crate::arguments::{ChainArgument, Truth, number};
-use crate::output::Output;
-use anyhow::Result;
+use crate::effects::EffectArguments;
+use crate::output::{Output, tell};
+use anyhow::{Result, ensure};
+use cascade_io::ReadOptions;
 use cascade_runtime::{Simulation, Topology, seeded_rng};
 use serde_json::json;
 use std::num::NonZeroUsize;
@@ -31,12 +33,22 @@ pub struct Sample {
     /// The seed, which fixes the events
     #[arg(long, default_value_t = 0)]
     seed: u64,
+
+    #[command(flatten)]
+    effects: EffectArguments,
 }
 
 impl Sample {
     pub fn run(self, output: Output) -> Result<()> {
         let chain = self.topology.find()?;
-        let options = Simulation::new().boost(self.boost);
+        ensure!(
+            !self.effects.fits_background(),
+            "to simulate a background, give its share, such as --background 0.2"
+        );
+        let mut warnings = Vec::new();
+        let options = Simulation::new()
+            .boost(self.boost)
+            .effects(self.effects.effects(&ReadOptions::new(), &mut warnings)?);
         let simulated = chain.simulate(
             &self.truth.spectrum()?,
             self.events.get(),
@@ -45,11 +57,12 @@ impl Sample {
         )?;
         cascade_io::write_cascades(&self.output, &chain, &simulated)?;
         if self.output == Path::new("-") {
+            warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
             return Ok(());
         }
         let (topology, count, file) =
             (chain.name(), simulated.events.len(), self.output.display().to_string());
         let text = format!("wrote {count} events of {topology} to {file}");
-        output.result(text, json!({ "topology": topology, "events": count, "file": file }), &[])
+        output.result(text, json!({ "topology": topology, "events": count, "file": file }), &warnings)
     }
 }

@@ -1,8 +1,10 @@
 use super::Outcome;
-use crate::arguments::{ChainArgument, Fitting, Truth};
+use crate::arguments::{ChainArgument, Fitting, Truth, number};
+use crate::effects::EffectArguments;
 use crate::output::Output;
 use anyhow::{Context, Result};
-use cascade_runtime::Experiment;
+use cascade_io::ReadOptions;
+use cascade_runtime::{Effects, Experiment, Simulation};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::ops::ControlFlow;
@@ -39,6 +41,16 @@ pub struct Study {
     fitting: Fitting,
     #[command(flatten)]
     results: Results,
+    #[command(flatten)]
+    effects: EffectArguments,
+
+    /// The share of background to simulate [default: that of --background]
+    #[arg(long, value_name = "F", value_parser = number)]
+    true_background: Option<f64>,
+
+    /// The resolution to simulate [default: that of --resolution]
+    #[arg(long, value_name = "R,R,…", value_delimiter = ',', value_parser = number)]
+    true_resolution: Option<Vec<f64>>,
 }
 
 /// Join the parts of a study, as if it had run in one go
@@ -64,8 +76,16 @@ struct Results {
 impl Study {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
+        let mut warnings = Vec::new();
+        let assumed = self.effects.effects(&ReadOptions::new(), &mut warnings)?;
+        if self.effects.fits_background() && self.true_background.is_none() {
+            warnings.push("the toys have no background: --true-background gives them some".to_owned());
+        }
+        let actual = self.true_background.into_iter().fold(assumed.clone(), Effects::background);
+        let actual = self.true_resolution.as_deref().into_iter().fold(actual, Effects::resolution);
         let experiment = Experiment::new(&chain, self.truth.spectrum()?, self.events.get())
-            .options(self.fitting.options());
+            .options(self.fitting.options().effects(assumed))
+            .simulation(Simulation::new().effects(actual));
         let experiment =
             experiment.identify_among(if self.identify { cascade_topologies::all() } else { &[] });
         let end =
@@ -77,7 +97,7 @@ impl Study {
             ControlFlow::Continue(())
         });
         bar.finish_and_clear();
-        self.results.present(&study?, output, Vec::new())
+        self.results.present(&study?, output, warnings)
     }
 }
 

@@ -1,8 +1,10 @@
 //! A small expression graph. Equal expressions are one node, and building one simplifies it.
 
+mod derivative;
 mod node;
 mod term;
 
+pub(crate) use derivative::Differential;
 pub(crate) use node::{Label, Node, NodeId, Rational, Symbol, Visibles};
 pub(crate) use term::Term;
 

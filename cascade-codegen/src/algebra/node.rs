@@ -30,6 +30,8 @@ pub(crate) enum Symbol {
     Dot(usize, usize),
     /// The squared mass of consecutive visibles.
     Invariant(Visibles),
+    /// A small change of such a squared mass.
+    Change(Visibles),
     /// f_n of a stage: its phase-space volume with massless daughters over its true volume.
     VolumeRatio(usize),
     /// One of the numbers that the kernel stores for an event.

@@ -5,13 +5,15 @@
 //! Spacetime has room for four, so the rows of a fifth and later stages must vanish.
 
 use super::kinematics::Kinematics;
-use crate::algebra::{NodeId, Symbol, Term};
+use crate::algebra::{Differential, NodeId, Symbol, Term};
 
-const DIMENSIONS: usize = 4;
+pub(super) const DIMENSIONS: usize = 4;
 
 pub(crate) struct Cone {
     /// From the event: s, then for each row r ≥ 1 the factors of δ_0 … δ_r and a constant.
     pub coefficients: Vec<NodeId>,
+    /// Their derivatives along a change of the invariants.
+    pub changes: Vec<NodeId>,
     /// From the spectrum: (M_0 − m)², (M_0 + m)², then the δ_i that the rows need.
     pub parameters: Vec<NodeId>,
     /// 4sρ², from coefficients and parameters.
@@ -28,8 +30,14 @@ impl Cone {
             let delta = |i| ((kinematics.mass(i) - invisible) * (kinematics.mass(i) + invisible)).id;
             parameters.extend((0..stages.min(DIMENSIONS)).map(delta));
         }
+        let coefficients: Vec<_> = coefficients(kinematics).iter().map(|term| term.id).collect();
+        let mut differential = Differential::new(kinematics.graph, |symbol| match symbol {
+            Symbol::Invariant(visibles) => Some(Symbol::Change(visibles)),
+            _ => None,
+        });
         Self {
-            coefficients: coefficients(kinematics).iter().map(|term| term.id).collect(),
+            changes: coefficients.iter().map(|&id| differential.of(id).id).collect(),
+            coefficients,
             parameters,
             clearance: clearance(kinematics).id,
         }

@@ -2,56 +2,86 @@
 //!
 //! It is L = J S |det G|^(−1/2) ρ^(2−k) / (M_0² Π Φ_i), with ρ written through the skeleton factor.
 
+use super::cone::DIMENSIONS;
 use super::determinant::lambda;
 use super::kinematics::Kinematics;
 use crate::algebra::{NodeId, Rational, Symbol, Term};
 
+/// The standard form.
 pub(crate) struct Likelihood {
     /// The domain factors that hold visibles only.
     pub visible_domain: Vec<NodeId>,
     pub skeleton: NodeId,
-    /// J, the Jacobian to the dot products, which is a factor of N common to all chains.
-    pub measure: NodeId,
     /// N.
     pub normalisation: NodeId,
     /// F.
     pub spectrum_factor: NodeId,
-    /// What is left of F without the skeleton factor: the same for every event.
-    pub volume_factor: NodeId,
-    /// What is left of N F / J without that and the kernel's clearance: free of the spectrum.
+}
+
+/// The same likelihood as J × event factor × volume factor × a power of the kernel's clearance.
+/// With four or more stages, delta functions of the clearance and the further rows replace that power.
+pub(crate) struct Factors {
+    /// J, the Jacobian to the dot products, which all chains share.
+    pub measure: NodeId,
     pub event_factor: NodeId,
+    pub volume_factor: NodeId,
 }
 
 impl Likelihood {
     pub(super) fn derive(kinematics: Kinematics) -> Self {
-        let Kinematics { decay, graph } = kinematics;
-        let stages = decay.stages();
-        let power = 2 - stages as i32;
+        let stages = kinematics.decay.stages();
         let visible_domain = visible_domain(kinematics);
-        let ratios: Vec<_> = (0..stages).map(|stage| graph.symbol(Symbol::VolumeRatio(stage))).collect();
+        let volume_factor = volume_factor(kinematics);
         let skeleton = kinematics.skeleton(&(0..=stages).collect::<Vec<_>>());
-        let gram = gram_determinant(kinematics, &kinematics.stage_cuts());
-        let skeleton_per_rho2 = graph.number(2).pow(stages as i32 + 1) * gram;
-
-        // Φ_i = (its massless volume at unit mass) M_i^(2n − 4) / f_n.
-        let daughters = |stage| decay.daughters(stage) as i32;
-        let inverse_volumes = (0..stages).map(|i| ratios[i] * kinematics.mass(i).pow(4 - 2 * daughters(i)));
-        let volume_factor = graph.product(inverse_volumes) / kinematics.mass(0).squared();
-        let unit_volumes = (0..stages).map(|i| massless_volume(kinematics, daughters(i)));
-        let constant = invisible_integral(kinematics) / graph.product(unit_volumes);
-        let measure = measure(kinematics);
-        let normalisation = measure * constant / (gram * skeleton_per_rho2.pow(power)).sqrt();
-        let clearance_per_rho2 = graph.number(4) * kinematics.invariant(0..decay.visibles());
+        let skeleton_per_rho2 = kinematics.graph.number(2).pow(stages as i32 + 1) * span(kinematics);
         Self {
             visible_domain,
             skeleton: skeleton.id,
-            measure: measure.id,
-            normalisation: normalisation.id,
-            spectrum_factor: (volume_factor * skeleton.sqrt().pow(power)).id,
-            volume_factor: volume_factor.id,
-            event_factor: (constant / (gram * clearance_per_rho2.pow(power)).sqrt()).id,
+            normalisation: (measure(kinematics) * event_factor(kinematics, skeleton_per_rho2)).id,
+            spectrum_factor: (volume_factor * skeleton.sqrt().pow(2 - stages as i32)).id,
         }
     }
+}
+
+impl Factors {
+    pub(super) fn derive(kinematics: Kinematics) -> Self {
+        let clearance_per_rho2 =
+            kinematics.graph.number(4) * kinematics.invariant(0..kinematics.decay.visibles());
+        Self {
+            measure: measure(kinematics).id,
+            event_factor: event_factor(kinematics, clearance_per_rho2).id,
+            volume_factor: volume_factor(kinematics).id,
+        }
+    }
+}
+
+/// The number of independent Q_i.
+fn rank(kinematics: Kinematics) -> usize {
+    kinematics.decay.stages().min(DIMENSIONS)
+}
+
+/// |det G| of the independent Q_i.
+fn span(kinematics: Kinematics) -> Term {
+    let cuts = [&kinematics.stage_cuts()[..rank(kinematics)], &[kinematics.decay.visibles()]].concat();
+    gram_determinant(kinematics, &cuts)
+}
+
+/// 1 / (M_0² Π Φ_i) without its constants, where Φ_i is a constant times M_i^(2n − 4) / f_n.
+fn volume_factor(kinematics: Kinematics) -> Term {
+    let Kinematics { decay, graph } = kinematics;
+    let inverse_volume =
+        |i| graph.symbol(Symbol::VolumeRatio(i)) * kinematics.mass(i).pow(4 - 2 * decay.daughters(i) as i32);
+    graph.product((0..decay.stages()).map(inverse_volume)) / kinematics.mass(0).squared()
+}
+
+/// What is left of L / J beside the volume factor and the power of `per_rho2` × ρ².
+fn event_factor<'g>(kinematics: Kinematics<'g>, per_rho2: Term<'g>) -> Term<'g> {
+    let Kinematics { decay, graph } = kinematics;
+    let unit_volumes =
+        graph.product((0..decay.stages()).map(|i| massless_volume(kinematics, decay.daughters(i) as i32)));
+    invisible_integral(kinematics)
+        / unit_volumes
+        / (span(kinematics) * per_rho2.pow(2 - rank(kinematics) as i32)).sqrt()
 }
 
 /// λ_n of the n clusters of visibles that lie between the cuts.
@@ -95,9 +125,9 @@ fn measure(kinematics: Kinematics) -> Term {
 /// S_k. The on-shell conditions leave q a sphere in 4 − k dimensions, and each of their k + 1
 /// delta functions gives a half.
 fn invisible_integral(kinematics: Kinematics) -> Term {
-    let (graph, stages) = (kinematics.graph, kinematics.decay.stages());
-    let unit_sphere = match 4 - stages {
-        1 => graph.number(2),
+    let (graph, stages) = (kinematics.graph, rank(kinematics));
+    let unit_sphere = match DIMENSIONS - stages {
+        0 | 1 => graph.number(2),
         2 => graph.number(2) * graph.pi(),
         _ => graph.number(4) * graph.pi(),
     };

@@ -8,7 +8,7 @@ mod likelihood;
 
 pub(crate) use cone::Cone;
 pub(crate) use endpoints::{Endpoint, Piecewise};
-pub(crate) use likelihood::Likelihood;
+pub(crate) use likelihood::{Factors, Likelihood};
 
 use crate::DecayGraph;
 use crate::algebra::{Expressions, NodeId, Visibles};
@@ -23,7 +23,7 @@ pub(crate) struct Derivation<'a> {
     /// None for a chain with no finite density: one visible, or four stages and more.
     pub likelihood: Option<Likelihood>,
     /// None for a single visible, which forms no invariant.
-    pub cone: Option<Cone>,
+    pub cone: Option<(Cone, Factors)>,
     /// For four stages and more, the determinants that vanish. The cone's rows solve them.
     pub constraints: Vec<NodeId>,
     pub endpoints: Vec<Endpoint>,
@@ -38,7 +38,7 @@ impl<'a> Derivation<'a> {
             decay,
             invariants: kinematics.invariant_definitions(),
             likelihood: (observable && decay.stages() <= 3).then(|| Likelihood::derive(kinematics)),
-            cone: observable.then(|| Cone::derive(kinematics)),
+            cone: observable.then(|| (Cone::derive(kinematics), Factors::derive(kinematics))),
             constraints: constraints(kinematics),
             endpoints: endpoints::derive(kinematics),
             expressions,

@@ -67,10 +67,10 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
         let domain_count = likelihood.visible_domain.len();
         quote!(#support::LikelihoodFormulas {
             domain_count: #domain_count,
-            visible_domain, skeleton, normalisation, spectrum_factor, measure, event_factor, volume_factor,
+            visible_domain, skeleton, normalisation, spectrum_factor,
         })
     }));
-    let cone = optional(derivation.cone.as_ref().map(|cone| {
+    let cone = optional(derivation.cone.as_ref().map(|(cone, _)| {
         let (coefficients, parameters) = (cone.coefficients.len(), cone.parameters.len());
         let sweep = optional(
             derivation
@@ -87,7 +87,9 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
             #support::ConeFormulas {
                 coefficient_count: #coefficients,
                 coefficients: cone_coefficients,
+                changes: cone_changes,
                 parameters: cone_parameters,
+                measure, event_factor, volume_factor,
                 clearance: <Kernel as #support::Kernel>::clearance::<f64>,
                 sweep: #sweep,
             }

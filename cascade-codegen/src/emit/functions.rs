@@ -3,7 +3,7 @@
 use super::program::{Arithmetic, Program};
 use super::statements::statements;
 use crate::algebra::{NodeId, Symbol};
-use crate::derive::{Cone, Derivation, Endpoint, Likelihood, Piecewise};
+use crate::derive::{Cone, Derivation, Endpoint, Factors, Likelihood, Piecewise};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -12,6 +12,7 @@ use quote::{format_ident, quote};
 enum Argument {
     Momenta,
     Invariants,
+    Changes,
     Masses,
     VolumeRatios,
     Event,
@@ -23,6 +24,7 @@ impl Argument {
         match symbol {
             Symbol::VisibleMass(_) | Symbol::Dot(..) => Self::Momenta,
             Symbol::Invariant(_) => Self::Invariants,
+            Symbol::Change(_) => Self::Changes,
             Symbol::Mass(_) => Self::Masses,
             Symbol::VolumeRatio(_) => Self::VolumeRatios,
             Symbol::Coefficient(_) => Self::Event,
@@ -34,6 +36,7 @@ impl Argument {
         let (name, kind) = match self {
             Self::Momenta => ("p", quote!(&[Momentum])),
             Self::Invariants => ("invariants", quote!(&[f64])),
+            Self::Changes => ("changes", quote!(&[f64])),
             Self::Masses => ("masses", quote!(&[f64])),
             Self::VolumeRatios => ("ratios", quote!(&[f64])),
             Self::Event => ("event", quote!(&[V])),
@@ -99,25 +102,25 @@ fn likelihood(derivation: &Derivation, likelihood: &Likelihood) -> TokenStream {
             &[Invariants, Masses, VolumeRatios],
             One(likelihood.spectrum_factor),
         ),
-        emit("measure", "J, the factor of N that all chains share.", &[Invariants], One(likelihood.measure)),
+    ])
+}
+
+fn cone(derivation: &Derivation, (cone, factors): &(Cone, Factors), runtime: &TokenStream) -> TokenStream {
+    let emit = |name, about, arguments, outputs| function(derivation, name, about, arguments, outputs);
+    TokenStream::from_iter([
+        emit("measure", "J, the factor of N that all chains share.", &[Invariants], One(factors.measure)),
         emit(
             "event_factor",
             "The factor of L / J that depends on the event alone.",
             &[Invariants],
-            One(likelihood.event_factor),
+            One(factors.event_factor),
         ),
         emit(
             "volume_factor",
             "The factor of L that depends on the spectrum alone.",
             &[Masses, VolumeRatios],
-            One(likelihood.volume_factor),
+            One(factors.volume_factor),
         ),
-    ])
-}
-
-fn cone(derivation: &Derivation, cone: &Cone, runtime: &TokenStream) -> TokenStream {
-    let emit = |name, about, arguments, outputs| function(derivation, name, about, arguments, outputs);
-    TokenStream::from_iter([
         emit(
             "cone_coefficients",
             "The event's cone: s, then for each row the factors of δ and a constant.",
@@ -129,6 +132,12 @@ fn cone(derivation: &Derivation, cone: &Cone, runtime: &TokenStream) -> TokenStr
             "What the kernel needs of a spectrum: (M_0 − m)², (M_0 + m)² and δ.",
             &[Masses],
             Many(&cone.parameters),
+        ),
+        emit(
+            "cone_changes",
+            "The derivatives of the cone's coefficients along a change of the invariants.",
+            &[Invariants, Changes],
+            Many(&cone.changes),
         ),
         quote!(use #runtime::__private::Lanes;),
         emit(
@@ -220,10 +229,15 @@ fn input(derivation: &Derivation, symbol: Symbol) -> (String, TokenStream) {
         Symbol::VolumeRatio(i) => element(format!("f{i}"), quote!(ratios), i),
         Symbol::Coefficient(i) => element(format!("c{i}"), quote!(event), i),
         Symbol::Parameter(i) => element(format!("a{i}"), quote!(spectrum), i),
-        Symbol::Invariant(visibles) => {
+        Symbol::Invariant(visibles) | Symbol::Change(visibles) => {
             let place = derivation.invariants.iter().position(|(listed, _)| *listed == visibles);
             let digits: String = visibles.indices().map(|index| format!("{:x}", index + 1)).collect();
-            element(format!("s{digits}"), quote!(invariants), place.expect("every run is listed"))
+            let (prefix, array) = if Argument::of(symbol) == Changes {
+                ("ds", quote!(changes))
+            } else {
+                ("s", quote!(invariants))
+            };
+            element(format!("{prefix}{digits}"), array, place.expect("every run is listed"))
         }
         Symbol::VisibleMass(i) => {
             let index = at(i);

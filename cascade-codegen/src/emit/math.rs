@@ -43,6 +43,7 @@ impl Printer<'_> {
             Symbol::VisibleMass(index) => numbered("m", index),
             Symbol::Dot(i, j) => [numbered("p", i), numbered("p", j)].join(notation.pick("·", "\\cdot ")),
             Symbol::Invariant(visibles) => self.invariant(visibles),
+            Symbol::Change(visibles) => format!("d{}", self.invariant(visibles)),
             Symbol::VolumeRatio(stage) => {
                 let [parent, daughter] = [stage, stage + 1].map(|i| self.symbol(Symbol::Mass(i)));
                 let function = notation.subscript("f", &decay.daughters(stage).to_string());

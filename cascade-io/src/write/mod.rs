@@ -55,6 +55,10 @@ pub fn write_events(path: &Path, events: &Events) -> Result<(), Error> {
 pub fn write_cascades(path: &Path, chain: &dyn Topology, simulated: &Simulated) -> Result<(), Error> {
     match (endings(path).0.as_str(), &simulated.heavy_particles) {
         ("lhe", Some(heavies)) => write(path, |out| lhe::write(out, chain, &simulated.events, heavies)),
+        ("lhe", None) => {
+            let problem = "Les Houches events must balance, so they cannot hold resolution, background or shuffling: write .csv or .parquet";
+            Err(Fault::new(problem).in_file(path))
+        }
         _ => write_events(path, &simulated.events),
     }
 }

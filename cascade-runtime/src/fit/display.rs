@@ -59,6 +59,9 @@ impl fmt::Display for Fit {
         self.masses.iter().for_each(|mass| table.row(mass.cells()));
         table.row(Vec::new());
         self.gaps.iter().for_each(|gap| table.row(gap.cells()));
+        self.background.iter().for_each(|share| {
+            table.row(Estimate { name: "background share".to_owned(), ..share.clone() }.cells())
+        });
         write!(f, "\n\n{table}")?;
         if !self.correlations.is_empty() {
             let names = self.masses.iter().map(|mass| mass.name.as_str());

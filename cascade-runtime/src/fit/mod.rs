@@ -3,6 +3,8 @@
 mod annealing;
 mod display;
 mod endpoints;
+mod goodness;
+mod imperfect;
 mod long_chain;
 mod method;
 mod options;
@@ -14,10 +16,11 @@ mod warning;
 pub use method::Method;
 pub use options::FitOptions;
 pub(crate) use options::round_up;
-pub use result::{Estimate, Exclusion, Fit, Mode, Status};
+pub use result::{Assignments, Estimate, Exclusion, Fit, Mode, Status};
 pub use warning::Warning;
 
 use crate::derived::Derived;
+use crate::imperfect::Model;
 use crate::likelihood::cones::Cones;
 use crate::posterior::{Posterior, Prior, Target};
 use crate::{Error, Events, Likelihood};
@@ -45,9 +48,21 @@ pub(crate) fn fit(
     chain.cone_formulas()?;
     chain.check_events(events)?;
     let prior = options.prior(names, events)?;
+    options.effects.check(chain.stages(), chain.visibles())?;
+    options.effects.check_resolution(events)?;
     let problem = Problem { chain, names, events, options };
     if matches!(options.method, Method::Endpoints | Method::MassiveEndpoints) {
-        return problem.fit_endpoints(&prior);
+        return match options.effects.are_absent() {
+            true => problem.fit_endpoints(&prior),
+            false => Err(Error::invalid(
+                "method",
+                "the endpoint fits cannot allow for widths, resolution, background or unknown order",
+            )),
+        };
+    }
+    if !options.effects.are_absent() {
+        let model = Model::new(chain, events, &options.effects, options.seed)?;
+        return Ok(widening(options, prior, |prior| problem.fit_imperfect(&model, prior)));
     }
     if chain.likelihood.is_none() && options.method == Method::Posterior {
         let cones = Cones::new(chain, events, events.unit())?;
@@ -133,6 +148,10 @@ impl Problem<'_> {
             log_evidence_error: None,
             constraints: None,
             modes: Vec::new(),
+            goodness_of_fit: None,
+            background: None,
+            signal_probabilities: Vec::new(),
+            assignments: None,
             max_mass: prior.max_mass,
             exclusion: None,
             warnings: Vec::new(),

@@ -2,7 +2,7 @@
 
 use crate::error::check_sizes;
 use crate::posterior::Prior;
-use crate::{Error, Events, Method, Spectrum};
+use crate::{Effects, Error, Events, Method, Spectrum};
 
 /// Options for [`Topology::fit_with`](crate::Topology::fit_with). The everyday fit needs none.
 ///
@@ -10,11 +10,12 @@ use crate::{Error, Events, Method, Spectrum};
 /// # use cascade_runtime::FitOptions;
 /// let options = FitOptions::new().max_mass(3000.0).fix("invisible", 0.0).seed(7);
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct FitOptions {
     pub(crate) method: Method,
     pub(crate) max_mass: Option<f64>,
     fixed: Vec<(String, f64)>,
+    pub(crate) effects: Effects,
     pub(crate) seed: u64,
     pub(crate) effective_draws: usize,
 }
@@ -24,7 +25,14 @@ const DEFAULT_REACH: f64 = 20.0;
 
 impl Default for FitOptions {
     fn default() -> Self {
-        Self { method: Method::default(), max_mass: None, fixed: Vec::new(), seed: 0, effective_draws: 1000 }
+        Self {
+            method: Method::default(),
+            max_mass: None,
+            fixed: Vec::new(),
+            effects: Effects::new(),
+            seed: 0,
+            effective_draws: 1000,
+        }
     }
 }
 
@@ -56,6 +64,12 @@ impl FitOptions {
         self
     }
 
+    /// The imperfections to allow for. The rounding of the momenta always is.
+    #[must_use]
+    pub fn effects(self, effects: Effects) -> Self {
+        Self { effects, ..self }
+    }
+
     /// The seed, which fixes the result whatever the number of threads. The default is 0.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
@@ -74,6 +88,7 @@ impl FitOptions {
         let mut parts = vec![format!("method {}", self.method), format!("seed {}", self.seed)];
         parts.extend(self.max_mass.map(|mass| format!("max mass {mass}")));
         parts.extend(self.fixed.iter().map(|(name, mass)| format!("{name} fixed at {mass}")));
+        parts.extend(self.effects.describe());
         if self.effective_draws != Self::default().effective_draws {
             parts.push(format!("{} draws", self.effective_draws));
         }

@@ -37,6 +37,14 @@ pub struct Fit {
     pub constraints: Option<Constraints>,
     /// All solutions, if there are several. The first is the one in `masses`.
     pub modes: Vec<Mode>,
+    /// For a fit without effects, the p-value of the events' distances from the boundary.
+    pub goodness_of_fit: Option<f64>,
+    /// The share of background, if the fit allowed for one.
+    pub background: Option<Estimate>,
+    /// For a fit with effects, each event's probability of being this cascade.
+    pub signal_probabilities: Vec<f64>,
+    /// For a fit with unordered visibles, the weight of each order in each event.
+    pub assignments: Option<Assignments>,
     /// The upper end of the flat prior.
     pub max_mass: f64,
     /// The proof, if the chain is ruled out.
@@ -52,6 +60,17 @@ impl Fit {
     pub(crate) fn spare_equations(&self) -> usize {
         self.constraints.as_ref().map_or(0, |constraints| constraints.spare_equations)
     }
+}
+
+/// Where the unordered visibles may stand in the chain.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Assignments {
+    /// Each order lists, place by place, the number from 1 of the given visible that stands there.
+    pub orders: Vec<Vec<usize>>,
+    /// For each event, the probability of each order if it is signal.
+    pub weights: Vec<Vec<f64>>,
 }
 
 /// One of several separate solutions.

@@ -48,14 +48,28 @@ pub enum Warning {
     Untested { topologies: Vec<&'static str> },
     /// No chain has a result.
     NoChainFits,
+    /// The events do not lie as perfect events of the fitted spectrum would.
+    #[non_exhaustive]
+    PoorFit { p_value: f64 },
+    /// The fit would be far better without these events, numbered from 1.
+    #[non_exhaustive]
+    RestsOnStrays { events: Vec<usize> },
+    /// A fit with effects but no background finds events that it cannot explain.
+    #[non_exhaustive]
+    Unexplained { count: usize },
+    /// A fit with effects found no spectrum that explains the events.
+    NoPeakFound,
 }
+
+const TRY_EFFECTS: &str = "try --widths or --resolution for a blurred boundary, --background fit for stray events, \
+                           or --unordered for visibles in unknown order";
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use crate::table::significant;
         match self {
             Self::RuledOut => {
-                write!(f, "the data allow no spectrum: check the chain and the order of the visibles")
+                write!(f, "the data allow no spectrum: check the chain, or {TRY_EFFECTS}")
             }
             Self::NoSpectrumFound => write!(
                 f,
@@ -88,7 +102,7 @@ impl fmt::Display for Warning {
             Self::ConstraintsUnmet => write!(
                 f,
                 "no spectrum was found that meets the constraints of every event, though none is \
-                 proved impossible: check the chain and any fixed masses"
+                 proved impossible: check the chain and any fixed masses, or {TRY_EFFECTS}"
             ),
             Self::CannotDecide => {
                 write!(f, "the data cannot decide between the chains: it takes more events")
@@ -96,7 +110,27 @@ impl fmt::Display for Warning {
             Self::Untested { topologies } => {
                 write!(f, "neither ruled out nor weighed: {}", topologies.join(", "))
             }
-            Self::NoChainFits => write!(f, "no chain fits the data: raise the max mass or free a mass"),
+            Self::NoChainFits => {
+                write!(f, "no chain fits the data: raise the max mass, free a mass, or {TRY_EFFECTS}")
+            }
+            Self::PoorFit { p_value } => write!(
+                f,
+                "the events do not fill the allowed region as they should (p = {p_value:.0e}), so the result is \
+                 unreliable: check the chain, or {TRY_EFFECTS}"
+            ),
+            Self::RestsOnStrays { events } => write!(
+                f,
+                "the result rests on a few events, among {events:?}, that do not fit the others, so it is \
+                 unreliable: {TRY_EFFECTS}"
+            ),
+            Self::Unexplained { count } => write!(
+                f,
+                "{count} events do not fit this chain and were set aside: check the chain, widths and resolution, or try --background fit"
+            ),
+            Self::NoPeakFound => write!(
+                f,
+                "no spectrum was found that explains the events: check the chain and any fixed masses"
+            ),
             Self::NoFiniteMaximum => write!(
                 f,
                 "with three stages the likelihood has no finite maximum: it is infinite wherever an event \

@@ -45,7 +45,8 @@ pub struct Candidate {
 /// Fits each of the chains that has the events' number of visibles, and ranks them.
 ///
 /// A chain of four or more stages whose constraints hold with equations to spare comes first: it
-/// predicts the events exactly. The others are ranked by their Bayesian evidence.
+/// predicts the events exactly. The others, and all chains if the options have effects, are ranked by
+/// their Bayesian evidence. Widths apply to each chain from its parent down.
 ///
 /// ```
 /// use cascade_runtime::{identify, prelude::*};
@@ -78,8 +79,10 @@ pub fn identify(
             "chains are ranked by their evidence, which needs the posterior",
         ));
     }
-    let fits =
-        chains.par_iter().map(|chain| chain.fit_with(events, options)).collect::<Result<Vec<_>, _>>()?;
+    let fit = |chain: &dyn Topology, options: &FitOptions| {
+        chain.fit_with(events, &options.clone().effects(options.effects.clone().for_stages(chain.stages())))
+    };
+    let fits = chains.par_iter().map(|chain| fit(**chain, options)).collect::<Result<Vec<_>, _>>()?;
 
     // Each fit may have widened the default prior for itself, but evidences need a common one.
     let narrowest = options.prior(&chains[0].mass_names(), events)?.max_mass;
@@ -89,11 +92,11 @@ pub fn identify(
     });
     let max_mass = reaches.fold(narrowest, f64::max);
     let common = options.clone().max_mass(max_mass);
-    let refit = |(chain, fit): (&&&dyn Topology, Fit)| match fit.max_mass == max_mass
-        || (fit.status == Status::RuledOut && fit.max_mass > max_mass)
+    let refit = |(chain, first): (&&&dyn Topology, Fit)| match first.max_mass == max_mass
+        || (first.status == Status::RuledOut && first.max_mass > max_mass)
     {
-        true => Ok(fit),
-        false => chain.fit_with(events, &common),
+        true => Ok(first),
+        false => fit(**chain, &common),
     };
     let fits = chains.par_iter().zip(fits).map(refit).collect::<Result<_, _>>()?;
     Ok(rank(fits, events.len(), max_mass))

@@ -1,5 +1,6 @@
 //! The cone coefficients of a sample, laid out for the vector kernel.
 
+use super::edge::Edge;
 use super::kernel::{Parameters, Swept};
 use crate::derived::{ConeFormulas, Derived};
 use crate::events::in_units;
@@ -7,14 +8,19 @@ use crate::numeric::lanes::{Packed, WIDTH};
 use crate::{Error, Events, Momentum};
 use fearless_simd::Level;
 
+/// A blur is felt within this many of its widths.
+const FRINGE: f64 = 4.0;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Cones {
-    formulas: &'static ConeFormulas,
+    pub formulas: &'static ConeFormulas,
     pub level: Level,
     /// Blocks of eight events, one vector a coefficient. The last event fills up the last block.
     vectors: Vec<Packed>,
     len: usize,
     largest_s: f64,
+    /// The blur of each clearance. Empty for exact events.
+    pub widths: Vec<f64>,
 }
 
 /// The cone coefficients of one event, in multiples of `unit`.
@@ -33,7 +39,14 @@ impl Cones {
     pub fn new(chain: &'static Derived, events: &Events, unit: f64) -> Result<Self, Error> {
         chain.check_events(events)?;
         let formulas = chain.cone_formulas()?;
-        let mut cones = Self { formulas, level: Level::new(), vectors: Vec::new(), len: 0, largest_s: 0.0 };
+        let mut cones = Self {
+            formulas,
+            level: Level::new(),
+            vectors: Vec::new(),
+            len: 0,
+            largest_s: 0.0,
+            widths: Vec::new(),
+        };
         for (index, event) in events.iter().enumerate() {
             let coefficients = coefficients(chain, formulas, event, unit);
             if coefficients[0] <= 0.0 || !coefficients.iter().all(|value| value.is_finite()) {
@@ -55,11 +68,12 @@ impl Cones {
     }
 
     pub fn subset(&self, indices: impl IntoIterator<Item = usize>) -> Self {
-        let mut subset = Self { vectors: Vec::new(), len: 0, largest_s: 0.0, ..*self };
+        let mut subset = Self { vectors: Vec::new(), len: 0, largest_s: 0.0, widths: Vec::new(), ..*self };
         let mut coefficients = Vec::new();
         for index in indices {
             coefficients.splice(.., self.event(index));
             subset.push(&coefficients);
+            subset.widths.extend(self.widths.get(index));
         }
         subset
     }
@@ -98,9 +112,39 @@ impl Cones {
         violators.into_iter().map(|(_, index)| index).collect()
     }
 
+    pub fn is_blurred(&self) -> bool {
+        !self.widths.is_empty()
+    }
+
+    /// The clearance within which an event's blur is felt.
+    pub fn fringe(&self, index: usize) -> f64 {
+        self.widths.get(index).map_or(0.0, |width| FRINGE * width)
+    }
+
+    /// Σ ln of each event's blurred edge, or `None` if an event lies on the backward cone.
+    pub fn log_blurred_edges(&self, masses: &[f64], edge: &Edge) -> Option<f64> {
+        let parameters = self.parameters(masses);
+        let (mut sum, mut product) = (0.0, 1.0_f64);
+        for (index, width) in self.widths.iter().enumerate() {
+            let clearance = self.clearance(index, &parameters);
+            product *= if Edge::is_clear(clearance / width) {
+                clearance
+            } else {
+                sum += edge.log(clearance / width);
+                *width
+            };
+            if !(1e-150..1e150).contains(&product) {
+                sum += edge.power * std::mem::replace(&mut product, 1.0).ln();
+            }
+        }
+        let forward = self.largest_s.powi(2) < parameters[0] * parameters[1];
+        Some(sum + edge.power * product.ln()).filter(|sum| forward && sum.is_finite())
+    }
+
+    /// Measured from the outside of any blur.
     pub fn clearances(&self, masses: &[f64]) -> Vec<f64> {
         let parameters = self.parameters(masses);
-        (0..self.len).map(|index| self.clearance(index, &parameters)).collect()
+        (0..self.len).map(|index| self.clearance(index, &parameters) + self.fringe(index)).collect()
     }
 
     /// Σ ln 4sρ², or `None` if an event lies outside the allowed region.

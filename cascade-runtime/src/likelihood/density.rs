@@ -80,7 +80,8 @@ pub(crate) fn log_densities(
     events: &Events,
     spectrum: &Spectrum,
 ) -> Result<Vec<Option<f64>>, Error> {
-    let measure = chain.likelihood_formulas()?.measure;
+    chain.likelihood_formulas()?;
+    let measure = chain.cone_formulas()?.measure;
     let events = adapted(chain, events, spectrum)?;
     let unit = events.unit();
     let mut evaluator = Evaluator::new(chain, spectrum, unit)?;

@@ -44,10 +44,11 @@ impl<'a> Local<'a> {
             let changes = sides.map(|pair| pair.map(|side| cones.clearance(event, &side) - clearance));
             let slope = changes.iter().map(|[up, down]| (up - down).powi(2)).sum::<f64>().sqrt() / 2.0;
             let bend = changes.iter().map(|[up, down]| (up + down).abs()).sum::<f64>() / 2.0;
-            SMOOTH * clearance < REACH * (slope + REACH * bend)
+            SMOOTH * (clearance - cones.fringe(event)) < REACH * (slope + REACH * bend)
         };
         let (near, far): (Vec<_>, Vec<_>) = (0..cones.len()).partition(is_near);
-        let (near, far) = (cones.subset(near), cones.subset(far));
+        let (near, mut far) = (cones.subset(near), cones.subset(far));
+        far.widths.clear();
         let smooth = |masses: &[f64]| {
             let scaled = whole.scaled(masses);
             whole.boundary_term(&far, &scaled) + whole.volume_term(&scaled)

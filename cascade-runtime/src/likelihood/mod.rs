@@ -2,18 +2,21 @@
 
 pub(crate) mod cones;
 mod density;
+pub(crate) mod edge;
 pub(crate) mod kernel;
 pub(crate) mod local;
+pub(crate) mod response;
 pub(crate) mod volume;
 
 pub use density::Factors;
 pub(crate) use density::{factors, log_densities};
 
-use crate::derived::{Derived, LikelihoodFormulas};
+use crate::derived::{ConeFormulas, Derived};
 use crate::events::in_units;
 use crate::{Error, Events, Momentum};
 use cones::Cones;
-use volume::StageVolume;
+use response::{Place, Position, Probe, steps_in_units};
+use volume::Volumes;
 
 const MAX_STAGES: usize = 3;
 
@@ -30,41 +33,42 @@ const MAX_STAGES: usize = 3;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Likelihood {
-    formulas: &'static LikelihoodFormulas,
-    /// Masses in GeV are multiplied by this power of two.
+    chain: &'static Derived,
+    pub(crate) unit: f64,
+    /// One over the unit.
     scale: f64,
     pub(crate) cones: Cones,
-    volumes: Vec<StageVolume>,
+    volumes: Volumes,
     /// The terms that do not depend on the spectrum.
     pub(crate) constant: f64,
 }
 
 /// Turns ln(L / J) from multiples of `unit` to GeV. It has the dimension of 1 / (s ds dΦ_v).
-fn log_unit_factor(chain: &Derived, unit: f64) -> f64 {
+pub(crate) fn log_unit_factor(chain: &Derived, unit: f64) -> f64 {
     -2.0 * chain.visibles() as f64 * unit.ln()
+}
+
+/// ln J. It is common to all chains and spectra, so a coplanar event can do without it.
+pub(crate) fn log_measure(chain: &Derived, formulas: &ConeFormulas, event: &[Momentum]) -> f64 {
+    Some((formulas.measure)(&chain.invariants_of(event))).filter(|it| it.is_normal()).map_or(0.0, f64::ln)
 }
 
 impl Likelihood {
     pub(crate) fn new(chain: &'static Derived, events: &Events) -> Result<Self, Error> {
-        let formulas = chain.likelihood_formulas()?;
+        chain.likelihood_formulas()?;
+        let formulas = chain.cone_formulas()?;
         let unit = events.unit();
         let cones = Cones::new(chain, events, unit)?;
         let mut constant = events.len() as f64 * log_unit_factor(chain, unit);
         for (index, event) in events.iter().enumerate() {
             let factor = (formulas.event_factor)(&chain.invariants_of(&in_units(event, unit)));
-            // J is common to all chains and spectra, so a coplanar event can do without it.
-            let measure = Some((formulas.measure)(&chain.invariants_of(event))).filter(|it| it.is_normal());
-            constant += (factor * measure.unwrap_or(1.0)).ln();
+            constant += factor.ln() + log_measure(chain, formulas, event);
             if !constant.is_finite() {
                 return Err(Error::degenerate(index));
             }
         }
-        let volumes = chain.emissions().map(|emitted| {
-            let masses =
-                |event: &[Momentum]| event[emitted.clone()].iter().map(|it| it.mass / unit).collect();
-            StageVolume::new(events.iter().map(masses))
-        });
-        Ok(Self { formulas, scale: unit.recip(), cones, volumes: volumes.collect(), constant })
+        let volumes = Volumes::new(chain, formulas, events.iter(), unit);
+        Ok(Self { chain, unit, scale: unit.recip(), cones, volumes, constant })
     }
 
     /// Σ ln L at masses listed from the parent down.
@@ -76,7 +80,7 @@ impl Likelihood {
 
     /// Σ ln L without its constant, which would swamp small differences in a large sample.
     pub(crate) fn varying(&self, masses: &[f64]) -> f64 {
-        let stages = self.volumes.len();
+        let stages = self.chain.stages();
         if masses.len() != stages + 1 || !masses.is_sorted_by(|a, b| a > b) || masses[stages] < 0.0 {
             return f64::NEG_INFINITY;
         }
@@ -95,26 +99,50 @@ impl Likelihood {
     /// Σ ln ρ^(2−k) over some of the events, but for a constant.
     #[inline]
     fn boundary_term(&self, cones: &Cones, scaled: &[f64]) -> f64 {
-        let power = 1.0 - self.volumes.len() as f64 / 2.0;
-        cones.log_clearance(scaled).map_or(f64::NEG_INFINITY, |log| power * log)
+        let stages = self.chain.stages();
+        let term = match cones.is_blurred() {
+            true => cones.log_blurred_edges(scaled, edge::Edge::of(stages)),
+            false => cones.log_clearance(scaled).map(|log| (1.0 - stages as f64 / 2.0) * log),
+        };
+        term.unwrap_or(f64::NEG_INFINITY)
     }
 
     fn volume_term(&self, scaled: &[f64]) -> f64 {
-        let mut ratios = [0.0; MAX_STAGES];
-        for (stage, volume) in self.volumes.iter().enumerate() {
-            ratios[stage] = volume.ratio(scaled[stage], scaled[stage + 1]);
-        }
-        let term = self.cones.len() as f64 * (self.formulas.volume_factor)(scaled, &ratios).ln();
-        if term.is_finite() { term } else { f64::NEG_INFINITY }
+        Some(self.cones.len() as f64 * self.volumes.factor(scaled).ln())
+            .filter(|term| term.is_finite())
+            .unwrap_or(f64::NEG_INFINITY)
     }
 
-    /// Every so many events, as a guide to where the peak of all lies.
-    pub(crate) fn every(&self, stride: usize) -> Self {
-        Self {
-            cones: self.cones.subset((0..self.cones.len()).step_by(stride)),
-            volumes: self.volumes.clone(),
-            ..*self
-        }
+    /// How far each event is from its wall, on any scale.
+    pub(crate) fn clearances(&self, masses: &[f64]) -> Vec<f64> {
+        self.cones.clearances(&self.scaled(masses))
+    }
+
+    /// Some of the events, as a guide to where the peak of all lies.
+    pub(crate) fn subset(&self, indices: impl IntoIterator<Item = usize>) -> Self {
+        Self { cones: self.cones.subset(indices), volumes: self.volumes.clone(), ..*self }
+    }
+
+    /// Blurs the wall of each of its events by what rounding does to it near these masses.
+    pub(crate) fn blur(&mut self, events: &Events, indices: impl Iterator<Item = usize>, masses: &[f64]) {
+        let (place, common) = (Place::new(masses, self.unit), events.visible_masses());
+        let mut probe = Probe::new(self.chain, self.cones.formulas);
+        let width = |index: usize| {
+            probe.set(in_units(&events[index], self.unit));
+            let steps =
+                |visible: usize| steps_in_units(events.rounding(), &events[index][visible], self.unit);
+            let responses =
+                probe.to_rounding(&Position::new(&probe.coefficients, &place), steps, |visible| {
+                    common[visible].is_some()
+                });
+            responses
+                .iter()
+                .map(|response| response.change[0].powi(2))
+                .sum::<f64>()
+                .sqrt()
+                .max(f64::MIN_POSITIVE)
+        };
+        self.cones.widths = indices.map(width).collect();
     }
 
     /// The same likelihood on another instruction set, for tests and benchmarks.

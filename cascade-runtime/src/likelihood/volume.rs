@@ -2,6 +2,8 @@
 //!
 //! Everything is written in kinetic energies, so that nothing cancels near a threshold.
 
+use crate::Momentum;
+use crate::derived::{ConeFormulas, Derived, MAX_MASSES};
 use crate::numeric::quadrature::integrate;
 use std::collections::BTreeMap;
 
@@ -96,13 +98,13 @@ fn interpolate(table: &[f64], argument: f64) -> f64 {
 
 /// One stage over a whole sample, in which the visibles' masses may vary from event to event.
 #[derive(Clone, Debug)]
-pub(crate) struct StageVolume {
+struct StageVolume {
     /// Each set of masses that occurs, with its share of the events.
     clusters: Vec<(Cluster, f64)>,
 }
 
 impl StageVolume {
-    pub fn new(masses_by_event: impl ExactSizeIterator<Item = Vec<f64>>) -> Self {
+    fn new(masses_by_event: impl ExactSizeIterator<Item = Vec<f64>>) -> Self {
         let events = masses_by_event.len() as f64;
         let mut counts = BTreeMap::new();
         for masses in masses_by_event {
@@ -116,12 +118,45 @@ impl StageVolume {
     }
 
     /// The geometric mean of f_n over the events.
-    pub fn ratio(&self, parent: f64, heir: f64) -> f64 {
+    fn ratio(&self, parent: f64, heir: f64) -> f64 {
         if let [(only, _)] = &self.clusters[..] {
             return only.volume(parent, heir).recip();
         }
         let logs = self.clusters.iter().map(|(cluster, share)| share * cluster.volume(parent, heir).ln());
         (-logs.sum::<f64>()).exp()
+    }
+}
+
+/// The factor of the likelihood that depends on the spectrum alone.
+#[derive(Clone, Debug)]
+pub(crate) struct Volumes {
+    formulas: &'static ConeFormulas,
+    stages: Vec<StageVolume>,
+}
+
+impl Volumes {
+    /// For the visibles' masses in these events, divided by `unit`.
+    pub fn new<'a>(
+        chain: &Derived,
+        formulas: &'static ConeFormulas,
+        events: impl ExactSizeIterator<Item = &'a [Momentum]> + Clone,
+        unit: f64,
+    ) -> Self {
+        let stages = chain.emissions().map(|emitted| {
+            StageVolume::new(
+                events.clone().map(|event| event[emitted.clone()].iter().map(|it| it.mass / unit).collect()),
+            )
+        });
+        Self { formulas, stages: stages.collect() }
+    }
+
+    /// Its geometric mean over the events. It is not finite if a decay is closed.
+    pub fn factor(&self, masses: &[f64]) -> f64 {
+        let mut ratios = [0.0; MAX_MASSES];
+        for (stage, volume) in self.stages.iter().enumerate() {
+            ratios[stage] = volume.ratio(masses[stage], masses[stage + 1]);
+        }
+        (self.formulas.volume_factor)(masses, &ratios)
     }
 }
 

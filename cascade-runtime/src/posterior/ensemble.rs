@@ -1,17 +1,10 @@
 //! Several walkers: they climb apart, and then sample until they agree.
 
+use super::peak::{DRAWS_PER_ROUND, Peak};
 use super::walker::{Guide, Walker};
 use super::{Mixing, Point, Posterior, Target, WALKERS};
-use crate::numeric::random::{Random, normal, stream};
+use crate::numeric::random::stream;
 use rayon::prelude::*;
-
-/// A walker has arrived once this many rounds in a row have brought it no higher.
-const CALM_ROUNDS: usize = 3;
-const MAX_WARM_UP_ROUNDS: usize = 150;
-const DRAWS_PER_ROUND: usize = 40;
-
-/// A walker whose log-density stays this far below the best one's holds no posterior weight.
-const HOPELESS: f64 = 15.0;
 
 /// The run may grow to this many sweeps for each effective draw that is wanted.
 const MAX_SWEEPS_PER_DRAW: usize = 400;
@@ -27,19 +20,17 @@ impl Ensemble {
     /// `start` must have a finite density. `outline` is an earlier guess at the posterior's shape, or empty.
     pub fn warm_up(target: &Target, start: Point, outline: &[Point], seed: u64) -> Self {
         let climb = |index: usize| {
-            let mut rng = stream(seed, index as u64);
-            let outline =
-                if outline.is_empty() { jostled(target, start, &mut rng) } else { outline.to_vec() };
-            climb(target, Walker { point: start, log_density: target.log_density(&start), rng }, outline)
+            let mut walker = Walker::new(target, start, stream(seed, index as u64));
+            (Peak::climbed_by(&mut walker, target, outline), walker)
         };
         let mut climbed: Vec<_> = (0..WALKERS).into_par_iter().map(climb).collect();
-        climbed.sort_by(|a, b| b.2.total_cmp(&a.2));
-        let (leader, _, summit) = climbed[0].clone();
+        climbed.sort_by(|a, b| b.0.height.total_cmp(&a.0.height));
+        let (summit, leader) = (climbed[0].0.height, climbed[0].1.clone());
         let mut ensemble = Self { walkers: Vec::new(), recent: Vec::new() };
-        for (mut walker, recent, height) in climbed {
-            match height < summit - HOPELESS {
+        for (peak, mut walker) in climbed {
+            match peak.height < summit - Peak::HOPELESS {
                 true => (walker.point, walker.log_density) = (leader.point, leader.log_density),
-                false => ensemble.recent.extend(recent),
+                false => ensemble.recent.extend(peak.points),
             }
             ensemble.walkers.push(walker);
         }
@@ -77,33 +68,6 @@ impl Ensemble {
             count += (runs[0].len() + count) % 2;
         }
     }
-}
-
-/// Points around the start, a hundredth of each gap away.
-fn jostled(target: &Target, start: Point, rng: &mut Random) -> Vec<Point> {
-    let nearby = |_| {
-        let mut point = start;
-        target
-            .prior
-            .free()
-            .for_each(|i| point[i] += 0.01 * (start[i.max(1) - 1] - start[i.max(1)]) * normal(rng));
-        point
-    };
-    (0..DRAWS_PER_ROUND).map(nearby).collect()
-}
-
-/// Walks in rounds, each guided by the last. Gives the last round and its mean log-density.
-fn climb(target: &Target, mut walker: Walker, mut recent: Vec<Point>) -> (Walker, Vec<Point>, f64) {
-    let (mut best, mut height, mut calm) = (f64::NEG_INFINITY, 0.0, 0);
-    for _ in 0..MAX_WARM_UP_ROUNDS {
-        (recent, height) = walker.walk(target, &Guide::new(target, &recent), DRAWS_PER_ROUND, 1);
-        calm = if height > best + 0.5 { 0 } else { calm + 1 };
-        best = best.max(height);
-        if calm == CALM_ROUNDS {
-            break;
-        }
-    }
-    (walker, recent, height)
 }
 
 /// The worst mixing among the free masses and the gaps between them.

@@ -4,6 +4,7 @@ mod chart;
 mod convergence;
 mod ensemble;
 mod evidence;
+mod peak;
 mod prior;
 mod proposal;
 mod walker;
@@ -11,9 +12,11 @@ mod walls;
 
 pub(crate) use convergence::Mixing;
 pub(crate) use ensemble::Ensemble;
+pub(crate) use peak::Peak;
 pub(crate) use prior::Prior;
 
 use crate::derived::MAX_MASSES;
+use crate::numeric::statistics::mean;
 use chart::Chart;
 
 /// The masses, from the parent down, padded with zeros.
@@ -21,6 +24,11 @@ pub(crate) type Point = [f64; MAX_MASSES];
 
 pub(crate) fn point(masses: &[f64]) -> Point {
     std::array::from_fn(|index| masses.get(index).copied().unwrap_or(0.0))
+}
+
+/// The mean of some points.
+pub(crate) fn centre(points: &[Point]) -> Point {
+    std::array::from_fn(|index| mean(&points.iter().map(|point| point[index]).collect::<Vec<_>>()))
 }
 
 const WALKERS: usize = 4;

@@ -4,6 +4,7 @@
 //! posterior, however narrow or correlated. The others follow the walls of the allowed region.
 
 use super::chart::Chart;
+use super::proposal::Proposal;
 use super::walls::Walls;
 use super::{Point, Target};
 use crate::numeric::random::Random;
@@ -12,8 +13,9 @@ use rand::RngExt;
 /// The length of the first bracket, in differences of two points.
 const BRACKET: f64 = 3.0;
 
-/// Steps along walls for each step along a difference.
+/// Steps along walls, or else jumps, for each step along a difference.
 const WALL_STEPS: usize = 5;
+const JUMPS: usize = 3;
 
 /// A bracket shrunk this often has closed on its start.
 const MAX_SHRINKS: usize = 60;
@@ -23,6 +25,8 @@ pub(super) struct Guide {
     /// The points, in each chart.
     charts: Vec<(Chart, Vec<Point>)>,
     walls: Option<Walls>,
+    /// A smooth posterior is close enough to this for jumps across its whole width.
+    proposal: Option<Proposal>,
 }
 
 impl Guide {
@@ -33,6 +37,7 @@ impl Guide {
         Self {
             charts: target.charts().iter().copied().map(in_chart).collect(),
             walls: Walls::new(target, points),
+            proposal: target.clearances.is_none().then(|| Proposal::fit(target, points)).flatten(),
         }
     }
 }
@@ -45,6 +50,10 @@ pub(super) struct Walker {
 }
 
 impl Walker {
+    pub fn new(target: &Target, point: Point, rng: Random) -> Self {
+        Self { point, log_density: target.log_density(&point), rng }
+    }
+
     /// Takes `count` draws, `thinning` sweeps apart, and returns them with their mean log-density.
     pub fn walk(
         &mut self,
@@ -64,6 +73,7 @@ impl Walker {
                     .cycle()
                     .take(WALL_STEPS)
                     .for_each(|walls| self.follow_walls(target, walls));
+                guide.proposal.iter().cycle().take(JUMPS).for_each(|proposal| self.jump(target, proposal));
             }
             total += self.log_density;
             self.point
@@ -80,6 +90,17 @@ impl Walker {
             chart.point(&std::array::from_fn(|i| origin[i] + distance * (to[i] - from[i])), masses)
         };
         self.slice(target, [low, 0.0, low + BRACKET], at);
+    }
+
+    /// A Metropolis–Hastings step to an independent point.
+    fn jump(&mut self, target: &Target, proposal: &Proposal) {
+        let point = proposal.draw(&mut self.rng);
+        let log_density = target.log_density(&point);
+        let gain =
+            log_density - self.log_density + proposal.log_density(&self.point) - proposal.log_density(&point);
+        if gain > self.rng.random::<f64>().ln() {
+            (self.point, self.log_density) = (point, log_density);
+        }
     }
 
     fn follow_walls(&mut self, target: &Target, walls: &Walls) {

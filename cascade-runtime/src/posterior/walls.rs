@@ -20,6 +20,9 @@ const FARTHEST: f64 = 12.0;
 /// A chord is lengthened by this share at each end, since the true walls are curved.
 const OVERHANG: f64 = 0.003;
 
+/// A wall this far behind the centre is that of a background event or a wrong order, and no obstacle.
+const BEHIND: f64 = -0.5;
+
 type Distances = [f64; COUNT];
 
 /// Works in coordinates where the recent points have zero mean and unit covariance.
@@ -59,7 +62,8 @@ impl Walls {
             let slope = Vector4::from_fn(|axis, _| slopes[axis][event]);
             (clearance / slope.norm(), slope.normalize())
         });
-        let mut walls: Vec<_> = walls.filter(|(offset, _)| offset.is_finite()).collect();
+        let mut walls: Vec<_> =
+            walls.filter(|(offset, _)| (BEHIND..f64::INFINITY).contains(offset)).collect();
         walls.sort_by(|a, b| a.0.total_cmp(&b.0));
         walls.resize(COUNT, (f64::MAX, Vector4::zeros()));
         Some(Self {

@@ -6,7 +6,7 @@ mod summary;
 pub use summary::{Choice, Direction, MassSummary, Summary};
 
 use crate::numeric::random::stream;
-use crate::{Error, Events, Fit, FitOptions, Spectrum, Status, Topology, identify};
+use crate::{Error, Events, Fit, FitOptions, Simulation, Spectrum, Status, Topology, identify};
 use rand::Rng;
 use rayon::prelude::*;
 use std::ops::{ControlFlow, Range};
@@ -30,6 +30,7 @@ pub struct Experiment<'a> {
     truth: Spectrum,
     events: usize,
     options: FitOptions,
+    simulation: Simulation,
     rivals: &'a [&'a dyn Topology],
 }
 
@@ -87,13 +88,19 @@ impl Toy {
 impl<'a> Experiment<'a> {
     /// Toys of so many events, drawn from the true spectrum. The fits never see it.
     pub fn new(chain: &'a dyn Topology, truth: Spectrum, events: usize) -> Self {
-        Self { chain, truth, events, options: FitOptions::new(), rivals: &[] }
+        Self { chain, truth, events, options: FitOptions::new(), simulation: Simulation::new(), rivals: &[] }
     }
 
     /// The options of each fit. Their seed is the seed of the whole study.
     #[must_use]
     pub fn options(self, options: FitOptions) -> Self {
         Self { options, ..self }
+    }
+
+    /// How the toys are made. The fits allow only for the effects in their own options.
+    #[must_use]
+    pub fn simulation(self, simulation: Simulation) -> Self {
+        Self { simulation, ..self }
     }
 
     /// Also ranks these chains on each toy, to count how often each is chosen. They must include the true one.
@@ -128,12 +135,16 @@ impl<'a> Experiment<'a> {
         let rivals: Vec<_> = rivals.map(|rival| rival.name()).collect();
         let ranked =
             if rivals.is_empty() { String::new() } else { format!("; ranked among {}", rivals.join(" ")) };
+        let simulated: String = self.simulation.describe().map(|phrase| format!("; {phrase}")).collect();
         Ok(Study {
             topology: self.chain.name().to_owned(),
             names: self.chain.mass_names().into_iter().map(str::to_owned).collect(),
             truth: self.truth.masses().to_vec(),
             events: self.events,
-            settings: format!("{}; visible masses {visible_masses:?}{ranked}", self.options.describe()),
+            settings: format!(
+                "{}; visible masses {visible_masses:?}{simulated}{ranked}",
+                self.options.describe()
+            ),
             toys: finished.while_some().collect::<Result<_, _>>()?,
         })
     }
@@ -141,7 +152,7 @@ impl<'a> Experiment<'a> {
     fn toy(&self, number: u64) -> Result<Toy, Error> {
         let mut rng = stream(self.options.seed, number);
         let options = self.options.clone().seed(rng.next_u64());
-        let events = self.chain.sample(&self.truth, self.events, &mut rng)?;
+        let events = self.chain.simulate(&self.truth, self.events, &self.simulation, &mut rng)?.events;
         let (fit, chosen) = match self.analyse(&events, &options) {
             // One event in many millions is coplanar to the last digit. Its toy counts as failed.
             Err(Error::BadEvent { .. }) => return Ok(Toy::new(number, Status::NotConverged)),
