@@ -1,19 +1,38 @@
-//! Exact, unweighted events: a string of isotropic two-body decays.
+//! Exact, unweighted events: a string of isotropic two-body splits, each of which sheds one visible.
 
 mod simulation;
 mod stage;
+mod vectors;
 
 pub use simulation::{Simulated, Simulation};
 
 use crate::derived::Derived;
-use crate::likelihood::volume::triangle;
+use crate::numeric::lanes::WIDTH;
 use crate::numeric::random::Random;
 use crate::{Error, Events, Momentum, Spectrum};
-use rand::{Rng, RngExt, SeedableRng};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+use rand::{Rng, SeedableRng};
 use stage::Stage;
-use std::f64::consts::TAU;
+use vectors::{Bodies, Streams, direction};
+
+/// The events whose inner masses are drawn in one go.
+const BATCH: usize = 128;
+
+/// For each event of a batch, the share of a stage's kinetic energy that is left after one split.
+type Shares = [f64; BATCH + WIDTH];
 
 pub(crate) fn sample(
+    chain: &Derived,
+    spectrum: &Spectrum,
+    count: usize,
+    rng: &mut dyn Rng,
+) -> Result<Events, Error> {
+    sample_on(Level::new(), chain, spectrum, count, rng)
+}
+
+fn sample_on(
+    level: Level,
     chain: &Derived,
     spectrum: &Spectrum,
     count: usize,
@@ -31,40 +50,69 @@ pub(crate) fn sample(
     if momenta.try_reserve_exact(count.saturating_mul(chain.visibles())).is_err() {
         return Err(Error::invalid("number of events", format!("{count} do not fit in memory")));
     }
-    let mut rng = Random::from_rng(rng);
-    let mut splits = Vec::new();
-    for _ in 0..count {
-        splits.clear();
-        stages.iter().for_each(|stage| stage.draw(&mut rng, &mut splits));
-        let mut parent = Momentum::on_shell(spectrum.masses()[0], [0.0; 3]);
-        for split in &splits {
-            let size = split.momentum();
-            let direction = isotropic(&mut rng);
-            momenta.push(Momentum::on_shell(split.visible, direction.map(|it| size * it)).boosted(&parent));
-            parent = Momentum::on_shell(split.rest, direction.map(|it| -size * it)).boosted(&parent);
-        }
-    }
+    let (mut rng, parent) = (Random::from_rng(rng), spectrum.masses()[0]);
+    dispatch!(level, simd => fill(simd, parent, &stages, count, &mut rng, &mut momenta));
     Ok(Events::exact(chain.visibles(), momenta))
 }
 
-/// One visible leaving all the rest.
-struct Split {
-    visible: f64,
-    rest: f64,
-    kinetic: f64,
-}
-
-impl Split {
-    /// The size of either momentum in the rest frame of the two.
-    fn momentum(&self) -> f64 {
-        triangle(self.kinetic, self.visible, self.rest).sqrt()
-            / (2.0 * (self.visible + self.rest + self.kinetic))
+#[inline(always)]
+fn fill<S: Simd>(
+    simd: S,
+    parent: f64,
+    stages: &[Stage],
+    count: usize,
+    rng: &mut Random,
+    momenta: &mut Vec<Momentum>,
+) {
+    let mut streams = Streams::new(simd, rng);
+    let mut shares: Vec<Vec<Shares>> =
+        stages.iter().map(|stage| vec![[0.0; _]; stage.visibles.len()]).collect();
+    let visibles: usize = stages.iter().map(|stage| stage.visibles.len()).sum();
+    let (mut eight, zero) = (vec![Momentum::default(); WIDTH * visibles], f64x8::splat(simd, 0.0));
+    for done in (0..count).step_by(BATCH) {
+        let batch = BATCH.min(count - done);
+        for (stage, shares) in stages.iter().zip(&mut shares) {
+            stage.draw(&mut streams, rng, batch, shares);
+        }
+        for first in (0..batch).step_by(WIDTH) {
+            let (mut rest, mut place) = (Bodies { energy: zero + parent, p: [zero; 3] }, 0);
+            for (stage, shares) in stages.iter().zip(&shares) {
+                let mut before = zero + 1.0;
+                for ((&mass, &threshold), shares) in stage.visibles.iter().zip(&stage.thresholds).zip(shares)
+                {
+                    let after = f64x8::from_slice(simd, &shares[first..first + WIDTH]);
+                    let direction = direction(streams.uniform(), streams.uniform());
+                    let Bodies { energy, p: [x, y, z] } = rest.emit(
+                        mass,
+                        after * stage.kinetic + threshold,
+                        (before - after) * stage.kinetic,
+                        direction,
+                    );
+                    for lane in 0..WIDTH {
+                        eight[lane * visibles + place] =
+                            Momentum { energy: energy[lane], p: [x[lane], y[lane], z[lane]], mass };
+                    }
+                    (before, place) = (after, place + 1);
+                }
+            }
+            momenta.extend_from_slice(&eight[..WIDTH.min(batch - first) * visibles]);
+        }
     }
 }
 
-fn isotropic(rng: &mut Random) -> [f64; 3] {
-    let z = 2.0 * rng.random::<f64>() - 1.0;
-    let (sin, cos) = (TAU * rng.random::<f64>()).sin_cos();
-    let radius = (1.0 - z * z).sqrt();
-    [radius * cos, radius * sin, z]
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::prelude::*;
+
+    #[test]
+    fn every_level_gives_the_same_events() {
+        let (chain, spectrum) = (cascade!(3 + 2 + 4), Spectrum::new(&[900.0, 500.0, 300.0, 0.0]).unwrap());
+        let events = |level| sample_on(level, chain.derived(), &spectrum, 301, &mut seeded_rng(1)).unwrap();
+        assert!(
+            crate::numeric::lanes::levels()
+                .into_iter()
+                .all(|(_, level)| events(level) == events(Level::new()))
+        );
+    }
 }

@@ -4,17 +4,21 @@
 //! the split and falls with the mass after it, so its value at the corner of a grid cell bounds
 //! it. Drawing cells under that bound and rejecting is exact, and efficient for any number of bodies.
 
-use super::Split;
+use super::Shares;
+use super::vectors::{self, Streams};
+use crate::likelihood::volume::triangle;
+use crate::numeric::lanes::WIDTH;
 use crate::numeric::random::Random;
+use fearless_simd::prelude::*;
 use rand::RngExt;
 
 const CELLS: usize = 64;
 
 pub(super) struct Stage {
-    visibles: Vec<f64>,
+    pub visibles: Vec<f64>,
     /// The least mass that can be left after each visible.
-    thresholds: Vec<f64>,
-    kinetic: f64,
+    pub thresholds: Vec<f64>,
+    pub kinetic: f64,
     /// For each split but the last and each cell before it, cumulative weights of the cells after.
     weights: Vec<Vec<Vec<f64>>>,
 }
@@ -48,34 +52,60 @@ impl Stage {
         stage
     }
 
-    /// The split between two shares of the stage's kinetic energy.
-    fn split(&self, index: usize, before: f64, after: f64) -> Split {
-        Split {
-            visible: self.visibles[index],
-            rest: self.thresholds[index] + self.kinetic * after,
-            kinetic: self.kinetic * (before - after),
-        }
+    /// The momentum of a split between two shares of the stage's kinetic energy, in its own frame.
+    fn momentum(&self, index: usize, before: f64, after: f64) -> f64 {
+        let (visible, rest) = (self.visibles[index], self.thresholds[index] + self.kinetic * after);
+        let kinetic = self.kinetic * (before - after);
+        triangle(kinetic, visible, rest).sqrt() / (2.0 * (visible + rest + kinetic))
     }
 
     fn bound(&self, index: usize, before: usize, after: usize) -> f64 {
-        self.split(index, (before + 1) as f64 / CELLS as f64, after as f64 / CELLS as f64).momentum()
+        self.momentum(index, (before + 1) as f64 / CELLS as f64, after as f64 / CELLS as f64)
     }
 
-    /// Appends the splits of one decay.
-    pub fn draw(&self, rng: &mut Random, splits: &mut Vec<Split>) {
-        let start = splits.len();
-        if self.weights.is_empty() {
-            return splits.push(self.split(0, 1.0, 0.0));
-        }
-        while self.propose(rng, splits) <= rng.random::<f64>() {
-            splits.truncate(start);
+    /// Fills in the shares of `count` events for each split. Those of the last stay zero.
+    #[inline(always)]
+    pub fn draw<S: Simd>(
+        &self,
+        streams: &mut Streams<S>,
+        rng: &mut Random,
+        count: usize,
+        shares: &mut [Shares],
+    ) {
+        match shares {
+            [_] => {}
+            [only, _] => self.draw_for_three_bodies(streams, count, only),
+            _ => {
+                (0..count).for_each(|event| while self.propose(rng, event, shares) <= rng.random::<f64>() {})
+            }
         }
     }
 
-    /// Appends splits drawn under the bound, and returns the chance to keep them.
-    fn propose(&self, rng: &mut Random, splits: &mut Vec<Split>) -> f64 {
+    /// One flat bound does well enough for a single share, and comparing squares needs no root.
+    #[inline(always)]
+    fn draw_for_three_bodies<S: Simd>(&self, streams: &mut Streams<S>, count: usize, shares: &mut Shares) {
+        let cells = &self.weights[0][CELLS - 1];
+        let bound = cells.windows(2).map(|pair| pair[1] - pair[0]).fold(cells[0], f64::max);
+        let ceiling = 4.0 * bound * (self.visibles[0] + self.thresholds[0] + self.kinetic);
+        let mut filled = 0;
+        while filled < count {
+            let (share, height) = (streams.uniform(), streams.uniform());
+            let (left, rest) = (share * self.kinetic, share * self.kinetic + self.thresholds[0]);
+            let weight = vectors::triangle(-left + self.kinetic, self.visibles[0], rest)
+                * vectors::triangle(left, self.visibles[1], left * 0.0 + self.thresholds[1]);
+            let level = height * rest * ceiling;
+            let kept = weight.simd_gt(level * level).to_bitmask();
+            for lane in 0..WIDTH {
+                shares[filled] = share[lane];
+                filled += (kept >> lane & 1) as usize;
+            }
+        }
+    }
+
+    /// Draws one event's shares under the bound, and returns the chance to keep them.
+    fn propose(&self, rng: &mut Random, event: usize, shares: &mut [Shares]) -> f64 {
         let (mut cell, mut share, mut chance) = (CELLS - 1, 1.0, 1.0);
-        for index in 0..self.visibles.len() {
+        for (index, shares) in shares.iter_mut().enumerate() {
             let (next_cell, next_share) = self.weights.get(index).map_or((0, 0.0), |table| {
                 let target = table[cell][cell] * rng.random::<f64>();
                 let next = table[cell][..cell].partition_point(|&weight| weight <= target);
@@ -84,10 +114,8 @@ impl Stage {
             if next_share >= share {
                 return 0.0;
             }
-            let split = self.split(index, share, next_share);
-            chance *= split.momentum() / self.bound(index, cell, next_cell);
-            splits.push(split);
-            (cell, share) = (next_cell, next_share);
+            chance *= self.momentum(index, share, next_share) / self.bound(index, cell, next_cell);
+            (cell, share, shares[event]) = (next_cell, next_share, next_share);
         }
         chance
     }
