@@ -72,11 +72,6 @@ impl Derived {
         })
     }
 
-    /// The clearance, and one more condition for each stage past the fourth.
-    pub(crate) fn conditions(&self) -> usize {
-        1 + self.stages().saturating_sub(4)
-    }
-
     pub(crate) fn invariant_count(&self) -> usize {
         self.visibles() * (self.visibles() + 1) / 2
     }

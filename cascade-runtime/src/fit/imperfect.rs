@@ -63,9 +63,11 @@ impl Problem<'_> {
 
     fn sample_around(&self, model: &Model, prior: &Prior, peak: &Peak) -> Option<Fit> {
         let (integral, seed) = (Integral::new(model, &peak.points, 1.0)?, self.options.seed);
+        // A blurred likelihood costs more, and mixes faster.
+        let patience = if self.options.effects.blur() { 40 } else { 300 };
         let (posterior, mut fit) = with_target(&integral, prior, |target| {
             let posterior = Ensemble::warm_up(target, peak.best(target)?, &peak.points, seed)
-                .sample(target, self.options.effective_draws);
+                .sample(target, self.options.effective_draws, patience);
             let fit = self.conclude(target, &posterior, model.constant);
             Some((posterior, fit))
         })?;

@@ -11,6 +11,9 @@ use crate::region::{Finding, Region};
 use crate::{Likelihood, Momentum, Rounding};
 use std::borrow::Cow;
 
+/// The sweeps to allow for each effective draw.
+const PATIENCE: usize = 400;
+
 const FIRST_PART: usize = 200;
 const GROWTH: usize = 4;
 
@@ -53,7 +56,7 @@ impl Problem<'_> {
         }
         let Some(ensemble) = climbed else { return self.no_result(prior, Warning::NoSpectrumFound) };
         let (mut fit, posterior) = with_target(&part, prior, &ensemble.recent.clone(), |target| {
-            let posterior = ensemble.sample(target, self.options.effective_draws);
+            let posterior = ensemble.sample(target, self.options.effective_draws, PATIENCE);
             (self.conclude(target, &posterior, likelihood.constant), posterior)
         });
         if fit.status.has_result() {

@@ -94,11 +94,10 @@ impl<'a> Integral<'a> {
             (masses.len() - 1, Place::new(masses, self.model.unit), self.growth(masses));
         let terms: Vec<_> =
             terms(&self.place, &place, stages).into_iter().map(|term| (term / growth) as f32).collect();
-        let further = stages.saturating_sub(4);
-        let terms = [terms.clone(), if further > 0 { terms } else { Vec::new() }];
-        let query = Query { level: self.level, stages, terms, delta: place.deltas[0] as f32 };
+        let query =
+            Query { level: self.level, stages, terms, growth: growth as f32, delta: place.deltas[0] as f32 };
         let volume = self.volumes.factor(&self.model.scaled(masses)) / self.pilot_volume;
-        let factor = volume * growth.powf(Edge::of(stages).power - further as f64 / 2.0);
+        let factor = volume * growth.powf(Edge::of(stages).power - stages.saturating_sub(3) as f64 / 2.0);
         let mut ratios = Vec::with_capacity(self.blocks.len() * LANES);
         self.blocks.iter().for_each(|block| ratios.extend(block.sums(&query).map(|sum| sum * factor)));
         ratios.truncate(self.model.len());
@@ -123,7 +122,7 @@ impl<'a> Integral<'a> {
         self.replicas
             .iter()
             .flatten()
-            .map(|it| it.independent(&place).map_or(f64::NAN, |values| values[0] + 4.0 * it.width))
+            .map(|it| it.misfits(&place).map_or(f64::NAN, |(clearance, _)| clearance + 4.0 * it.width))
             .collect()
     }
 
@@ -176,7 +175,7 @@ impl<'a> Integral<'a> {
 }
 
 /// Keeps replicas in proportion to what they add near the pilots, at even steps along their
-/// clearance, and weighs them up to match. The sum stays unbiased at any spectrum.
+/// misfit, and weighs them up to match. The sum stays unbiased at any spectrum.
 fn resampled(
     all: Vec<Replica>,
     count: usize,
@@ -187,11 +186,15 @@ fn resampled(
 ) -> Vec<Replica> {
     let rate = |replica: Replica| {
         let merit: f64 = pilots.iter().map(|pilot| replica.density(stages, pilot, WIDENING)).sum();
-        let z = replica.independent(centre).map_or(f64::NEG_INFINITY, |values| values[0] / replica.width);
+        let z = replica.misfits(centre).map_or(f64::NEG_INFINITY, |(clearance, equations)| {
+            if stages > 3 { equations[0] } else { clearance / replica.width }
+        });
         (merit, z, replica)
     };
     let mut rated: Vec<_> = all.into_iter().map(rate).filter(|it| it.0.is_finite()).collect();
-    rated.sort_by(|a, b| a.2.order.cmp(&b.2.order).then(a.1.total_cmp(&b.1)));
+    rated.sort_by(|a, b| {
+        a.2.order.cmp(&b.2.order).then(a.2.sign.total_cmp(&b.2.sign)).then(a.1.total_cmp(&b.1))
+    });
     // Every replica keeps some chance, in case the pilots are off.
     let least = (0.1 * rated.iter().map(|it| it.0).sum::<f64>() / rated.len() as f64).max(f64::MIN_POSITIVE);
     let mut step = rated.iter().map(|it| it.0 + least).sum::<f64>() / count as f64;

@@ -6,9 +6,7 @@
 use super::Model;
 use crate::Momentum;
 use crate::likelihood::edge::Edge;
-use crate::likelihood::response::{
-    Conditions, MAX_CONDITIONS, Place, Position, Probe, Response, steps_in_units,
-};
+use crate::likelihood::response::{Further, MAX_EQUATIONS, Place, Position, Probe, Response, steps_in_units};
 use crate::likelihood::volume::Volumes;
 use crate::numeric::random::Random;
 use rand::RngExt;
@@ -41,9 +39,12 @@ pub(super) struct Replica {
     pub coefficients: Vec<f64>,
     /// Its own δ, less those of the poles.
     pub shifts: [f64; 8],
-    /// Takes the conditions to independent ones, of which the clearance has the blur `width` and the others 1.
-    pub mixing: [Conditions; MAX_CONDITIONS],
+    /// The blur of its clearance.
     pub width: f64,
+    /// Past three stages: the branch of Z = ±√clearance, and what turns the equations into
+    /// independent ones of unit blur.
+    pub sign: f64,
+    pub mixing: [Further; MAX_EQUATIONS],
 }
 
 impl Replica {
@@ -51,21 +52,22 @@ impl Replica {
         Place { deltas: std::array::from_fn(|i| poles.deltas[i] + self.shifts[i]), ..*poles }
     }
 
-    /// The clearance, and the other conditions in units of their blur.
-    pub fn independent(&self, poles: &Place) -> Option<Conditions> {
+    /// The clearance, and the equations in units of their blur. None on the backward cone.
+    pub fn misfits(&self, poles: &Place) -> Option<(f64, Further)> {
         let place = self.place(poles);
         let position = Position::new(&self.coefficients, &place);
-        let conditions = position.conditions();
-        position
-            .is_forward()
-            .then(|| self.mixing.map(|row| row.iter().zip(conditions).map(|(a, b)| a * b).sum()))
+        let equations = position.equations(self.sign);
+        let mixed = |row: Further| row.iter().zip(equations).map(|(a, b)| a * b).sum();
+        position.is_forward().then(|| {
+            (position.clearance(), if self.sign == 0.0 { Further::default() } else { self.mixing.map(mixed) })
+        })
     }
 
     /// Its part of the event's density at the pilot's volumes, with the blur widened by a factor.
     /// It is the plain twin of the vector kernel.
     pub fn density(&self, stages: usize, poles: &Place, widening: f64) -> f64 {
-        let Some([clearance, others @ ..]) = self.independent(poles) else { return 0.0 };
-        let misfit: f64 = others.iter().map(|it| it * it).sum();
+        let Some((clearance, equations)) = self.misfits(poles) else { return 0.0 };
+        let misfit: f64 = equations.iter().map(|it| it * it).sum();
         let bells = if misfit > 0.0 { (-0.5 * misfit / (widening * widening)).exp() } else { 1.0 };
         self.weight * bells * Edge::of(stages).at(clearance, widening * self.width)
     }
@@ -106,7 +108,7 @@ impl<'a> Maker<'a> {
             steps_in_units(model.events.rounding(), &model.events[event][columns[place]], model.unit)
         };
         let mut floor = probe.to_rounding(&position, steps, |place| common[place]);
-        floor.extend(position.to_gaps(model.chain.stages()).map(|response| response.times(LEAST_BLUR)));
+        floor.extend((0..model.chain.stages()).map(|stage| position.to_gap(stage).times(LEAST_BLUR)));
         let volumes = Volumes::new(model.chain, model.formulas, [observed.as_slice()].into_iter(), 1.0);
         Some(Self { model, probe, order, observed, masses: model.scaled(pilot), poles, volumes, floor })
     }
@@ -115,32 +117,39 @@ impl<'a> Maker<'a> {
     pub fn replicas(&mut self, count: usize, rng: &mut Random) -> Vec<Replica> {
         let part = if count > 1 { self.blurred_part(rng) } else { 0.0 };
         let volume = self.volumes.factor(&self.masses);
-        let made = lattice(count, rng).filter_map(|uniforms| {
-            let (replica, responses) = self.draw(part, uniforms, volume)?;
-            blurred(
-                replica,
-                responses.into_iter().map(|it| it.times(part)).chain(self.floor.iter().copied()),
-                self.model.chain.conditions(),
-            )
-        });
-        let scaled = made.map(|replica| Replica { weight: replica.weight / count as f64, ..replica });
-        scaled.filter(|replica| replica.weight.is_normal()).collect()
+        let (stages, mut made) = (self.model.chain.stages(), Vec::with_capacity(count));
+        for uniforms in lattice(count, rng) {
+            let Some((mut replica, mut responses)) = self.draw(part, uniforms, volume) else { continue };
+            responses.iter_mut().for_each(|response| *response = response.times(part));
+            responses.extend(&self.floor);
+            replica.weight /= count as f64;
+            replica.width = responses.iter().map(|it| it.clearance.powi(2)).sum::<f64>().sqrt();
+            match stages {
+                ..=3 => made.push(replica),
+                _ => made.extend(
+                    [1.0, -1.0]
+                        .map(|sign| on_branch(replica.clone(), sign, &self.poles, &responses, stages - 3)),
+                ),
+            }
+        }
+        made.retain(|replica| replica.weight.is_normal() && replica.width.is_normal());
+        made
     }
 
     /// As much blur as the cone's bend allows, judged on the replicas that come nearest to its surface.
     fn blurred_part(&mut self, rng: &mut Random) -> f64 {
         let probes = lattice(PROBES, rng).filter_map(|uniforms| {
             let (replica, responses) = self.draw(0.0, uniforms, 1.0)?;
-            let clearance = Position::new(&replica.coefficients, &replica.place(&self.poles)).conditions()[0];
-            let spread = responses.iter().map(|it| it.change[0].powi(2)).sum::<f64>().sqrt();
+            let clearance = Position::new(&replica.coefficients, &replica.place(&self.poles)).clearance();
+            let spread = responses.iter().map(|it| it.clearance.powi(2)).sum::<f64>().sqrt();
             Some((clearance.abs(), BEND * spread / responses.iter().map(|it| it.bend().abs()).sum::<f64>()))
         });
         let mut probes: Vec<_> = probes.filter(|probe| !probe.1.is_nan()).collect();
         probes.sort_by(|a, b| a.0.total_cmp(&b.0));
         probes.truncate(5);
         probes.sort_by(|a, b| a.1.total_cmp(&b.1));
-        // Each further equation thins out the replicas that meet it, so long chains need more.
-        let root = (self.model.chain.conditions() as f64).recip();
+        // Each equation thins out the replicas that meet it, so long chains need more.
+        let root = (1.0 + 0.5 * self.model.chain.stages().saturating_sub(3) as f64).recip();
         probes
             .get(probes.len() / 2)
             .map_or(1.0, |probe| probe.1)
@@ -195,6 +204,7 @@ impl<'a> Maker<'a> {
             weight,
             coefficients,
             shifts,
+            sign: 0.0,
             mixing: Default::default(),
             width: 0.0,
         };
@@ -205,7 +215,7 @@ impl<'a> Maker<'a> {
             let [x, y, z] = p.map(|it| it * energy * energy / (energy * energy - mass * mass));
             self.probe.response(&position, visible, [energy, x, y, z]).times(error)
         };
-        let to_width = |&(heavy, width): &(usize, f64)| position.to_masses(heavy..=heavy).times(width);
+        let to_width = |&(heavy, width): &(usize, f64)| position.to_masses(heavy..heavy + 1).times(width);
         let responses = errors.iter().map(to_energy).chain(widths.iter().map(to_width)).collect();
         weight.is_finite().then_some((replica, responses))
     }
@@ -241,20 +251,22 @@ fn true_momentum(observed: &Momentum, spread: impl Fn(f64) -> f64, uniform: f64)
     (Momentum { energy, p: observed.p.map(|it| it * stretch), mass }, stretch * transfer / drawn_density)
 }
 
-/// Works out the joint blur of the conditions by Gram–Schmidt, the clearance last.
-fn blurred(
+/// Puts a replica on one branch of δ(clearance − Z²), and makes its equations independent by
+/// Gram–Schmidt. The first, which is not linear, goes last so that no other takes a part of it.
+fn on_branch(
     mut replica: Replica,
-    responses: impl Iterator<Item = Response>,
-    conditions: usize,
-) -> Option<Replica> {
-    let mut changes: Vec<_> = responses.map(|response| response.change).collect();
-    (0..conditions).for_each(|index| replica.mixing[index][index] = 1.0);
-    for done in (0..conditions).rev() {
+    sign: f64,
+    poles: &Place,
+    responses: &[Response],
+    equations: usize,
+) -> Replica {
+    let clearance = Position::new(&replica.coefficients, &replica.place(poles)).clearance();
+    let mut changes: Vec<_> =
+        responses.iter().map(|it| it.equations(sign * (clearance.max(0.0) + replica.width).sqrt())).collect();
+    (replica.sign, replica.weight) = (sign, replica.weight / 2.0);
+    (0..equations).for_each(|index| replica.mixing[index][index] = 1.0);
+    for done in (0..equations).rev() {
         let width = changes.iter().map(|it| it[done].powi(2)).sum::<f64>().sqrt();
-        replica.width = Some(width).filter(|it| it.is_normal())?;
-        if done == 0 {
-            break;
-        }
         replica.weight /= TAU.sqrt() * width;
         replica.mixing[done] = replica.mixing[done].map(|it| it / width);
         for later in 0..done {
@@ -264,5 +276,5 @@ fn blurred(
                 std::array::from_fn(|i| replica.mixing[later][i] - overlap * replica.mixing[done][i]);
         }
     }
-    Some(replica)
+    replica
 }

@@ -3,7 +3,7 @@
 use super::Model;
 use crate::effects::Share;
 use crate::likelihood::edge::Edge;
-use crate::likelihood::response::{MAX_CONDITIONS, Place, Position, Probe, Response};
+use crate::likelihood::response::{Place, Position, Probe, Response};
 use crate::likelihood::volume::Volumes;
 
 /// Whatever the model, the search treats this share of the events as background.
@@ -53,36 +53,69 @@ impl<'a> Soft<'a> {
 
     /// With each stage's M_i² − M_(i+1)² uncertain by the share `blur`.
     pub fn log(&self, masses: &[f64], blur: f64) -> f64 {
-        let Model { chain, formulas, unit, .. } = *self.model;
-        let (place, volume) = (Place::new(masses, unit), self.volumes.factor(&self.model.scaled(masses)));
+        // With a constant number of stages the compiler unrolls the loops over the cone's rows.
+        match self.model.chain.stages() {
+            2 => self.log_for(2, masses, blur),
+            3 => self.log_for(3, masses, blur),
+            4 => self.log_for(4, masses, blur),
+            stages => self.log_for(stages, masses, blur),
+        }
+    }
+
+    #[inline(always)]
+    fn log_for(&self, stages: usize, masses: &[f64], blur: f64) -> f64 {
+        let (place, volume) =
+            (Place::new(masses, self.model.unit), self.volumes.factor(&self.model.scaled(masses)));
         if !volume.is_normal() {
             return f64::NEG_INFINITY;
         }
-        let (edge, bell, conditions) = (Edge::of(chain.stages()), Edge::of(4), chain.conditions());
-        let density = |(coefficients, &weight): (&[f64], &f64)| {
-            let position = Position::new(coefficients, &place);
-            if weight == 0.0 || !position.is_forward() {
-                return 0.0;
+        let (count, orders) = ((stages + 1) * (stages + 2) / 2 - 2, self.model.orders.len());
+        let mut ratios = vec![0.0; self.weights.len() / orders];
+        for (index, (coefficients, weight)) in
+            self.coefficients.chunks_exact(count).zip(&self.weights).enumerate()
+        {
+            let position = Position::new(&coefficients[..count], &place);
+            if *weight > 0.0 && position.is_forward() {
+                ratios[index / orders] += volume * weight * density(stages, position, blur);
             }
-            let (mut variances, mut steepest) = ([0.0; MAX_CONDITIONS], Response::default());
-            for response in position.to_gaps(chain.stages()).map(|response| response.times(blur)) {
-                variances.iter_mut().zip(response.change).for_each(|(variance, change)| *variance += change * change);
-                steepest.axes.iter_mut().zip(response.axes).for_each(|(axis, moved)| *axis += response.change[0] * moved);
-            }
-            let values = position.conditions();
-            let further = (1..conditions).map(|index| bell.at(values[index], variances[index].sqrt()));
-            weight * along_a_line(edge, values[0], variances[0].sqrt(), steepest.bend() / variances[0]) * further.product::<f64>()
-        };
-        let orders = self.model.orders.len();
-        let events =
-            self.coefficients.chunks(orders * formulas.coefficient_count).zip(self.weights.chunks(orders));
-        let ratio = |(coefficients, weights): (&[f64], &[f64])| {
-            volume * coefficients.chunks(formulas.coefficient_count).zip(weights).map(density).sum::<f64>()
-        };
-        Some(Share::Fixed(TOLERATED).log_likelihood(&events.map(ratio).collect::<Vec<_>>()))
+        }
+        Some(Share::Fixed(TOLERATED).log_likelihood(&ratios))
             .filter(|it| it.is_finite())
             .unwrap_or(f64::NEG_INFINITY)
     }
+}
+
+#[inline(always)]
+fn density(stages: usize, position: Position, blur: f64) -> f64 {
+    let (mut responses, mut variance, mut steepest) = ([Response::default(); 8], 0.0, Response::default());
+    for (stage, response) in responses[..stages].iter_mut().enumerate() {
+        *response = position.to_gap(stage).times(blur);
+        variance += response.clearance.powi(2);
+        steepest
+            .axes
+            .iter_mut()
+            .zip(response.axes)
+            .for_each(|(axis, moved)| *axis += response.clearance * moved);
+    }
+    let (clearance, width) = (position.clearance(), variance.sqrt());
+    let edge = along_a_line(Edge::of(stages), clearance, width, steepest.bend() / variance);
+    if stages <= 3 || edge == 0.0 {
+        return edge;
+    }
+    let branch = |sign: f64| -> f64 {
+        let root = sign * (clearance.max(0.0) + width).sqrt();
+        let spread = |index: usize| {
+            responses[..stages].iter().map(|it| it.equations(root)[index].powi(2)).sum::<f64>().sqrt()
+        };
+        position
+            .equations(sign)
+            .into_iter()
+            .take(stages - 3)
+            .enumerate()
+            .map(|(index, value)| Edge::bell().at(value, spread(index)))
+            .product()
+    };
+    edge * f64::midpoint(branch(1.0), branch(-1.0))
 }
 
 /// The blurred edge along the steepest line, on which the clearance is a parabola in units of the blur.

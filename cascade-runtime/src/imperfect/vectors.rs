@@ -1,6 +1,6 @@
 //! The replicas' vector kernel.
 //!
-//! A replica's conditions are quadratic in δ and linear in m². Measured from the pilot spectrum
+//! A replica's clearance is quadratic in δ and linear in m². Measured from the pilot spectrum
 //! and in units of their blur, single precision is plenty, which doubles the lanes.
 
 use super::replicas::Replica;
@@ -53,7 +53,8 @@ impl Quadratic {
     }
 }
 
-/// A replica's numbers: its weight, s, its clearance over the blur and, past four stages, its squared misfit.
+/// A replica's numbers: its weight, s and its clearance over the blur. Past three stages there follow the
+/// factor of the root and the linear part in its first equation, and the squared misfit of the others.
 pub(super) fn numbers(replica: &Replica, pilot: &Place, stages: usize) -> Vec<f64> {
     let place = replica.place(pilot);
     let position = Position::new(&replica.coefficients, &place);
@@ -61,23 +62,29 @@ pub(super) fn numbers(replica: &Replica, pilot: &Place, stages: usize) -> Vec<f6
     let slopes =
         [padded(&[1.0])].into_iter().chain(rows(&replica.coefficients).map(|(factors, _)| padded(factors)));
     let components: Vec<_> = position.components.into_iter().zip(slopes).collect();
-    let (axes, further) = components.split_at(stages.min(4));
+    let (axes, further) = components.split_at(stages.min(3));
 
     let (s, mut clearance, mut misfit) =
         (replica.coefficients[0], Quadratic::zero(stages), Quadratic::zero(stages));
     axes.iter()
         .enumerate()
         .for_each(|(axis, row)| clearance.add_square(if axis == 0 { 1.0 } else { -1.0 }, row));
-    (clearance.0[0], clearance.0[1]) = (position.conditions()[0], -4.0 * s);
-    for (index, row) in further.iter().enumerate() {
-        clearance.add(replica.mixing[0][index + 1], row);
-        let mut mixed = Quadratic::zero(stages);
-        further.iter().zip(&replica.mixing[index + 1][1..]).for_each(|(row, &weight)| mixed.add(weight, row));
-        misfit.add_square(1.0, &(mixed.0[0], mixed.0[2..2 + stages].to_vec()));
-    }
+    (clearance.0[0], clearance.0[1]) = (position.clearance(), -4.0 * s);
     let head = [replica.weight * replica.width.powf(Edge::of(stages).power), s - replica.shifts[0]];
-    let misfit = misfit.0.into_iter().filter(|_| stages > 4);
-    head.into_iter().chain(clearance.0.into_iter().map(|it| it / replica.width)).chain(misfit).collect()
+    let mut numbers: Vec<_> =
+        head.into_iter().chain(clearance.0.into_iter().map(|it| it / replica.width)).collect();
+    for (index, weights) in replica.mixing[..further.len()].iter().enumerate() {
+        let mut mixed = Quadratic::zero(stages);
+        further.iter().zip(weights).for_each(|(row, &weight)| mixed.add(weight, row));
+        match index {
+            0 => numbers.extend(
+                [-replica.sign * weights[0] * replica.width.sqrt()].iter().chain(&mixed.0[..2 + stages]),
+            ),
+            _ => misfit.add_square(1.0, &(mixed.0[0], mixed.0[2..2 + stages].to_vec())),
+        }
+    }
+    numbers.extend(misfit.0.into_iter().filter(|_| stages > 4));
+    numbers
 }
 
 /// Sixteen events side by side, replica after replica.
@@ -91,8 +98,9 @@ pub(super) struct Block {
 pub(super) struct Query {
     pub level: Level,
     pub stages: usize,
-    /// The terms of the clearance, and of the misfit.
-    pub terms: [Vec<f32>; 2],
+    /// Divided by how much the blur of the clearance has grown.
+    pub terms: Vec<f32>,
+    pub growth: f32,
     pub delta: f32,
 }
 
@@ -125,14 +133,23 @@ impl Block {
 // These are inlined into the dispatcher, which is the function compiled for the chosen instruction set.
 #[inline(always)]
 fn sums<S: Simd>(simd: S, vectors: &[Packed], query: &Query) -> [f32; LANES] {
-    let (edge, bell, zero) = (Edge::of(query.stages), Edge::of(4), f32x16::splat(simd, 0.0));
-    let count = query.terms[0].len();
+    let (edge, bell, zero) = (Edge::of(query.stages), Edge::bell(), f32x16::splat(simd, 0.0));
+    let (terms, linear) = (&query.terms[..], &query.terms[..2 + query.stages]);
+    let first_equation = 2 + terms.len();
+    let others = first_equation + if query.stages > 3 { 1 + linear.len() } else { 0 };
     let mut sum = zero;
-    for replica in vectors.chunks_exact(2 + count + query.terms[1].len()) {
-        let mut density = blurred_edge(simd, edge, dot(simd, &replica[2..], &query.terms[0]));
-        if query.stages > 4 {
-            let misfit = dot(simd, &replica[2 + count..], &query.terms[1]);
-            density *= blurred_edge(simd, bell, misfit.abs().sqrt()) * std::f32::consts::TAU.sqrt();
+    for replica in vectors.chunks_exact(others + if query.stages > 4 { terms.len() } else { 0 }) {
+        let clearance = dot(simd, &replica[2..], terms);
+        let mut density = blurred_edge(simd, edge, clearance);
+        if query.stages > 3 {
+            let root = f32x16::load_array_ref(simd, &replica[first_equation].0) * clearance.max(0.0).sqrt();
+            let misfit = dot(simd, &replica[first_equation + 1..], linear).mul_add(query.growth.sqrt(), root);
+            let size = if query.stages > 4 {
+                misfit.mul_add(misfit, dot(simd, &replica[others..], terms).abs()).sqrt()
+            } else {
+                misfit
+            };
+            density *= blurred_edge(simd, bell, size) * std::f32::consts::TAU.sqrt();
         }
         let forward = f32x16::load_array_ref(simd, &replica[1].0).simd_lt(query.delta);
         sum = forward.select(density, zero).mul_add(f32x16::load_array_ref(simd, &replica[0].0), sum);

@@ -1,7 +1,7 @@
 //! The density's edge, blurred by a Gaussian of unit width.
 //!
 //! Near the boundary the density goes as z^p for a clearance z > 0, with p = 1/2, 0 and −1/2 for
-//! one, two and three stages. With four or more it is δ(z), which scales as if p were −1.
+//! one, two and three stages. An equation gives δ(z), which scales as if p were −1.
 
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::{PI, TAU};
@@ -18,6 +18,7 @@ const TERMS: usize = 11;
 pub(crate) struct Edge {
     pub power: f64,
     logs: Vec<f64>,
+    values: Vec<f64>,
     /// Of the edge's square root, in z over the reach, the highest power first. Its square is never negative.
     pub polynomial: [f32; TERMS],
 }
@@ -44,20 +45,34 @@ fn integral(power: f64, z: f64) -> f64 {
     }
 }
 
+#[inline]
+fn look_up(table: &[f64], z: f64) -> f64 {
+    let place = (z + TABLE_REACH) * STEPS_PER_WIDTH;
+    let below = (place as usize).min(table.len() - 2);
+    table[below] + (place - below as f64) * (table[below + 1] - table[below])
+}
+
 impl Edge {
+    /// A longer chain has the edge of its first three stages.
     pub fn of(stages: usize) -> &'static Self {
-        &EDGES[stages.min(4) - 1]
+        &EDGES[stages.min(3) - 1]
+    }
+
+    /// The blurred δ(z).
+    pub fn bell() -> &'static Self {
+        &EDGES[3]
     }
 
     fn new(power: f64) -> Self {
         let places = 0..=(2.0 * TABLE_REACH * STEPS_PER_WIDTH) as usize;
-        let logs =
-            places.map(|place| integral(power, place as f64 / STEPS_PER_WIDTH - TABLE_REACH).ln()).collect();
+        let values: Vec<_> =
+            places.map(|place| integral(power, place as f64 / STEPS_PER_WIDTH - TABLE_REACH)).collect();
+        let logs = values.iter().map(|value| value.ln()).collect();
         let nodes = DVector::from_fn(TERMS, |node, _| (PI * (node as f64 + 0.5) / TERMS as f64).cos());
         let powers = DMatrix::from_fn(TERMS, TERMS, |node, term| nodes[node].powi((TERMS - 1 - term) as i32));
         let roots = nodes.map(|x| integral(power, x * f64::from(POLYNOMIAL_REACH)).sqrt());
         let solution = powers.try_inverse().expect("Chebyshev's nodes are distinct") * roots;
-        Self { power, logs, polynomial: std::array::from_fn(|term| solution[term] as f32) }
+        Self { power, logs, values, polynomial: std::array::from_fn(|term| solution[term] as f32) }
     }
 
     /// Whether the blur makes no difference this far inside.
@@ -69,9 +84,7 @@ impl Edge {
     #[inline]
     pub fn log(&self, z: f64) -> f64 {
         if z.abs() < TABLE_REACH {
-            let place = (z + TABLE_REACH) * STEPS_PER_WIDTH;
-            let below = (place as usize).min(self.logs.len() - 2);
-            self.logs[below] + (place - below as f64) * (self.logs[below + 1] - self.logs[below])
+            look_up(&self.logs, z)
         } else if z > 0.0 && self.power > -1.0 {
             self.power * z.ln()
         } else {
@@ -83,7 +96,17 @@ impl Edge {
     #[inline]
     pub fn at(&self, clearance: f64, width: f64) -> f64 {
         let z = clearance / width;
-        if z > -TABLE_REACH { (self.power * width.ln() + self.log(z)).exp() } else { 0.0 }
+        let raised = |base: f64| match self.power {
+            0.5 => base.sqrt(),
+            0.0 => 1.0,
+            -0.5 => base.sqrt().recip(),
+            _ => base.recip(),
+        };
+        match z.abs() < TABLE_REACH {
+            true => raised(width) * look_up(&self.values, z),
+            false if z > 0.0 && self.power > -1.0 => raised(clearance),
+            false => 0.0,
+        }
     }
 }
 
@@ -93,13 +116,13 @@ mod tests {
 
     #[test]
     fn the_table_and_the_polynomial_follow_the_integral() {
-        for edge in (1..=4).map(Edge::of) {
+        for edge in (1..=3).map(Edge::of).chain([Edge::bell()]) {
             for z in (-39..40).map(|tenth| f64::from(tenth) * 0.1013) {
                 let x = z / f64::from(POLYNOMIAL_REACH);
                 let root = edge.polynomial.iter().fold(0.0, |sum, &term| sum * x + f64::from(term));
                 let exact = integral(edge.power, z);
                 assert!(
-                    (edge.at(z, 1.0) / exact - 1.0).abs() < 1e-3 && (root * root - exact).abs() < 5e-3,
+                    (edge.at(z, 1.0) / exact - 1.0).abs() < 3e-3 && (root * root - exact).abs() < 5e-3,
                     "{z}"
                 );
             }

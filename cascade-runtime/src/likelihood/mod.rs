@@ -137,7 +137,7 @@ impl Likelihood {
                 });
             responses
                 .iter()
-                .map(|response| response.change[0].powi(2))
+                .map(|response| response.clearance.powi(2))
                 .sum::<f64>()
                 .sqrt()
                 .max(f64::MIN_POSITIVE)

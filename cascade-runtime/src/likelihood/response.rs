@@ -5,11 +5,11 @@ use crate::{Momentum, Rounding};
 
 const MAX_STAGES: usize = MAX_MASSES - 1;
 
-/// The conditions that the clearance and the stages past the fourth give.
-pub(crate) const MAX_CONDITIONS: usize = MAX_STAGES - 3;
+/// Each stage past the third gives one equation.
+pub(crate) const MAX_EQUATIONS: usize = MAX_STAGES - 3;
 
-/// The clearance, then the rows that must vanish.
-pub(crate) type Conditions = [f64; MAX_CONDITIONS];
+/// The rows of those stages. The first, Z, must be ±√clearance, and the others must vanish.
+pub(crate) type Further = [f64; MAX_EQUATIONS];
 
 /// T, and then the rows of the cone.
 type Components = [f64; MAX_STAGES];
@@ -33,6 +33,7 @@ impl Place {
 }
 
 /// Each row after T, as its factors of δ and its constant.
+#[inline(always)]
 pub(crate) fn rows(coefficients: &[f64]) -> impl Iterator<Item = (&[f64], f64)> {
     (2..).scan(&coefficients[1..], |rest, length| {
         let (row, later) = rest.split_at_checked(length + 1)?;
@@ -49,6 +50,7 @@ pub(crate) struct Position<'a> {
     pub components: Components,
 }
 
+#[inline(always)]
 fn components(coefficients: &[f64], place: &Place, t: f64) -> Components {
     let mut components = [0.0; MAX_STAGES];
     components[0] = t;
@@ -59,25 +61,40 @@ fn components(coefficients: &[f64], place: &Place, t: f64) -> Components {
     components
 }
 
-#[inline]
+#[inline(always)]
 fn minkowski(a: &[f64], b: &[f64]) -> f64 {
-    a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3]
+    a[0] * b[0] - a[1] * b[1] - a[2] * b[2]
 }
 
-fn conditions(clearance: f64, components: &Components) -> Conditions {
-    std::array::from_fn(|index| if index == 0 { clearance } else { components[index + 3] })
+#[inline(always)]
+fn further(components: &Components) -> Further {
+    std::array::from_fn(|index| components[index + 3])
 }
 
-/// The first-order change of the conditions, and of the cone's four axes.
+/// First-order changes.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Response {
-    pub change: Conditions,
-    pub axes: [f64; 4],
+    pub clearance: f64,
+    pub further: Further,
+    /// Of T, X and Y.
+    pub axes: [f64; 3],
 }
 
 impl Response {
     pub fn times(self, factor: f64) -> Self {
-        Self { change: self.change.map(|it| it * factor), axes: self.axes.map(|it| it * factor) }
+        Self {
+            clearance: self.clearance * factor,
+            further: self.further.map(|it| it * factor),
+            axes: self.axes.map(|it| it * factor),
+        }
+    }
+
+    /// The changes of the equations, of which the first is Z − `root` with `root` = ±√clearance.
+    #[inline(always)]
+    pub fn equations(&self, root: f64) -> Further {
+        let mut equations = self.further;
+        equations[0] -= self.clearance / (2.0 * root);
+        equations
     }
 
     /// The clearance's second-order change.
@@ -87,7 +104,7 @@ impl Response {
 }
 
 impl<'a> Position<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(coefficients: &'a [f64], place: &'a Place) -> Self {
         Self {
             coefficients,
@@ -101,37 +118,45 @@ impl<'a> Position<'a> {
         self.components[0] > 0.0
     }
 
-    #[inline]
-    pub fn conditions(&self) -> Conditions {
-        let clearance = minkowski(&self.components, &self.components)
-            - 4.0 * self.coefficients[0] * self.place.invisible_squared;
-        conditions(clearance, &self.components)
+    /// 4sρ² of the first three stages.
+    #[inline(always)]
+    pub fn clearance(&self) -> f64 {
+        minkowski(&self.components, &self.components)
+            - 4.0 * self.coefficients[0] * self.place.invisible_squared
     }
 
-    #[inline]
+    /// What must vanish, on the branch of this sign.
+    #[inline(always)]
+    pub fn equations(&self, sign: f64) -> Further {
+        let mut equations = further(&self.components);
+        equations[0] -= sign * self.clearance().max(0.0).sqrt();
+        equations
+    }
+
+    #[inline(always)]
     fn response(&self, moved: &Components, s_change: f64) -> Response {
-        let change = 2.0 * minkowski(&self.components, moved) - 4.0 * s_change * self.place.invisible_squared;
-        Response { change: conditions(change, moved), axes: [moved[0], moved[1], moved[2], moved[3]] }
+        let clearance =
+            2.0 * minkowski(&self.components, moved) - 4.0 * s_change * self.place.invisible_squared;
+        Response { clearance, further: further(moved), axes: [moved[0], moved[1], moved[2]] }
     }
 
     /// To a unit change of these δ_i together.
-    #[inline]
-    pub fn to_masses(self, heavies: std::ops::RangeInclusive<usize>) -> Response {
+    #[inline(always)]
+    pub fn to_masses(self, heavies: std::ops::Range<usize>) -> Response {
         let mut moved = [0.0; MAX_STAGES];
-        moved[0] = f64::from(*heavies.start() == 0);
+        moved[0] = f64::from(heavies.start == 0);
         for (component, (factors, _)) in moved[1..].iter_mut().zip(rows(self.coefficients)) {
-            *component = factors.iter().take(heavies.end() + 1).skip(*heavies.start()).sum();
+            *component =
+                factors[heavies.start.min(factors.len())..heavies.end.min(factors.len())].iter().sum();
         }
         self.response(&moved, 0.0)
     }
 
-    /// To a unit relative change of each stage's M_i² − M_(i+1)², which is much like an error in its energy.
-    #[inline]
-    pub fn to_gaps(self, stages: usize) -> impl Iterator<Item = Response> {
+    /// To a unit relative change of a stage's M_i² − M_(i+1)², which is much like an error in its energy.
+    #[inline(always)]
+    pub fn to_gap(self, stage: usize) -> Response {
         let deltas = &self.place.deltas;
-        (0..stages).map(move |stage| {
-            self.to_masses(0..=stage).times(deltas[stage] - deltas.get(stage + 1).unwrap_or(&0.0))
-        })
+        self.to_masses(0..stage + 1).times(deltas[stage] - deltas.get(stage + 1).unwrap_or(&0.0))
     }
 }
 
@@ -230,19 +255,19 @@ mod tests {
                         .enumerate()
                         .map(|(index, it)| it.scaled(if index == visible { 1.0 + step } else { 1.0 })),
                 );
-                Position::new(&probe.coefficients, &place).conditions()
+                let position = Position::new(&probe.coefficients, &place);
+                [position.clearance(), position.components[3], position.components[4]]
             });
             let response = probe.response(
                 &Position::new(&probe.coefficients, &place),
                 visible,
                 event[visible].components(),
             );
-            for condition in 0..2 {
+            for (condition, found) in
+                [response.clearance, response.further[0], response.further[1]].into_iter().enumerate()
+            {
                 let expected = (after[condition] - before[condition]) / 2e-7;
-                assert!(
-                    (response.change[condition] - expected).abs() < 1e-2 * (1.0 + expected.abs()),
-                    "{expected}"
-                );
+                assert!((found - expected).abs() < 1e-2 * (1.0 + expected.abs()), "{expected}");
             }
         }
     }

@@ -81,7 +81,7 @@ impl Cluster {
     }
 }
 
-/// Six-point Lagrange interpolation. Beyond the table, ln φ is a straight line.
+/// Six-point interpolation. Beyond the table, ln φ is a straight line.
 fn interpolate(table: &[f64], argument: f64) -> f64 {
     let place = (argument - TABLE_START) / TABLE_STEP;
     if place < 2.0 {
@@ -89,11 +89,15 @@ fn interpolate(table: &[f64], argument: f64) -> f64 {
     }
     let place = place.min((TABLE_LENGTH - 4) as f64);
     let first = place as usize - 2;
-    let weight = |node: usize| -> f64 {
-        let others = (0..6).filter(|&other| other != node);
-        others.map(|other| (place - (first + other) as f64) * (node as f64 - other as f64).recip()).product()
-    };
-    (0..6).map(|node| weight(node) * table[first + node]).sum()
+    // Newton's form, from the forward differences.
+    let mut differences: [f64; 6] = std::array::from_fn(|node| table[first + node]);
+    let (mut value, mut binomial) = (differences[0], 1.0);
+    for (order, reciprocal) in [1.0, 0.5, 1.0 / 3.0, 0.25, 0.2].into_iter().enumerate() {
+        (0..5 - order).for_each(|node| differences[node] = differences[node + 1] - differences[node]);
+        binomial *= (place - (first + order) as f64) * reciprocal;
+        value += binomial * differences[0];
+    }
+    value
 }
 
 /// One stage over a whole sample, in which the visibles' masses may vary from event to event.

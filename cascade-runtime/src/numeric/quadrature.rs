@@ -1,5 +1,6 @@
 //! Tanh-sinh quadrature on the unit interval, which copes with roots and logarithms at the ends.
 
+use fearless_simd::{Level, dispatch};
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -22,9 +23,12 @@ static RULE: LazyLock<[[f64; NODES]; 3]> = LazyLock::new(|| {
 pub(crate) fn integrate(function: impl Fn(f64, f64) -> f64) -> f64 {
     let [x, complement, weight] = &*RULE;
     // Filling an array first lets the compiler vectorise the integrand.
-    let mut terms = [0.0; NODES];
-    for (node, term) in terms.iter_mut().enumerate() {
-        *term = weight[node] * function(x[node], complement[node]);
-    }
-    terms.iter().sum()
+    dispatch!(Level::new(), _simd => {
+        let mut terms = [0.0; NODES];
+        for (node, term) in terms.iter_mut().enumerate() {
+            *term = weight[node] * function(x[node], complement[node]);
+        }
+        let sums = terms.as_chunks::<4>().0.iter().fold([0.0; 4], |sums, four| std::array::from_fn(|i| sums[i] + four[i]));
+        sums.iter().sum()
+    })
 }

@@ -6,8 +6,6 @@ use super::{Mixing, Point, Posterior, Target, WALKERS};
 use crate::numeric::random::stream;
 use rayon::prelude::*;
 
-/// The run may grow to this many sweeps for each effective draw that is wanted.
-const MAX_SWEEPS_PER_DRAW: usize = 400;
 const MAX_R_HAT: f64 = 1.02;
 
 pub(crate) struct Ensemble {
@@ -46,7 +44,8 @@ impl Ensemble {
         self.walkers.par_iter_mut().map(|walker| walker.walk(target, &guide, count, thinning).0).collect()
     }
 
-    pub fn sample(mut self, target: &Target, wanted: usize) -> Posterior {
+    /// Gives up after `patience` sweeps for each effective draw that is wanted.
+    pub fn sample(mut self, target: &Target, wanted: usize, patience: usize) -> Posterior {
         self.walkers.iter_mut().for_each(|walker| walker.log_density = target.log_density(&walker.point));
         let mut runs = vec![Vec::new(); WALKERS];
         let (mut count, mut thinning) = (wanted.next_multiple_of(4) / 2, 1);
@@ -55,7 +54,7 @@ impl Ensemble {
             self.recent = runs.concat();
             let mixing = mixing(target, &self.recent);
             let converged = mixing.effective_size >= wanted as f64 && mixing.r_hat < MAX_R_HAT;
-            if converged || self.recent.len() * thinning >= MAX_SWEEPS_PER_DRAW * wanted {
+            if converged || self.recent.len() * thinning >= patience * wanted {
                 return Posterior { draws: self.recent, mixing, converged };
             }
             let growth = (1.1 * wanted as f64 / mixing.effective_size).clamp(1.2, 3.0);
