@@ -1,6 +1,7 @@
 //! The long studies behind the figures in `docs/`. Each rewrites its tables and plots there.
 
 mod docs;
+mod imperfect;
 mod paper;
 
 use anyhow::Result;
@@ -36,6 +37,10 @@ enum Part {
     Boundary,
     /// Telling the chains apart
     Topology,
+    /// Widths, resolution, background, unknown order and rounding
+    Effects,
+    /// What a wrong model of them does
+    Mismodelling,
 }
 
 impl Part {
@@ -47,6 +52,8 @@ impl Part {
             Self::Masses => paper::masses::run(docs),
             Self::Scaling => paper::scaling::run(docs),
             Self::Topology => paper::topology::run(docs),
+            Self::Effects => imperfect::effects(docs),
+            Self::Mismodelling => imperfect::mismodelling(docs),
             Self::Boundary => paper::boundary::run(docs),
         }
     }
@@ -64,22 +71,24 @@ mod tests {
     use std::fs;
 
     #[test]
-    fn a_small_run_of_the_paper_rewrites_its_page_and_plots() {
+    fn a_small_run_of_each_study_rewrites_its_page_and_plots() {
         let (folder, published) =
             (tempfile::tempdir().unwrap(), PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../docs"));
-        let page = fs::read_to_string(published.join("paper.md")).unwrap();
-        fs::write(folder.path().join("paper.md"), &page).unwrap();
-        Part::Paper.run(&Docs { folder: folder.path().to_owned(), effort: 0.002 }).unwrap();
-
-        let rewritten = fs::read_to_string(folder.path().join("paper.md")).unwrap();
-        assert!(rewritten != page && !rewritten.contains("NaN"), "{rewritten}");
-        for plot in page
-            .split("](")
-            .skip(1)
-            .filter_map(|link| link.split(')').next())
-            .filter(|it| it.ends_with(".svg"))
+        for (name, parts) in
+            [("paper.md", &[Part::Paper][..]), ("imperfect-data.md", &[Part::Effects, Part::Mismodelling])]
         {
-            assert!(fs::read_to_string(folder.path().join(plot)).unwrap().contains("</svg>"), "{plot}");
+            let page = fs::read_to_string(published.join(name)).unwrap();
+            fs::write(folder.path().join(name), &page).unwrap();
+            parts.iter().for_each(|part| {
+                part.run(&Docs { folder: folder.path().to_owned(), effort: 0.002 }).unwrap()
+            });
+
+            let rewritten = fs::read_to_string(folder.path().join(name)).unwrap();
+            assert!(rewritten != page && !rewritten.contains("NaN"), "{rewritten}");
+            let links = page.split("](").skip(1).filter_map(|link| link.split(')').next());
+            for plot in links.filter(|link| link.ends_with(".svg")) {
+                assert!(fs::read_to_string(folder.path().join(plot)).unwrap().contains("</svg>"), "{plot}");
+            }
         }
     }
 }

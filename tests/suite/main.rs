@@ -5,6 +5,7 @@ mod endpoints;
 mod fit;
 mod fuzz;
 mod identify;
+mod imperfect;
 mod likelihood;
 mod long_chains;
 mod paper_tables;

@@ -24,12 +24,15 @@ pub struct Events {
     visibles: usize,
     momenta: Vec<Momentum>,
     rounding: Rounding,
+    /// The visibles whose mass is a guess within their rounding.
+    pub(crate) guessed_masses: Vec<usize>,
 }
 
 impl Events {
     /// Takes the momenta event after event, `visibles` at a time, and reads their rounding off them.
     ///
-    /// Where a visible's mass is the same in all events but for rounding, it gets that one mass.
+    /// Where a visible's mass is the same in all events but for rounding, it gets that one mass,
+    /// with as few digits as the rounding allows.
     /// Energies are then worked out from the masses and momenta.
     ///
     /// # Errors
@@ -61,13 +64,13 @@ impl Events {
                 return Err(Error::BadEvent { index: place / visibles, problem });
             }
         }
-        shell::settle_masses(&mut momenta, visibles, rounding);
-        Ok(Self { visibles, momenta, rounding })
+        let guessed_masses = shell::settle_masses(&mut momenta, visibles, rounding);
+        Ok(Self { visibles, momenta, rounding, guessed_masses })
     }
 
     /// For momenta that are on shell by construction.
     pub(crate) fn exact(visibles: usize, momenta: Vec<Momentum>) -> Self {
-        Self { visibles, momenta, rounding: Rounding::NONE }
+        Self { visibles, momenta, rounding: Rounding::NONE, guessed_masses: Vec::new() }
     }
 
     /// Gives the visibles these masses, keeping their three-momenta.
@@ -80,7 +83,7 @@ impl Events {
         for (momentum, &mass) in self.momenta.iter_mut().zip(masses.iter().cycle()) {
             *momentum = Momentum::on_shell(mass, momentum.p);
         }
-        Ok(self)
+        Ok(Self { guessed_masses: Vec::new(), ..self })
     }
 
     /// The number of events.

@@ -66,8 +66,11 @@ impl Problem<'_> {
         // A blurred likelihood costs more, and mixes faster.
         let patience = if self.options.effects.blur() { 40 } else { 300 };
         let (posterior, mut fit) = with_target(&integral, prior, |target| {
-            let posterior = Ensemble::warm_up(target, peak.best(target)?, &peak.points, seed)
-                .sample(target, self.options.effective_draws, patience);
+            let posterior = Ensemble::warm_up(target, peak.best(target)?, &peak.points, seed).sample(
+                target,
+                self.options.effective_draws,
+                patience,
+            );
             let fit = self.conclude(target, &posterior, model.constant);
             Some((posterior, fit))
         })?;

@@ -35,6 +35,11 @@ pub(super) fn summarise(problem: &Problem, prior: &Prior, posterior: &Posterior)
         ..problem.outcome(prior, Status::Ok)
     };
     judge(&mut fit, prior, &columns[names.len() - 1]);
+    let guessed = problem.events.guessed_masses.iter().filter(|_| !problem.options.effects.blur());
+    fit.warnings.extend(guessed.map(|&index| Warning::GuessedVisibleMass {
+        visible: index + 1,
+        mass: problem.events[0][index].mass,
+    }));
     if !posterior.converged {
         fit.status = Status::NotConverged;
         let (effective_sample_size, r_hat) = (posterior.mixing.effective_size, posterior.mixing.r_hat);

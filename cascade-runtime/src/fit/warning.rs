@@ -59,6 +59,9 @@ pub enum Warning {
     Unexplained { count: usize },
     /// A fit with effects found no spectrum that explains the events.
     NoPeakFound,
+    /// Rounding hides this visible's mass, numbered from 1, and the roundest possible one was taken.
+    #[non_exhaustive]
+    GuessedVisibleMass { visible: usize, mass: f64 },
 }
 
 const TRY_EFFECTS: &str = "try --widths or --resolution for a blurred boundary, --background fit for stray events, \
@@ -130,6 +133,11 @@ impl fmt::Display for Warning {
             Self::NoPeakFound => write!(
                 f,
                 "no spectrum was found that explains the events: check the chain and any fixed masses"
+            ),
+            Self::GuessedVisibleMass { visible, mass } => write!(
+                f,
+                "visible {visible} has the same rounded energy in every event, which leaves its mass uncertain: \
+                 {mass} GeV was assumed, and --visible-masses sets it"
             ),
             Self::NoFiniteMaximum => write!(
                 f,

@@ -106,7 +106,9 @@ impl<'a> Integral<'a> {
 
     /// ln L without the model's constant.
     pub fn log(&self, masses: &[f64]) -> f64 {
-        Some(self.model.share.log_likelihood(&self.ratios(masses)))
+        let plausible = self.model.is_plausible(&self.model.scaled(masses));
+        plausible
+            .then(|| self.model.share.log_likelihood(&self.ratios(masses)))
             .filter(|it| it.is_finite())
             .unwrap_or(f64::NEG_INFINITY)
     }

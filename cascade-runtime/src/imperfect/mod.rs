@@ -16,6 +16,7 @@ pub(crate) use search::peaks;
 use crate::background::{EXAMPLES, Shape};
 use crate::derived::{ConeFormulas, Derived};
 use crate::effects::Share;
+use crate::endpoints::members;
 use crate::events::{in_units, mass_squared};
 use crate::likelihood::volume::Volumes;
 use crate::likelihood::{log_measure, log_unit_factor};
@@ -46,6 +47,8 @@ pub(crate) struct Model<'a> {
     /// The background's density at each event.
     background: Vec<f64>,
     share: Share,
+    /// For each group of subsets, a squared mass that its endpoint must surely reach.
+    least_endpoints: Vec<f64>,
     /// What the likelihood leaves out of ln L.
     pub constant: f64,
     seed: u64,
@@ -111,10 +114,13 @@ impl<'a> Model<'a> {
             orders,
             sorted,
             background: Vec::new(),
+            least_endpoints: Vec::new(),
             share,
             constant,
             seed,
         };
+        model.least_endpoints =
+            chain.endpoint_groups.iter().map(|group| model.least_endpoint(group.subsets[0])).collect();
         model.background = model.background_densities();
         if let Some(index) = model.background.iter().position(|density| !density.is_normal()) {
             return Err(Error::degenerate(index));
@@ -176,6 +182,25 @@ impl<'a> Model<'a> {
                 .for_each(|(density, own)| *density += own / self.orders.len() as f64);
         }
         densities
+    }
+
+    /// For a pair, half of what most events exceed in every order. Larger subsets add nothing to that.
+    fn least_endpoint(&self, subset: u16) -> f64 {
+        let [first, second] = members(subset).collect::<Vec<_>>()[..] else { return 0.0 };
+        let least = |event: usize| {
+            let arrangements = (0..self.orders.len()).map(|order| self.arranged(event, order));
+            arrangements.map(|event| event[first].dot(&event[second])).fold(f64::INFINITY, f64::min)
+        };
+        let signal = if let Share::Fixed(share) = self.share { 1.0 - share } else { 0.4 };
+        quantiles(&(0..self.len()).map(least).collect::<Vec<_>>(), [signal / 2.0])[0]
+    }
+
+    /// The volume factor is unbounded as a gap closes, and would outweigh the tail of any blur.
+    /// This keeps such spectra out: their endpoints lie below most of the events.
+    fn is_plausible(&self, scaled: &[f64]) -> bool {
+        let mut endpoints = vec![0.0; self.least_endpoints.len()];
+        (self.chain.endpoints)(scaled, &mut endpoints);
+        endpoints.iter().zip(&self.least_endpoints).all(|(endpoint, least)| endpoint >= least)
     }
 
     fn scaled(&self, masses: &[f64]) -> Vec<f64> {

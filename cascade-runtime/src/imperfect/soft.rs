@@ -64,9 +64,9 @@ impl<'a> Soft<'a> {
 
     #[inline(always)]
     fn log_for(&self, stages: usize, masses: &[f64], blur: f64) -> f64 {
-        let (place, volume) =
-            (Place::new(masses, self.model.unit), self.volumes.factor(&self.model.scaled(masses)));
-        if !volume.is_normal() {
+        let scaled = self.model.scaled(masses);
+        let (place, volume) = (Place::new(masses, self.model.unit), self.volumes.factor(&scaled));
+        if !volume.is_normal() || !self.model.is_plausible(&scaled) {
             return f64::NEG_INFINITY;
         }
         let (count, orders) = ((stages + 1) * (stages + 2) / 2 - 2, self.model.orders.len());

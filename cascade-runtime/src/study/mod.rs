@@ -71,6 +71,17 @@ pub struct Toy {
 }
 
 impl Toy {
+    /// For studies that make their own events.
+    #[doc(hidden)]
+    pub fn of(number: u64, fit: &Fit) -> Self {
+        Self {
+            values: fit.masses.iter().map(|mass| mass.value).collect(),
+            intervals68: fit.masses.iter().filter_map(|mass| mass.interval68).collect(),
+            intervals95: fit.masses.iter().filter_map(|mass| mass.interval95).collect(),
+            ..Self::new(number, fit.status)
+        }
+    }
+
     /// A toy without masses, for readers of stored studies to fill.
     #[doc(hidden)]
     pub fn new(number: u64, status: Status) -> Self {
@@ -158,13 +169,7 @@ impl<'a> Experiment<'a> {
             Err(Error::BadEvent { .. }) => return Ok(Toy::new(number, Status::NotConverged)),
             fit => fit?,
         };
-        Ok(Toy {
-            values: fit.masses.iter().map(|mass| mass.value).collect(),
-            intervals68: fit.masses.iter().filter_map(|mass| mass.interval68).collect(),
-            intervals95: fit.masses.iter().filter_map(|mass| mass.interval95).collect(),
-            chosen,
-            ..Toy::new(number, fit.status)
-        })
+        Ok(Toy { chosen, ..Toy::of(number, &fit) })
     }
 
     /// The true chain's fit, and the chain that comes first.

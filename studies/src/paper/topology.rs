@@ -8,6 +8,9 @@ use cascade_runtime::prelude::*;
 use cascade_runtime::{Identification, Method, identify};
 use rayon::prelude::*;
 
+/// Enough for evidences to about 0.1 in their logarithm.
+const DRAWS: usize = 300;
+
 /// The paper's spectrum for a chain. Where it gives none, the one it gives for as many masses.
 fn masses(chain: &dyn Topology) -> &'static [f64] {
     match chain.stages() {
@@ -44,7 +47,7 @@ pub fn run(docs: &Docs) -> Result<()> {
         for (row, &truth) in chains.iter().enumerate() {
             eprintln!("identifying {}", truth.name());
             let rankings = toys(docs, truth, |events| {
-                Ok(without_draws(identify(&chains, events, &FitOptions::new())?))
+                Ok(without_draws(identify(&chains, events, &FitOptions::new().effective_draws(DRAWS))?))
             })?;
             cells.extend(chains.iter().enumerate().map(|(column, chain)| {
                 let share = share(&rankings, |ranked| ranked.best == Some(chain.name()));
@@ -125,7 +128,7 @@ fn calibration(forecasts: &[(f64, bool)]) -> Vec<Vec<String>> {
 fn maxima(docs: &Docs, truth: &str, hypotheses: &[&str]) -> Result<Panel> {
     eprintln!("likelihood maxima on {truth}");
     let truth = cascade_topologies::find(truth)?;
-    let options = FitOptions::new().method(Method::Likelihood).max_mass(5000.0);
+    let options = FitOptions::new().method(Method::Likelihood).max_mass(5000.0).effective_draws(DRAWS);
     let heights = |name: &&str| {
         let chain = cascade_topologies::find(name)?;
         Ok(toys(docs, &truth, |events| Ok(chain.fit_with(events, &options)?.log_likelihood))?
