@@ -21,9 +21,8 @@ impl Mixing {
             return Self { effective_size: 1.0, r_hat: f64::INFINITY };
         }
         let correlation = |lag: usize| {
-            let steps = halves.iter().flat_map(|half| half.iter().zip(&half[lag..]));
-            let mean_square =
-                steps.map(|(a, b)| (a - b).powi(2)).sum::<f64>() / (halves.len() * (length - lag)) as f64;
+            let squares = halves.iter().map(|half| squared_distance(&half[lag..], &half[..length - lag]));
+            let mean_square = squares.sum::<f64>() / (halves.len() * (length - lag)) as f64;
             1.0 - mean_square / (2.0 * total)
         };
         // Geyer's rule: add pairs of lags while their sum stays positive.
@@ -38,6 +37,16 @@ impl Mixing {
             r_hat: self.r_hat.max(other.r_hat),
         }
     }
+}
+
+/// Eight sums side by side, so that the compiler can vectorise them.
+fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let sums = a_blocks
+        .iter()
+        .zip(b_blocks)
+        .fold([0.0; 8], |sums, (a, b)| std::array::from_fn(|i| sums[i] + (a[i] - b[i]).powi(2)));
+    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| (a - b).powi(2))).sum()
 }
 
 /// Equal values share a rank.

@@ -23,6 +23,9 @@ const OVERHANG: f64 = 0.003;
 /// A wall this far behind the centre is that of a background event or a wrong order, and no obstacle.
 const BEHIND: f64 = -0.5;
 
+/// A line runs along a wall if the cosine to its normal is below this.
+const PARALLEL: f64 = 1e-9;
+
 type Distances = [f64; COUNT];
 
 /// Works in coordinates where the recent points have zero mean and unit covariance.
@@ -74,8 +77,12 @@ impl Walls {
         })
     }
 
+    #[inline(always)]
     fn along(&self, vector: &Vector4<f64>) -> Distances {
-        std::array::from_fn(|wall| (0..4).map(|axis| self.normals[axis][wall] * vector[axis]).sum())
+        std::array::from_fn(|wall| {
+            let [a, b, c, d] = [0, 1, 2, 3].map(|axis| self.normals[axis][wall] * vector[axis]);
+            (a + b) + (c + d)
+        })
     }
 
     /// A random line that runs along some of the nearest walls.
@@ -107,11 +114,14 @@ impl Walls {
         let direction = direction.try_normalize(1e-9)?;
 
         let middle = -place.dot(&direction);
-        let [mut low, mut high] = [middle - FARTHEST, middle + FARTHEST];
         let rates = self.along(&direction);
-        for (distance, rate) in distances.iter().zip(rates).filter(|(_, rate)| rate.abs() > 1e-9) {
-            if rate > 0.0 { low = low.max(-distance / rate) } else { high = high.min(-distance / rate) }
-        }
+        // Written without branches, which would be mispredicted half of the time.
+        let crossings: Distances = std::array::from_fn(|wall| -distances[wall] / rates[wall]);
+        let behind: Distances =
+            std::array::from_fn(|wall| if rates[wall] > PARALLEL { -crossings[wall] } else { f64::MAX });
+        let ahead: Distances =
+            std::array::from_fn(|wall| if rates[wall] < -PARALLEL { crossings[wall] } else { f64::MAX });
+        let [low, high] = [(middle - FARTHEST).max(-least(behind)), (middle + FARTHEST).min(least(ahead))];
         let overhang = OVERHANG * (high - low);
         let ends = [low - overhang, high + overhang];
         nearest[..held].iter().for_each(|&wall| distances[wall] = f64::MAX);
@@ -128,23 +138,35 @@ impl Walls {
 
 impl Chord {
     /// Whether the walls that the line runs along are still among the nearest at this distance.
+    #[inline]
     pub fn holds_at(&self, distance: f64) -> bool {
-        let nearer = self
-            .distances
-            .iter()
-            .zip(self.rates)
-            .filter(|(start, rate)| *start + distance * rate < self.threshold);
-        nearer.count() <= self.spare
+        let nearer =
+            |wall: usize| usize::from(self.distances[wall] + distance * self.rates[wall] < self.threshold);
+        (0..COUNT).map(nearer).sum::<usize>() <= self.spare
     }
 }
 
-/// The indices of the `count` smallest distances.
-fn nearest(mut distances: Distances, count: usize) -> [usize; 5] {
+#[inline(always)]
+fn least(mut values: Distances) -> f64 {
+    for half in [8, 4, 2, 1] {
+        (0..half).for_each(|i| {
+            values[i] = if values[i] < values[i + half] { values[i] } else { values[i + half] }
+        });
+    }
+    values[0]
+}
+
+/// The indices of the `count` smallest distances. Each distance carries its index in its last bits.
+#[inline(always)]
+fn nearest(distances: Distances, count: usize) -> [usize; 5] {
+    const INDEX: u64 = COUNT as u64 - 1;
+    let mut tagged: Distances =
+        std::array::from_fn(|wall| f64::from_bits(distances[wall].to_bits() & !INDEX | wall as u64));
     let mut indices = [0; 5];
     for index in &mut indices[..count] {
-        let least = distances.iter().fold(f64::INFINITY, |least, &it| if it < least { it } else { least });
-        *index = distances.iter().position(|&it| it == least).unwrap_or(0);
-        distances[*index] = f64::INFINITY;
+        let smallest = least(tagged);
+        *index = (smallest.to_bits() & INDEX) as usize;
+        tagged = tagged.map(|it| if it == smallest { f64::INFINITY } else { it });
     }
     indices
 }
