@@ -170,7 +170,7 @@ pub struct Fitting {
 
     /// The seed, which fixes the result
     #[arg(long, default_value_t = 0)]
-    seed: u64,
+    pub seed: u64,
 }
 
 fn fixed_mass(text: &str) -> Result<(String, f64), String> {
@@ -182,7 +182,7 @@ impl Fitting {
     pub fn options(&self) -> FitOptions {
         let mut options = FitOptions::new().method(self.method).seed(self.seed);
         options = self.max_mass.into_iter().fold(options, FitOptions::max_mass);
-        options = self.draws.into_iter().fold(options, FitOptions::effective_draws);
+        options = self.draws.into_iter().fold(options, FitOptions::draws);
         self.fix.iter().fold(options, |options, (name, mass)| options.fix(name, *mass))
     }
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod effects;
 mod output;
+mod pictures;
 
 use anyhow::Context;
 use clap::Parser;
@@ -16,7 +17,14 @@ use std::process::ExitCode;
 /// Masses are in GeV, from the parent down. The exit code is 0 for a result, 1 for none and 2
 /// for bad input.
 #[derive(Parser)]
-#[command(name = "cascade", version)]
+#[command(
+    name = "cascade",
+    version,
+    after_help = "Examples:
+  cascade sample 2+2+3 --masses 500,400,150,100 -o events.csv
+  cascade fit 2+2+3 events.csv --report fit.html
+  cascade identify events.csv"
+)]
 struct Program {
     #[command(subcommand)]
     command: Command,

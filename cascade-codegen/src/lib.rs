@@ -35,6 +35,11 @@ impl DecayGraph {
         emit::document(&Derivation::of(self), Notation::Latex)
     }
 
+    /// The chain's formulas as Markdown with LaTeX mathematics, as notebooks render it.
+    pub fn markdown(&self) -> String {
+        emit::document(&Derivation::of(self), Notation::Markdown)
+    }
+
     /// The functions that `cascade!` generates for the chain.
     #[cfg(feature = "pretty")]
     pub fn rust(&self) -> String {

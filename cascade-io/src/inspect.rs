@@ -5,7 +5,7 @@ use crate::record::cascades::{Family, Kind};
 use crate::record::particles::{class, name};
 use crate::tally::{Tally, weight_warning};
 use crate::{Format, ReadOptions, format};
-use cascade_runtime::__private::Table;
+use cascade_runtime::__private::{Block, Blocks, Table};
 use serde::Serialize;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -144,51 +144,70 @@ impl ChainCount {
     }
 }
 
+impl ChainCount {
+    /// One row for the chain, and one for each kind of its visibles.
+    fn rows(&self) -> impl Iterator<Item = Vec<String>> {
+        let own = vec![
+            self.topology.clone(),
+            self.chain.clone(),
+            self.names.join(" > "),
+            self.count.to_string(),
+            self.whole.to_string(),
+        ];
+        let kinds = self.visibles.iter().map(|visibles| {
+            let counts = [visibles.count, visibles.whole].map(|count| count.to_string());
+            let counts = if self.visibles.len() > 1 { &counts[..] } else { &[] };
+            [&[String::new(), String::new(), format!("  with {}", visibles.names.join(" "))], counts].concat()
+        });
+        [own].into_iter().chain(kinds)
+    }
+}
+
+impl DecayCount {
+    fn row(&self) -> Vec<String> {
+        let ids: Vec<_> = self.daughters.iter().map(u32::to_string).collect();
+        let words = format!("{} > {}", name(self.parent), names(&self.daughters).join(" "));
+        vec![words, format!("{} > {}", self.parent, ids.join(" ")), self.count.to_string()]
+    }
+}
+
+impl Blocks for Inspection {
+    fn blocks(&self) -> Vec<Block> {
+        let summary = |detail: &str| Block::Text(format!("{}, {} events{detail}", self.format, self.events));
+        let (summary, table, count) = match (&self.particles[..], &self.chains[..], &self.decays[..]) {
+            ([_, ..], ..) => {
+                return vec![summary(&format!(
+                    "\nvisibles, in order of emission: {}",
+                    self.particles.join(", ")
+                ))];
+            }
+            (_, _, []) => return vec![summary("\nnothing decays")],
+            (_, [], decays) => {
+                let table = Table::new(&["decay", "ids", "count"]).text_columns(2);
+                (
+                    summary("\nno chain ends in an invisible particle"),
+                    table.with_rows(decays.iter().take(ROWS_SHOWN).map(DecayCount::row)),
+                    decays.len(),
+                )
+            }
+            (_, chains, _) => {
+                let table =
+                    Table::new(&["topology", "--chain", "particles", "count", "whole"]).text_columns(3);
+                (
+                    summary(""),
+                    table.with_rows(chains.iter().take(ROWS_SHOWN).flat_map(ChainCount::rows)),
+                    chains.len(),
+                )
+            }
+        };
+        let more = (count > ROWS_SHOWN)
+            .then(|| Block::Text(format!("and {} more, which --json lists", count - ROWS_SHOWN)));
+        [summary, table].into_iter().chain(more).collect()
+    }
+}
+
 impl fmt::Display for Inspection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, {} events", self.format, self.events)?;
-        if !self.particles.is_empty() {
-            return write!(f, "\nvisibles, in order of emission: {}", self.particles.join(", "));
-        }
-        let (mut table, rows);
-        if self.chains.is_empty() {
-            write!(f, "\nno chain ends in an invisible particle")?;
-            (table, rows) = (Table::new(&["decay", "ids", "count"]).text_columns(2), self.decays.len());
-            for DecayCount { parent, daughters, count } in self.decays.iter().take(ROWS_SHOWN) {
-                let ids: Vec<_> = daughters.iter().map(u32::to_string).collect();
-                let words = format!("{} > {}", name(*parent), names(daughters).join(" "));
-                table.row(vec![words, format!("{parent} > {}", ids.join(" ")), count.to_string()]);
-            }
-        } else {
-            (table, rows) = (
-                Table::new(&["topology", "--chain", "particles", "count", "whole"]).text_columns(3),
-                self.chains.len(),
-            );
-            for chain in self.chains.iter().take(ROWS_SHOWN) {
-                table.row(vec![
-                    chain.topology.clone(),
-                    chain.chain.clone(),
-                    chain.names.join(" > "),
-                    chain.count.to_string(),
-                    chain.whole.to_string(),
-                ]);
-                for visibles in &chain.visibles {
-                    let counts = [visibles.count, visibles.whole].map(|count| count.to_string());
-                    let counts = if chain.visibles.len() > 1 { &counts[..] } else { &[] };
-                    table.row(
-                        [
-                            &[String::new(), String::new(), format!("  with {}", visibles.names.join(" "))],
-                            counts,
-                        ]
-                        .concat(),
-                    );
-                }
-            }
-        }
-        match rows {
-            0 => Ok(()),
-            1..=ROWS_SHOWN => write!(f, "\n\n{table}"),
-            _ => write!(f, "\n\n{table}\nand {} more, which --json lists", rows - ROWS_SHOWN),
-        }
+        f.write_str(&self.to_text())
     }
 }

@@ -59,12 +59,20 @@ pub fn write_toys(path: &Path, study: &Study) -> Result<(), Error> {
     })
 }
 
-/// Reads what [`write_toys`] wrote, or several such files joined end to end.
+/// Reads and merges what [`write_toys`] wrote. One file may hold several parts, joined end to end.
 ///
 /// # Errors
-/// If the file is not such a table, or its rows belong to different studies or repeat a toy.
-pub fn read_toys(path: &Path) -> Result<Study, Error> {
-    Source::open(path).and_then(|source| read(source.into_lines())).map_err(|fault| fault.in_file(path))
+/// If a file is not such a table, or the rows belong to different studies or repeat a toy.
+pub fn read_toys(paths: &[impl AsRef<Path>]) -> Result<Study, Error> {
+    let mut whole: Option<Study> = None;
+    for path in paths.iter().map(AsRef::as_ref) {
+        let joined = |part: Study| {
+            whole.take().into_iter().try_fold(part, |part, whole| whole.merge(part)).map_err(Fault::new)
+        };
+        let part = Source::open(path).and_then(|source| read(source.into_lines()));
+        whole = Some(part.and_then(joined).map_err(|fault| fault.in_file(path))?);
+    }
+    whole.ok_or_else(|| Fault::new("there is nothing to merge").in_file(Path::new("no file")))
 }
 
 fn read(mut lines: Lines) -> Result<Study, Fault> {

@@ -152,7 +152,9 @@ impl Effects {
     }
 
     /// For a chain of so many stages among others: the widths apply from the parent down, as far as they go.
-    pub(crate) fn for_stages(mut self, stages: usize) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn for_stages(mut self, stages: usize) -> Self {
         self.widths =
             self.widths.map(|widths| widths.into_iter().chain([0.0; 8]).take(stages).chain([0.0]).collect());
         self

@@ -29,6 +29,7 @@ mod events;
 mod fit;
 mod identify;
 mod imperfect;
+mod layout;
 mod likelihood;
 mod numeric;
 mod posterior;
@@ -36,7 +37,6 @@ mod region;
 mod sample;
 mod spectrum;
 mod study;
-mod table;
 mod topology;
 
 pub use constraints::Constraints;
@@ -92,8 +92,10 @@ macro_rules! cascade {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::derived::{ConeFormulas, Derived, EndpointGroup, LikelihoodFormulas};
+    pub use crate::events::mass_squared;
+    pub use crate::layout::{Block, Blocks, Table, decimals, significant};
+    pub use crate::likelihood::cones::boundary_distances;
     pub use crate::likelihood::kernel::{Kernel, sweep};
     pub use crate::numeric::lanes::{Lanes, levels};
-    pub use crate::table::{Table, decimals, significant};
     pub use cascade_macros::expand;
 }

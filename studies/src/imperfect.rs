@@ -64,7 +64,7 @@ impl Case {
     fn toy(&self, chain: &dyn Topology, number: u64) -> Result<Toy> {
         let simulation = Simulation::new().effects(self.actual.clone());
         let events = chain.simulate(&self.truth, self.events, &simulation, &mut seeded_rng(number))?.events;
-        let options = self.options.clone().seed(number).effective_draws(EFFECTIVE_DRAWS);
+        let options = self.options.clone().seed(number).draws(EFFECTIVE_DRAWS);
         Ok(Toy::of(number, &chain.fit_with(&(self.distortion)(events, number)?, &options)?))
     }
 

@@ -87,5 +87,5 @@ fn a_study_counts_how_often_each_chain_is_chosen() {
 
     let file = tempfile::NamedTempFile::new().unwrap();
     cascade_io::write_toys(file.path(), &study).unwrap();
-    assert_eq!(cascade_io::read_toys(file.path()).unwrap(), study);
+    assert_eq!(cascade_io::read_toys(&[file.path()]).unwrap(), study);
 }

@@ -12,7 +12,7 @@ fn simulate(chain: &dyn Topology, masses: &[f64], count: usize, effects: &Effect
 }
 
 fn allowing(effects: Effects) -> FitOptions {
-    FitOptions::new().effects(effects).effective_draws(200)
+    FitOptions::new().effects(effects).draws(200)
 }
 
 fn rounded(events: &Events, round: impl Fn(f64) -> f64) -> Events {

@@ -38,7 +38,7 @@ fn parts_saved_as_csv_merge_exactly_and_strangers_do_not() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let stored = |experiment: &Experiment, toys| {
         cascade_io::write_toys(file.path(), &experiment.run(toys).unwrap()).unwrap();
-        cascade_io::read_toys(file.path()).unwrap()
+        cascade_io::read_toys(&[file.path()]).unwrap()
     };
     let (first, second) = (stored(&experiment, 0..2), stored(&experiment, 2..5));
     assert!(std::fs::read_to_string(&file).unwrap().contains("\"masses =1+1 "));
@@ -51,6 +51,6 @@ fn parts_saved_as_csv_merge_exactly_and_strangers_do_not() {
 
 #[test]
 fn toys_stored_in_format_1_still_open() {
-    let summary = cascade_io::read_toys(&data("toys-format-1.csv")).unwrap().summary();
+    let summary = cascade_io::read_toys(&[data("toys-format-1.csv")]).unwrap().summary();
     assert_eq!((summary.toys, summary.events, summary.masses[2].truth), (3, 100, 100.0));
 }

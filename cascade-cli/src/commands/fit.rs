@@ -2,7 +2,9 @@ use super::Outcome;
 use crate::arguments::{ChainArgument, Fitting, Input};
 use crate::effects::EffectArguments;
 use crate::output::Output;
+use crate::pictures::Pictures;
 use anyhow::Result;
+use cascade_report::Report;
 use cascade_runtime::Topology;
 
 /// Measure the masses
@@ -21,6 +23,8 @@ pub struct Fit {
     fitting: Fitting,
     #[command(flatten)]
     effects: EffectArguments,
+    #[command(flatten)]
+    pictures: Pictures,
 }
 
 impl Fit {
@@ -29,9 +33,14 @@ impl Fit {
         let mut reading = self.input.read(Some(&chain))?;
         let effects = self.effects.effects(&self.input.options.options(), &mut reading.warnings)?;
         let fit = chain
-            .fit_with(&reading.events, &self.fitting.options().effects(effects))
+            .fit_with(&reading.events, &self.fitting.options().effects(effects.clone()))
             .map_err(|error| self.input.blame(error))?;
         output.result(&fit, &fit, &reading.warnings)?;
+        self.pictures.save(
+            || Report::of_fit(&chain, &reading.events, &effects, &fit),
+            Some(self.fitting.seed),
+            &reading.warnings,
+        )?;
         Ok(Outcome::of(fit.status.has_result()))
     }
 }

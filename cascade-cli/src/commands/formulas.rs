@@ -22,6 +22,7 @@ pub struct Formulas {
 enum Format {
     Text,
     Latex,
+    Markdown,
     Rust,
     Dot,
 }
@@ -32,6 +33,7 @@ impl Formulas {
         let formulas = match self.format {
             Format::Text => graph.text(),
             Format::Latex => graph.latex(),
+            Format::Markdown => graph.markdown(),
             Format::Rust => graph.rust(),
             Format::Dot => graph.dot(),
         };

@@ -2,7 +2,9 @@ use super::Outcome;
 use crate::arguments::{Fitting, Input};
 use crate::effects::EffectArguments;
 use crate::output::Output;
+use crate::pictures::Pictures;
 use anyhow::Result;
+use cascade_report::Report;
 
 /// Rank every chain with the file's number of visibles
 #[derive(clap::Args)]
@@ -15,6 +17,8 @@ pub struct Identify {
     fitting: Fitting,
     #[command(flatten)]
     effects: EffectArguments,
+    #[command(flatten)]
+    pictures: Pictures,
 }
 
 impl Identify {
@@ -24,10 +28,15 @@ impl Identify {
         let ranked = cascade_runtime::identify(
             cascade_topologies::all(),
             &reading.events,
-            &self.fitting.options().effects(effects),
+            &self.fitting.options().effects(effects.clone()),
         );
         let ranked = ranked.map_err(|error| self.input.blame(error))?;
         output.result(&ranked, &ranked, &reading.warnings)?;
+        self.pictures.save(
+            || Report::of_identification(cascade_topologies::all(), &reading.events, &effects, &ranked),
+            Some(self.fitting.seed),
+            &reading.warnings,
+        )?;
         Ok(Outcome::of(ranked.best.is_some()))
     }
 }

@@ -1,5 +1,6 @@
 //! One module a command.
 
+mod completions;
 mod density;
 mod endpoints;
 mod fit;
@@ -24,6 +25,7 @@ pub enum Command {
     Study(study::Study),
     Merge(study::Merge),
     Inspect(inspect::Inspect),
+    Completions(completions::Completions),
 }
 
 /// Whether a command that had good input found an answer.
@@ -47,6 +49,7 @@ impl Command {
             Self::Merge(command) => return command.run(output),
             Self::Endpoints(command) => command.run(output),
             Self::Inspect(command) => command.run(output),
+            Self::Completions(command) => command.run(),
             Self::Sample(command) => command.run(output),
             Self::Density(command) => command.run(output),
             Self::Formulas(command) => command.run(output),

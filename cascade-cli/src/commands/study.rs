@@ -2,8 +2,10 @@ use super::Outcome;
 use crate::arguments::{ChainArgument, Fitting, Truth, number};
 use crate::effects::EffectArguments;
 use crate::output::Output;
+use crate::pictures::Pictures;
 use anyhow::{Context, Result};
 use cascade_io::ReadOptions;
+use cascade_report::Report;
 use cascade_runtime::{Effects, Experiment, Simulation};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::num::{NonZeroU64, NonZeroUsize};
@@ -71,6 +73,9 @@ struct Results {
     /// Save each toy's result
     #[arg(long, value_name = "FILE")]
     toys_csv: Option<PathBuf>,
+
+    #[command(flatten)]
+    pictures: Pictures,
 }
 
 impl Study {
@@ -103,10 +108,7 @@ impl Study {
 
 impl Merge {
     pub fn run(self, output: Output) -> Result<Outcome> {
-        let mut study = cascade_io::read_toys(&self.files[0])?;
-        for file in &self.files[1..] {
-            study = study.merge(cascade_io::read_toys(file)?).with_context(|| file.display().to_string())?;
-        }
+        let study = cascade_io::read_toys(&self.files)?;
         let gaps = study.toys.windows(2).filter(|pair| pair[1].number > pair[0].number + 1);
         let warnings =
             gaps.map(|pair| format!("toys {} to {} are missing", pair[0].number + 1, pair[1].number - 1));
@@ -133,6 +135,7 @@ impl Results {
         if let Some(path) = &self.toys_csv {
             cascade_io::write_toys(path, study)?;
         }
+        self.pictures.save(|| Report::of_study(study), None, &warnings)?;
         Ok(Outcome::of(summary.failed < summary.toys))
     }
 }

@@ -28,7 +28,7 @@ pub(crate) fn document(derivation: &Derivation, notation: Notation) -> String {
     }
     let body = page.lines.join(notation.pick("\n", "\n\n"));
     match notation {
-        Notation::Text => format!("{}\n", body.trim_start()),
+        Notation::Text | Notation::Markdown => format!("{}\n", body.trim_start()),
         Notation::Latex => format!("{PREAMBLE}\n{body}\n\n\\end{{document}}\n"),
     }
 }
@@ -54,8 +54,11 @@ impl Page<'_> {
     }
 
     fn heading(&mut self, title: &str) {
-        let notation = self.printer.notation;
-        self.lines.push(notation.pick(format!("\n{title}"), format!("\\subsection*{{{title}}}")));
+        self.lines.push(match self.printer.notation {
+            Notation::Text => format!("\n{title}"),
+            Notation::Latex => format!("\\subsection*{{{title}}}"),
+            Notation::Markdown => format!("**{title}**"),
+        });
     }
 
     fn prose(&mut self, sentence: &str) {
@@ -63,9 +66,11 @@ impl Page<'_> {
     }
 
     fn formula(&mut self, formula: &str) {
-        let notation = self.printer.notation;
-        self.lines
-            .push(notation.pick(format!("    {formula}"), format!("\\hangindent=4em \\quad ${formula}$")));
+        self.lines.push(match self.printer.notation {
+            Notation::Text => format!("    {formula}"),
+            Notation::Latex => format!("\\hangindent=4em \\quad ${formula}$"),
+            Notation::Markdown => format!("${}$", formula.replace("\\allowbreak", "").replace('\n', " ")),
+        });
     }
 
     fn decays(&mut self) {

@@ -6,13 +6,15 @@ use crate::algebra::Rational;
 pub(crate) enum Notation {
     Text,
     Latex,
+    /// LaTeX formulas within Markdown, as notebooks render them.
+    Markdown,
 }
 
 impl Notation {
     pub(super) fn pick<T>(self, text: T, latex: T) -> T {
         match self {
             Self::Text => text,
-            Self::Latex => latex,
+            Self::Latex | Self::Markdown => latex,
         }
     }
 
@@ -21,7 +23,7 @@ impl Notation {
             _ if subscript.is_empty() => base.to_owned(),
             Self::Text if subscript.contains(',') => format!("{base}_({subscript})"),
             Self::Text => format!("{base}_{subscript}"),
-            Self::Latex => format!("{base}_{{{subscript}}}"),
+            _ => format!("{base}_{{{subscript}}}"),
         }
     }
 
@@ -34,7 +36,7 @@ impl Notation {
                 base.chars().chain(digits.chars().map(|c| raised(c).unwrap_or('⁻'))).collect()
             }
             Self::Text => format!("{base}^({})", exponent.to_string().replace('-', "−")),
-            Self::Latex => format!("{base}^{{{exponent}}}"),
+            _ => format!("{base}^{{{exponent}}}"),
         }
     }
 
@@ -51,7 +53,7 @@ impl Notation {
             (_, []) => join(above),
             (Self::Text, [only]) => format!("{} / {only}", join(above)),
             (Self::Text, _) => format!("{} / ({})", join(above), join(below)),
-            (Self::Latex, _) => format!("\\dfrac{{{}}}{{{}}}", join(above), join(below)),
+            _ => format!("\\dfrac{{{}}}{{{}}}", join(above), join(below)),
         }
     }
 
@@ -79,6 +81,12 @@ impl Notation {
     pub(super) fn name(self, name: &str) -> String {
         match self {
             Self::Text => name.to_owned(),
+            Self::Markdown => {
+                let safe = |c: char| {
+                    if c.is_ascii_alphanumeric() { c.into() } else { format!("\\unicode{{x{:X}}}", c as u32) }
+                };
+                format!("\\mathrm{{{}}}", name.chars().map(safe).collect::<String>())
+            }
             Self::Latex => format!("\\text{{{}}}", name.chars().map(latex_character).collect::<String>()),
         }
     }

@@ -141,7 +141,7 @@ impl std::ops::Index<usize> for Events {
 }
 
 /// The squared mass of the sum of the momenta.
-pub(crate) fn mass_squared(momenta: &[Momentum]) -> f64 {
+pub fn mass_squared(momenta: &[Momentum]) -> f64 {
     let with_earlier = |(place, momentum): (usize, &Momentum)| {
         let dots: f64 = momenta[..place].iter().map(|earlier| momentum.dot(earlier)).sum();
         momentum.mass.powi(2) + 2.0 * dots

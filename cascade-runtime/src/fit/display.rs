@@ -1,8 +1,8 @@
 //! A fit as a short table, rounded to its errors.
 
-use super::{Estimate, Exclusion, Fit, Method, Status};
+use super::{Estimate, Exclusion, Fit, Method, Mode, Status};
+use crate::layout::{Block, Blocks, Table, decimals, significant};
 use crate::numeric::statistics::quantiles;
-use crate::table::{Table, decimals, significant};
 use std::fmt;
 
 impl Estimate {
@@ -10,7 +10,7 @@ impl Estimate {
     fn cells(&self) -> Vec<String> {
         let (name, value) = (self.name.clone(), self.value);
         match (self.interval68, self.interval95) {
-            _ if self.fixed => vec![format!("{name} (fixed)"), significant(value, 6)],
+            _ if self.fixed => vec![format!("{name} (fixed)"), (value as f32).to_string()],
             (Some([low, high]), Some([low95, high95])) => {
                 let (down, up) = (value - low, high - value);
                 let places = decimals(down.min(up).max(1e-13 * value), 2);
@@ -44,58 +44,88 @@ impl fmt::Display for Exclusion {
     }
 }
 
-impl fmt::Display for Fit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, {} events: {}", self.topology, self.events, self.status)?;
-        if let Some(exclusion) = &self.exclusion {
-            write!(f, "\n{exclusion}")?;
-        }
-        if self.masses.is_empty() {
-            return Ok(());
-        }
-        let mut table = Table::new(
-            &["mass", "GeV", "68%", "95%"][..if self.masses[0].interval68.is_some() { 4 } else { 2 }],
-        );
-        self.masses.iter().for_each(|mass| table.row(mass.cells()));
-        table.row(Vec::new());
-        self.gaps.iter().for_each(|gap| table.row(gap.cells()));
-        self.background.iter().for_each(|share| {
-            table.row(Estimate { name: "background share".to_owned(), ..share.clone() }.cells())
-        });
-        write!(f, "\n\n{table}")?;
-        if !self.correlations.is_empty() {
-            let names = self.masses.iter().map(|mass| mass.name.as_str());
-            let mut table = Table::new(
-                &["correlation"].into_iter().chain(names).take(self.masses.len()).collect::<Vec<_>>(),
-            );
-            for (index, (mass, row)) in self.masses.iter().zip(&self.correlations).enumerate().skip(1) {
-                let values = row[..index].iter().map(|value| format!("{value:.3}"));
-                table.row([mass.name.clone()].into_iter().chain(values).collect());
-            }
-            write!(f, "\n\n{table}")?;
-        }
-        for (number, mode) in (1..).zip(&self.modes) {
+impl Fit {
+    fn estimates(&self) -> Block {
+        let headings =
+            &["mass", "GeV", "68%", "95%"][..if self.masses[0].interval68.is_some() { 4 } else { 2 }];
+        let share = self
+            .background
+            .iter()
+            .map(|share| Estimate { name: "background share".to_owned(), ..share.clone() }.cells());
+        let [masses, gaps] =
+            [&self.masses, &self.gaps].map(|estimates| estimates.iter().map(Estimate::cells));
+        Table::new(headings).with_rows(masses.chain([Vec::new()]).chain(gaps).chain(share))
+    }
+
+    /// The lower triangle, for the free masses.
+    fn correlation_table(&self) -> Option<Block> {
+        let free: Vec<_> = (0..self.correlations.len()).filter(|&index| !self.masses[index].fixed).collect();
+        let (_, columns) = free.split_last().filter(|(_, others)| !others.is_empty())?;
+        let headings: Vec<_> = ["correlation"]
+            .into_iter()
+            .chain(columns.iter().map(|&index| self.masses[index].name.as_str()))
+            .collect();
+        let row = |place: usize| {
+            let values =
+                free[..place].iter().map(|&other| format!("{:.3}", self.correlations[free[place]][other]));
+            [self.masses[free[place]].name.clone()].into_iter().chain(values).collect()
+        };
+        Some(Table::new(&headings).with_rows((1..free.len()).map(row)))
+    }
+
+    fn solutions(&self) -> Option<Block> {
+        let row = |(number, mode): (usize, &Mode)| {
             let masses: Vec<_> = mode.masses.iter().map(|mass| significant(mass.value, 5)).collect();
-            write!(f, "{}solution {number}: {}", if number == 1 { "\n\n" } else { "\n" }, masses.join(", "))?;
-            mode.weight.map_or(Ok(()), |weight| write!(f, " (weight {weight:.2})"))?;
-        }
+            vec![
+                number.to_string(),
+                mode.weight.map_or("-".to_owned(), |weight| format!("{weight:.2}")),
+                masses.join(", "),
+            ]
+        };
+        (!self.modes.is_empty()).then(|| {
+            Table::new(&["solution", "weight", "masses [GeV]"]).with_rows((1..).zip(&self.modes).map(row))
+        })
+    }
+
+    fn footnote(&self) -> String {
         if let Some(constraints) = &self.constraints {
             let sizes: Vec<_> =
                 constraints.residuals.iter().flatten().map(|residual| residual.abs()).collect();
             let [median, largest] = quantiles(&sizes, [0.5, 1.0]);
             let (spare, pull) = (constraints.spare_equations, significant(constraints.rms_pull, 2));
-            write!(
-                f,
-                "\n\n{spare} equations to spare; residuals: median {median:.1e} GeV², largest {largest:.1e} GeV²"
-            )?;
-            return write!(f, "\nthey are {pull} times what rounding allows, and set the errors");
+            return format!(
+                "{spare} equations to spare; residuals: median {median:.1e} GeV², largest {largest:.1e} GeV²\n\
+                 they are {pull} times what rounding explains, and set the errors"
+            );
         }
-        match self.method {
-            Method::Posterior => write!(f, "\n\nflat prior up to {} GeV", self.max_mass)?,
-            method => write!(f, "\n\nmethod {method}, masses up to {} GeV", self.max_mass)?,
+        let range = match self.method {
+            Method::Posterior => format!("flat prior up to {} GeV", self.max_mass),
+            method => format!("method {method}, masses up to {} GeV", self.max_mass),
+        };
+        let figures = [
+            self.quality_of_fit.map(|quality| format!("Q = {}", significant(quality, 3))),
+            self.log_likelihood.map(|height| format!("ln L = {height:.2}")),
+            self.effective_sample_size.map(|size| format!("effective sample size {size:.0}")),
+        ];
+        [range].into_iter().chain(figures.into_iter().flatten()).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Blocks for Fit {
+    fn blocks(&self) -> Vec<Block> {
+        let mut blocks =
+            vec![Block::Text(format!("{}, {} events: {}", self.topology, self.events, self.status))];
+        blocks.extend(self.exclusion.as_ref().map(|exclusion| Block::Text(exclusion.to_string())));
+        if !self.masses.is_empty() {
+            let tables = [Some(self.estimates()), self.correlation_table(), self.solutions()];
+            blocks.extend(tables.into_iter().flatten().chain([Block::Text(self.footnote())]));
         }
-        self.quality_of_fit.map_or(Ok(()), |quality| write!(f, ", Q = {}", significant(quality, 3)))?;
-        self.log_likelihood.map_or(Ok(()), |height| write!(f, ", ln L = {height:.2}"))?;
-        self.effective_sample_size.map_or(Ok(()), |size| write!(f, ", effective sample size {size:.0}"))
+        blocks
+    }
+}
+
+impl fmt::Display for Fit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_text())
     }
 }

@@ -68,7 +68,7 @@ impl Problem<'_> {
         let (posterior, mut fit) = with_target(&integral, prior, |target| {
             let posterior = Ensemble::warm_up(target, peak.best(target)?, &peak.points, seed).sample(
                 target,
-                self.options.effective_draws,
+                self.options.draws,
                 patience,
             );
             let fit = self.conclude(target, &posterior, model.constant);

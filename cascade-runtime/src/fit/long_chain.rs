@@ -23,8 +23,7 @@ impl Problem<'_> {
         }
         let mut rng = stream(self.options.seed, 0);
         let mut fits = system.solve(hint, &mut rng).into_iter().map(|solution| {
-            let posterior =
-                Posterior::independent(system.draws(&solution, self.options.effective_draws, &mut rng));
+            let posterior = Posterior::independent(system.draws(&solution, self.options.draws, &mut rng));
             Fit { constraints: Some(solution.constraints), ..summarise(self, prior, &posterior) }
         });
         let Some(mut fit) = fits.next() else { return self.no_result(prior, Warning::ConstraintsUnmet) };

@@ -17,7 +17,7 @@ pub struct FitOptions {
     fixed: Vec<(String, f64)>,
     pub(crate) effects: Effects,
     pub(crate) seed: u64,
-    pub(crate) effective_draws: usize,
+    pub(crate) draws: usize,
 }
 
 /// The default prior reaches this many times the largest visible mass.
@@ -31,7 +31,7 @@ impl Default for FitOptions {
             fixed: Vec::new(),
             effects: Effects::new(),
             seed: 0,
-            effective_draws: 1000,
+            draws: 1000,
         }
     }
 }
@@ -79,8 +79,8 @@ impl FitOptions {
     /// The effective sample size to reach, from 100 to a million. The default of 1,000 gives
     /// medians to 4% of the error.
     #[must_use]
-    pub fn effective_draws(self, effective_draws: usize) -> Self {
-        Self { effective_draws, ..self }
+    pub fn draws(self, draws: usize) -> Self {
+        Self { draws, ..self }
     }
 
     /// The options in words. Stored studies compare these texts, so a default adds nothing to them.
@@ -89,19 +89,16 @@ impl FitOptions {
         parts.extend(self.max_mass.map(|mass| format!("max mass {mass}")));
         parts.extend(self.fixed.iter().map(|(name, mass)| format!("{name} fixed at {mass}")));
         parts.extend(self.effects.describe());
-        if self.effective_draws != Self::default().effective_draws {
-            parts.push(format!("{} draws", self.effective_draws));
+        if self.draws != Self::default().draws {
+            parts.push(format!("{} draws", self.draws));
         }
         parts.join("; ")
     }
 
     /// Checks the options, and gives the prior that they describe.
     pub(crate) fn prior(&self, names: &[&str], events: &Events) -> Result<Prior, Error> {
-        if !(100..=1_000_000).contains(&self.effective_draws) {
-            return Err(Error::invalid(
-                "effective draws",
-                format!("{} is not from 100 to 1000000", self.effective_draws),
-            ));
+        if !(100..=1_000_000).contains(&self.draws) {
+            return Err(Error::invalid("draws", format!("{} is not from 100 to 1000000", self.draws)));
         }
         let fixed = self.fixed_masses(names)?;
         let heaviest_fixed = fixed.iter().flatten().next().copied().unwrap_or(0.0);

@@ -56,7 +56,7 @@ impl Problem<'_> {
         }
         let Some(ensemble) = climbed else { return self.no_result(prior, Warning::NoSpectrumFound) };
         let (mut fit, posterior) = with_target(&part, prior, &ensemble.recent.clone(), |target| {
-            let posterior = ensemble.sample(target, self.options.effective_draws, PATIENCE);
+            let posterior = ensemble.sample(target, self.options.draws, PATIENCE);
             (self.conclude(target, &posterior, likelihood.constant), posterior)
         });
         if fit.status.has_result() {

@@ -69,7 +69,7 @@ const TRY_EFFECTS: &str = "try --widths or --resolution for a blurred boundary, 
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use crate::table::significant;
+        use crate::layout::significant;
         match self {
             Self::RuledOut => {
                 write!(f, "the data allow no spectrum: check the chain, or {TRY_EFFECTS}")

@@ -1,7 +1,7 @@
 //! The ranking as a table.
 
 use super::{Candidate, Identification};
-use crate::table::{Table, significant};
+use crate::layout::{Block, Blocks, Table, significant};
 use std::fmt;
 
 impl Candidate {
@@ -22,26 +22,33 @@ impl Candidate {
     }
 }
 
-impl fmt::Display for Identification {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.best, self.decided) {
-            (Some(best), true) => writeln!(f, "{} events: the chain is {best}\n", self.events)?,
-            (Some(best), false) => {
-                writeln!(f, "{} events: {best} leads, but the data cannot decide\n", self.events)?
-            }
-            (None, _) => writeln!(f, "{} events: no chain fits\n", self.events)?,
-        }
-        let mut table =
+impl Blocks for Identification {
+    fn blocks(&self) -> Vec<Block> {
+        let verdict = match (self.best, self.decided) {
+            (Some(best), true) => format!("the chain is {best}"),
+            (Some(best), false) => format!("{best} leads, but the data cannot decide"),
+            (None, _) => "no chain fits".to_owned(),
+        };
+        let table =
             Table::new(&["chain", "status", "probability", "ln evidence", "masses [GeV]"]).text_columns(2);
-        self.ranking.iter().for_each(|candidate| table.row(candidate.cells()));
-        writeln!(f, "{table}\n")?;
-        for Candidate { fit, .. } in &self.ranking {
-            fit.exclusion.iter().try_for_each(|exclusion| writeln!(f, "{}: {exclusion}", fit.topology))?;
-        }
-        write!(
-            f,
+        let proofs = self
+            .ranking
+            .iter()
+            .filter_map(|it| Some(format!("{}: {}\n", it.fit.topology, it.fit.exclusion.as_ref()?)));
+        let prior = format!(
             "prior: all chains equally likely, and flat in the ordered masses up to {} GeV",
             self.max_mass
-        )
+        );
+        vec![
+            Block::Text(format!("{} events: {verdict}", self.events)),
+            table.with_rows(self.ranking.iter().map(Candidate::cells)),
+            Block::Text(proofs.chain([prior]).collect()),
+        ]
+    }
+}
+
+impl fmt::Display for Identification {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_text())
     }
 }

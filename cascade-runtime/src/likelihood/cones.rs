@@ -3,9 +3,9 @@
 use super::edge::Edge;
 use super::kernel::{Parameters, Swept};
 use crate::derived::{ConeFormulas, Derived};
-use crate::events::in_units;
+use crate::events::{in_units, mass_squared};
 use crate::numeric::lanes::{Packed, WIDTH};
-use crate::{Error, Events, Momentum};
+use crate::{Error, Events, Momentum, Topology};
 use fearless_simd::Level;
 
 /// A blur is felt within this many of its widths.
@@ -33,6 +33,20 @@ pub(crate) fn coefficients(
     let mut coefficients = vec![0.0; formulas.coefficient_count];
     (formulas.coefficients)(&chain.invariants_of(&in_units(event, unit)), &mut coefficients);
     coefficients
+}
+
+/// Each event's ρ in GeV, with the sign of ρ².
+///
+/// # Errors
+/// If the events do not suit the chain.
+pub fn boundary_distances(chain: &dyn Topology, events: &Events, masses: &[f64]) -> Result<Vec<f64>, Error> {
+    let unit = events.unit();
+    let cones = Cones::new(chain.derived(), events, unit)?;
+    let clearances = cones.clearances(&masses.iter().map(|mass| mass / unit).collect::<Vec<_>>());
+    let distance = |(clearance, event): (f64, _)| {
+        (clearance.abs() / (4.0 * mass_squared(event))).sqrt().copysign(clearance) * unit * unit
+    };
+    Ok(clearances.into_iter().zip(events.iter()).map(distance).collect())
 }
 
 impl Cones {

@@ -47,7 +47,7 @@ pub fn run(docs: &Docs) -> Result<()> {
         for (row, &truth) in chains.iter().enumerate() {
             eprintln!("identifying {}", truth.name());
             let rankings = toys(docs, truth, |events| {
-                Ok(without_draws(identify(&chains, events, &FitOptions::new().effective_draws(DRAWS))?))
+                Ok(without_draws(identify(&chains, events, &FitOptions::new().draws(DRAWS))?))
             })?;
             cells.extend(chains.iter().enumerate().map(|(column, chain)| {
                 let share = share(&rankings, |ranked| ranked.best == Some(chain.name()));
@@ -128,7 +128,7 @@ fn calibration(forecasts: &[(f64, bool)]) -> Vec<Vec<String>> {
 fn maxima(docs: &Docs, truth: &str, hypotheses: &[&str]) -> Result<Panel> {
     eprintln!("likelihood maxima on {truth}");
     let truth = cascade_topologies::find(truth)?;
-    let options = FitOptions::new().method(Method::Likelihood).max_mass(5000.0).effective_draws(DRAWS);
+    let options = FitOptions::new().method(Method::Likelihood).max_mass(5000.0).draws(DRAWS);
     let heights = |name: &&str| {
         let chain = cascade_topologies::find(name)?;
         Ok(toys(docs, &truth, |events| Ok(chain.fit_with(events, &options)?.log_likelihood))?

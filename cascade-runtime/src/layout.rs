@@ -1,11 +1,36 @@
-//! Aligned columns and rounded numbers for the terminal.
+//! Results as paragraphs and tables, for the terminal and for HTML, and numbers rounded for them.
 
 use std::fmt;
 
+/// One piece of a printed result.
+pub enum Block {
+    /// A paragraph.
+    Text(String),
+    /// A table.
+    Table(Table),
+}
+
+/// A result that can be shown to people.
+pub trait Blocks {
+    /// Its pieces, in order.
+    fn blocks(&self) -> Vec<Block>;
+
+    /// As the terminal shows it.
+    fn to_text(&self) -> String {
+        let texts = self.blocks().into_iter().map(|block| match block {
+            Block::Text(text) => text,
+            Block::Table(table) => table.to_string(),
+        });
+        texts.collect::<Vec<_>>().join("\n\n")
+    }
+}
+
 /// Text is set to the left and numbers to the right.
 pub struct Table {
-    rows: Vec<Vec<String>>,
-    text_columns: usize,
+    /// The headings first.
+    pub rows: Vec<Vec<String>>,
+    /// How many columns, from the left, hold text.
+    pub text_columns: usize,
 }
 
 impl Table {
@@ -18,6 +43,12 @@ impl Table {
     #[must_use]
     pub fn text_columns(self, text_columns: usize) -> Self {
         Self { text_columns, ..self }
+    }
+
+    /// The table with these rows added, as a block.
+    pub fn with_rows(mut self, rows: impl IntoIterator<Item = Vec<String>>) -> Block {
+        self.rows.extend(rows);
+        Block::Table(self)
     }
 
     /// Adds a row, which may be short.

@@ -1,0 +1,56 @@
+//! The arguments that ask for a report or its plots.
+
+use anyhow::{Context, Result};
+use cascade_io::write_atomically;
+use cascade_report::Report;
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Args)]
+#[command(next_help_heading = "Pictures")]
+pub struct Pictures {
+    /// Write one self-contained page with the results and their plots
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+
+    /// Save the plots as SVG files in this folder
+    #[arg(long, value_name = "FOLDER")]
+    plots: Option<PathBuf>,
+}
+
+impl Pictures {
+    /// The report is drawn only if it is asked for.
+    pub fn save(
+        &self,
+        report: impl FnOnce() -> Report,
+        seed: Option<u64>,
+        warnings: &[String],
+    ) -> Result<()> {
+        if self.report.is_none() && self.plots.is_none() {
+            return Ok(());
+        }
+        let report = report();
+        if let Some(path) = &self.report {
+            write_atomically(path, |out| {
+                out.write_all(report.html(&command_line(), seed, warnings).as_bytes())
+            })?;
+        }
+        if let Some(folder) = &self.plots {
+            std::fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;
+            for (name, svg) in report.plots() {
+                write_atomically(&folder.join(format!("{name}.svg")), |out| out.write_all(svg.as_bytes()))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// As it could be typed into a shell again.
+fn command_line() -> String {
+    let quoted = std::env::args_os().skip(1).map(|argument| {
+        let word = argument.to_string_lossy();
+        let plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "+-_.,/=:".contains(c));
+        if plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    });
+    ["cascade".to_owned()].into_iter().chain(quoted).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,31 @@
+"""Masses and topology of cascade decays that end in an invisible particle.
+
+Masses and momenta are in GeV. Events are arrays of shape (events, visibles, 4), with the
+components (E, px, py, pz) and the visibles in order of emission.
+"""
+
+from . import _native
+from ._chain import Chain, Endpoint, Likelihood, formulas, identify
+from ._events import CascadeWarning, Events, inspect, read, write
+from ._results import Estimate, Fit, Identification, Inspection, Study, merge
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "CascadeWarning",
+    "Chain",
+    "Endpoint",
+    "Estimate",
+    "Events",
+    "Fit",
+    "Identification",
+    "Inspection",
+    "Likelihood",
+    "Study",
+    "formulas",
+    "identify",
+    "inspect",
+    "merge",
+    "read",
+    "write",
+]

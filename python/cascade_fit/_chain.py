@@ -1,0 +1,178 @@
+"""A decay chain, and what can be done with it."""
+
+import math
+import pathlib
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._columns import Array
+from ._events import Events, check_names, floats, native, wrap
+from ._options import EffectOptions, FitOptions, Resolution, effects, fitting
+from ._results import Fit, Identification, Study, merge
+
+# A study on a cluster is cut into about so many tasks, so that a lost worker costs little.
+TASKS = 200
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """The largest squared mass of the visibles with these numbers, which count from 1."""
+
+    particles: list[int]
+    max_m2: float
+    numerical: bool
+
+
+class Likelihood:
+    """The summed log-likelihood of a sample, as a plain callable. It is -inf outside the allowed region."""
+
+    def __init__(self, chain: "Chain", events: _native.Events) -> None:
+        self._chain, self._events = chain, events
+        self._native = chain._native.likelihood(events)
+
+    def __call__(self, masses: ArrayLike) -> float | Array:
+        """At one spectrum, or at each row of several."""
+        spectra, expected = np.asarray(masses, dtype=np.float64), len(self._chain.mass_names)
+        if spectra.ndim not in (1, 2) or spectra.shape[-1] != expected:
+            raise ValueError(f"masses: {self._chain.topology} has {expected}, but the shape is {spectra.shape}")
+        values = self._native.log(np.atleast_2d(spectra))
+        return float(values[0]) if spectra.ndim == 1 else values
+
+    def __reduce__(self) -> tuple[Callable[[Array], "Likelihood"], tuple[Array]]:
+        return self._chain.likelihood, (self._events.array(),)
+
+
+def spectrum(masses: ArrayLike, visible_masses: ArrayLike | None) -> tuple[list[float], list[float] | None]:
+    return floats(masses), None if visible_masses is None else floats(visible_masses)
+
+
+def positive(name: str, count: int) -> int:
+    if count < 1:
+        raise ValueError(f"{name}: {count} is not a positive number")
+    return count
+
+
+class Chain:
+    """A chain with two to five visibles: `"2+2+3"`, or `"go > q sq, sq > q n2, n2 > l l n1"`.
+
+    Wherever events are wanted, anything will do that `read` takes.
+    """
+
+    def __init__(self, description: str) -> None:
+        self._description, self._native = description, _native.Chain(description)
+        self.topology, self.mass_names, self.visible_names = self._native.names()
+
+    def __repr__(self) -> str:
+        return f"Chain({self._description!r})"
+
+    def __reduce__(self) -> tuple[type["Chain"], tuple[str]]:
+        return Chain, (self._description,)
+
+    def _repr_markdown_(self) -> str:
+        return formulas(self._description, "markdown")
+
+    def sample(
+        self,
+        masses: ArrayLike,
+        events: int = 100,
+        *,
+        visible_masses: ArrayLike | None = None,
+        boost: float = 0.0,
+        seed: int = 0,
+        **options: Unpack[EffectOptions],
+    ) -> Events:
+        """Draws unweighted events. Masses run from the parent down to the invisible particle."""
+        check_names(options, EffectOptions)
+        if options.get("background") == "fit":
+            raise ValueError("to simulate a background, give its share, such as background=0.2")
+        truth, actual = spectrum(masses, visible_masses), effects(options, len(self.visible_names))
+        return wrap(self._native.sample(truth, positive("events", events), boost, actual, seed))
+
+    def endpoints(self, masses: ArrayLike, *, visible_masses: ArrayLike | None = None) -> list[Endpoint]:
+        """The endpoint of every subset of two or more visibles."""
+        return [Endpoint(*endpoint) for endpoint in self._native.endpoints(spectrum(masses, visible_masses))]
+
+    def log_densities(self, events: Any, masses: ArrayLike, *, visible_masses: ArrayLike | None = None) -> Array:
+        """ln L of each event, or -inf for one that the masses cannot produce."""
+        return self._native.log_densities(native(events, self._native, visible_masses, {}), floats(masses))
+
+    def likelihood(self, events: Any, *, visible_masses: ArrayLike | None = None) -> Likelihood:
+        """Prepares the events once, for fast calls at many spectra."""
+        return Likelihood(self, native(events, self._native, visible_masses, {}))
+
+    def fit(self, events: Any, *, visible_masses: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Fit:
+        """Measures the masses. It needs no start values."""
+        check_names(options, FitOptions)
+        sample = native(events, self._native, visible_masses, {})
+        return Fit(self._native.fit(sample, fitting(options), effects(options, len(self.visible_names))))
+
+    def study(
+        self,
+        masses: ArrayLike,
+        events: int = 100,
+        toys: int = 100,
+        *,
+        first_toy: int = 0,
+        visible_masses: ArrayLike | None = None,
+        identify: bool = False,
+        true_background: float | None = None,
+        true_resolution: Resolution | None = None,
+        client: Any = None,
+        **options: Unpack[FitOptions],
+    ) -> Study:
+        """Runs pseudo-experiments, which have the effects that their fits allow for unless told otherwise.
+
+        With a Dask `client` the toys are spread over its workers, with the same result.
+        """
+        check_names(options, FitOptions)
+        overrides = {"background": true_background, "resolution": true_resolution}
+        actual = {**options, **{name: value for name, value in overrides.items() if value is not None}}
+        run = partial(self._toys, spectrum(masses, visible_masses), positive("events", events), identify, options, actual)
+        if client is None:
+            return run(first_toy, positive("toys", toys))
+        size, end = math.ceil(positive("toys", toys) / TASKS), first_toy + toys
+        tasks = [client.submit(as_csv, run, first, min(size, end - first), pure=False) for first in range(first_toy, end, size)]
+        with tempfile.TemporaryDirectory() as folder:
+            parts = pathlib.Path(folder, "toys.csv")
+            parts.write_bytes(b"".join(client.gather(tasks)))
+            return merge([parts])
+
+    def _toys(
+        self,
+        truth: tuple[list[float], list[float] | None],
+        events: int,
+        identify: bool,
+        assumed: FitOptions,
+        actual: dict[str, Any],
+        first: int,
+        count: int,
+    ) -> Study:
+        both = (effects(assumed, len(self.visible_names)), effects(actual, len(self.visible_names)))
+        return Study(self._native.study(truth, (events, first, count, identify), fitting(assumed), both))
+
+
+def as_csv(run: Callable[[int, int], Study], first: int, count: int) -> bytes:
+    """A worker's toys travel in the stored format, which keeps every digit."""
+    with tempfile.TemporaryDirectory() as folder:
+        part = pathlib.Path(folder, "toys.csv")
+        run(first, count).to_csv(part)
+        return part.read_bytes()
+
+
+def identify(events: Any, *, visible_masses: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Identification:
+    """Ranks every chain with the events' number of visibles."""
+    check_names(options, FitOptions)
+    sample = native(events, None, visible_masses, {})
+    return Identification(_native.identify(sample, fitting(options), effects(options, sample.array().shape[1])))
+
+
+def formulas(topology: str, format: Literal["text", "latex", "markdown", "rust", "dot"] = "text") -> str:
+    """The derivation of any chain, also of one outside the catalogue."""
+    return _native.formulas(topology, format)

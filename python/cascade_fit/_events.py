@@ -1,0 +1,122 @@
+"""Events from files, tables and arrays."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._columns import Array, columns, fields
+from ._results import Inspection, Path
+
+
+class CascadeWarning(UserWarning):
+    """Something was assumed or left out while reading events."""
+
+
+class Events(np.ndarray[Any, np.dtype[np.float64]]):
+    """A read-only array of shape (events, visibles, 4) that remembers the masses and rounding of its source."""
+
+    _source: _native.Events | None = None
+
+
+class ReadOptions(TypedDict, total=False):
+    """The program's options of the same names."""
+
+    chain: str | Sequence[int | Sequence[int]]
+    unit: str
+    columns: Mapping[str, str]
+    particles: Sequence[str]
+    tree: str
+    skip_bad: bool
+
+
+def check_names(options: Mapping[str, Any], known: Any) -> None:
+    for name in options.keys() - known.__annotations__.keys():
+        raise TypeError(f"there is no option {name!r}: choose from {', '.join(known.__annotations__)}")
+
+
+def floats(values: ArrayLike) -> list[float]:
+    return [float(value) for value in np.atleast_1d(np.asarray(values, dtype=np.float64))]
+
+
+def reading(options: ReadOptions) -> dict[str, Any]:
+    check_names(options, ReadOptions)
+    chain = options.get("chain")
+    if chain is not None and not isinstance(chain, str):
+        chain = ",".join("/".join(map(str, np.atleast_1d(place))) for place in chain)
+    defaults = {"unit": None, "tree": None, "skip_bad": False}
+    lists = {"columns": list(options.get("columns", {}).items()), "particles": list(options.get("particles", ()))}
+    return {**defaults, **options, **lists, "chain": chain}
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def convert(data: Any, chain: _native.Chain | None, options: ReadOptions) -> _native.Events:
+    parts = list(data) if isinstance(data, list | tuple) else [data]
+    if parts and all(map(is_path, parts)):
+        for path in parts:
+            os.stat(path)
+        return _native.Events.read(parts, chain, reading(options))
+    if hasattr(data, "arrays") and hasattr(data, "num_entries"):
+        data = data.arrays()
+    elif isinstance(data, list | tuple) and parts and all(map(fields, parts)):
+        data = {str(number): particle for number, particle in enumerate(parts, 1)}
+    if fields(data):
+        named = dict(columns(data))
+        return _native.Events.from_columns(list(named), list(named.values()), chain, reading(options))
+
+    array = np.asarray(data, dtype=np.float64)
+    if array.ndim == 2 and array.shape[1] % 4 == 0:
+        array = array.reshape(len(array), array.shape[1] // 4, 4)
+    if array.ndim != 3 or array.shape[2] != 4:
+        raise ValueError(f"events must have the shape (events, visibles, 4), not {array.shape}")
+    if not options:
+        return _native.Events.from_array(array)
+    return convert(dict(zip(("E", "px", "py", "pz"), np.moveaxis(array, 2, 0), strict=True)), chain, options)
+
+
+def native(
+    data: Any, chain: _native.Chain | None, visible_masses: ArrayLike | None, options: ReadOptions
+) -> _native.Events:
+    events = data._source if isinstance(data, Events) and not options else None
+    if events is None:
+        events = convert(data, chain, options)
+        for warning in events.warnings:
+            warnings.warn(warning, CascadeWarning, stacklevel=3)
+    return events if visible_masses is None else events.with_visible_masses(floats(visible_masses))
+
+
+def wrap(source: _native.Events) -> Events:
+    array: Array = source.array()
+    array.flags.writeable = False
+    events = array.view(Events)
+    events._source = source
+    return events
+
+
+def read(
+    source: Any, topology: str | None = None, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]
+) -> Events:
+    """Reads the cascades of one or more files, or of a table in memory.
+
+    A table may be a dict of arrays, a pandas or pyarrow table, an awkward or `vector` array, a list
+    with one such array a visible, or an uproot tree. `topology` picks the chain of an event record.
+    """
+    return wrap(native(source, None if topology is None else _native.Chain(topology), visible_masses, options))
+
+
+def write(path: Path, events: Any) -> None:
+    """Writes the events as CSV, TSV or Parquet, by the ending of the name."""
+    native(events, None, None, {}).write(path)
+
+
+def inspect(path: Path, **options: Unpack[ReadOptions]) -> Inspection:
+    """Lists what a file holds: its format, its events and their chains."""
+    os.stat(path)
+    return Inspection(_native.inspect(path, reading(options)))

@@ -1,0 +1,140 @@
+"""Results. Each has the keys of the program's `--json` as attributes, and renders in a notebook."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._columns import Array
+
+Path = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One measured quantity. The paper's two methods give no intervals."""
+
+    name: str
+    value: float
+    interval68: list[float] | None
+    interval95: list[float] | None
+    upper_limit95: float | None
+    fixed: bool
+
+
+class Result:
+    def __init__(self, outcome: _native.Outcome) -> None:
+        self._outcome = outcome
+        self._json: dict[str, Any] = json.loads(outcome.json())
+        self.warnings: list[str] = self._json.get("warnings", [])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the program prints with `--json`."""
+        return self._json
+
+    def __repr__(self) -> str:
+        return "\n".join([self._outcome.text(), *(f"warning: {warning}" for warning in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        return self._outcome.html(self.warnings)
+
+
+class Illustrated(Result):
+    def report(self, path: Path, command: str = "cascade_fit, from Python") -> None:
+        """Writes one self-contained HTML page, which records `command` as its origin."""
+        self._outcome.write_report(path, command)
+
+    def plots(self) -> dict[str, str]:
+        """The report's pictures as SVG, by name."""
+        return dict(self._outcome.plots())
+
+
+class Measurement:
+    """The fit of one chain. `draws` has one spectrum a row, as corner takes it."""
+
+    def __init__(self, fit: dict[str, Any], draws: Array) -> None:
+        self.topology: str = fit["topology"]
+        self.events: int = fit["events"]
+        self.method: str = fit["method"]
+        self.status: str = fit["status"]
+        self.masses = [Estimate(**mass) for mass in fit["masses"]]
+        self.gaps = [Estimate(**gap) for gap in fit["gaps"]]
+        self.names = [mass.name for mass in self.masses]
+        self.values: Array = np.array([mass.value for mass in self.masses])
+        self.correlations: Array = np.array(fit["correlations"])
+        self.draws = draws
+        self.effective_sample_size: float | None = fit["effective_sample_size"]
+        self.log_evidence: float | None = fit["log_evidence"]
+        self.goodness_of_fit: float | None = fit["goodness_of_fit"]
+        self.max_mass: float = fit["max_mass"]
+        self.background = fit["background"] and Estimate(**fit["background"])
+        self.signal_probabilities: Array = np.array(fit["signal_probabilities"])
+        self.assignments: dict[str, Any] | None = fit["assignments"]
+        self.modes: list[dict[str, Any]] = fit["modes"]
+        self.exclusion: dict[str, Any] | None = fit["exclusion"]
+
+
+class Fit(Illustrated, Measurement):
+    """The masses of one chain. Read `status` and `warnings` before quoting them."""
+
+    def __init__(self, outcome: _native.Outcome) -> None:
+        Illustrated.__init__(self, outcome)
+        Measurement.__init__(self, self._json, outcome.rows(0))
+
+
+class Candidate(Measurement):
+    """One chain of a ranking."""
+
+    def __init__(self, fit: dict[str, Any], draws: Array) -> None:
+        super().__init__(fit, draws)
+        self.probability: float | None = fit["probability"]
+        self.warnings: list[str] = fit["warnings"]
+
+    def __repr__(self) -> str:
+        return f"<{self.topology}: {self.status}, probability {self.probability}>"
+
+
+class Identification(Illustrated):
+    """The chains, the best first."""
+
+    def __init__(self, outcome: _native.Outcome) -> None:
+        super().__init__(outcome)
+        self.best: str | None = self._json["best"]
+        self.decided: bool = self._json["decided"]
+        self.ranking = [Candidate(fit, outcome.rows(place)) for place, fit in enumerate(self._json["ranking"])]
+
+
+class Study(Illustrated):
+    """Pseudo-experiments. `values` has each toy's fitted masses, or NaN if it failed."""
+
+    def __init__(self, outcome: _native.Outcome) -> None:
+        super().__init__(outcome)
+        self.toys: int = self._json["toys"]
+        self.failed: int = self._json["failed"]
+        self.masses: list[dict[str, Any]] = self._json["masses"]
+        self.directions: list[dict[str, Any]] = self._json["directions"]
+        self.chosen: list[dict[str, Any]] = self._json["chosen"]
+        self.values = outcome.rows(0)
+
+    def to_csv(self, path: Path) -> None:
+        """Saves each toy's result, as `--toys-csv` does."""
+        self._outcome.write_toys(path)
+
+
+class Inspection(Result):
+    """What a file holds."""
+
+    def __init__(self, outcome: _native.Outcome) -> None:
+        super().__init__(outcome)
+        self.format: str = self._json["format"]
+        self.events: int = self._json["events"]
+        self.chains: list[dict[str, Any]] = self._json["chains"]
+
+
+def merge(paths: Sequence[Path]) -> Study:
+    """Joins the saved parts of a study, as if it had run in one go."""
+    return Study(_native.merge(list(paths)))

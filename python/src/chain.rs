@@ -1,0 +1,143 @@
+//! A chain of the catalogue, and what can be done with it.
+
+use crate::events::Events;
+use crate::options::{Fitting, Imperfections, spectrum};
+use crate::results::{Outcome, Subject};
+use crate::{interruptible, invalid};
+use cascade_codegen::DecayGraph;
+use cascade_runtime::{Experiment, Simulation, Topology, seeded_rng};
+use numpy::{PyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering;
+
+/// The masses of the heavy particles, and perhaps of the visibles.
+type Masses = (Vec<f64>, Option<Vec<f64>>);
+
+#[pyclass(frozen)]
+pub struct Chain(pub cascade_topologies::Chain);
+
+#[pymethods]
+impl Chain {
+    #[new]
+    fn new(description: &str) -> PyResult<Self> {
+        cascade_topologies::find(description).map(Self).map_err(invalid)
+    }
+
+    fn names(&self) -> (&str, Vec<&str>, Vec<&str>) {
+        (self.0.name(), self.0.mass_names(), self.0.visible_names())
+    }
+
+    fn sample(
+        &self,
+        py: Python,
+        truth: Masses,
+        count: usize,
+        boost: f64,
+        effects: Imperfections,
+        seed: u64,
+    ) -> PyResult<Events> {
+        let (chain, truth, options) = (
+            self.0.clone(),
+            spectrum(&truth.0, truth.1)?,
+            Simulation::new().boost(boost).effects(effects.effects()),
+        );
+        interruptible(py, move |_| chain.simulate(&truth, count, &options, &mut seeded_rng(seed)))
+            .map(|it| it.events.into())
+    }
+
+    fn endpoints(&self, py: Python, masses: Masses) -> PyResult<Vec<(Vec<usize>, f64, bool)>> {
+        let spectrum = spectrum(&masses.0, masses.1)?;
+        let endpoints = py.detach(|| self.0.endpoints(&spectrum)).map_err(invalid)?;
+        Ok(endpoints.into_iter().map(|it| (it.particles, it.max_m2, it.numerical)).collect())
+    }
+
+    fn log_densities<'py>(
+        &self,
+        py: Python<'py>,
+        events: &Events,
+        masses: Vec<f64>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let (chain, events, spectrum) = (self.0.clone(), events.events.clone(), spectrum(&masses, None)?);
+        let densities = interruptible(py, move |_| chain.log_densities(&events, &spectrum))?;
+        Ok(PyArray1::from_iter(py, densities.into_iter().map(|log| log.unwrap_or(f64::NEG_INFINITY))))
+    }
+
+    fn likelihood(&self, py: Python, events: &Events) -> PyResult<Likelihood> {
+        let (chain, events) = (self.0.clone(), events.events.clone());
+        interruptible(py, move |_| chain.likelihood(&events)).map(Likelihood)
+    }
+
+    fn fit(
+        &self,
+        py: Python,
+        events: &Events,
+        fitting: Fitting,
+        effects: Imperfections,
+    ) -> PyResult<Outcome> {
+        let subject = Subject::new(events, &fitting, effects);
+        let (chain, events, options) =
+            (self.0.clone(), events.events.clone(), fitting.options(&subject.effects)?);
+        let fit = interruptible(py, move |_| chain.fit_with(&events, &options))?;
+        Ok(Outcome::of_fit(self.0.clone(), subject, fit))
+    }
+
+    /// `plan` is the number of events, the first toy, the number of toys, and whether to rank chains.
+    /// `effects` are the assumed ones and the true ones.
+    fn study(
+        &self,
+        py: Python,
+        truth: Masses,
+        plan: (usize, u64, u64, bool),
+        fitting: Fitting,
+        effects: (Imperfections, Imperfections),
+    ) -> PyResult<Outcome> {
+        let (chain, truth, options) =
+            (self.0.clone(), spectrum(&truth.0, truth.1)?, fitting.options(&effects.0.effects())?);
+        let ((events, first, count, rank), simulation) =
+            (plan, Simulation::new().effects(effects.1.effects()));
+        let study = interruptible(py, move |stop| {
+            let experiment = Experiment::new(&chain, truth, events).options(options).simulation(simulation);
+            let experiment = experiment.identify_among(if rank { cascade_topologies::all() } else { &[] });
+            let watch = |_: &_| {
+                if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            experiment.run_watched(first..first.saturating_add(count), watch)
+        });
+        study.map(Outcome::of_study)
+    }
+}
+
+#[pyclass(frozen)]
+pub struct Likelihood(cascade_runtime::Likelihood);
+
+#[pymethods]
+impl Likelihood {
+    /// One spectrum a row.
+    fn log<'py>(&self, py: Python<'py>, spectra: PyReadonlyArray2<f64>) -> Bound<'py, PyArray1<f64>> {
+        let spectra: Vec<_> = spectra.as_array().rows().into_iter().map(|row| row.to_vec()).collect();
+        PyArray1::from_vec(py, py.detach(|| spectra.iter().map(|masses| self.0.log(masses)).collect()))
+    }
+}
+
+#[pyfunction]
+pub fn identify(py: Python, events: &Events, fitting: Fitting, effects: Imperfections) -> PyResult<Outcome> {
+    let subject = Subject::new(events, &fitting, effects);
+    let (events, options) = (events.events.clone(), fitting.options(&subject.effects)?);
+    let ranked =
+        interruptible(py, move |_| cascade_runtime::identify(cascade_topologies::all(), &events, &options))?;
+    Ok(Outcome::of_identification(subject, ranked))
+}
+
+#[pyfunction]
+pub fn formulas(description: &str, format: &str) -> PyResult<String> {
+    let graph: DecayGraph = description.parse().map_err(invalid)?;
+    match format {
+        "text" => Ok(graph.text()),
+        "latex" => Ok(graph.latex()),
+        "markdown" => Ok(graph.markdown()),
+        "rust" => Ok(graph.rust()),
+        "dot" => Ok(graph.dot()),
+        _ => Err(invalid(format!("the format `{format}` is not one of text, latex, markdown, rust, dot"))),
+    }
+}

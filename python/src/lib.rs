@@ -1,0 +1,57 @@
+//! The native half of `cascade_fit`: conversions only. `cascade_fit/_native.pyi` states its interface.
+
+mod chain;
+mod events;
+mod options;
+mod results;
+
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+/// Bad input raises `ValueError` with the program's message.
+fn invalid(error: impl ToString) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+/// Runs `work` on a thread of its own, without the interpreter lock, and watches for Ctrl-C.
+/// That returns at once, and raises the flag by which long work learns to stop.
+fn interruptible<T: Send + 'static, E: ToString>(
+    py: Python,
+    work: impl FnOnce(&AtomicBool) -> Result<T, E> + Send + 'static,
+) -> PyResult<T> {
+    let (sender, mut receiver) = channel();
+    let stop = Arc::new(AtomicBool::new(false));
+    let flag = stop.clone();
+    std::thread::Builder::new()
+        .spawn(move || sender.send(work(&flag).map_err(|error| error.to_string())).is_ok())?;
+    loop {
+        let waited;
+        (waited, receiver) = py.detach(move || (receiver.recv_timeout(Duration::from_millis(50)), receiver));
+        match waited {
+            Ok(outcome) => return outcome.map_err(invalid),
+            Err(RecvTimeoutError::Timeout) => {
+                py.check_signals().inspect_err(|_| stop.store(true, Ordering::Relaxed))?
+            }
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(PyRuntimeError::new_err("Cascade stopped on an internal error"));
+            }
+        }
+    }
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::chain::{Chain, Likelihood, formulas, identify};
+    #[pymodule_export]
+    use super::events::{Events, inspect};
+    #[pymodule_export]
+    use super::results::{Outcome, merge};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
