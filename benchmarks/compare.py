@@ -112,7 +112,10 @@ def compilation(folder: Path) -> Rows:
     chains = ["2+2+3", "2+2+2+2+2+2+2+2", "5+5+5"]
     rows = [[f"`cascade!({it})`", f"{check(f'cascade_runtime::cascade!({it})') - empty:.2f} s"] for it in chains]
     catalogue = (PROJECT / "topologies/src/catalogue.rs").read_text()
-    return [*rows, ["the catalogue's 30 chains", f"{check('{ ' + catalogue.split(chr(10), 1)[1] + ' }') - empty:.2f} s"]]
+    return [
+        *rows,
+        ["the catalogue's 30 chains", f"{check('{ ' + catalogue.split(chr(10), 1)[1] + ' }') - empty:.2f} s"],
+    ]
 
 
 def main() -> None:

@@ -134,11 +134,16 @@ class Chain:
         check_names(options, FitOptions)
         overrides = {"background": true_background, "resolution": true_resolution}
         actual = {**options, **{name: value for name, value in overrides.items() if value is not None}}
-        run = partial(self._toys, spectrum(masses, visible_masses), positive("events", events), identify, options, actual)
+        run = partial(
+            self._toys, spectrum(masses, visible_masses), positive("events", events), identify, options, actual
+        )
         if client is None:
             return run(first_toy, positive("toys", toys))
         size, end = math.ceil(positive("toys", toys) / TASKS), first_toy + toys
-        tasks = [client.submit(as_csv, run, first, min(size, end - first), pure=False) for first in range(first_toy, end, size)]
+        tasks = [
+            client.submit(as_csv, run, first, min(size, end - first), pure=False)
+            for first in range(first_toy, end, size)
+        ]
         with tempfile.TemporaryDirectory() as folder:
             parts = pathlib.Path(folder, "toys.csv")
             parts.write_bytes(b"".join(client.gather(tasks)))

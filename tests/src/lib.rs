@@ -95,3 +95,11 @@ pub fn assert_uniform(values: impl IntoIterator<Item = f64>, context: &str) {
     let statistic = distances.fold(0.0, f64::max) * count.sqrt();
     assert!(statistic < 1.95, "{context}: KS statistic {statistic}");
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/macro.md")]
+struct MacroPage;

@@ -211,7 +211,7 @@ fn senseless_effects_are_refused() {
 
 #[test]
 #[ignore = "needs the public files"]
-fn the_wide_files_and_the_tops_give_their_pole_masses() {
+fn public_files_with_widths_give_their_pole_masses() {
     for (file, name, masses, widths) in [
         ("gluino_chi1_223_wide", "2+2+3", GLUINO, [2.5, 2.0, 0.00015, 0.0]),
         ("gluino_pair_223_wide", "2+2+3", GLUINO, [2.5, 2.0, 0.00015, 0.0]),
