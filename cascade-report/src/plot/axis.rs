@@ -74,7 +74,9 @@ impl Axis {
             let ticks = |most: usize| RangedCoordf64::from(start..end).key_points(most);
             let longest =
                 ticks(most).iter().map(|tick| self.format_ext(tick).chars().count()).max().unwrap_or(0);
-            return ticks((most * 5 / longest.max(5)).max(3));
+            // One tick would show no scale.
+            let fewest = (most * 5 / longest.max(5)).max(3);
+            return (fewest..fewest + 8).map(ticks).find(|ticks| ticks.len() > 1).unwrap_or_default();
         }
         let powers = start.log10().ceil() as i32..=end.log10().floor() as i32;
         let step = powers.clone().count().div_ceil(most.max(1) + 2).max(1);
@@ -123,5 +125,15 @@ impl ValueFormatter<f64> for Axis {
         let text = format!("{value:.*}", (2.0 - size.log10()).clamp(0.0, 15.0) as usize);
         let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
         if text == "-0" { "0".to_owned() } else { text.replace('-', "−") }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_narrow_panel_still_shows_its_scale() {
+        assert_eq!(Axis::linear("pull").between([-4.0, 4.0]).round_ticks(3), [-4.0, -2.0, 0.0, 2.0, 4.0]);
     }
 }
