@@ -1,6 +1,7 @@
 //! The density of single events, straight from D, N and F. It is the plain twin of the kernel.
 
 use super::volume::Cluster;
+use super::{log_measure, log_unit_factor};
 use crate::derived::Derived;
 use crate::events::{in_units, mass_squared};
 use crate::{Error, Events, Momentum, Spectrum};
@@ -81,16 +82,16 @@ pub(crate) fn log_densities(
     spectrum: &Spectrum,
 ) -> Result<Vec<Option<f64>>, Error> {
     chain.likelihood_formulas()?;
-    let measure = chain.cone_formulas()?.measure;
+    let formulas = chain.cone_formulas()?;
     let events = adapted(chain, events, spectrum)?;
     let unit = events.unit();
     let mut evaluator = Evaluator::new(chain, spectrum, unit)?;
     let log_density = |(index, event): (usize, &[Momentum])| {
         let scaled = in_units(event, unit);
         let factors = evaluator.factors(&scaled)?;
-        let to_gev = (measure(&chain.invariants_of(event)) / measure(&chain.invariants_of(&scaled))).ln()
-            + super::log_unit_factor(chain, unit);
-        let log_normalisation = factors.normalisation.ln() + to_gev;
+        let without_measure = factors.normalisation / (formulas.measure)(&chain.invariants_of(&scaled));
+        let log_normalisation =
+            without_measure.ln() + log_unit_factor(chain, unit) + log_measure(chain, formulas, event);
         if !log_normalisation.is_finite() {
             return Err(Error::degenerate(index));
         }

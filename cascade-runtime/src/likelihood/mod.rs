@@ -15,7 +15,9 @@ use crate::derived::{ConeFormulas, Derived};
 use crate::events::in_units;
 use crate::{Error, Events, Momentum};
 use cones::Cones;
+use nalgebra::Matrix4;
 use response::{Place, Position, Probe, steps_in_units};
+use std::f64::consts::PI;
 use volume::Volumes;
 
 const MAX_STAGES: usize = 3;
@@ -50,7 +52,14 @@ pub(crate) fn log_unit_factor(chain: &Derived, unit: f64) -> f64 {
 
 /// ln J. It is common to all chains and spectra, so a coplanar event can do without it.
 pub(crate) fn log_measure(chain: &Derived, formulas: &ConeFormulas, event: &[Momentum]) -> f64 {
-    Some((formulas.measure)(&chain.invariants_of(event))).filter(|it| it.is_normal()).map_or(0.0, f64::ln)
+    let measure = match event {
+        // Δ_4 is the square of this determinant, and loses twice as many digits in a nearly coplanar event.
+        [_, _, _, _] => {
+            2.0 * PI * PI / Matrix4::from_fn(|row, column| event[column].components()[row]).lu().determinant().abs()
+        }
+        _ => (formulas.measure)(&chain.invariants_of(event)),
+    };
+    if measure.is_normal() { measure.ln() } else { 0.0 }
 }
 
 impl Likelihood {
