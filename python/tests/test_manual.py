@@ -34,8 +34,10 @@ def test_commands_print_what_is_shown(page, checkout):
     for session in sessions:
         command, shown = session.split("\n", 1)
         command = command.replace("cargo run --release --", "cascade")
-        run = subprocess.run(command, shell=True, check=False, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-        assert run.returncode == 0, run.stdout
+        run = subprocess.run(
+            command, shell=True, check=False, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
+        assert run.returncode == int(": ruled_out" in shown), run.stdout
         if shown:
             assert shape(run.stdout) == shape(shown), command
 

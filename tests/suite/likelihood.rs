@@ -169,3 +169,22 @@ proptest::proptest! {
         proptest::prop_assert!((plain_sum(&chain, &events, &masses) - plain_sum(&chain, &boosted, &masses)).abs() < 1e-3);
     }
 }
+
+/// A spike here, from an event that also filled the spare lanes, would trap the posterior's walkers.
+#[test]
+fn an_event_within_rounding_of_its_wall_counts_once() {
+    let (chain, truth) = (cascade!(2 + 2 + 3), [500.0, 400.0, 150.0, 100.0]);
+    for seed in 0..20 {
+        let event = toy(&chain, &truth, 0.0, 1, seed)[0].to_vec();
+        let likelihood = chain.likelihood(&Events::new(4, event.clone()).unwrap()).unwrap();
+        let at = |parent: f64| likelihood.log(&[parent, 400.0, 150.0, 100.0]);
+        let (mut outside, mut inside) = (400.0, 500.0);
+        for _ in 0..60 {
+            let middle = f64::midpoint(outside, inside);
+            *(if at(middle).is_finite() { &mut inside } else { &mut outside }) = middle;
+        }
+        let eight = chain.likelihood(&Events::new(4, event.repeat(8)).unwrap()).unwrap();
+        let expected = eight.log(&[inside, 400.0, 150.0, 100.0]) / 8.0;
+        assert!((at(inside) - expected).abs() < 1e-9, "{} and {expected}", at(inside));
+    }
+}

@@ -3,6 +3,7 @@
 use super::{Fit, Problem, Warning};
 use crate::likelihood::cones::Cones;
 use crate::numeric::random::stream;
+use crate::numeric::statistics::mean;
 use crate::posterior::{Peak, Point, Prior, Target};
 use crate::sample::sample;
 use crate::{Events, Likelihood, Momentum, Spectrum};
@@ -74,31 +75,40 @@ impl Problem<'_> {
         Some((pulls.len() as f64 * libm::erfc(worst * FRAC_1_SQRT_2)).min(1.0))
     }
 
-    /// The numbers of the tightest events, if the fit would be much better without them.
+    /// The numbers of the events to blame, if the fit would be much better without the tightest few.
     fn strays(&self, likelihood: &Likelihood, prior: &Prior, draws: &[Point]) -> Option<Vec<usize>> {
-        let count =
-            Some(self.events.len()).filter(|count| (5 * SUSPECTS..=EVENTS_COMPARED).contains(count))?;
+        (5 * SUSPECTS..=EVENTS_COMPARED).contains(&self.events.len()).then_some(())?;
         let peak = Peak::around(draws.iter().step_by(draws.len().div_ceil(40)).copied().collect());
-        let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; count];
-        for point in &peak.points {
-            let clearances = likelihood.clearances(point);
-            ranges
-                .iter_mut()
-                .zip(clearances)
-                .for_each(|([low, high], it)| (*low, *high) = (low.min(it), high.max(it)));
-        }
-        let nearness = |&event: &usize| ranges[event][1] / (ranges[event][1] - ranges[event][0]);
-        let mut events: Vec<_> = (0..count).collect();
-        events.sort_by(|a, b| nearness(a).total_cmp(&nearness(b)));
-
-        let others = likelihood.subset(events.split_off(SUSPECTS));
-        let clearances = |masses: &[f64]| others.clearances(masses);
-        let target =
-            Target { log_likelihood: &|masses| others.varying(masses), clearances: Some(&clearances), prior };
-        let before =
-            peak.points.iter().map(|point| target.log_density(point)).sum::<f64>() / peak.points.len() as f64;
-        let after = peak.climb(&target, stream(self.options.seed, u64::MAX - 5)).height;
-        events.sort_unstable();
-        (after - before > SUSPICIOUS_GAIN).then(|| events.into_iter().map(|index| index + 1).collect())
+        let tightest = by_tightness(likelihood, &peak);
+        let climb_without = |suspects: usize| {
+            let others = likelihood.subset(tightest[suspects..].iter().copied());
+            let (log_likelihood, clearances) =
+                (&|masses: &[f64]| others.varying(masses), &|masses: &[f64]| others.clearances(masses));
+            let target = Target { log_likelihood, clearances: Some(clearances), prior };
+            let before = mean(&peak.points.iter().map(|point| target.log_density(point)).collect::<Vec<_>>());
+            let after = peak.climb(&target, stream(self.options.seed, u64::MAX - 5));
+            (after.height - before, after)
+        };
+        (climb_without(SUSPECTS).0 > SUSPICIOUS_GAIN).then(|| {
+            // A stray squeezes good events against the boundary too. Once all are let go, it lies farthest out.
+            let outermost = by_tightness(likelihood, &climb_without(3 * SUSPECTS).1);
+            let mut numbers: Vec<_> = outermost[..SUSPECTS].iter().map(|index| index + 1).collect();
+            numbers.sort_unstable();
+            numbers
+        })
     }
+}
+
+/// The events in order of their largest clearance over the peak, as a multiple of its range there.
+fn by_tightness(likelihood: &Likelihood, peak: &Peak) -> Vec<usize> {
+    let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; likelihood.cones.len()];
+    for point in &peak.points {
+        for ([low, high], clearance) in ranges.iter_mut().zip(likelihood.clearances(point)) {
+            (*low, *high) = (low.min(clearance), high.max(clearance));
+        }
+    }
+    let room = |&event: &usize| ranges[event][1] / (ranges[event][1] - ranges[event][0]);
+    let mut events: Vec<_> = (0..ranges.len()).collect();
+    events.sort_by(|a, b| room(a).total_cmp(&room(b)));
+    events
 }

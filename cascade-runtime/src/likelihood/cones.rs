@@ -15,7 +15,7 @@ const FRINGE: f64 = 4.0;
 pub(crate) struct Cones {
     pub formulas: &'static ConeFormulas,
     pub level: Level,
-    /// Blocks of eight events, one vector a coefficient. The last event fills up the last block.
+    /// Blocks of eight events, one vector a coefficient. Zeros fill up the last block.
     vectors: Vec<Packed>,
     len: usize,
     largest_s: f64,
@@ -75,7 +75,7 @@ impl Cones {
         let start = self.len / WIDTH * coefficients.len();
         self.vectors.resize(start + coefficients.len(), Packed::default());
         for (vector, &coefficient) in self.vectors[start..].iter_mut().zip(coefficients) {
-            vector.0[self.len % WIDTH..].fill(coefficient);
+            vector.0[self.len % WIDTH] = coefficient;
         }
         self.len += 1;
         self.largest_s = self.largest_s.max(coefficients[0]);
@@ -169,13 +169,10 @@ impl Cones {
             return None;
         }
         let log_of = |index| self.clearance(index, &parameters).ln();
-        let swept = self.formulas.sweep.map(|sweep| sweep(self.level, &self.vectors, &parameters));
+        let swept = self.formulas.sweep.map(|sweep| sweep(self.level, &self.vectors, self.len, &parameters));
         let sum = match swept {
             Some(Swept::Outside) => return None,
-            Some(Swept::Inside(sum)) => match self.len.next_multiple_of(WIDTH) - self.len {
-                0 => sum,
-                padding => sum - padding as f64 * log_of(self.len - 1),
-            },
+            Some(Swept::Inside(sum)) => sum,
             Some(Swept::OutOfRange) | None => (0..self.len).map(log_of).sum(),
         };
         sum.is_finite().then_some(sum)

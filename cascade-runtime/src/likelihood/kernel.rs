@@ -14,7 +14,7 @@ pub trait Kernel {
     fn clearance<V: Lanes>(event: &[V], spectrum: &[V]) -> V;
 }
 
-pub type Sweep = fn(Level, &[Packed], &Parameters) -> Swept;
+pub type Sweep = fn(Level, &[Packed], usize, &Parameters) -> Swept;
 
 pub enum Swept {
     /// The sum of the logarithms of the clearances.
@@ -32,13 +32,15 @@ const MANTISSA_BITS: u32 = 52;
 const EXPONENT_BIAS: u64 = 1023;
 
 /// Runs the kernel over blocks of `COEFFICIENTS` vectors, each vector holding eight events.
+/// The lanes beyond `events` hold zeros.
 pub fn sweep<K: Kernel, const COEFFICIENTS: usize, const PARAMETERS: usize>(
     level: Level,
     vectors: &[Packed],
+    events: usize,
     parameters: &Parameters,
 ) -> Swept {
     let (blocks, _) = vectors.as_chunks::<COEFFICIENTS>();
-    dispatch!(level, simd => sweep_with::<_, K, COEFFICIENTS, PARAMETERS>(simd, blocks, parameters))
+    dispatch!(level, simd => sweep_with::<_, K, COEFFICIENTS, PARAMETERS>(simd, blocks, events, parameters))
 }
 
 // Inlined into the dispatcher, which is the function compiled for the chosen instruction set.
@@ -46,18 +48,23 @@ pub fn sweep<K: Kernel, const COEFFICIENTS: usize, const PARAMETERS: usize>(
 fn sweep_with<S: Simd, K: Kernel, const COEFFICIENTS: usize, const PARAMETERS: usize>(
     simd: S,
     blocks: &[[Packed; COEFFICIENTS]],
+    events: usize,
     parameters: &Parameters,
 ) -> Swept {
-    let mut product = f64x8::splat(simd, 1.0);
-    let mut spectrum = [product; PARAMETERS];
+    let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
+    let mut spectrum = [zero; PARAMETERS];
     for (vector, &parameter) in spectrum.iter_mut().zip(parameters) {
         *vector = f64x8::splat(simd, parameter);
     }
+    // The product starts by cancelling the spare lanes, whose clearance is far from zero.
+    let spare = f64x8::load_array(simd, [7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0, 0.0])
+        .simd_lt((blocks.len() * WIDTH - events) as f64);
+    let mut product = spare.select(one / K::clearance(&[zero; COEFFICIENTS], &spectrum), one);
     let (mut exponents, mut runs) = (u64x8::splat(simd, 0), 0);
     for run in blocks.chunks(RUN) {
         let mut signs = u64x8::splat(simd, 0);
         for block in run {
-            let mut event = [product; COEFFICIENTS];
+            let mut event = [zero; COEFFICIENTS];
             for (vector, packed) in event.iter_mut().zip(block) {
                 *vector = f64x8::load_array_ref(simd, &packed.0);
             }

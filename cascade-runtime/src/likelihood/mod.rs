@@ -55,7 +55,8 @@ pub(crate) fn log_measure(chain: &Derived, formulas: &ConeFormulas, event: &[Mom
     let measure = match event {
         // Δ_4 is the square of this determinant, and loses twice as many digits in a nearly coplanar event.
         [_, _, _, _] => {
-            2.0 * PI * PI / Matrix4::from_fn(|row, column| event[column].components()[row]).lu().determinant().abs()
+            2.0 * PI * PI
+                / Matrix4::from_fn(|row, column| event[column].components()[row]).lu().determinant().abs()
         }
         _ => (formulas.measure)(&chain.invariants_of(event)),
     };

@@ -2,7 +2,7 @@
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
-use std::f64::consts::TAU;
+use rand_distr::StandardNormal;
 
 pub(crate) type Random = Xoshiro256PlusPlus;
 
@@ -17,8 +17,7 @@ pub(crate) fn stream(seed: u64, task: u64) -> Random {
     Random::seed_from_u64(Random::seed_from_u64(seed).next_u64() ^ task)
 }
 
-/// A standard normal number, by Box and Muller's method.
+#[inline]
 pub(crate) fn normal(rng: &mut Random) -> f64 {
-    let radius = (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt();
-    radius * (TAU * rng.random::<f64>()).cos()
+    rng.sample(StandardNormal)
 }

@@ -1,12 +1,17 @@
 //! Several walkers: they climb apart, and then sample until they agree.
 
 use super::peak::{DRAWS_PER_ROUND, Peak};
-use super::walker::{Guide, Walker};
+use super::walker::{Guide, Sweep, Walker};
 use super::{Mixing, Point, Posterior, Target, WALKERS};
 use crate::numeric::random::stream;
 use rayon::prelude::*;
 
 const MAX_R_HAT: f64 = 1.02;
+
+/// Few fits need more sweeps than this for each effective draw.
+const SLOW: usize = 30;
+
+const GUIDING_POINTS: usize = 1000;
 
 pub(crate) struct Ensemble {
     walkers: Vec<Walker>,
@@ -34,13 +39,14 @@ impl Ensemble {
         }
         // Two rounds together settle the walkers on one guide.
         for _ in 0..2 {
-            ensemble.recent = ensemble.walk(target, 2 * DRAWS_PER_ROUND, 1).concat();
+            ensemble.recent = ensemble.walk(target, Sweep::CAUTIOUS, 2 * DRAWS_PER_ROUND, 1).concat();
         }
         ensemble
     }
 
-    fn walk(&mut self, target: &Target, count: usize, thinning: usize) -> Vec<Vec<Point>> {
-        let guide = Guide::new(target, &self.recent);
+    fn walk(&mut self, target: &Target, sweep: Sweep, count: usize, thinning: usize) -> Vec<Vec<Point>> {
+        let some = self.recent.iter().step_by(self.recent.len().div_ceil(GUIDING_POINTS).max(1));
+        let guide = Guide::new(target, &some.copied().collect::<Vec<_>>(), sweep);
         self.walkers.par_iter_mut().map(|walker| walker.walk(target, &guide, count, thinning).0).collect()
     }
 
@@ -49,13 +55,22 @@ impl Ensemble {
         self.walkers.iter_mut().for_each(|walker| walker.log_density = target.log_density(&walker.point));
         let mut runs = vec![Vec::new(); WALKERS];
         let (mut count, mut thinning) = (wanted.next_multiple_of(4) / 2, 1);
+        let (mut sweeps, mut sweep) = (0, Sweep::quick(target));
         loop {
-            runs.iter_mut().zip(self.walk(target, count, thinning)).for_each(|(run, more)| run.extend(more));
+            sweeps += WALKERS * count * thinning;
+            runs.iter_mut()
+                .zip(self.walk(target, sweep, count, thinning))
+                .for_each(|(run, more)| run.extend(more));
             self.recent = runs.concat();
             let mixing = mixing(target, &self.recent);
             let converged = mixing.effective_size >= wanted as f64 && mixing.r_hat < MAX_R_HAT;
-            if converged || self.recent.len() * thinning >= patience * wanted {
+            if converged || sweeps >= patience * wanted {
                 return Posterior { draws: self.recent, mixing, converged };
+            }
+            // A run this slow may have begun before the walkers had arrived.
+            if sweeps > SLOW * wanted && mixing.effective_size < wanted as f64 / 2.0 {
+                runs.iter_mut().for_each(|run| drop(run.drain(..run.len() / 4)));
+                sweep = Sweep::CAUTIOUS;
             }
             let growth = (1.1 * wanted as f64 / mixing.effective_size).clamp(1.2, 3.0);
             // Thinning a long run keeps its memory and the cost of judging it bounded.

@@ -23,13 +23,14 @@ impl Posterior {
     pub fn evidence(&self, target: &Target, seed: u64) -> Option<Evidence> {
         let draws: Vec<_> = self.draws.iter().step_by(self.draws.len().div_ceil(DRAWS)).copied().collect();
         let proposal = Proposal::fit(target, &draws)?;
-        let log_ratio = |point: &Point| match target.log_density(point) {
+        let log_ratio = |(point, proposed): (Point, f64)| match target.log_density(&point) {
             f64::NEG_INFINITY => f64::NEG_INFINITY,
-            log_density => log_density - proposal.log_density(point),
+            log_density => log_density - proposed.ln(),
         };
         let mut rng = stream(seed, WALKERS as u64);
-        let at_posterior: Vec<_> = draws.iter().map(log_ratio).collect();
-        let at_proposal: Vec<_> = draws.iter().map(|_| log_ratio(&proposal.draw(&mut rng))).collect();
+        let at_posterior: Vec<_> =
+            draws.iter().map(|draw| log_ratio((*draw, proposal.density(draw)))).collect();
+        let at_proposal: Vec<_> = draws.iter().map(|_| log_ratio(proposal.draw(&mut rng))).collect();
 
         let shares = |log_ratios: &[f64], sign: f64, log: f64| -> Vec<f64> {
             log_ratios.iter().map(|ratio| 1.0 / (1.0 + (sign * (ratio - log)).exp())).collect()

@@ -1,6 +1,6 @@
 //! One walker's climb, and the cloud of points at its top.
 
-use super::walker::{Guide, Walker};
+use super::walker::{Guide, Sweep, Walker};
 use super::{Point, Target, centre};
 use crate::derived::MAX_MASSES;
 use crate::numeric::random::{Random, normal};
@@ -59,7 +59,7 @@ impl Peak {
         let (mut best, mut calm) = (f64::NEG_INFINITY, 0);
         for _ in 0..MAX_ROUNDS {
             (peak.points, peak.height) =
-                walker.walk(target, &Guide::new(target, &peak.points), DRAWS_PER_ROUND, 1);
+                walker.walk(target, &Guide::new(target, &peak.points, Sweep::CAUTIOUS), DRAWS_PER_ROUND, 1);
             calm = if peak.height > best + 0.5 { 0 } else { calm + 1 };
             best = best.max(peak.height);
             if calm == CALM_ROUNDS {

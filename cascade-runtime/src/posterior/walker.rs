@@ -2,6 +2,7 @@
 //!
 //! Some lines follow the difference of two earlier points, and so take on the shape of the
 //! posterior, however narrow or correlated. The others follow the walls of the allowed region.
+//! Jumps to independent points come in between.
 
 use super::chart::Chart;
 use super::proposal::Proposal;
@@ -13,9 +14,30 @@ use rand::RngExt;
 /// The length of the first bracket, in differences of two points.
 const BRACKET: f64 = 3.0;
 
-/// Steps along walls, or else jumps, for each step along a difference.
-const WALL_STEPS: usize = 5;
-const JUMPS: usize = 3;
+/// The moves of one sweep.
+#[derive(Clone, Copy)]
+pub(super) struct Sweep {
+    /// The chance of a step along a difference.
+    difference: f64,
+    wall_steps: usize,
+    jumps: usize,
+}
+
+impl Sweep {
+    /// A smooth posterior is close enough to the proposal for jumps across its whole width.
+    const SMOOTH: Self = Self { difference: 1.0, wall_steps: 0, jumps: 3 };
+    /// Needs no good picture of the posterior.
+    pub const CAUTIOUS: Self = Self { difference: 1.0, wall_steps: 5, jumps: 0 };
+
+    /// The most effective draws a second on the paper's benchmarks, once the walkers have arrived.
+    /// Only with three stages does the posterior gather at the walls.
+    pub fn quick(target: &Target) -> Self {
+        match target.masses() - 1 {
+            ..=2 => Self { difference: 1.0 / 4.0, wall_steps: 1, jumps: 6 },
+            _ => Self { difference: 1.0 / 3.0, wall_steps: 3, jumps: 4 },
+        }
+    }
+}
 
 /// A bracket shrunk this often has closed on its start.
 const MAX_SHRINKS: usize = 60;
@@ -25,19 +47,22 @@ pub(super) struct Guide {
     /// The points, in each chart.
     charts: Vec<(Chart, Vec<Point>)>,
     walls: Option<Walls>,
-    /// A smooth posterior is close enough to this for jumps across its whole width.
     proposal: Option<Proposal>,
+    sweep: Sweep,
 }
 
 impl Guide {
-    pub fn new(target: &Target, points: &[Point]) -> Self {
+    /// `sweep` is for a target with walls.
+    pub fn new(target: &Target, points: &[Point], sweep: Sweep) -> Self {
+        let sweep = if target.clearances.is_some() { sweep } else { Sweep::SMOOTH };
         let in_chart = |chart: Chart| {
             (chart, points.iter().map(|point| chart.coordinates(point, target.masses())).collect())
         };
         Self {
             charts: target.charts().iter().copied().map(in_chart).collect(),
             walls: Walls::new(target, points),
-            proposal: target.clearances.is_none().then(|| Proposal::fit(target, points)).flatten(),
+            proposal: (sweep.jumps > 0).then(|| Proposal::fit(target, points)).flatten(),
+            sweep,
         }
     }
 }
@@ -66,14 +91,15 @@ impl Walker {
         let mut total = 0.0;
         let draws = (0..count).map(|_| {
             for (chart, points) in charts.by_ref().take(thinning) {
-                self.follow_difference(target, *chart, points);
-                guide
-                    .walls
-                    .iter()
-                    .cycle()
-                    .take(WALL_STEPS)
-                    .for_each(|walls| self.follow_walls(target, walls));
-                guide.proposal.iter().cycle().take(JUMPS).for_each(|proposal| self.jump(target, proposal));
+                if self.rng.random_bool(guide.sweep.difference) {
+                    self.follow_difference(target, *chart, points);
+                }
+                if let Some(walls) = &guide.walls {
+                    (0..guide.sweep.wall_steps).for_each(|_| self.follow_walls(target, walls));
+                }
+                if let Some(proposal) = &guide.proposal {
+                    self.jump(target, proposal, guide.sweep.jumps);
+                }
             }
             total += self.log_density;
             self.point
@@ -92,14 +118,18 @@ impl Walker {
         self.slice(target, [low, 0.0, low + BRACKET], at);
     }
 
-    /// A Metropolis–Hastings step to an independent point.
-    fn jump(&mut self, target: &Target, proposal: &Proposal) {
-        let point = proposal.draw(&mut self.rng);
-        let log_density = target.log_density(&point);
-        let gain =
-            log_density - self.log_density + proposal.log_density(&self.point) - proposal.log_density(&point);
-        if gain > self.rng.random::<f64>().ln() {
-            (self.point, self.log_density) = (point, log_density);
+    /// Metropolis–Hastings steps to independent points.
+    fn jump(&mut self, target: &Target, proposal: &Proposal, count: usize) {
+        let mut proposed_here = proposal.density(&self.point);
+        for _ in 0..count {
+            let (point, proposed) = proposal.draw(&mut self.rng);
+            let log_density = target.log_density(&point);
+            if log_density.is_finite()
+                && (log_density - self.log_density).exp() * proposed_here
+                    > proposed * self.rng.random::<f64>()
+            {
+                (self.point, self.log_density, proposed_here) = (point, log_density, proposed);
+            }
         }
     }
 
