@@ -9,7 +9,7 @@ from pathlib import Path
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pylhe
-from measure import PROJECT, cascade, run, seconds
+from measure import PROJECT, cascade, megabytes, run, seconds
 from posterior import emcee_rate
 from samplers import madspace_rate, root_rate
 
@@ -92,8 +92,8 @@ def large_samples(folder: Path) -> Rows:
     rows, file = [], folder / "events.parquet"
     for count in (1_000, 10_000, 100_000, 1_000_000):
         cascade(f"sample {FIRST} -n {count} -o", file)
-        fit = cascade("fit 2+2+3 --json", file)
-        rows.append([f"{count:,}", f"{fit.seconds:.2f} s", f"{fit.megabytes:.0f} MB", json.loads(fit.output)["status"]])
+        fit, memory = cascade("fit 2+2+3 --json", file), megabytes("fit 2+2+3", file)
+        rows.append([f"{count:,}", f"{fit.seconds:.2f} s", f"{memory:.0f} MB", json.loads(fit.output)["status"]])
     return rows
 
 
@@ -104,7 +104,7 @@ def compilation(folder: Path) -> Rows:
     (crate / "Cargo.toml").write_text(manifest)
 
     def check(expression: str) -> float:
-        (crate / "src/main.rs").write_text(f"fn main() {{ let _chain = {expression}; }}")
+        (crate / "src/main.rs").write_text(f"#![allow(dead_code)] fn main() {{ let _chain = {expression}; }}")
         return run("cargo", "check", "-q", "--config", "build.incremental=false", folder=crate).seconds
 
     check("0")

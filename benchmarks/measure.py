@@ -1,7 +1,7 @@
 """Timing of calls and of the program."""
 
-import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,19 +25,22 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
 class Run:
     output: str
     seconds: float
-    megabytes: float
 
 
 def run(*command: object, folder: Path = PROJECT) -> Run:
-    """Runs a command that must succeed, and measures its time and peak memory."""
+    """Runs a command that must succeed, and measures its time."""
     start = time.perf_counter()
-    words = [str(word) for word in command]
-    with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        raise RuntimeError(f"{' '.join(words)} failed")
-    return Run(output, time.perf_counter() - start, usage.ru_maxrss / 1024)
+    done = subprocess.run([str(word) for word in command], cwd=folder, stdout=subprocess.PIPE, text=True, check=True)
+    return Run(done.stdout, time.perf_counter() - start)
+
+
+def megabytes(arguments: str, *more: object) -> float:
+    """The program's peak memory. A child inherits its parent's peak, so a bare interpreter starts it."""
+    script = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    return int(run(sys.executable, "-S", "-c", script, PROGRAM, *arguments.split(), *more).output) / 1024
 
 
 def cascade(arguments: str, *more: object) -> Run:

@@ -1,7 +1,7 @@
 //! What a file holds.
 
 use crate::error::Error;
-use crate::record::cascades::{Family, Kind};
+use crate::record::cascades::{Family, Few, Kind};
 use crate::record::particles::{class, name};
 use crate::tally::{Tally, weight_warning};
 use crate::{Format, ReadOptions, format};
@@ -83,7 +83,7 @@ pub struct DecayCount {
 /// If the file cannot be read, or has a bad event.
 pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, Error> {
     let mut tally = Tally::new(options.skip_bad);
-    let mut chains = BTreeMap::<Kind, BTreeMap<Vec<u32>, [u64; 2]>>::new();
+    let mut chains = BTreeMap::<Kind, BTreeMap<Few<u32>, [u64; 2]>>::new();
     let mut decays = BTreeMap::<_, u64>::new();
     let scanned = format::scan(path, options, &mut tally, &mut |record, tally| {
         let family = Family::new(record)?;
@@ -104,7 +104,7 @@ pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, Error> 
     chains.sort_by_key(|chain| Reverse((chain.visibles[0].names.len(), chain.count)));
     let mut decays: Vec<_> = decays
         .into_iter()
-        .map(|((parent, daughters), count)| DecayCount { parent, daughters, count })
+        .map(|((parent, daughters), count)| DecayCount { parent, daughters: daughters.to_vec(), count })
         .collect();
     decays.sort_by_key(|decay| Reverse(decay.count));
     let (events, weighted) = (tally.events, tally.weights().and_then(weight_warning));
@@ -124,7 +124,7 @@ fn names(ids: &[u32]) -> Vec<String> {
 }
 
 impl ChainCount {
-    fn new(kind: &Kind, visibles: BTreeMap<Vec<u32>, [u64; 2]>) -> Self {
+    fn new(kind: &Kind, visibles: BTreeMap<Few<u32>, [u64; 2]>) -> Self {
         let visibles = visibles.into_iter().map(|(ids, [count, whole])| VisibleCount {
             names: names(&ids),
             count,
@@ -134,7 +134,7 @@ impl ChainCount {
         visibles.sort_by_key(|visibles| Reverse(visibles.count));
         Self {
             topology: kind.topology(),
-            pdg_ids: kind.ids.clone(),
+            pdg_ids: kind.ids.to_vec(),
             names: names(&kind.ids),
             chain: kind.selector(),
             count: visibles.iter().map(|it| it.count).sum(),

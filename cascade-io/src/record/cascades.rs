@@ -4,16 +4,20 @@ use super::particles::{is_dark, is_neutrino, only_branches};
 use super::{Particle, Record};
 use crate::ChainIds;
 use cascade_runtime::Momentum;
+use smallvec::SmallVec;
 
 /// The limits of the macro.
 const MAX_STAGES: usize = 8;
 const MAX_VISIBLES: usize = 12;
 
+/// A list that is usually short enough to need no allocation.
+pub(crate) type Few<T> = SmallVec<[T; 4]>;
+
 /// What tells chains apart: the heavy particles and the daughters of each, from the parent down.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Kind {
-    pub ids: Vec<u32>,
-    pub daughters: Vec<usize>,
+    pub ids: Few<u32>,
+    pub daughters: Few<usize>,
 }
 
 impl Kind {
@@ -30,7 +34,7 @@ impl Kind {
 pub(crate) struct Family<'a> {
     record: &'a Record,
     /// The daughters of each particle that decays. A copy that a shower passed on has none.
-    daughters: Vec<Vec<usize>>,
+    daughters: Vec<Few<usize>>,
     /// For each particle, the copy of it that left its mother's decay.
     first_copy: Vec<usize>,
     /// Whether a dark particle is among its descendants.
@@ -49,7 +53,7 @@ struct Stage {
 pub(crate) struct Cascade<'a> {
     family: &'a Family<'a>,
     /// From the last decay up.
-    stages: Vec<Stage>,
+    stages: Few<Stage>,
     /// Whether it is not the tail of a longer one.
     pub whole: bool,
 }
@@ -57,10 +61,13 @@ pub(crate) struct Cascade<'a> {
 impl<'a> Family<'a> {
     pub fn new(record: &'a Record) -> Result<Self, String> {
         let particles = &record.particles;
-        let mut children = vec![Vec::new(); particles.len()];
+        let mut children = vec![Few::new(); particles.len()];
         let mut order = Vec::with_capacity(particles.len());
         for (index, particle) in particles.iter().enumerate() {
-            particle.mother.map_or(&mut order, |mother| &mut children[mother]).push(index);
+            match particle.mother {
+                Some(mother) => children[mother].push(index),
+                None => order.push(index),
+            }
         }
         // Mothers come before their daughters in this order. A loop is never reached.
         let mut first_copy: Vec<_> = (0..particles.len()).collect();
@@ -84,7 +91,7 @@ impl<'a> Family<'a> {
             };
             has_dark_descendant[index] = children[index].iter().any(dark);
         }
-        let childless = children.iter().map(Vec::is_empty).collect();
+        let childless = children.iter().map(Few::is_empty).collect();
         let daughters = children
             .into_iter()
             .zip(particles)
@@ -98,7 +105,7 @@ impl<'a> Family<'a> {
     }
 
     /// The ids of the parent and the daughters of each decay.
-    pub fn decays(&self) -> impl Iterator<Item = (u32, Vec<u32>)> {
+    pub fn decays(&self) -> impl Iterator<Item = (u32, Few<u32>)> {
         let decays = self.daughters.iter().enumerate().filter(|(_, daughters)| !daughters.is_empty());
         decays.map(|(parent, daughters)| (self.id(parent), daughters.iter().map(|&it| self.id(it)).collect()))
     }
@@ -117,7 +124,7 @@ impl<'a> Family<'a> {
             let stages = if ends_a_chain { self.ascend(last, chosen.is_some()) } else { continue };
             let tails = (1..=stages.len()).map(|length| Cascade {
                 family: self,
-                stages: stages[..length].to_vec(),
+                stages: Few::from_slice(&stages[..length]),
                 whole: length == stages.len(),
             });
             cascades.extend(tails.filter(|cascade| chosen.is_none_or(|chosen| cascade.has_ids(chosen))));
@@ -126,8 +133,8 @@ impl<'a> Family<'a> {
     }
 
     /// The decays above a particle, as far as they form one line.
-    fn ascend(&self, last: usize, chosen: bool) -> Vec<Stage> {
-        let (mut stages, mut heir, mut visibles) = (Vec::new(), self.first_copy[last], 0);
+    fn ascend(&self, last: usize, chosen: bool) -> Few<Stage> {
+        let (mut stages, mut heir, mut visibles) = (Few::new(), self.first_copy[last], 0);
         while let Some(parent) = self.record.particles[heir].mother {
             let daughters = &self.daughters[parent];
             // Of two alike, as in a decay to two neutralinos, only the first carries the chain.
@@ -159,14 +166,15 @@ impl<'a> Family<'a> {
 }
 
 /// The children in rising order of id if they come from a decay, and else none.
-fn decay(particles: &[Particle], parent: &Particle, mut children: Vec<usize>) -> Vec<usize> {
+fn decay(particles: &[Particle], parent: &Particle, mut children: Few<usize>) -> Few<usize> {
     let passed_on = children.iter().any(|&child| particles[child].id == parent.id);
-    if passed_on
+    if children.len() < 2
+        || passed_on
         || parent.incoming
         || only_branches(parent.id.unsigned_abs())
         || children.len() > 2 * MAX_VISIBLES
     {
-        return Vec::new();
+        return Few::new();
     }
     children.sort_by_key(|&child| particles[child].id.unsigned_abs());
     // Some programs list a stable daughter twice, once in the history and once in the final state.
@@ -175,9 +183,9 @@ fn decay(particles: &[Particle], parent: &Particle, mut children: Vec<usize>) ->
             [&children[place..=place], &children[..place]].map(|some| some.iter().map(|&it| &particles[it]));
         later.into_iter().any(|a| earlier.clone().any(|b| (a.id, a.p) == (b.id, b.p) && a.status != b.status))
     };
-    let distinct: Vec<_> =
+    let distinct: Few<_> =
         (0..children.len()).filter(|&place| !is_repeat(place)).map(|place| children[place]).collect();
-    if distinct.len() > 1 { distinct } else { Vec::new() }
+    if distinct.len() > 1 { distinct } else { Few::new() }
 }
 
 impl Cascade<'_> {

@@ -70,7 +70,7 @@ fn read_event(lines: &mut Lines, record: &mut Record) -> Result<(), Fault> {
     }
     while !lines.current().contains("</event>") {
         next_line(lines)?;
-        if particle(lines.current(), count).is_ok() {
+        if !lines.current().starts_with('<') && particle(lines.current(), count).is_ok() {
             return Err(lines.fault(format!("more particles follow than the {count} that were announced")));
         }
     }

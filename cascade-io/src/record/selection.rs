@@ -151,8 +151,9 @@ impl<'a> Selection<'a> {
                 wanted.len()
             ));
         }
-        if let Some(kind) =
-            wanted.first().filter(|kind| self.shape.as_ref().is_some_and(|shape| *shape != kind.daughters))
+        if let Some(kind) = wanted
+            .first()
+            .filter(|kind| self.shape.as_ref().is_some_and(|shape| shape[..] != kind.daughters[..]))
         {
             warnings.push(format!("the file records these cascades as {}", kind.topology()));
         }
