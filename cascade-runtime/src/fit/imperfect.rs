@@ -10,7 +10,7 @@ use crate::posterior::{Ensemble, Peak, Prior, Target, point};
 const MAX_PASSES: usize = 5;
 
 /// The share of the replicas for those first passes.
-const ROUGH: f64 = 0.25;
+const ROUGH: f64 = 1.0 / 6.0;
 
 /// A mode with less of the posterior than this is not reported.
 const NEGLIGIBLE_WEIGHT: f64 = 0.01;

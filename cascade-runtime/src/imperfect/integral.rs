@@ -13,11 +13,11 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 /// The replicas that are made for each event and order, and those that are kept for each event.
-const MADE: usize = 512;
-const KEPT: usize = 96;
+const MADE: usize = 768;
+const KEPT: usize = 192;
 
 /// Replicas are kept by their density at so many spectra, with their blur widened so that near misses count.
-const PILOTS: usize = 4;
+const PILOTS: usize = 8;
 const WIDENING: f64 = 2.0;
 
 pub(crate) struct Integral<'a> {

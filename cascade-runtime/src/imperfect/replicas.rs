@@ -15,8 +15,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 /// The range of the part of an error that is left as blur. Thin cones get less.
 const BLURRED_PART: [f64; 2] = [0.04, 0.3];
 
-/// The cone may bend by this share of the blur within the blur.
-const BEND: f64 = 0.1;
+/// The cone may bend by this share of the blur within the blur. More makes the intervals too narrow.
+const BEND: f64 = 0.05;
 const PROBES: usize = 48;
 
 /// Even perfect data get this relative blur, which keeps the exact equations of a long chain finite.
