@@ -31,6 +31,8 @@ struct Case {
     options: FitOptions,
     /// The mass to report, counted from the invisible one up.
     reported: usize,
+    /// Its toys, as a multiple of those of the other rows.
+    repeats: u64,
 }
 
 impl Case {
@@ -46,6 +48,7 @@ impl Case {
             distortion: |events, _| Ok(events),
             options,
             reported: 0,
+            repeats: 1,
         })
     }
 
@@ -87,7 +90,8 @@ impl Case {
 }
 
 fn table(docs: &Docs, name: &str, toys: u64, cases: &[Case]) -> Result<()> {
-    let rows = cases.iter().map(|case| case.row(docs.share_of(toys))).collect::<Result<Vec<_>>>()?;
+    let rows =
+        cases.iter().map(|case| case.row(docs.share_of(toys * case.repeats))).collect::<Result<Vec<_>>>()?;
     docs.table(PAGE, name, &HEADINGS, &rows)
 }
 
@@ -99,7 +103,7 @@ pub fn effects(docs: &Docs) -> Result<()> {
     );
     let cases = [
         Case::new("widths of 0.5% on the first two masses", new().widths(&WIDTHS))?,
-        Case::new("resolution 0.1, 0.1, 0.02, 0.02", measured())?,
+        Case { repeats: 3, ..Case::new("resolution 0.1, 0.1, 0.02, 0.02 (300 toys)", measured())? },
         Case::new("20% background, its share fitted", new().background(0.2))?
             .assuming(new().fitted_background()),
         Case::new("visibles 1 and 2 unordered", new().unordered(&[1, 2]))?,
