@@ -88,6 +88,18 @@ pub struct FileOptions {
     /// Skip bad events, and count them
     #[arg(long, help_heading = "Files")]
     skip_bad: bool,
+
+    /// The visibles' masses in GeV, in order of emission [default: read from the events]
+    #[arg(long, value_name = "M,M,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number, help_heading = "Files")]
+    visible_masses: Option<Vec<f64>>,
+
+    /// The most cascades to keep [default: 5000000]
+    #[arg(long, value_name = "N", help_heading = "Files")]
+    max_cascades: Option<u64>,
+
+    /// The most gigabytes to go through without finding a cascade [default: 2]
+    #[arg(long, value_name = "GB", value_parser = number, help_heading = "Files")]
+    max_gap: Option<f64>,
 }
 
 fn column(text: &str) -> Result<(String, String), String> {
@@ -100,6 +112,9 @@ impl FileOptions {
         let mut options = ReadOptions::new().skip_bad(self.skip_bad);
         options = self.chain.iter().cloned().fold(options, ReadOptions::chain);
         options = self.unit.into_iter().fold(options, ReadOptions::unit);
+        options = self.visible_masses.as_deref().into_iter().fold(options, ReadOptions::visible_masses);
+        options = self.max_cascades.into_iter().fold(options, ReadOptions::max_cascades);
+        options = self.max_gap.into_iter().fold(options, ReadOptions::max_gap);
         options = self.tree.iter().fold(options, |options, name| options.tree(name));
         options = self.particles.iter().fold(options, |options, name| options.particle(name));
         self.columns.iter().fold(options, |options, (meaning, name)| options.column(meaning, name))
@@ -114,28 +129,12 @@ pub struct Input {
 
     #[command(flatten)]
     pub options: FileOptions,
-
-    /// The visibles' masses in GeV, in order of emission [default: read from the events]
-    #[arg(long, value_name = "M,M,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
-    visible_masses: Option<Vec<f64>>,
 }
 
 impl Input {
     pub fn read(&self, topology: Option<&dyn Topology>) -> Result<Reading> {
         let options = topology.into_iter().fold(self.options.options(), ReadOptions::topology);
-        let mut reading = cascade_io::read(&self.files, &options)?;
-        if let Some(masses) = &self.visible_masses {
-            for (place, (given, found)) in masses.iter().zip(reading.events.visible_masses()).enumerate() {
-                if let Some(found) = found.filter(|found| (found - given).abs() > 0.01 * found + 1e-3) {
-                    let number = place + 1;
-                    reading.warnings.push(format!(
-                        "visible {number} is given {given} GeV, but weighs {found:.4} GeV in the events"
-                    ));
-                }
-            }
-            reading.events = reading.events.with_visible_masses(masses)?;
-        }
-        Ok(reading)
+        Ok(cascade_io::read(&self.files, &options)?)
     }
 
     /// Names the file in an error that its events caused.

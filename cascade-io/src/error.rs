@@ -47,6 +47,11 @@ impl Fault {
         Self { fatal: true, ..self }
     }
 
+    /// Adds a remedy or a circumstance, in brackets.
+    pub fn remark(self, remark: &str) -> Self {
+        Self { problem: format!("{} ({remark})", self.problem), ..self }
+    }
+
     pub fn in_file(self, file: &Path) -> Error {
         Error { file: file.to_owned(), place: self.place, problem: self.problem }
     }

@@ -5,7 +5,7 @@ use crate::error::Fault;
 use crate::record::{Visitor, hepmc, lhe};
 use crate::table::{self, Collected, Rows};
 use crate::tally::Tally;
-use crate::text::Source;
+use crate::text::{Source, foreign};
 use std::fmt;
 use std::path::Path;
 
@@ -55,42 +55,38 @@ pub(crate) fn scan(
     if source.starts_with(b"PAR1") {
         return Ok((
             Format::Parquet,
-            Some(source.read_as_file(path, |file| table::parquet::read(file, options, tally))?),
+            Some(
+                source
+                    .read_as_file(path, options.max_gap, |file| table::parquet::read(file, options, tally))?,
+            ),
         ));
     }
     if source.starts_with(b"root\0") {
         return Ok((
             Format::Root,
-            Some(source.read_as_file(path, |file| table::root::read(file, options, tally))?),
+            Some(source.read_as_file(path, options.max_gap, |file| table::root::read(file, options, tally))?),
         ));
     }
-    let mut lines = source.into_lines();
+    let (mut lines, mut previous) = (source.into_lines(options.max_gap), String::new());
     for _ in 0..MAX_PREAMBLE {
         if !lines.advance()? {
             break;
         }
         let line = lines.current().trim();
-        let format =
-            match line.strip_prefix("HepMC::").and_then(|it| it.strip_suffix("-START_EVENT_LISTING")) {
-                Some("IO_GenEvent") => Format::HepMc2,
-                Some("Asciiv3") => Format::HepMc3,
-                Some(_) => {
-                    return Err(lines
-                        .fault("this kind of HepMC text is not read: convert it to IO_GenEvent or Asciiv3"));
-                }
-                None if line.contains("<LesHouchesEvents") => Format::Lhe,
-                None => match Rows::at_header(&lines, |names| table::is_header(names, options)) {
-                    Some(rows) => {
-                        return Ok((Format::Csv, Some(table::delimited::read(lines, rows, options, tally)?)));
-                    }
-                    None => continue,
-                },
-            };
-        match format {
-            Format::Lhe => lhe::read(lines, options.unit, tally, visit)?,
-            _ => hepmc::read(lines, format, options.unit, tally, visit)?,
+        if let Some(format) = hepmc::listing(line) {
+            let format = format.map_err(|problem| lines.fault(problem))?;
+            return hepmc::read(lines, format, options.unit, tally, visit).map(|()| (format, None));
         }
-        return Ok((format, None));
+        if lhe::starts_in(line) {
+            return lhe::read(lines, options.unit, tally, visit).map(|()| (Format::Lhe, None));
+        }
+        if let Some(problem) = foreign::by_line(&previous, line) {
+            return Err(Fault::new(problem));
+        }
+        if let Some(rows) = Rows::at_header(&lines, |names| table::is_header(names, options)) {
+            return Ok((Format::Csv, Some(table::delimited::read(lines, rows, options, tally)?)));
+        }
+        line.clone_into(&mut previous);
     }
     Err(Fault::new(
         "this is not Les Houches, HepMC, Parquet or ROOT, and it has no header that names momentum columns, \

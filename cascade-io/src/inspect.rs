@@ -1,8 +1,10 @@
 //! What a file holds.
 
 use crate::error::Error;
-use crate::record::cascades::{Family, Few, Kind};
-use crate::record::particles::{class, name};
+use crate::record::Few;
+use crate::record::kind::{Kind, topology};
+use crate::record::particles::name;
+use crate::record::survey::Survey;
 use crate::tally::{Tally, weight_warning};
 use crate::{Format, ReadOptions, format};
 use cascade_runtime::__private::{Block, Blocks, Table};
@@ -82,30 +84,24 @@ pub struct DecayCount {
 /// # Errors
 /// If the file cannot be read, or has a bad event.
 pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, Error> {
-    let mut tally = Tally::new(options.skip_bad);
-    let mut chains = BTreeMap::<Kind, BTreeMap<Few<u32>, [u64; 2]>>::new();
-    let mut decays = BTreeMap::<_, u64>::new();
+    let (mut tally, mut survey) = (Tally::new(options, 0), Survey::new(options.chain.as_ref()));
     let scanned = format::scan(path, options, &mut tally, &mut |record, tally| {
-        let family = Family::new(record)?;
         record.weight.into_iter().for_each(|weight| tally.weigh(weight));
-        family.decays().for_each(|decay| *decays.entry(decay).or_default() += 1);
-        for cascade in family.cascades(options.chain.as_ref()) {
-            let visibles = cascade.visibles().map(|particle| class(particle.id.unsigned_abs())).collect();
-            let [count, whole] = chains.entry(cascade.kind()).or_default().entry(visibles).or_default();
-            *count += 1;
-            *whole += u64::from(cascade.whole);
-        }
-        Ok(())
+        tally.listed += u64::from(!record.particles.is_empty());
+        survey.take(record)
     });
     let (format, table) = scanned.map_err(|fault| fault.in_file(path))?;
+    survey.advice().into_iter().for_each(|advice| tally.note(&advice));
 
     let mut chains: Vec<_> =
-        chains.into_iter().map(|(kind, visibles)| ChainCount::new(&kind, visibles)).collect();
+        survey.chains().map(|(kind, visibles)| ChainCount::new(kind, visibles)).collect();
     chains.sort_by_key(|chain| Reverse((chain.visibles[0].names.len(), chain.count)));
-    let mut decays: Vec<_> = decays
-        .into_iter()
-        .map(|((parent, daughters), count)| DecayCount { parent, daughters: daughters.to_vec(), count })
-        .collect();
+    let decay = |((parent, daughters), &count): (&(u32, Few<u32>), _)| DecayCount {
+        parent: *parent,
+        daughters: daughters.to_vec(),
+        count,
+    };
+    let mut decays: Vec<_> = survey.decays.iter().map(decay).collect();
     decays.sort_by_key(|decay| Reverse(decay.count));
     let (events, weighted) = (tally.events, tally.weights().and_then(weight_warning));
     let warnings = tally.warnings(path).into_iter().chain(weighted).collect();
@@ -133,7 +129,7 @@ impl ChainCount {
         let mut visibles: Vec<_> = visibles.collect();
         visibles.sort_by_key(|visibles| Reverse(visibles.count));
         Self {
-            topology: kind.topology(),
+            topology: topology(&kind.daughters),
             pdg_ids: kind.ids.to_vec(),
             names: names(&kind.ids),
             chain: kind.selector(),
@@ -142,9 +138,7 @@ impl ChainCount {
             visibles,
         }
     }
-}
 
-impl ChainCount {
     /// One row for the chain, and one for each kind of its visibles.
     fn rows(&self) -> impl Iterator<Item = Vec<String>> {
         let own = vec![

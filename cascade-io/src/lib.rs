@@ -18,6 +18,7 @@ mod error;
 mod format;
 mod inspect;
 mod options;
+mod pool;
 mod read;
 mod record;
 mod table;

@@ -1,20 +1,40 @@
 //! What a user may say about a file.
 
-use cascade_runtime::Topology;
+use cascade_runtime::__private::{Derived, is_degenerate};
+use cascade_runtime::{Momentum, Topology};
 use std::fmt;
 use std::str::FromStr;
 
 /// Options for [`read`](crate::read) and [`inspect`](crate::inspect). Most files need none.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct ReadOptions {
-    /// The name of the topology, and its number of visibles.
-    pub(crate) topology: Option<(&'static str, usize)>,
+    pub(crate) topology: Option<&'static Derived>,
     pub(crate) chain: Option<ChainIds>,
     pub(crate) unit: Option<Unit>,
     pub(crate) columns: Vec<(String, String)>,
     pub(crate) particles: Vec<String>,
     pub(crate) tree: Option<String>,
     pub(crate) skip_bad: bool,
+    pub(crate) visible_masses: Option<Vec<f64>>,
+    pub(crate) max_cascades: u64,
+    pub(crate) max_gap: f64,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self {
+            topology: None,
+            chain: None,
+            unit: None,
+            columns: Vec::new(),
+            particles: Vec::new(),
+            tree: None,
+            skip_bad: false,
+            visible_masses: None,
+            max_cascades: 5_000_000,
+            max_gap: 2.0,
+        }
+    }
 }
 
 impl ReadOptions {
@@ -26,7 +46,7 @@ impl ReadOptions {
     /// Looks for cascades of this shape. Without it, an event record must hold just one whole chain.
     #[must_use]
     pub fn topology(self, topology: &dyn Topology) -> Self {
-        Self { topology: Some((topology.name(), topology.visibles())), ..self }
+        Self { topology: Some(topology.derived()), ..self }
     }
 
     /// Selects the cascades of an event record by their heavy particles.
@@ -66,6 +86,33 @@ impl ReadOptions {
     pub fn skip_bad(self, skip_bad: bool) -> Self {
         Self { skip_bad, ..self }
     }
+
+    /// The visibles' masses in GeV, in place of those in the file. A table then needs only three-momenta.
+    #[must_use]
+    pub fn visible_masses(self, masses: &[f64]) -> Self {
+        Self { visible_masses: Some(masses.to_vec()), ..self }
+    }
+
+    /// The most cascades to keep from all files. The default is five million.
+    #[must_use]
+    pub fn max_cascades(self, max_cascades: u64) -> Self {
+        Self { max_cascades, ..self }
+    }
+
+    /// The most gigabytes to go through without finding a cascade. The default is 2, and a line
+    /// counts as 100 bytes at least.
+    #[must_use]
+    pub fn max_gap(self, gigabytes: f64) -> Self {
+        Self { max_gap: gigabytes, ..self }
+    }
+
+    /// A fit refuses a degenerate event, so it is among the bad ones to skip.
+    pub(crate) fn screen(&self, event: &[Momentum]) -> Result<(), &'static str> {
+        match self.skip_bad && event.len() > 1 && is_degenerate(self.topology, event) {
+            true => Err("the momenta are linearly dependent (collinear or coplanar)"),
+            false => Ok(()),
+        }
+    }
 }
 
 /// A unit of energy. It parses from its name, in any letter case.
@@ -78,11 +125,14 @@ pub enum Unit {
     GeV,
     /// 1000 GeV.
     TeV,
+    /// 0.000001 GeV.
+    KeV,
 }
 
 impl Unit {
     pub(crate) fn to_gev(self, value: f64) -> f64 {
         match self {
+            Self::KeV => value / 1e6,
             Self::MeV => value / 1e3,
             Self::GeV => value,
             Self::TeV => value * 1e3,
@@ -94,11 +144,12 @@ impl FromStr for Unit {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let mut all = [("MeV", Self::MeV), ("GeV", Self::GeV), ("TeV", Self::TeV)].into_iter();
+        let mut all =
+            [("keV", Self::KeV), ("MeV", Self::MeV), ("GeV", Self::GeV), ("TeV", Self::TeV)].into_iter();
         let found = all.find(|(known, _)| known.eq_ignore_ascii_case(name));
         found
             .map(|(_, unit)| unit)
-            .ok_or_else(|| format!("the unit {} is not MeV, GeV or TeV", crate::error::excerpt(name)))
+            .ok_or_else(|| format!("the unit {} is not keV, MeV, GeV or TeV", crate::error::excerpt(name)))
     }
 }
 

@@ -1,7 +1,8 @@
 //! What reading a file counted, assumed and left out.
 
-use crate::error::Fault;
-use cascade_runtime::Rounding;
+use crate::ReadOptions;
+use crate::error::{Fault, Place};
+use cascade_runtime::{Counts, Reason, Rounding};
 use std::path::Path;
 
 /// Weights closer than this share are equal but for their rounding.
@@ -13,9 +14,14 @@ const VALUES_KEPT: usize = 1200;
 #[derive(Default)]
 pub(crate) struct Tally {
     skip_bad: bool,
+    max_cascades: u64,
     /// The good events.
     pub events: u64,
-    pub skipped: u64,
+    /// The cascades that are kept, with those of earlier files.
+    pub kept: u64,
+    /// Events that yield something although nothing is kept, as in an inspection.
+    pub listed: u64,
+    counts: Counts,
     first_skipped: Option<Fault>,
     /// The least and the largest.
     weights: Option<[f64; 2]>,
@@ -24,33 +30,68 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub fn new(skip_bad: bool) -> Self {
-        Self { skip_bad, ..Self::default() }
+    pub fn new(options: &ReadOptions, kept: u64) -> Self {
+        Self { skip_bad: options.skip_bad, max_cascades: options.max_cascades, kept, ..Self::default() }
     }
 
     /// Counts an event. A bad one ends the reading, unless bad events are to be skipped.
     pub fn count(&mut self, event: Result<(), Fault>) -> Result<(), Fault> {
         match event {
-            Ok(()) => self.events += 1,
-            Err(fault) if self.skip_bad && !fault.fatal => {
-                self.skipped += 1;
-                self.first_skipped.get_or_insert(fault);
+            Ok(()) => {
+                self.events += 1;
+                self.counts.events_read += 1;
             }
             Err(fault) if fault.fatal => return Err(fault),
-            Err(fault) => {
-                return Err(Fault {
-                    problem: format!("{} (--skip-bad skips such events)", fault.problem),
-                    ..fault
-                });
+            Err(fault) if self.skip_bad => {
+                self.leave_out(Reason::Bad, 1);
+                self.first_skipped.get_or_insert(fault);
             }
+            Err(fault) => return Err(fault.remark("--skip-bad skips such events")),
         }
         Ok(())
     }
 
+    /// Counts events that are read but not looked at.
+    pub fn leave_out(&mut self, reason: Reason, events: u64) {
+        self.counts.events_read += events;
+        self.counts.leave_out(reason, events);
+    }
+
+    /// The events so far, good or not.
+    pub fn read(&self) -> u64 {
+        self.counts.events_read
+    }
+
+    /// A number that rises as long as the input is of use.
+    pub fn yielded(&self) -> u64 {
+        self.kept + self.listed
+    }
+
+    pub fn keep(&mut self, cascades: u64) -> Result<(), Fault> {
+        self.expect(cascades)?;
+        self.kept += cascades;
+        Ok(())
+    }
+
+    /// Refuses at once if so many more cascades would pass the limit.
+    pub fn expect(&self, cascades: u64) -> Result<(), Fault> {
+        let limit = self.max_cascades;
+        match self.kept.saturating_add(cascades) > limit {
+            true => Err(Fault::new(format!(
+                "there are more cascades than the limit of {limit}: use a part of them, or raise it with --max-cascades"
+            ))
+            .fatal()),
+            false => Ok(()),
+        }
+    }
+
     /// For a file that stops between two events, before its closing line.
-    pub fn cut_off(&mut self, fault: Fault) -> Result<(), Fault> {
-        self.note(&fault.problem);
-        if self.skip_bad { Ok(()) } else { Err(fault) }
+    pub fn cut_off(&mut self, place: Place, problem: &str) -> Result<(), Fault> {
+        if !self.skip_bad {
+            return Err(Fault::at(place, problem).remark("--skip-bad reads the events that are there"));
+        }
+        self.note(problem);
+        Ok(())
     }
 
     pub fn weigh(&mut self, weight: f64) {
@@ -79,18 +120,31 @@ impl Tally {
         self.weights
     }
 
-    pub fn warnings(self, file: &Path) -> Vec<String> {
-        let mut warnings: Vec<_> =
-            self.notes.iter().map(|note| format!("{}: {note}", file.display())).collect();
-        if let Some(first) = self.first_skipped {
-            warnings.push(format!(
-                "skipped {} bad events; the first is {}",
-                self.skipped,
-                first.in_file(file)
-            ));
-        }
-        warnings
+    /// Adds this file's events to the counts of all.
+    pub fn add_to(&self, counts: &mut Counts) {
+        counts.events_read += self.counts.events_read;
+        self.counts.left_out.iter().for_each(|(&reason, &count)| counts.leave_out(reason, count));
     }
+
+    pub fn warnings(self, file: &Path) -> Vec<String> {
+        let left_out = |reason: Reason| self.counts.left_out.get(&reason);
+        let counter_events = left_out(Reason::CounterEvent).map(|count| {
+            format!("{count} counter-events are left out: only the real event of each group is a cascade")
+        });
+        let commented_out = left_out(Reason::CommentedOut)
+            .map(|count| format!("{count} events stand inside comments or the header, and are left out"));
+        let notes = self.notes.iter().cloned().chain(counter_events).chain(commented_out);
+        let skipped = left_out(Reason::Bad).zip(self.first_skipped).map(|(count, first)| {
+            format!("skipped {count} bad events; the first is {}", first.in_file(file))
+        });
+        notes.map(|note| format!("{}: {note}", file.display())).chain(skipped).collect()
+    }
+}
+
+/// Makes room in a list that grows with the input, since a failed allocation would abort the program.
+pub(crate) fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<(), Fault> {
+    list.try_reserve(more)
+        .map_err(|_| Fault::new("the cascades do not fit in memory: use a part of them").fatal())
 }
 
 pub(crate) fn weight_warning(weights: impl IntoIterator<Item = f64> + Clone) -> Option<String> {

@@ -2,9 +2,10 @@
 
 use crate::error::{Error, Fault, excerpt};
 use crate::table::Rows;
+use crate::tally::reserve;
 use crate::text::number::Cells;
 use crate::text::{Lines, Source};
-use crate::write_atomically;
+use crate::{ReadOptions, write_atomically};
 use cascade_runtime::{Status, Study, Toy};
 use std::collections::HashMap;
 use std::path::Path;
@@ -17,6 +18,21 @@ const PER_MASS: [&str; 6] = ["truth", "value", "low68", "high68", "low95", "high
 
 /// Starts the cell of particle names, so that a spreadsheet never runs one as a formula.
 const NAMES_PREFIX: &str = "masses ";
+
+/// A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe comes first.
+const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
+
+fn looks_like_a_formula(text: &str) -> bool {
+    text.trim_start_matches(|c: char| c.is_whitespace() || "'\"".contains(c)).starts_with(FORMULA_STARTS)
+}
+
+fn escaped(text: &str) -> String {
+    if looks_like_a_formula(text) { format!("'{text}") } else { text.to_owned() }
+}
+
+fn unescaped(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| looks_like_a_formula(text)).unwrap_or(cell)
+}
 
 /// Writes one row a toy, with all digits.
 ///
@@ -46,12 +62,11 @@ pub fn write_toys(path: &Path, study: &Study) -> Result<(), Error> {
             row.extend(
                 toy.chosen
                     .clone()
-                    .map(|(chain, probability)| [chain, format!("{probability:?}")])
+                    .map(|(chain, probability)| [escaped(&chain), format!("{probability:?}")])
                     .unwrap_or_default(),
             );
             row.extend(
-                [&study.topology, &study.events.to_string(), &names, &study.settings, FORMAT]
-                    .map(str::to_owned),
+                [&study.topology, &study.events.to_string(), &names, &study.settings, FORMAT].map(escaped),
             );
             csv.write_record(row)?;
         }
@@ -69,7 +84,7 @@ pub fn read_toys(paths: &[impl AsRef<Path>]) -> Result<Study, Error> {
         let joined = |part: Study| {
             whole.take().into_iter().try_fold(part, |part, whole| whole.merge(part)).map_err(Fault::new)
         };
-        let part = Source::open(path).and_then(|source| read(source.into_lines()));
+        let part = Source::open(path).and_then(|source| read(source.into_lines(ReadOptions::new().max_gap)));
         whole = Some(part.and_then(joined).map_err(|fault| fault.in_file(path))?);
     }
     whole.ok_or_else(|| Fault::new("there is nothing to merge").in_file(Path::new("no file")))
@@ -96,7 +111,9 @@ fn read(mut lines: Lines) -> Result<Study, Fault> {
             Some(study) => study.merge(setup).map_err(|error| lines.fault(error))?,
             None => setup,
         });
+        reserve(&mut toys, 1)?;
         toys.push(toy);
+        lines.note_yield(toys.len() as u64);
     }
     let setup = study.ok_or_else(|| Fault::new("the table has no toys"))?;
     let mut whole = setup.clone();
@@ -111,7 +128,11 @@ struct Row<'a> {
 
 impl Row<'_> {
     fn text(&self, column: &str) -> Result<&str, String> {
-        self.row.get(column).copied().ok_or_else(|| format!("the column `{column}` is missing"))
+        self.row
+            .get(column)
+            .copied()
+            .map(unescaped)
+            .ok_or_else(|| format!("the column `{column}` is missing"))
     }
 
     fn parsed<T: std::str::FromStr>(&self, column: &str) -> Result<T, String> {

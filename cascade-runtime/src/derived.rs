@@ -60,7 +60,7 @@ impl Derived {
         self.daughters.len()
     }
 
-    pub(crate) fn visibles(&self) -> usize {
+    pub fn visibles(&self) -> usize {
         self.visible_names.len()
     }
 

@@ -142,6 +142,11 @@ impl Effects {
         }
     }
 
+    /// The number of orders in which the visibles may stand.
+    pub(crate) fn orders(&self) -> usize {
+        self.unordered.iter().flat_map(|group| 1..=group.len()).product()
+    }
+
     /// The groups of unordered visibles, as indices in rising order.
     pub(crate) fn groups(&self) -> impl Iterator<Item = Vec<usize>> {
         self.unordered.iter().map(|group| {
@@ -207,8 +212,7 @@ impl Effects {
             format!("{number} is repeated, or is not a visible's number from 1 to {visibles}")
         } else if self.unordered.iter().any(|group| group.len() < 2) {
             "a group needs two visibles or more".to_owned()
-        } else if self.unordered.iter().flat_map(|group| 1..=group.len()).product::<usize>() > MAX_ASSIGNMENTS
-        {
+        } else if self.orders() > MAX_ASSIGNMENTS {
             format!(
                 "they have more than the limit of {MAX_ASSIGNMENTS} orders; those of one decay need no ordering"
             )

@@ -25,7 +25,9 @@ pub enum Error {
     NoEvents,
 
     /// The chain `2` can be sampled, but not fitted.
-    #[error("one visible forms no invariant mass, so it says nothing about the masses of the chain")]
+    #[error(
+        "one visible forms no invariant mass, so it says nothing about the masses of the chain: a table needs one row a cascade, and not one row a particle"
+    )]
     SingleVisible,
 
     /// The chain has four or more stages.
@@ -44,7 +46,7 @@ impl Error {
 
     pub(crate) fn degenerate(index: usize) -> Self {
         let problem = "its momenta are linearly dependent (collinear or coplanar), \
-                       so its density is not finite: remove it";
+                       so its density is not finite: remove it, or read the file with --skip-bad";
         Self::BadEvent { index, problem: problem.to_owned() }
     }
 }

@@ -31,6 +31,7 @@ mod identify;
 mod imperfect;
 mod layout;
 mod likelihood;
+mod memory;
 mod numeric;
 mod posterior;
 mod region;
@@ -43,7 +44,7 @@ pub use constraints::Constraints;
 pub use effects::Effects;
 pub use endpoints::Endpoint;
 pub use error::Error;
-pub use events::{Events, Momentum, Rounding};
+pub use events::{Counts, Events, Momentum, Reason, Rounding};
 pub use fit::{Assignments, Estimate, Exclusion, Fit, FitOptions, Method, Mode, Status, Warning};
 pub use identify::{Candidate, Identification, identify};
 pub use likelihood::{Factors, Likelihood};
@@ -92,10 +93,12 @@ macro_rules! cascade {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::derived::{ConeFormulas, Derived, EndpointGroup, LikelihoodFormulas};
-    pub use crate::events::mass_squared;
+    pub use crate::events::{count_repeats, is_degenerate, mass_squared};
     pub use crate::layout::{Block, Blocks, Table, decimals, significant};
     pub use crate::likelihood::cones::boundary_distances;
     pub use crate::likelihood::kernel::{Kernel, sweep};
+    pub use crate::memory::check_memory;
     pub use crate::numeric::lanes::{Lanes, levels};
+    pub use crate::study::check_toys;
     pub use cascade_macros::expand;
 }

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._columns import Array
+from ._columns import Array, aligned
 from ._events import Events, check_names, floats, native, wrap
 from ._options import EffectOptions, FitOptions, Resolution, effects, fitting
 from ._results import Fit, Identification, Study, merge
@@ -39,14 +39,14 @@ class Likelihood:
 
     def __call__(self, masses: ArrayLike) -> float | Array:
         """At one spectrum, or at each row of several."""
-        spectra, expected = np.asarray(masses, dtype=np.float64), len(self._chain.mass_names)
+        spectra, expected = aligned(masses), len(self._chain.mass_names)
         if spectra.ndim not in (1, 2) or spectra.shape[-1] != expected:
             raise ValueError(f"masses: {self._chain.topology} has {expected}, but the shape is {spectra.shape}")
         values = self._native.log(np.atleast_2d(spectra))
         return float(values[0]) if spectra.ndim == 1 else values
 
-    def __reduce__(self) -> tuple[Callable[[Array], "Likelihood"], tuple[Array]]:
-        return self._chain.likelihood, (self._events.array(),)
+    def __reduce__(self) -> tuple[Callable[[Events], "Likelihood"], tuple[Events]]:
+        return self._chain.likelihood, (wrap(self._events),)
 
 
 def spectrum(masses: ArrayLike, visible_masses: ArrayLike | None) -> tuple[list[float], list[float] | None]:
@@ -120,6 +120,7 @@ class Chain:
         toys: int = 100,
         *,
         first_toy: int = 0,
+        max_toys: int | None = None,
         visible_masses: ArrayLike | None = None,
         identify: bool = False,
         true_background: float | None = None,
@@ -132,14 +133,15 @@ class Chain:
         With a Dask `client` the toys are spread over its workers, with the same result.
         """
         check_names(options, FitOptions)
+        _native.check_toys(positive("toys", toys), max_toys)
         overrides = {"background": true_background, "resolution": true_resolution}
         actual = {**options, **{name: value for name, value in overrides.items() if value is not None}}
         run = partial(
             self._toys, spectrum(masses, visible_masses), positive("events", events), identify, options, actual
         )
         if client is None:
-            return run(first_toy, positive("toys", toys))
-        size, end = math.ceil(positive("toys", toys) / TASKS), first_toy + toys
+            return run(first_toy, toys)
+        size, end = math.ceil(toys / TASKS), first_toy + toys
         tasks = [
             client.submit(as_csv, run, first, min(size, end - first), pure=False)
             for first in range(first_toy, end, size)

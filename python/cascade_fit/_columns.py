@@ -17,6 +17,12 @@ STORED_NAMES = {"x": "px", "y": "py", "z": "pz", "t": "E", "rho": "pt", "tau": "
 WRAPPERS = {"fP", "fCoordinates"}
 
 
+def aligned(values: Any) -> Array:
+    """As Rust can read it. A field of a packed record array has strides that are no multiples of 8 bytes."""
+    array: Array = np.require(values, np.float64, ["ALIGNED", "C_CONTIGUOUS", "ENSUREARRAY"])
+    return array
+
+
 def fields(table: Any) -> list[Any]:
     """The names of a table's columns, or none for anything else."""
     if isinstance(table, Mapping):
@@ -50,6 +56,6 @@ def numbers(column: Any) -> Array | None:
     """With NaN for a missing value. None for text and for lists of varying length."""
     try:
         plain = column.to_numpy() if hasattr(column, "to_numpy") else column
-        return np.asarray(np.ma.filled(np.ma.asarray(plain, dtype=np.float64), np.nan))
+        return aligned(np.ma.filled(np.ma.asarray(plain, dtype=np.float64), np.nan))
     except (TypeError, ValueError):
         return None

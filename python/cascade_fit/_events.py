@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._columns import Array, columns, fields
+from ._columns import Array, aligned, columns, fields
 from ._results import Inspection, Path
 
 
@@ -18,9 +18,36 @@ class CascadeWarning(UserWarning):
 
 
 class Events(np.ndarray[Any, np.dtype[np.float64]]):
-    """A read-only array of shape (events, visibles, 4) that remembers the masses and rounding of its source."""
+    """A read-only array of shape (events, visibles, 4) that remembers the masses and rounding of its source.
+
+    Slices, copies, pickles and `numpy.concatenate` keep the rounding, which the numbers alone may not show.
+    """
 
     _source: _native.Events | None = None
+    _roundings: tuple[str, ...] = ()
+
+    def __array_finalize__(self, parent: Any) -> None:
+        self._roundings = getattr(parent, "_roundings", ())
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        result = super().__array_function__(function, types, args, kwargs)
+        if function in (np.concatenate, np.vstack):
+            result = result.view(Events)
+            result._roundings = tuple({rounding for part in args[0] for rounding in getattr(part, "_roundings", ())})
+        return result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        counts = self._source.counts() if self._source else None
+        return unpickle, (np.asarray(self), self._roundings, self._source is not None, counts)
+
+
+def unpickle(array: Array, roundings: tuple[str, ...], is_whole: bool, counts: str | None) -> Events:
+    events = array.view(Events)
+    events._roundings = roundings
+    if is_whole:
+        events.flags.writeable = False
+        events._source = _native.Events.from_array(aligned(array), list(roundings), counts)
+    return events
 
 
 class ReadOptions(TypedDict, total=False):
@@ -32,6 +59,8 @@ class ReadOptions(TypedDict, total=False):
     particles: Sequence[str]
     tree: str
     skip_bad: bool
+    max_cascades: int
+    max_gap: float
 
 
 def check_names(options: Mapping[str, Any], known: Any) -> None:
@@ -43,60 +72,62 @@ def floats(values: ArrayLike) -> list[float]:
     return [float(value) for value in np.atleast_1d(np.asarray(values, dtype=np.float64))]
 
 
-def reading(options: ReadOptions) -> dict[str, Any]:
+def reading(options: ReadOptions, visible_masses: list[float] | None = None) -> dict[str, Any]:
     check_names(options, ReadOptions)
     chain = options.get("chain")
     if chain is not None and not isinstance(chain, str):
         chain = ",".join("/".join(map(str, np.atleast_1d(place))) for place in chain)
-    defaults = {"unit": None, "tree": None, "skip_bad": False}
+    defaults = {"unit": None, "tree": None, "skip_bad": False, "max_cascades": None, "max_gap": None}
     lists = {"columns": list(options.get("columns", {}).items()), "particles": list(options.get("particles", ()))}
-    return {**defaults, **options, **lists, "chain": chain}
+    return {**defaults, **options, **lists, "chain": chain, "visible_masses": visible_masses}
 
 
 def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
-def convert(data: Any, chain: _native.Chain | None, options: ReadOptions) -> _native.Events:
+def convert(data: Any, chain: _native.Chain | None, masses: list[float] | None, options: ReadOptions) -> _native.Events:
     parts = list(data) if isinstance(data, list | tuple) else [data]
     if parts and all(map(is_path, parts)):
         for path in parts:
             os.stat(path)
-        return _native.Events.read(parts, chain, reading(options))
+        return _native.Events.read(parts, chain, reading(options, masses))
     if hasattr(data, "arrays") and hasattr(data, "num_entries"):
         data = data.arrays()
     elif isinstance(data, list | tuple) and parts and all(map(fields, parts)):
         data = {str(number): particle for number, particle in enumerate(parts, 1)}
     if fields(data):
-        named = dict(columns(data))
-        return _native.Events.from_columns(list(named), list(named.values()), chain, reading(options))
+        named = {name: None if values is None else aligned(values) for name, values in columns(data)}
+        return _native.Events.from_columns(list(named), list(named.values()), chain, reading(options, masses))
 
-    array = np.asarray(data, dtype=np.float64)
+    array = aligned(data)
     if array.ndim == 2 and array.shape[1] % 4 == 0:
         array = array.reshape(len(array), array.shape[1] // 4, 4)
     if array.ndim != 3 or array.shape[2] != 4:
         raise ValueError(f"events must have the shape (events, visibles, 4), not {array.shape}")
     if not options:
-        return _native.Events.from_array(array)
-    return convert(dict(zip(("E", "px", "py", "pz"), np.moveaxis(array, 2, 0), strict=True)), chain, options)
+        events = _native.Events.from_array(array, list(getattr(data, "_roundings", ())), None)
+        return events if masses is None else events.with_visible_masses(masses)
+    return convert(dict(zip(("E", "px", "py", "pz"), np.moveaxis(array, 2, 0), strict=True)), chain, masses, options)
 
 
 def native(
     data: Any, chain: _native.Chain | None, visible_masses: ArrayLike | None, options: ReadOptions
 ) -> _native.Events:
-    events = data._source if isinstance(data, Events) and not options else None
-    if events is None:
-        events = convert(data, chain, options)
-        for warning in events.warnings:
-            warnings.warn(warning, CascadeWarning, stacklevel=3)
-    return events if visible_masses is None else events.with_visible_masses(floats(visible_masses))
+    masses = None if visible_masses is None else floats(visible_masses)
+    if isinstance(data, Events) and data._source and not options:
+        return data._source if masses is None else data._source.with_visible_masses(masses)
+    events = convert(data, chain, masses, options)
+    for warning in events.warnings:
+        warnings.warn(warning, CascadeWarning, stacklevel=3)
+    return events
 
 
 def wrap(source: _native.Events) -> Events:
     array: Array = source.array()
     array.flags.writeable = False
     events = array.view(Events)
-    events._source = source
+    events._source, events._roundings = source, (source.rounding(),)
     return events
 
 
@@ -116,7 +147,9 @@ def write(path: Path, events: Any) -> None:
     native(events, None, None, {}).write(path)
 
 
-def inspect(path: Path, **options: Unpack[ReadOptions]) -> Inspection:
+def inspect(path: Path, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]) -> Inspection:
     """Lists what a file holds: its format, its events and their chains."""
     os.stat(path)
-    return Inspection(_native.inspect(path, reading(options)))
+    return Inspection(
+        _native.inspect(path, reading(options, None if visible_masses is None else floats(visible_masses)))
+    )

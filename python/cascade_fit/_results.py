@@ -27,20 +27,32 @@ class Estimate:
 
 
 class Result:
+    """It can be pickled, as to leave a worker process. The copy has all numbers and tables, but writes no files."""
+
     def __init__(self, outcome: _native.Outcome) -> None:
-        self._outcome = outcome
+        self._original: _native.Outcome | None = outcome
         self._json: dict[str, Any] = json.loads(outcome.json())
         self.warnings: list[str] = self._json.get("warnings", [])
+        self._text, self._html = outcome.text(), outcome.html(self.warnings)
+
+    @property
+    def _outcome(self) -> _native.Outcome:
+        if self._original is None:
+            raise ValueError("a pickled result cannot draw or write files: do that in the process that made it")
+        return self._original
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_original": None}
 
     def to_dict(self) -> dict[str, Any]:
         """What the program prints with `--json`."""
         return self._json
 
     def __repr__(self) -> str:
-        return "\n".join([self._outcome.text(), *(f"warning: {warning}" for warning in self.warnings)])
+        return "\n".join([self._text, *(f"warning: {warning}" for warning in self.warnings)])
 
     def _repr_html_(self) -> str:
-        return self._outcome.html(self.warnings)
+        return self._html
 
 
 class Illustrated(Result):
@@ -59,6 +71,7 @@ class Measurement:
     def __init__(self, fit: dict[str, Any], draws: Array) -> None:
         self.topology: str = fit["topology"]
         self.events: int = fit["events"]
+        self.counts: dict[str, Any] = fit["counts"]
         self.method: str = fit["method"]
         self.status: str = fit["status"]
         self.masses = [Estimate(**mass) for mass in fit["masses"]]
@@ -105,6 +118,7 @@ class Identification(Illustrated):
         super().__init__(outcome)
         self.best: str | None = self._json["best"]
         self.decided: bool = self._json["decided"]
+        self.counts: dict[str, Any] = self._json["counts"]
         self.ranking = [Candidate(fit, outcome.rows(place)) for place, fit in enumerate(self._json["ranking"])]
 
 

@@ -97,7 +97,10 @@ impl Chain {
         let ((events, first, count, rank), simulation) =
             (plan, Simulation::new().effects(effects.1.effects()));
         let study = interruptible(py, move |stop| {
-            let experiment = Experiment::new(&chain, truth, events).options(options).simulation(simulation);
+            let experiment = Experiment::new(&chain, truth, events)
+                .options(options)
+                .simulation(simulation)
+                .max_toys(count);
             let experiment = experiment.identify_among(if rank { cascade_topologies::all() } else { &[] });
             let watch = |_: &_| {
                 if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -127,6 +130,12 @@ pub fn identify(py: Python, events: &Events, fitting: Fitting, effects: Imperfec
     let ranked =
         interruptible(py, move |_| cascade_runtime::identify(cascade_topologies::all(), &events, &options))?;
     Ok(Outcome::of_identification(subject, ranked))
+}
+
+/// For a whole study, before it is cut into parts.
+#[pyfunction]
+pub fn check_toys(count: u64, limit: Option<u64>) -> PyResult<()> {
+    cascade_runtime::__private::check_toys(count, limit).map_err(invalid)
 }
 
 #[pyfunction]

@@ -17,6 +17,13 @@ fn invalid(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
+/// A forked process inherits a pool of threads but not the threads, and would wait for them forever.
+/// So each call has a pool of its own.
+fn in_own_pool<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, String> {
+    let pool = rayon::ThreadPoolBuilder::new().build().map_err(|error| error.to_string())?;
+    Ok(pool.install(work))
+}
+
 /// Runs `work` on a thread of its own, without the interpreter lock, and watches for Ctrl-C.
 /// That returns at once, and raises the flag by which long work learns to stop.
 fn interruptible<T: Send + 'static, E: ToString>(
@@ -26,8 +33,8 @@ fn interruptible<T: Send + 'static, E: ToString>(
     let (sender, mut receiver) = channel();
     let stop = Arc::new(AtomicBool::new(false));
     let flag = stop.clone();
-    std::thread::Builder::new()
-        .spawn(move || sender.send(work(&flag).map_err(|error| error.to_string())).is_ok())?;
+    let work = move || work(&flag).map_err(|error| error.to_string());
+    std::thread::Builder::new().spawn(move || sender.send(in_own_pool(work).flatten()).is_ok())?;
     loop {
         let waited;
         (waited, receiver) = py.detach(move || (receiver.recv_timeout(Duration::from_millis(50)), receiver));
@@ -46,7 +53,7 @@ fn interruptible<T: Send + 'static, E: ToString>(
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::chain::{Chain, Likelihood, formulas, identify};
+    use super::chain::{Chain, Likelihood, check_toys, formulas, identify};
     #[pymodule_export]
     use super::events::{Events, inspect};
     #[pymodule_export]

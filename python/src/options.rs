@@ -23,6 +23,9 @@ pub struct Reading {
     particles: Vec<String>,
     tree: Option<String>,
     skip_bad: bool,
+    visible_masses: Option<Vec<f64>>,
+    max_cascades: Option<u64>,
+    max_gap: Option<f64>,
 }
 
 impl Reading {
@@ -43,6 +46,9 @@ impl Reading {
             .map_err(|problem: String| invalid(problem))?
             .into_iter()
             .fold(options, ReadOptions::unit);
+        options = self.visible_masses.as_deref().into_iter().fold(options, ReadOptions::visible_masses);
+        options = self.max_cascades.into_iter().fold(options, ReadOptions::max_cascades);
+        options = self.max_gap.into_iter().fold(options, ReadOptions::max_gap);
         options = self.tree.iter().fold(options, |options, name| options.tree(name));
         options = self.particles.iter().fold(options, |options, name| options.particle(name));
         Ok(self.columns.iter().fold(options, |options, (meaning, name)| options.column(meaning, name)))

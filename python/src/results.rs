@@ -1,12 +1,12 @@
 //! A result of any kind, as JSON, text, HTML and a report.
 
 use crate::events::Events;
-use crate::invalid;
 use crate::options::{Fitting, Imperfections};
+use crate::{in_own_pool, invalid};
 use cascade_io::{Inspection, write_atomically};
 use cascade_report::{Report, fragment};
 use cascade_runtime::__private::Blocks;
-use cascade_runtime::{Effects, Fit, Identification, Study};
+use cascade_runtime::{Counts, Effects, Fit, Identification, Study};
 use numpy::PyArray2;
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
@@ -18,6 +18,7 @@ pub struct Subject {
     events: Arc<cascade_runtime::Events>,
     pub effects: Effects,
     seed: u64,
+    counts: Option<Counts>,
     warnings: Vec<String>,
 }
 
@@ -27,6 +28,7 @@ impl Subject {
             events: events.events.clone(),
             effects: effects.effects(),
             seed: fitting.seed,
+            counts: events.counts.clone(),
             warnings: events.warnings.clone(),
         }
     }
@@ -43,11 +45,13 @@ enum Content {
 pub struct Outcome(Content);
 
 impl Outcome {
-    pub fn of_fit(chain: cascade_topologies::Chain, subject: Subject, fit: Fit) -> Self {
+    pub fn of_fit(chain: cascade_topologies::Chain, subject: Subject, mut fit: Fit) -> Self {
+        subject.counts.iter().for_each(|counts| fit.counts.include(counts));
         Self(Content::Fit(chain, subject, Box::new(fit)))
     }
 
-    pub fn of_identification(subject: Subject, ranked: Identification) -> Self {
+    pub fn of_identification(subject: Subject, mut ranked: Identification) -> Self {
+        subject.counts.iter().for_each(|counts| ranked.include_counts(counts));
         Self(Content::Identification(subject, ranked))
     }
 
@@ -124,19 +128,15 @@ impl Outcome {
     }
 
     fn write_report(&self, py: Python, path: PathBuf, command: &str) -> PyResult<()> {
-        let (report, subject) = py.detach(|| self.report())?;
+        let (report, subject) = py.detach(|| in_own_pool(|| self.report())).map_err(invalid)??;
         let page = report.html(command, subject.map(|it| it.seed), subject.map_or(&[], |it| &it.warnings));
         write_atomically(&path, |out| out.write_all(page.as_bytes()))
             .map_err(|error| PyOSError::new_err(error.to_string()))
     }
 
     fn plots(&self, py: Python) -> PyResult<Vec<(String, String)>> {
-        Ok(py
-            .detach(|| self.report())?
-            .0
-            .plots()
-            .map(|(name, svg)| (name.to_owned(), svg.to_owned()))
-            .collect())
+        let (report, _) = py.detach(|| in_own_pool(|| self.report())).map_err(invalid)??;
+        Ok(report.plots().map(|(name, svg)| (name.to_owned(), svg.to_owned())).collect())
     }
 
     fn write_toys(&self, path: PathBuf) -> PyResult<()> {

@@ -1,11 +1,13 @@
 //! One test program, so that the catalogue is linked once.
 
+mod accounting;
 mod compiler;
 mod endpoints;
 mod fit;
 mod fuzz;
 mod identify;
 mod imperfect;
+mod layouts;
 mod likelihood;
 mod long_chains;
 mod paper_tables;

@@ -57,7 +57,7 @@ HepMC::IO_GenEvent-END_EVENT_LISTING
 ";
 
 #[track_caller]
-fn assert_same(a: &Events, b: &Events, tolerance: f64) {
+pub fn assert_same(a: &Events, b: &Events, tolerance: f64) {
     assert_eq!((a.len(), a.visibles()), (b.len(), b.visibles()));
     for (a, b) in
         a.iter().flatten().map(Momentum::components).zip(b.iter().flatten().map(Momentum::components))

@@ -2,7 +2,7 @@ use cascade_io::{Error, Place, ReadOptions, Reading, Unit};
 use cascade_runtime::prelude::*;
 use cascade_tests::{data, toy};
 
-const CLEAN: &str = "E1,px1,py1,pz1,E2,px2,py2,pz2\n6.5,1.5,2,6,13,0,-12,5\n3.5,1,1.5,3,25,7,0,24\n";
+pub const CLEAN: &str = "E1,px1,py1,pz1,E2,px2,py2,pz2\n6.5,1.5,2,6,13,0,-12,5\n3.5,1,1.5,3,25,7,0,24\n";
 
 fn read_bytes(bytes: &[u8]) -> Result<Reading, Error> {
     read_with(bytes, &ReadOptions::new())

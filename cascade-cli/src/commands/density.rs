@@ -1,7 +1,7 @@
 use crate::arguments::{ChainArgument, Input, Masses};
 use crate::output::Output;
 use anyhow::Result;
-use cascade_runtime::__private::Table;
+use cascade_runtime::__private::{Table, count_repeats};
 use cascade_runtime::Topology;
 use serde_json::json;
 
@@ -21,10 +21,16 @@ pub struct Density {
 impl Density {
     pub fn run(self, output: Output) -> Result<()> {
         let chain = self.topology.find()?;
-        let reading = self.input.read(Some(&chain))?;
+        let mut reading = self.input.read(Some(&chain))?;
         let densities = chain
             .log_densities(&reading.events, &self.masses.spectrum()?)
             .map_err(|error| self.input.blame(error))?;
+        if let repeats @ 1.. = count_repeats(&reading.events) {
+            let warning = format!(
+                "{repeats} cascades are exact repeats of others: they are in this sum, but count once in a fit"
+            );
+            reading.warnings.push(warning);
+        }
         let total: Option<f64> = densities.iter().copied().sum();
 
         let shown =
@@ -34,7 +40,7 @@ impl Density {
             table.row(vec![(index + 1).to_string(), shown(density)]);
         }
         table.row(vec!["sum".to_owned(), shown(total)]);
-        let json = json!({ "topology": chain.name(), "log_density": densities, "log_likelihood": total });
+        let json = json!({ "topology": chain.name(), "log_density": densities, "log_likelihood": total, "counts": reading.counts });
         output.result(table, json, &reading.warnings)
     }
 }

@@ -32,9 +32,10 @@ impl Fit {
         let chain = self.topology.find()?;
         let mut reading = self.input.read(Some(&chain))?;
         let effects = self.effects.effects(&self.input.options.options(), &mut reading.warnings)?;
-        let fit = chain
+        let mut fit = chain
             .fit_with(&reading.events, &self.fitting.options().effects(effects.clone()))
             .map_err(|error| self.input.blame(error))?;
+        fit.counts.include(&reading.counts);
         output.result(&fit, &fit, &reading.warnings)?;
         self.pictures.save(
             || Report::of_fit(&chain, &reading.events, &effects, &fit),

@@ -30,7 +30,8 @@ impl Identify {
             &reading.events,
             &self.fitting.options().effects(effects.clone()),
         );
-        let ranked = ranked.map_err(|error| self.input.blame(error))?;
+        let mut ranked = ranked.map_err(|error| self.input.blame(error))?;
+        ranked.include_counts(&reading.counts);
         output.result(&ranked, &ranked, &reading.warnings)?;
         self.pictures.save(
             || Report::of_identification(cascade_topologies::all(), &reading.events, &effects, &ranked),

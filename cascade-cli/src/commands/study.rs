@@ -35,6 +35,10 @@ pub struct Study {
     #[arg(long, value_name = "I", default_value_t = 0)]
     first_toy: u64,
 
+    /// The most toys that one run may have [default: 1000000]
+    #[arg(long, value_name = "K")]
+    max_toys: Option<u64>,
+
     /// Also rank all chains on each toy, and count how often each is chosen
     #[arg(long)]
     identify: bool,
@@ -93,6 +97,7 @@ impl Study {
             .simulation(Simulation::new().effects(actual));
         let experiment =
             experiment.identify_among(if self.identify { cascade_topologies::all() } else { &[] });
+        let experiment = self.max_toys.into_iter().fold(experiment, Experiment::max_toys);
         let end =
             self.first_toy.checked_add(self.toys.get()).context("--first-toy plus --toys is too large")?;
         let bar = ProgressBar::new(self.toys.get())

@@ -27,8 +27,28 @@ impl<'a> Fields<'a> {
         (0..count).try_for_each(|_| self.word(what).map(drop))
     }
 
+    /// An ordinary integer is read in one pass too.
     #[inline]
-    pub fn integer<T: FromStr>(&mut self, what: &str) -> Result<T, String> {
+    pub fn integer<T: FromStr + TryFrom<i64>>(&mut self, what: &str) -> Result<T, String> {
+        let rest = self.0.trim_ascii_start();
+        let (bytes, negative) = (rest.as_bytes(), rest.starts_with('-'));
+        let (mut end, mut size) = (usize::from(negative), 0);
+        while let Some(digit @ b'0'..=b'9') = bytes.get(end).filter(|_| end < 18) {
+            (end, size) = (end + 1, 10 * size + i64::from(digit - b'0'));
+        }
+        match T::try_from(if negative { -size } else { size }) {
+            Ok(value)
+                if end > usize::from(negative) && bytes.get(end).is_none_or(u8::is_ascii_whitespace) =>
+            {
+                self.0 = &rest[end..];
+                Ok(value)
+            }
+            _ => self.any_integer(what),
+        }
+    }
+
+    #[cold]
+    fn any_integer<T: FromStr>(&mut self, what: &str) -> Result<T, String> {
         let word = self.word(what)?;
         word.parse().map_err(|_| invalid(word, what))
     }
@@ -81,6 +101,11 @@ mod tests {
         let (mut fast, mut plain) = (Fields::new(line), Fields::new(line));
         for _ in 0..=line.split_whitespace().count() {
             assert_eq!(fast.real("px"), plain.any_real("px"));
+        }
+        let line = "1 -20\t+3 007 - 1.0 2x 2147483648 -2147483648 12345678901234567890";
+        let (mut fast, mut plain) = (Fields::new(line), Fields::new(line));
+        for _ in 0..=line.split_whitespace().count() {
+            assert_eq!(fast.integer::<i32>("an id"), plain.any_integer("an id"));
         }
     }
 }

@@ -14,6 +14,7 @@ const BEAM: i32 = 4;
 /// An event whose lines are being read.
 struct Draft {
     start: Place,
+    format: Format,
     record: Record,
     /// The particles (version 3) or vertices (version 2) that the `E` line promised.
     announced: usize,
@@ -27,55 +28,77 @@ struct Draft {
     fault: Option<Fault>,
 }
 
+const CUT_OFF: &str = "the file is cut off: it ends without `END_EVENT_LISTING`";
+
+/// The version that a line starts a listing of, if it does.
+pub(crate) fn listing(line: &str) -> Option<Result<Format, &'static str>> {
+    Some(match line.strip_prefix("HepMC::")?.strip_suffix("-START_EVENT_LISTING")? {
+        "IO_GenEvent" => Ok(Format::HepMc2),
+        "Asciiv3" => Ok(Format::HepMc3),
+        _ => Err("this kind of HepMC text is not read: convert it to IO_GenEvent or Asciiv3"),
+    })
+}
+
 pub(crate) fn read(
     mut lines: Lines,
-    format: Format,
+    mut format: Format,
     unit: Option<Unit>,
     tally: &mut Tally,
     visit: &mut Visitor,
 ) -> Result<(), Fault> {
     let mut finish = |draft: Option<Draft>, tally: &mut Tally| {
         let Some(mut draft) = draft else { return Ok(()) };
-        let linked = draft
-            .fault
-            .take()
-            .map_or_else(|| draft.link(format).map_err(|it| Fault::at(draft.start, it)), Err);
+        let linked = match draft.fault.take() {
+            Some(fault) => Err(fault),
+            None => draft.link().map_err(|problem| Fault::at(draft.start, problem)),
+        };
         draft.record.unit = unit.unwrap_or(draft.record.unit);
         draft.record.hand_over(linked, draft.start, tally, visit)
     };
     let (mut draft, mut closed) = (None, false);
     while lines.advance()? {
         let line = lines.current().trim_ascii();
-        if line.starts_with("HepMC::") {
-            closed = line.ends_with("END_EVENT_LISTING");
-            finish(draft.take(), tally)?;
-            continue;
-        }
-        if line.starts_with("E ") && !closed {
-            finish(draft.replace(Draft::new(lines.place())), tally)?;
+        match line.as_bytes() {
+            [b'H', b'e', b'p', b'M', b'C', b':', ..] => {
+                finish(draft.take(), tally)?;
+                if let Some(next) = listing(line) {
+                    if !closed {
+                        tally.note("one of the joined files is cut off: it ends without `END_EVENT_LISTING`");
+                    }
+                    (format, closed) = (next.map_err(|problem| lines.fault(problem))?, false);
+                }
+                closed |= line.contains("END_EVENT_LISTING");
+            }
+            [b'E', b' ' | b'\t', ..] => {
+                closed = false;
+                finish(draft.replace(Draft::new(lines.place(), format)), tally)?;
+            }
+            [b'P' | b'V', b' ' | b'\t', b'-' | b'0'..=b'9', ..] if draft.is_none() => {
+                let fault = Some(lines.fault("no `E` line opens it"));
+                draft = Some(Draft { fault, ..Draft::new(lines.place(), format) });
+            }
+            _ => {}
         }
         if let Some(draft) = draft.as_mut().filter(|draft| draft.fault.is_none()) {
             let taken = if lines.is_unterminated() {
                 Err("the file is cut off".to_owned())
             } else {
-                draft.take(line, format)
+                draft.take(line)
             };
             draft.fault = taken.err().map(|problem| lines.fault(problem));
         }
+        lines.note_yield(tally.yielded());
     }
     finish(draft, tally)?;
-    if closed {
-        Ok(())
-    } else {
-        tally.cut_off(lines.fault("the file is cut off: it ends without `END_EVENT_LISTING`"))
-    }
+    if closed { Ok(()) } else { tally.cut_off(lines.place(), CUT_OFF) }
 }
 
 impl Draft {
-    fn new(start: Place) -> Self {
+    fn new(start: Place, format: Format) -> Self {
         let (record, origins, entering) = (Record::new(Unit::GeV), Vec::new(), HashMap::new());
         Self {
             start,
+            format,
             record,
             announced: 0,
             vertices: 0,
@@ -86,9 +109,9 @@ impl Draft {
         }
     }
 
-    fn take(&mut self, line: &str, format: Format) -> Result<(), String> {
+    fn take(&mut self, line: &str) -> Result<(), String> {
         let mut fields = Fields::new(line);
-        match (fields.word("").unwrap_or(""), format) {
+        match (fields.word("").unwrap_or(""), self.format) {
             ("U", _) => self.record.unit = fields.word("the unit")?.parse()?,
             ("E", Format::HepMc2) => self.event2(fields)?,
             ("V", Format::HepMc2) => self.vertex2(fields)?,
@@ -97,15 +120,23 @@ impl Draft {
                 fields.skip(2, "the number of particles")?;
                 self.announced = check_size(fields.integer("the number of particles")?)?;
             }
-            ("W", _) => {
-                self.record.weight =
-                    fields.word("").ok().map(|it| Fields::new(it).real("the weight")).transpose()?
-            }
+            ("W", _) => self.weights(fields)?,
             ("V", _) => self.vertex3(fields, line)?,
             ("P", _) => self.particle3(fields)?,
             _ => {}
         }
         check_size(self.origins.len().max(self.entering.len())).map(drop)
+    }
+
+    /// Once an event is complete, a `W` line may be the run's, which has the names of the weights.
+    fn weights(&mut self, mut fields: Fields) -> Result<(), String> {
+        let weight = fields.word("").ok().map(|word| Fields::new(word).real("the weight")).transpose();
+        if self.format == Format::HepMc2 || self.origins.len() == self.announced {
+            self.record.weight = self.record.weight.or(weight.unwrap_or(None));
+        } else {
+            self.record.weight = weight?;
+        }
+        Ok(())
     }
 
     fn enter(&mut self, vertex: i64, particle: usize) {
@@ -199,10 +230,10 @@ impl Draft {
     }
 
     /// Checks that all that was announced has come, and turns vertices into mothers.
-    fn link(&mut self, format: Format) -> Result<(), String> {
+    fn link(&mut self) -> Result<(), String> {
         let count = self.origins.len();
         let (found, what) =
-            if format == Format::HepMc2 { (self.vertices, "vertices") } else { (count, "particles") };
+            if self.format == Format::HepMc2 { (self.vertices, "vertices") } else { (count, "particles") };
         if found != self.announced {
             return Err(format!(
                 "{found} {what} are listed, but {} were announced: the file may be cut off",
@@ -216,7 +247,12 @@ impl Draft {
                     return Err(format!("mother {number} is not among the {count} particles"));
                 }
                 Ok(number) => number.checked_sub(1),
-                Err(_) => self.entering.get(&origin).copied().flatten(),
+                Err(_) => match self.entering.get(&origin) {
+                    None if self.format == Format::HepMc3 => {
+                        return Err(format!("vertex {origin} is not listed"));
+                    }
+                    entering => entering.copied().flatten(),
+                },
             };
         }
         Ok(())

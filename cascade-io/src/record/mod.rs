@@ -1,11 +1,16 @@
 //! Generators' event records: particles with links to their mothers.
 
-pub(crate) mod cascades;
+pub(crate) mod cascade;
+pub(crate) mod census;
+mod emission;
+pub(crate) mod family;
 mod fields;
 pub(crate) mod hepmc;
+pub(crate) mod kind;
 pub(crate) mod lhe;
 pub(crate) mod particles;
 pub(crate) mod selection;
+pub(crate) mod survey;
 mod units;
 
 use crate::Unit;
@@ -15,7 +20,14 @@ use crate::tally::Tally;
 /// Ten times a central heavy-ion collision with its history.
 const MAX_PARTICLES: usize = 2_000_000;
 
-pub(crate) type Visitor<'a> = dyn FnMut(&Record, &mut Tally) -> Result<(), String> + 'a;
+/// The limits of the macro.
+const MAX_STAGES: usize = 8;
+const MAX_VISIBLES: usize = 12;
+
+/// A list that is usually short enough to need no allocation.
+pub(crate) type Few<T> = smallvec::SmallVec<[T; 4]>;
+
+pub(crate) type Visitor<'a> = dyn FnMut(&Record, &mut Tally) -> Result<(), Fault> + 'a;
 
 /// One event.
 pub(crate) struct Record {
@@ -28,7 +40,6 @@ pub(crate) struct Record {
 #[derive(Clone, Copy)]
 pub(crate) struct Particle {
     pub id: i32,
-    /// Whether it enters the collision, and so has products but no decay.
     pub incoming: bool,
     pub status: i32,
     pub p: [f64; 3],
@@ -38,7 +49,19 @@ pub(crate) struct Particle {
     pub mother: Option<usize>,
 }
 
+impl Particle {
+    fn components(&self) -> [f64; 4] {
+        [self.energy, self.p[0], self.p[1], self.p[2]]
+    }
+}
+
 impl Record {
+    /// A sole incoming particle decays, while two collide.
+    fn sole_incoming(&self) -> Option<usize> {
+        let mut incoming = (0..self.particles.len()).filter(|&index| self.particles[index].incoming);
+        incoming.next().filter(|_| incoming.next().is_none())
+    }
+
     fn new(unit: Unit) -> Self {
         Self { particles: Vec::new(), weight: None, unit }
     }
@@ -51,12 +74,12 @@ impl Record {
         tally: &mut Tally,
         visit: &mut Visitor,
     ) -> Result<(), Fault> {
-        let number = tally.events + tally.skipped + 1;
+        let number = tally.read() + 1;
         let visited = read.and_then(|()| {
             if number <= units::EVENTS_CHECKED {
                 units::check(self, tally);
             }
-            visit(self, tally).map_err(|problem| Fault::at(start, problem))
+            visit(self, tally).map_err(|fault| Fault { place: Some(start), ..fault })
         });
         tally.count(
             visited

@@ -31,6 +31,39 @@ pub(crate) fn class(id: u32) -> u32 {
     if id <= 5 { 0 } else { id }
 }
 
+pub(super) const GLUON: u32 = 21;
+pub(super) const PHOTON: u32 = 22;
+
+pub(super) fn is_quark(id: u32) -> bool {
+    (1..=8).contains(&id)
+}
+
+/// The digits of a hadron's quarks. A meson's first is 0.
+fn quarks(id: u32) -> Option<[u32; 3]> {
+    let digits = [1000, 100, 10].map(|place| id / place % 10);
+    (id < 1_000_000 && digits[1] > 0 && digits[2] > 0).then_some(digits)
+}
+
+/// A superpartner or an excited state has the charge of the particle that its last digits name.
+pub(super) fn is_charged(id: u32) -> bool {
+    let thirds = |quark: u32| if quark.is_multiple_of(2) { 2 } else { -1 };
+    match quarks(id) {
+        Some([0, quark, antiquark]) => thirds(quark) != thirds(antiquark),
+        Some(baryon) => baryon.map(thirds).iter().sum::<i32>() != 0,
+        None => id / 1_000_000 < 9 && matches!(id % 100_000, 1..=8 | 11 | 13 | 15 | 17 | 24 | 34 | 37),
+    }
+}
+
+/// Whether it is no particle of the Standard Model, no hadron, no nucleus and no generator's own entry.
+pub(super) fn is_unknown(id: u32) -> bool {
+    (26..1_000_000_000).contains(&id) && quarks(id).is_none() && !only_branches(id)
+}
+
+/// Whether a generator may give its daughters in its place. It never does so for leptons, pions, kaons and the η.
+pub(super) fn may_be_unlisted(id: u32) -> bool {
+    !matches!(id, 13 | 15 | 111 | 130 | 211 | 221 | 310 | 311 | 321)
+}
+
 pub(super) fn is_neutrino(id: u32) -> bool {
     matches!(id, 12 | 14 | 16)
 }

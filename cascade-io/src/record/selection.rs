@@ -1,52 +1,146 @@
-//! Keeps the cascades that the user asked for, and explains when that is none or not one kind.
+//! Keeps each reading of a record's cascades that may be wanted, until the whole input has shown which is.
 
-use super::Record;
-use super::cascades::{Cascade, Family, Kind};
-use super::particles::{is_dark, is_neutrino, name};
-use crate::table::Collected;
-use crate::tally::Tally;
+use super::cascade::{Cascade, Ends};
+use super::census::{Census, Fate};
+use super::family::Family;
+use super::kind::{Daughters, Kind, visibles};
+use super::particles::{GLUON, PHOTON, is_dark, is_neutrino};
+use super::{Few, Record};
+use crate::error::Fault;
+use crate::tally::{Tally, reserve};
 use crate::{ReadOptions, Unit};
 use cascade_runtime::{Momentum, Rounding};
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-/// An error lists so many choices at most.
-const CHOICES_SHOWN: usize = 15;
-
-pub(crate) struct Selection<'a> {
-    options: &'a ReadOptions,
-    /// The daughters of each stage of the wanted topology.
-    shape: Option<Vec<usize>>,
-    /// The count of each chain with two or more visibles, and whether it was wanted.
-    kinds: BTreeMap<Kind, (u64, bool)>,
-    visibles: Option<usize>,
+/// The readings that were kept from one file.
+pub(crate) struct Selection {
+    kept: Vec<Kept>,
+    /// The visibles of each, end to end.
     momenta: Vec<Momentum>,
-    matches: u64,
-    with_unseen_visibles: u64,
+    /// The number of events that hold each set of the census's entries.
+    events: BTreeMap<Few<usize>, u64>,
+    /// For each entry, the first of its decays that does not balance.
+    imbalances: BTreeMap<usize, String>,
+    /// Until a cascade is kept: all chains, so that a refusal can list them.
+    pub others: BTreeMap<Kind, u64>,
     unit: Unit,
 }
 
-impl<'a> Selection<'a> {
-    pub fn new(options: &'a ReadOptions) -> Self {
-        let shape = options
-            .topology
-            .map(|(name, _)| name.split('+').filter_map(|count| count.parse().ok()).collect());
-        let (kinds, visibles) = (BTreeMap::new(), options.topology.map(|(_, visibles)| visibles));
-        Self {
-            options,
-            shape,
-            kinds,
-            visibles,
-            momenta: Vec::new(),
-            matches: 0,
-            with_unseen_visibles: 0,
-            unit: Unit::GeV,
-        }
+/// One reading of one cascade.
+struct Kept {
+    /// Indices into the census, and into that entry's readings.
+    entry: u32,
+    reading: u8,
+    photons: u8,
+    gluons: u8,
+    has_unseen_visible: bool,
+    is_unbalanced: bool,
+    weight: Option<f64>,
+}
+
+/// A file's cascades of the chosen chain, and what the user should know about them.
+#[derive(Default)]
+pub(crate) struct Selected {
+    pub momenta: Vec<Momentum>,
+    pub weights: Vec<f64>,
+    pub events_of_other_chains: u64,
+    /// The radiation that was joined to its sources.
+    pub photons: u64,
+    pub gluons: u64,
+    pub with_unseen_visibles: u64,
+    pub unbalanced: u64,
+    pub first_imbalance: Option<String>,
+}
+
+impl Selection {
+    pub fn new() -> Self {
+        let (events, imbalances, others) = Default::default();
+        Self { kept: Vec::new(), momenta: Vec::new(), events, imbalances, others, unit: Unit::GeV }
     }
 
-    /// The number of wanted cascades so far.
-    pub fn matches(&self) -> u64 {
-        self.matches
+    /// An event is taken whole or not at all.
+    pub fn take(
+        &mut self,
+        record: &Record,
+        census: &mut Census,
+        options: &ReadOptions,
+        tally: &mut Tally,
+    ) -> Result<(), Fault> {
+        self.unit = record.unit;
+        let family = Family::new(record);
+        let (before, mut entries) = ((self.kept.len(), self.momenta.len()), Few::new());
+        let taken = family.for_each_cascade(Ends::of(options.chain.as_ref()), |cascade| {
+            cascade.check_links().map_err(Fault::new)?;
+            let entry = census.place(cascade.variant());
+            entries.push(entry);
+            for (reading, daughters) in census.entries[entry].readings.iter().enumerate() {
+                self.keep(&family, cascade, (entry, reading), daughters, options, tally)?;
+            }
+            Ok(())
+        });
+        if taken.is_err() {
+            self.kept.truncate(before.0);
+            self.momenta.truncate(before.1);
+            return taken;
+        }
+        entries.iter().for_each(|&entry| census.entries[entry].count += 1);
+        tally.keep(
+            entries.iter().filter(|&&entry| !census.entries[entry].readings.is_empty()).count() as u64
+        )?;
+        entries.sort_unstable();
+        entries.dedup();
+        *self.events.entry(entries).or_default() += 1;
+        if self.kept.is_empty() {
+            count_chains(&family, &mut self.others);
+        }
+        Ok(())
+    }
+
+    fn keep(
+        &mut self,
+        family: &Family,
+        cascade: &Cascade,
+        (entry, reading): (usize, usize),
+        daughters: &Daughters,
+        options: &ReadOptions,
+        tally: &mut Tally,
+    ) -> Result<(), Fault> {
+        reserve(&mut self.kept, 1)?;
+        reserve(&mut self.momenta, visibles(daughters))?;
+        let first = self.momenta.len();
+        cascade.momenta(daughters, &mut self.momenta).map_err(Fault::new)?;
+        // Without a topology, this may be a reading that leaves a photon on the line of its source.
+        if options.topology.is_some() || cascade.is_fully_dressed(daughters) {
+            options.screen(&self.momenta[first..]).map_err(Fault::new)?;
+        }
+        let imbalance = cascade.imbalance(daughters);
+        if let Some(problem) = &imbalance {
+            if options.skip_bad {
+                return Err(Fault::new(problem));
+            }
+            self.imbalances
+                .entry(entry)
+                .or_insert_with(|| format!("in event {}, {problem}", tally.read() + 1));
+        }
+        let mut has_unseen_visible = false;
+        for visible in cascade.visibles(daughters) {
+            tally.store(&family.particle(visible).p);
+            has_unseen_visible |= is_neutrino(family.id(visible)) || is_dark(family.id(visible));
+        }
+        let radiated = |id: u32| {
+            let radiation = cascade.emissions(daughters).flat_map(|emission| &emission.radiation);
+            radiation.filter(|(quantum, _)| family.id(*quantum) == id).count() as u8
+        };
+        self.kept.push(Kept {
+            entry: entry as u32,
+            reading: reading as u8,
+            photons: radiated(PHOTON),
+            gluons: radiated(GLUON),
+            has_unseen_visible,
+            is_unbalanced: imbalance.is_some(),
+            weight: family.record.weight,
+        });
+        Ok(())
     }
 
     /// Converts a rounding from the unit of the last event.
@@ -57,127 +151,43 @@ impl<'a> Selection<'a> {
         }
     }
 
-    /// With its ids given, a cascade may be fitted as any chain with as many visibles.
-    fn wants(&self, cascade: &Cascade, visibles: usize) -> bool {
-        match (&self.options.chain, &self.shape) {
-            (Some(_), Some(_)) => self.visibles == Some(visibles),
-            (Some(_), None) => true,
-            (None, Some(shape)) => cascade.daughter_counts().eq(shape.iter().copied()),
-            (None, None) => cascade.whole,
-        }
-    }
-
-    pub fn take(&mut self, record: &Record, tally: &mut Tally) -> Result<(), String> {
-        self.unit = record.unit;
-        let family = Family::new(record)?;
-        let cascades = family.cascades(self.options.chain.as_ref());
-        let cascades = cascades
-            .iter()
-            .map(|cascade| (cascade, cascade.visibles().count()))
-            .filter(|(_, visibles)| *visibles > 1);
-        // An event is taken whole or not at all.
-        let checked = cascades.map(|(cascade, visibles)| {
-            Ok((cascade, self.wants(cascade, visibles).then(|| cascade.momenta()).transpose()?))
-        });
-        for (cascade, momenta) in checked.collect::<Result<Vec<_>, String>>()? {
-            let (count, wanted) = self.kinds.entry(cascade.kind()).or_default();
-            *count += 1;
-            let Some(momenta) = momenta else { continue };
-            *wanted = true;
-            self.matches += 1;
-            let mut ids = cascade.visibles().map(|particle| particle.id.unsigned_abs());
-            self.with_unseen_visibles += u64::from(ids.any(|id| is_neutrino(id) || is_dark(id)));
-            cascade.visibles().for_each(|particle| tally.store(&particle.p));
-            record.weight.into_iter().for_each(|weight| tally.weigh(weight));
-            if *self.visibles.get_or_insert(momenta.len()) == momenta.len() {
-                self.momenta.extend(momenta);
+    pub fn finish(mut self, census: &Census, fates: &[Fate]) -> Selected {
+        let (mut selected, mut start, mut end) = (Selected::default(), 0, 0);
+        for kept in &self.kept {
+            let (entry, reading) = (kept.entry as usize, usize::from(kept.reading));
+            let count = visibles(&census.entries[entry].readings[reading]);
+            if fates[entry] == Fate::Used(reading) {
+                self.momenta.copy_within(start..start + count, end);
+                end += count;
+                selected.weights.extend(kept.weight);
+                selected.photons += u64::from(kept.photons);
+                selected.gluons += u64::from(kept.gluons);
+                selected.with_unseen_visibles += u64::from(kept.has_unseen_visible);
+                selected.unbalanced += u64::from(kept.is_unbalanced);
+                if kept.is_unbalanced && selected.first_imbalance.is_none() {
+                    selected.first_imbalance = self.imbalances.remove(&entry);
+                }
             }
+            start += count;
         }
-        Ok(())
+        self.momenta.truncate(end);
+        let unrelated =
+            self.events.iter().filter(|(entries, _)| entries.iter().all(|&it| fates[it] == Fate::Unrelated));
+        Selected {
+            momenta: self.momenta,
+            events_of_other_chains: unrelated.map(|(_, count)| count).sum(),
+            ..selected
+        }
     }
+}
 
-    pub fn take_table(&mut self, table: Collected) -> Result<(), String> {
-        let found = table.particles.len();
-        let expected = *self.visibles.get_or_insert(found);
-        if found != expected {
-            let wanted = self
-                .options
-                .topology
-                .map_or("the files before it have".to_owned(), |(name, _)| format!("{name} has"));
-            let remedy = if found > expected { ": choose with --particles" } else { "" };
-            return Err(format!(
-                "{wanted} {expected} visibles, but the table has {found} ({}){remedy}",
-                table.particles.join(", ")
-            ));
+/// Counts the chains of two or more visibles, also those that end in a particle of unknown id.
+pub(crate) fn count_chains(family: &Family, counts: &mut BTreeMap<Kind, u64>) {
+    let Ok(()) = family.for_each_cascade(Ends::InvisibleOrUnknown, |cascade| {
+        let kind = cascade.variant().listed;
+        if visibles(&kind.daughters) > 1 {
+            *counts.entry(kind).or_default() += 1;
         }
-        self.matches += (table.momenta.len() / found) as u64;
-        match self.momenta.is_empty() {
-            true => self.momenta = table.momenta,
-            false => self.momenta.extend(table.momenta),
-        }
-        Ok(())
-    }
-
-    pub fn finish(self, warnings: &mut Vec<String>) -> Result<(usize, Vec<Momentum>), String> {
-        let wanted: Vec<_> =
-            self.kinds.iter().filter(|(_, (_, wanted))| *wanted).map(|(kind, _)| kind).collect();
-        let topology = self.options.topology.map_or(String::new(), |(name, _)| format!(" of {name}"));
-        let pooled =
-            self.options.chain.is_some() && wanted.iter().all(|kind| kind.daughters == wanted[0].daughters);
-        if wanted.len() > 1 && !pooled {
-            return Err(format!(
-                "there are several chains{topology}: choose one{}",
-                self.choices(|wanted| wanted)
-            ));
-        }
-        let Some(visibles) =
-            self.visibles.filter(|_| self.matches > 0 && self.momenta.len() as u64 >= self.matches)
-        else {
-            let ids =
-                self.options.chain.as_ref().map_or(String::new(), |chain| format!(" with the ids {chain}"));
-            let others = if self.kinds.is_empty() {
-                String::new()
-            } else {
-                format!(", but there are these{}", self.choices(|_| true))
-            };
-            return Err(format!("there are no cascades{topology}{ids}{others}"));
-        };
-        if self.momenta.len() as u64 != self.matches * visibles as u64 {
-            return Err("the files differ in their number of visibles".to_owned());
-        }
-        if wanted.len() > 1 {
-            warnings.push(format!(
-                "{} chains are pooled, which is right only if their masses are equal",
-                wanted.len()
-            ));
-        }
-        if let Some(kind) = wanted
-            .first()
-            .filter(|kind| self.shape.as_ref().is_some_and(|shape| shape[..] != kind.daughters[..]))
-        {
-            warnings.push(format!("the file records these cascades as {}", kind.topology()));
-        }
-        if self.with_unseen_visibles > 0 {
-            let count = self.with_unseen_visibles;
-            warnings.push(format!("{count} cascades have a second invisible particle, whose true momentum is used as if it were seen"));
-        }
-        Ok((visibles, self.momenta))
-    }
-
-    fn choices(&self, shown: impl Fn(bool) -> bool) -> String {
-        let mut kinds: Vec<_> = self.kinds.iter().filter(|(_, (_, wanted))| shown(*wanted)).collect();
-        kinds.sort_by_key(|(_, (count, _))| Reverse(*count));
-        let lines = kinds.iter().take(CHOICES_SHOWN).map(|(kind, (count, _))| {
-            let names: Vec<_> = kind.ids.iter().map(|&id| name(id)).collect();
-            format!(
-                "\n  {} --chain {}   ({count} of {})",
-                kind.topology(),
-                kind.selector(),
-                names.join(" > ")
-            )
-        });
-        lines
-            .chain((kinds.len() > CHOICES_SHOWN).then(|| "\n  and more, which `inspect` lists".to_owned()))
-            .collect()
-    }
+        Ok::<_, std::convert::Infallible>(())
+    });
 }

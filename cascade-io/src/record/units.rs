@@ -11,6 +11,9 @@ pub(super) const EVENTS_CHECKED: u64 = 20;
 /// E² − p² and the squared mass column agree within this share of E², given six digits or more.
 const AGREEMENT: f64 = 2e-5;
 
+/// A massless particle gets a mass of up to this fraction of its energy from E² − p² in double precision.
+const NOISE: f64 = 1e-7;
+
 impl Particle {
     /// E² − p².
     fn square(&self) -> f64 {
@@ -41,7 +44,9 @@ pub(super) fn check(record: &Record, tally: &mut Tally) {
     for particle in &record.particles {
         disagreeing += usize::from(!particle.mass_column_agrees());
         let mass = if particle.mass_column_agrees() { particle.mass } else { particle.square().sqrt() };
-        if let Some(expected) = known_mass(particle.id.unsigned_abs()).filter(|_| mass > 0.0) {
+        if let Some(expected) =
+            known_mass(particle.id.unsigned_abs()).filter(|_| mass > NOISE * particle.energy)
+        {
             let ratio = record.unit.to_gev(mass) / expected;
             known += 1;
             too_large += usize::from(thousandfold(ratio));

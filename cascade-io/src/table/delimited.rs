@@ -1,11 +1,12 @@
 //! CSV and its relatives, as people save them.
 
+use super::heading::{Stated, words};
 use super::{Collected, Collector, Rows};
+use crate::ReadOptions;
 use crate::error::Fault;
 use crate::tally::Tally;
 use crate::text::Lines;
 use crate::text::number::Cells;
-use crate::{ReadOptions, Unit};
 
 /// A last cell that lacks its line end, and this many characters that all before it had, was cut.
 const MISSING_CHARACTERS: usize = 4;
@@ -19,8 +20,7 @@ pub(crate) fn read(
     let header = lines.place();
     let names = names_with_units(&mut lines, &mut rows)?;
     let names: Vec<_> = names.iter().map(String::as_str).collect();
-    let mut collector =
-        Collector::new(&names, options, tally).map_err(|problem| Fault::at(header, problem))?;
+    let mut collector = Collector::new(&names, Some(header), options, tally)?;
     let ends_in_a_momentum = collector.layout.columns().any(|column| column + 1 == names.len());
     let (mut numbers, mut shortest_last_cell) = (Cells::default(), usize::MAX);
     while let Some(cells) = rows.next(&mut lines) {
@@ -36,11 +36,15 @@ pub(crate) fn read(
             shortest_last_cell = shortest_last_cell.min(length);
             collector
                 .take_row(|column| numbers.number(cells[column]), tally)
-                .map_err(|problem| lines.fault(problem))
+                .map_err(|fault| Fault { place: Some(lines.place()), ..fault })
         });
+        if taken.is_err() {
+            lines.note_bad_row();
+        }
         tally.count(taken)?;
+        lines.note_yield(tally.yielded());
     }
-    Ok(collector.finish(tally))
+    collector.finish(tally)
 }
 
 /// Joins a row of units below the header to the names.
@@ -50,8 +54,7 @@ fn names_with_units(lines: &mut Lines, rows: &mut Rows) -> Result<Vec<String>, F
         return Ok(names);
     }
     let cells = rows.split(lines.current());
-    let is_unit =
-        |cell: &String| super::heading::words(cell).first().is_some_and(|word| word.parse::<Unit>().is_ok());
+    let is_unit = |cell: &String| words(cell).first().is_some_and(|word| Stated::parse(word).is_some());
     if cells.iter().any(is_unit) && !cells.iter().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit())) {
         names
             .iter_mut()

@@ -1,6 +1,7 @@
-//! Reads a column's name: `E1`, `px_1`, `lep1_pt`, `jetEta`, `m2 [MeV]`.
+//! Reads a column's name: `E1`, `px_1`, `lep1_pt`, `jetEta`, `jet_E[0]`, `K_TRUEP_X`, `m2 [MeV]`.
 
 use crate::Unit;
+use std::collections::HashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Component {
@@ -32,31 +33,78 @@ const SPELLINGS: [(&str, Component); 13] = [
     ("m", Mass),
 ];
 
+/// LHCb marks the generator's momenta with this word.
+pub(super) const TRUTH: &str = "true";
+
+/// A unit that a name states.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Stated {
+    Energy(Unit),
+    /// Its size in radians.
+    Angle(f64),
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Heading {
     /// The particle's name in lower case, without separators: `lep1`.
     pub particle: String,
     pub component: Component,
-    /// The unit that the name states.
-    pub unit: Option<Unit>,
+    pub unit: Option<Stated>,
+}
+
+impl Stated {
+    pub fn parse(word: &str) -> Option<Self> {
+        match word {
+            "rad" | "radian" | "radians" => Some(Self::Angle(1.0)),
+            "mrad" => Some(Self::Angle(1e-3)),
+            "deg" | "degree" | "degrees" => Some(Self::Angle(1_f64.to_radians())),
+            _ => word.parse().ok().map(Self::Energy),
+        }
+    }
 }
 
 impl Heading {
+    /// The likeliest meaning of a name on its own.
     pub fn parse(name: &str) -> Option<Self> {
+        Self::meanings(name).into_iter().next()
+    }
+
+    /// The meaning of each name. In `e_m_0` or `phi_E` either word may be the particle: it is the one
+    /// that more columns can belong to.
+    pub fn parse_all(names: &[&str]) -> Vec<Option<Self>> {
+        let meanings: Vec<_> = names.iter().map(|name| Self::meanings(name)).collect();
+        let mut components = HashMap::<_, u8>::new();
+        for meaning in meanings.iter().flatten() {
+            *components.entry(&meaning.particle).or_default() |= 1 << meaning.component as u8;
+        }
+        let support = |meaning: &&Self| components[&meaning.particle].count_ones().min(4);
+        meanings.iter().map(|meanings| meanings.iter().rev().max_by_key(support).cloned()).collect()
+    }
+
+    /// The likeliest first.
+    fn meanings(name: &str) -> Vec<Self> {
         let mut words = words(name);
-        let unit = words.iter().find_map(|word| word.parse().ok());
-        // Whatever follows a unit belongs to it, as in GeV/c^2.
-        let end = words.iter().position(|word| word.parse::<Unit>().is_ok() || word == "rad");
-        words.truncate(end.unwrap_or(words.len()));
-        let spelled = |place: usize| {
-            SPELLINGS.iter().find(|(spelling, _)| words[place] == *spelling).map(|it| (place, it.1))
-        };
+        // Whatever follows a unit belongs to it, as in GeV/c^2, but for an index, as in pt_GeV_1.
+        let end = words.iter().position(|word| Stated::parse(word).is_some()).unwrap_or(words.len());
+        let after = words.split_off(end);
+        if let [_, index] = &after[..] {
+            words.extend(is_number(index).then(|| index.clone()));
+        }
+        let unit = after.first().and_then(|word| Stated::parse(word));
+
         // A lone `e` or `m` may be the particle, as in `e1_pt`, so longer words come first.
-        let long = (0..words.len()).rev().filter(|&place| words[place].len() > 1).find_map(spelled);
-        let (place, component) =
-            long.or_else(|| [words.len().checked_sub(1)?, 0].into_iter().find_map(spelled))?;
-        words.remove(place);
-        Some(Self { particle: words.concat(), component, unit })
+        let long = (0..words.len()).rev().filter(|&place| words[place].len() > 1);
+        let outermost =
+            [words.iter().rposition(|it| !is_number(it)), words.iter().position(|it| !is_number(it))];
+        let mut lone: Vec<_> =
+            outermost.into_iter().flatten().filter(|&place| words[place].len() == 1).collect();
+        lone.sort_by_key(|&place| (place + 1 != words.len(), place != 0));
+        let meaning = |place: usize| {
+            let (_, component) = SPELLINGS.iter().find(|(spelling, _)| words[place] == *spelling)?;
+            let particle = joined([&words[..place], &words[place + 1..]].concat());
+            Some(Self { particle, component: *component, unit })
+        };
+        long.chain(lone).filter_map(meaning).collect()
     }
 }
 
@@ -66,11 +114,33 @@ impl Component {
     }
 }
 
-/// Lower-case runs of letters or of digits. `jetPt` is two words, and `p_T`, `pT` and `GeV` one.
+fn is_number(word: &str) -> bool {
+    word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// A particle's name as the user typed it, in the form that headings give.
+pub(super) fn particle_name(name: &str) -> String {
+    let mut words = words(name);
+    if words.ends_with(&[TRUTH.to_owned(), "p".to_owned()]) {
+        words.pop();
+    }
+    joined(words)
+}
+
+/// With an index moved from the front to the end.
+fn joined(mut words: Vec<String>) -> String {
+    if words.first().is_some_and(|word| is_number(word)) && !words.last().is_some_and(|word| is_number(word))
+    {
+        words.rotate_left(1);
+    }
+    words.concat()
+}
+
+/// Lower-case runs of letters or of digits. `jetPt` and `TRUEPT` are two words, and `p_T`, `pT` and `GeV` one.
 pub(super) fn words(name: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
     let mut previous = ' ';
-    for character in name.chars() {
+    for character in name.replace('°', " deg ").chars() {
         let same_kind = previous.is_alphanumeric() && previous.is_numeric() == character.is_numeric();
         let hump = previous.is_lowercase() && character.is_uppercase();
         let lower: String = character.to_lowercase().collect();
@@ -83,13 +153,18 @@ pub(super) fn words(name: &str) -> Vec<String> {
         }
         previous = character;
     }
-    while let Some(place) =
-        words.windows(2).position(|pair| pair[0] == "p" && ["x", "y", "z", "t"].contains(&&*pair[1]))
-    {
-        let axis = words.remove(place + 1);
-        words[place] += &axis;
+    let mut joined: Vec<String> = Vec::new();
+    for word in words {
+        let component =
+            word.strip_prefix(TRUTH).filter(|it| *it == "p" || SPELLINGS.iter().any(|known| known.0 == *it));
+        match (&mut joined[..], word.as_str(), component) {
+            (_, _, Some(component)) => joined.extend([TRUTH.to_owned(), component.to_owned()]),
+            ([.., last], "x" | "y" | "z" | "t", _) if last == "p" => *last += &word,
+            ([.., mark, last], "e", _) if mark == TRUTH && last == "p" => *last += &word,
+            _ => joined.push(word),
+        }
     }
-    words
+    joined
 }
 
 #[cfg(test)]
@@ -107,14 +182,20 @@ mod tests {
             ("leadJetEta", "leadjet", Eta),
             ("e1_m", "e1", Mass),
             ("E_e1", "e1", Energy),
+            ("m_e1", "e1", Mass),
             ("m2 (MeV/c^2)", "2", Mass),
             ("mu.phi", "mu", Phi),
+            ("jet_E[0]", "jet0", Energy),
+            ("0_jet_m", "jet0", Mass),
+            ("pt_GeV_1", "1", Pt),
+            ("K_TRUEP_E", "ktrue", Energy),
+            ("K_TRUEPT", "ktrue", Pt),
         ];
         for (name, particle, component) in cases {
             let heading = Heading::parse(name).unwrap();
             assert_eq!((heading.particle.as_str(), heading.component), (particle, component), "{name}");
         }
-        for name in ["", "event", "Unnamed: 0", "weight", "theta1"] {
+        for name in ["", "event", "Unnamed: 0", "weight", "theta1", "K_TRUEID"] {
             assert_eq!(Heading::parse(name), None, "{name}");
         }
     }

@@ -1,47 +1,46 @@
 //! Which columns hold which visible, and how a row of them becomes momenta.
 
+use super::candidates::{Candidate, candidates, in_order, named};
 use super::heading::Component::{self, *};
-use super::heading::{Heading, words};
-use crate::error::excerpt;
+use super::heading::{Heading, Stated, words};
+use crate::error::{Fault, excerpt};
 use crate::tally::Tally;
 use crate::{ReadOptions, Unit};
 use cascade_runtime::{Momentum, Rounding};
 
-/// The sets of columns that give a four-momentum, best first. A mass beats an energy, since it
-/// does not lose its digits to a subtraction.
-const BASES: [[Component; 4]; 4] =
-    [[Px, Py, Pz, Mass], [Px, Py, Pz, Energy], [Pt, Eta, Phi, Mass], [Pt, Eta, Phi, Energy]];
+/// An azimuth in radians stays below this, also when 2π is rounded up.
+const FULL_TURN: f64 = 6.3;
 
-/// All the columns that name one particle.
-struct Candidate {
-    name: String,
-    columns: Vec<(usize, Heading)>,
-}
+/// The names of a column of event weights, and of one of event numbers, in lower case and without separators.
+const WEIGHTS: [&str; 8] =
+    ["weight", "w", "wgt", "eventweight", "evtweight", "genweight", "mcweight", "xwgtup"];
+const EVENT_NUMBERS: [&str; 10] =
+    ["event", "evt", "entry", "eventid", "evtid", "eventnumber", "eventno", "evtnum", "ievent", "ievt"];
+
+pub(super) const ONE_ROW_A_PARTICLE: &str = "the table seems to have one row a particle, but one row a cascade \
+    is read, with the columns E1,px1,py1,pz1,E2,…: see \"One row a particle\" in docs/formats.md to pivot it";
 
 pub(super) struct Visible {
     pub name: String,
     basis: [Component; 4],
-    pub columns: [usize; 4],
-    units: [Unit; 4],
+    /// Three of them, if the user gives the mass.
+    pub columns: Vec<usize>,
+    units: [Option<Stated>; 4],
+    given_mass: f64,
 }
 
 pub(super) struct Layout {
     pub visibles: Vec<Visible>,
     pub weight: Option<usize>,
+    /// In a table of one particle, the column that tells whether several rows belong to one event.
+    pub event_number: Option<usize>,
 }
-
-/// The names of a column of event weights, in lower case and without separators.
-const WEIGHTS: [&str; 8] =
-    ["weight", "w", "wgt", "eventweight", "evtweight", "genweight", "mcweight", "xwgtup"];
 
 /// Whether enough of the names are components of momenta for this to be a header.
 pub(crate) fn is_header(names: &[&str], options: &ReadOptions) -> bool {
-    let mapped =
-        options.columns.iter().any(|(_, actual)| names.iter().any(|name| name.eq_ignore_ascii_case(actual)));
-    mapped
-        || candidates(names)
-            .iter()
-            .any(|candidate| candidate.columns.len() >= 3 && candidate.missing().len() <= 1)
+    let is_mapped = |name: &&str| options.columns.iter().any(|(_, actual)| name.eq_ignore_ascii_case(actual));
+    let is_momentum = |candidate: &Candidate| candidate.columns.len() >= 3 && candidate.missing().len() <= 1;
+    names.iter().any(is_mapped) || candidates(names).iter().any(is_momentum)
 }
 
 /// The names as the user's mapping reads them. A column that a mapped one replaces gets none.
@@ -67,69 +66,12 @@ fn renamed<'a>(names: &[&'a str], options: &'a ReadOptions) -> Result<Vec<&'a st
     Ok(renamed)
 }
 
-fn candidates(names: &[&str]) -> Vec<Candidate> {
-    let mut candidates: Vec<Candidate> = Vec::new();
-    for (column, name) in names.iter().enumerate() {
-        let Some(heading) = Heading::parse(name) else { continue };
-        match candidates.iter_mut().find(|candidate| candidate.name == heading.particle) {
-            Some(candidate) => candidate.columns.push((column, heading)),
-            None => candidates
-                .push(Candidate { name: heading.particle.clone(), columns: vec![(column, heading)] }),
-        }
-    }
-    candidates
-}
-
-/// `lep12` as `lep` and 12.
-fn family_and_number(name: &str) -> (&str, Option<u64>) {
-    let family = name.trim_end_matches(|c: char| c.is_ascii_digit());
-    (family, name[family.len()..].parse().ok())
-}
-
-impl Candidate {
-    fn lacks(&self, component: Component) -> bool {
-        self.columns.iter().all(|(_, heading)| heading.component != component)
-    }
-
-    /// The fewest components that would complete a basis.
-    fn missing(&self) -> Vec<Component> {
-        let missing =
-            |basis: &[Component; 4]| basis.iter().copied().filter(|&it| self.lacks(it)).collect::<Vec<_>>();
-        BASES.iter().rev().map(missing).min_by_key(Vec::len).unwrap_or_default()
-    }
-
-    fn visible(&self, names: &[&str], unit: Option<Unit>) -> Result<Visible, String> {
-        let Some(&basis) = BASES.iter().find(|basis| !basis.iter().any(|&it| self.lacks(it))) else {
-            let missing: Vec<_> = self.missing().into_iter().map(Component::spelling).collect();
-            return Err(format!("particle {} has no column for {}", excerpt(&self.name), missing.join(", ")));
-        };
-        let mut visible = Visible { name: self.name.clone(), basis, columns: [0; 4], units: [Unit::GeV; 4] };
-        for (place, component) in basis.into_iter().enumerate() {
-            let found: Vec<_> =
-                self.columns.iter().filter(|(_, heading)| heading.component == component).collect();
-            if let [(first, _), (second, _), ..] = found[..] {
-                let (first, second) = (excerpt(names[*first]), excerpt(names[*second]));
-                return Err(format!(
-                    "the columns {first} and {second} both give {} of one particle: rename one",
-                    component.spelling()
-                ));
-            }
-            visible.columns[place] = found[0].0;
-            if !matches!(component, Eta | Phi) {
-                visible.units[place] = unit.or(found[0].1.unit).unwrap_or(Unit::GeV);
-            }
-        }
-        Ok(visible)
-    }
-}
-
 impl Layout {
     pub fn new(names: &[&str], options: &ReadOptions, tally: &mut Tally) -> Result<Self, String> {
         let names = renamed(names, options)?;
-        let chosen = if options.particles.is_empty() {
-            in_order(candidates(&names), tally)
-        } else {
-            named(candidates(&names), &options.particles)?
+        let chosen = match options.particles.is_empty() {
+            true => in_order(candidates(&names), options, tally),
+            false => named(candidates(&names), &options.particles)?,
         };
         if chosen.is_empty() {
             let shown: Vec<_> = names.iter().take(20).map(|name| excerpt(name)).collect();
@@ -138,15 +80,17 @@ impl Layout {
                 shown.join(", ")
             ));
         }
-        Ok(Self {
-            visibles: chosen.iter().map(|it| it.visible(&names, options.unit)).collect::<Result<_, _>>()?,
-            weight: names.iter().position(|name| WEIGHTS.contains(&words(name).concat().as_str())),
-        })
+        let visible = |(place, candidate)| Visible::new(candidate, place, &names, options);
+        let visibles: Vec<_> = chosen.iter().enumerate().map(visible).collect::<Result<_, _>>()?;
+        let find =
+            |spellings: &[&str]| names.iter().position(|it| spellings.contains(&words(it).concat().as_str()));
+        let event_number = find(&EVENT_NUMBERS).filter(|_| visibles.len() == 1);
+        Ok(Self { visibles, weight: find(&WEIGHTS), event_number })
     }
 
-    /// The columns that are read.
+    /// The columns that must be read.
     pub fn columns(&self) -> impl Iterator<Item = usize> {
-        self.visibles.iter().flat_map(|visible| visible.columns).chain(self.weight)
+        self.visibles.iter().flat_map(|visible| visible.columns.iter().copied()).chain(self.weight)
     }
 
     /// What a rounding of the stored numbers means for px, py and pz in GeV.
@@ -156,60 +100,84 @@ impl Layout {
             (Rounding::Digits(digits), true) => Rounding::Relative(0.1_f64.powi(digits as i32 - 1)),
             (Rounding::Single, true) => Rounding::Relative(f64::from(f32::EPSILON)),
             (Rounding::Step(step), true) => Rounding::Relative(step),
-            (Rounding::Step(step), false) => Rounding::Step(self.visibles[0].units[0].to_gev(step)),
+            (Rounding::Step(step), false) => Rounding::Step(self.visibles[0].converted(0, step)),
             (same, _) => same,
         }
     }
 }
 
-/// The particles that the user named, in that order.
-fn named(mut candidates: Vec<Candidate>, wanted: &[String]) -> Result<Vec<Candidate>, String> {
-    let known = candidates
-        .iter()
-        .filter(|it| it.missing().is_empty())
-        .map(|it| it.name.as_str())
-        .collect::<Vec<_>>()
-        .join(", ");
-    let take = |name: &String| match candidates.iter().position(|it| it.name == words(name).concat()) {
-        Some(place) => Ok(candidates.remove(place)),
-        None => Err(format!("particle {} is unknown or named twice: the table has {known}", excerpt(name))),
+pub(super) fn check_count(visibles: &[Visible], options: &ReadOptions) -> Result<(), String> {
+    let Some(chain) = options.topology.filter(|chain| chain.visibles() != visibles.len()) else {
+        return Ok(());
     };
-    wanted.iter().map(take).collect()
-}
-
-/// All particles, by their numbers or else family by family.
-fn in_order(candidates: Vec<Candidate>, tally: &mut Tally) -> Vec<Candidate> {
-    let (mut chosen, partial): (Vec<_>, Vec<_>) =
-        candidates.into_iter().partition(|it| it.missing().is_empty());
-    let families: Vec<_> = chosen.iter().map(|it| family_and_number(&it.name).0.to_owned()).collect();
-    let family =
-        |candidate: &Candidate| families.iter().position(|it| it == family_and_number(&candidate.name).0);
-    // Half of `jet3` beside a whole `jet2` is a mistake, while `met_pt` and `m12` are extras.
-    chosen.extend(
-        partial
-            .into_iter()
-            .filter(|it| it.columns.len() > 1 && (families.is_empty() || family(it).is_some())),
-    );
-
-    let number = |candidate: &Candidate| family_and_number(&candidate.name).1;
-    chosen.sort_by_key(number);
-    let numbers_give_the_order =
-        chosen.windows(2).all(|pair| number(&pair[0]).is_some() && number(&pair[0]) < number(&pair[1]));
-    if !numbers_give_the_order {
-        chosen.sort_by_key(family);
-        let order: Vec<_> = chosen.iter().map(|it| it.name.as_str()).collect();
-        tally.note(&format!(
-            "the visibles are taken to be emitted in the order {}: --particles sets another",
-            order.join(", ")
-        ));
-    }
-    chosen
+    let (topology, expected, found) = (chain.topology, chain.visibles(), visibles.len());
+    let remedy = match found {
+        1 if !visibles[0].name.ends_with(|c: char| c.is_ascii_digit()) => format!(": {ONE_ROW_A_PARTICLE}"),
+        _ if found > expected => ": choose with --particles".to_owned(),
+        _ => ": --columns maps columns of other names".to_owned(),
+    };
+    let names: Vec<_> = visibles.iter().map(|visible| visible.name.as_str()).collect();
+    Err(format!(
+        "{topology} has {expected} visibles, but the table has {found} ({}){remedy}",
+        names.join(", ")
+    ))
 }
 
 impl Visible {
+    /// `place` is its index among the visibles.
+    fn new(
+        candidate: &Candidate,
+        place: usize,
+        names: &[&str],
+        options: &ReadOptions,
+    ) -> Result<Self, String> {
+        let (name, basis) = (excerpt(&candidate.name), candidate.basis());
+        let given_mass = options.visible_masses.as_ref().and_then(|masses| masses.get(place).copied());
+        if candidate.lacks_only_its_mass() && given_mass.is_none() {
+            return Err(format!(
+                "particle {name} has no column for m or E: give the mass of each visible with --visible-masses"
+            ));
+        }
+        if !candidate.lacks_only_its_mass() && !candidate.missing().is_empty() {
+            let missing: Vec<_> = candidate.missing().into_iter().map(Component::spelling).collect();
+            return Err(format!("particle {name} has no column for {}", missing.join(", ")));
+        }
+        let (columns, units, given_mass) = (Vec::new(), [None; 4], given_mass.unwrap_or(0.0));
+        let mut visible = Self { name: candidate.name.clone(), basis, columns, units, given_mass };
+        for (component, unit) in basis.into_iter().zip(&mut visible.units) {
+            let mut found = candidate.columns.iter().filter(|(_, heading)| heading.component == component);
+            let Some((column, heading)) = found.next() else { break };
+            if let Some((second, _)) = found.next() {
+                let (first, second, component) =
+                    (excerpt(names[*column]), excerpt(names[*second]), component.spelling());
+                return Err(format!(
+                    "the columns {first} and {second} both give {component} of one particle: rename one"
+                ));
+            }
+            visible.columns.push(*column);
+            *unit = match (component, heading.unit) {
+                (Phi, angle @ Some(Stated::Angle(_))) => angle,
+                (Phi | Eta, _) => None,
+                (_, Some(Stated::Energy(stated))) => Some(Stated::Energy(options.unit.unwrap_or(stated))),
+                _ => Some(Stated::Energy(options.unit.unwrap_or(Unit::GeV))),
+            };
+        }
+        Ok(visible)
+    }
+
+    /// The value of one of its columns in GeV or in radians.
+    fn converted(&self, place: usize, value: f64) -> f64 {
+        match self.units[place] {
+            Some(Stated::Energy(unit)) => unit.to_gev(value),
+            Some(Stated::Angle(radians)) => value * radians,
+            None => value,
+        }
+    }
+
     /// From the values of its columns.
-    pub fn momentum(&self, values: [f64; 4]) -> Result<Momentum, String> {
-        let [a, b, c, last] = std::array::from_fn(|place| self.units[place].to_gev(values[place]));
+    pub fn momentum(&self, values: &[f64]) -> Result<Momentum, Fault> {
+        let [a, b, c] = [0, 1, 2].map(|place| self.converted(place, values[place]));
+        let last = values.get(3).map_or(self.given_mass, |&value| self.converted(3, value));
         let polar = self.basis[0] == Pt;
         let [px, py, pz] = if polar { [a * c.cos(), a * c.sin(), a * b.sinh()] } else { [a, b, c] };
         let momentum = match self.basis[3] {
@@ -218,7 +186,17 @@ impl Visible {
             _ if last < 0.0 && -last < 0.01 * px.hypot(py).hypot(pz) => Momentum::from_mass(0.0, px, py, pz),
             _ => Momentum::from_mass(last, px, py, pz),
         };
-        let flaw = if polar && a < 0.0 { Some(format!("pt = {a} is negative")) } else { momentum.flaw() };
-        flaw.map_or(Ok(momentum), |flaw| Err(format!("particle {}: {flaw}", excerpt(&self.name))))
+        let fault = |flaw: String| Fault::new(format!("particle {}: {flaw}", excerpt(&self.name)));
+        match momentum.flaw() {
+            _ if polar && a < 0.0 => Err(fault(format!("pt = {a} is negative"))),
+            Some(flaw) => Err(fault(flaw)),
+            None if !polar || self.units[2].is_some() || c.abs() < FULL_TURN => Ok(momentum),
+            None if c.abs() > 360.0 => Err(fault(format!("phi = {c} exceeds 2π"))),
+            // Skipping these rows would keep those whose angles happen to be small.
+            None => Err(fault(format!(
+                "phi = {c} exceeds 2π: if the angles are in degrees, add `[deg]` to their names, and else `[rad]`"
+            ))
+            .fatal()),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Tables: one cascade a row, four columns a visible.
 
+mod candidates;
 pub(crate) mod delimited;
 mod guard;
 mod heading;
@@ -13,9 +14,9 @@ pub(crate) use rows::Rows;
 
 use crate::ReadOptions;
 use crate::error::{Fault, Place, excerpt};
-use crate::tally::Tally;
+use crate::tally::{Tally, reserve};
 use cascade_runtime::{Momentum, Rounding};
-use layout::Layout;
+use layout::{Layout, ONE_ROW_A_PARTICLE, check_count};
 
 /// The cascades of one table.
 pub(crate) struct Collected {
@@ -25,37 +26,75 @@ pub(crate) struct Collected {
 }
 
 /// Turns rows into momenta, whatever stores them.
-pub(crate) struct Collector {
+pub(crate) struct Collector<'a> {
+    options: &'a ReadOptions,
     layout: Layout,
     names: Vec<String>,
     momenta: Vec<Momentum>,
+    /// The last row's event number, and how many rows have had the number of the row before.
+    last_event: f64,
+    rows_sharing_an_event: u64,
 }
 
-impl Collector {
-    pub fn new(names: &[&str], options: &ReadOptions, tally: &mut Tally) -> Result<Self, String> {
-        let layout = Layout::new(names, options, tally)?;
-        Ok(Self { layout, names: names.iter().map(|&name| name.to_owned()).collect(), momenta: Vec::new() })
+impl<'a> Collector<'a> {
+    /// `header` is where the names stand, in a text.
+    pub fn new(
+        names: &[&str],
+        header: Option<Place>,
+        options: &'a ReadOptions,
+        tally: &mut Tally,
+    ) -> Result<Self, Fault> {
+        let layout = Layout::new(names, options, tally)
+            .map_err(|problem| Fault { place: header, ..Fault::new(problem) })?;
+        check_count(&layout.visibles, options).map_err(Fault::new)?;
+        let names = names.iter().map(|&name| name.to_owned()).collect();
+        Ok(Self {
+            options,
+            layout,
+            names,
+            momenta: Vec::new(),
+            last_event: f64::NAN,
+            rows_sharing_an_event: 0,
+        })
     }
 
     /// `cell` gives the number in a column. A bad row leaves nothing behind.
     fn take_row(
         &mut self,
+        cell: impl FnMut(usize) -> Result<f64, String>,
+        tally: &mut Tally,
+    ) -> Result<(), Fault> {
+        let before = self.momenta.len();
+        reserve(&mut self.momenta, self.layout.visibles.len())?;
+        self.append_row(cell, tally).inspect_err(|_| self.momenta.truncate(before))
+    }
+
+    fn append_row(
+        &mut self,
         mut cell: impl FnMut(usize) -> Result<f64, String>,
         tally: &mut Tally,
-    ) -> Result<(), String> {
+    ) -> Result<(), Fault> {
         let mut cell = |column: usize| {
-            cell(column).map_err(|problem| format!("column {}: {problem}", excerpt(&self.names[column])))
+            cell(column)
+                .map_err(|problem| Fault::new(format!("column {}: {problem}", excerpt(&self.names[column]))))
         };
-        let momentum = |visible: &layout::Visible| {
-            let [a, b, c, last] = visible.columns;
-            let values = [cell(a)?, cell(b)?, cell(c)?, cell(last)?];
+        let first = self.momenta.len();
+        for visible in &self.layout.visibles {
+            let mut values = [0.0; 4];
+            for (value, &column) in values.iter_mut().zip(&visible.columns) {
+                *value = cell(column)?;
+            }
             tally.store(&values[..3]);
-            visible.momentum(values)
-        };
-        let momenta = self.layout.visibles.iter().map(momentum).collect::<Result<Vec<_>, _>>()?;
-        self.layout.weight.map(cell).transpose()?.into_iter().for_each(|weight| tally.weigh(weight));
-        self.momenta.extend(momenta);
-        Ok(())
+            self.momenta.push(visible.momentum(&values[..visible.columns.len()])?);
+        }
+        self.options.screen(&self.momenta[first..]).map_err(Fault::new)?;
+        if let Some(column) = self.layout.weight {
+            tally.weigh(cell(column)?);
+        }
+        if let Some(event) = self.layout.event_number.and_then(|column| cell(column).ok()) {
+            self.rows_sharing_an_event += u64::from(std::mem::replace(&mut self.last_event, event) == event);
+        }
+        tally.keep(1)
     }
 
     /// Takes a batch of rows that is stored by column. A missing value is NaN.
@@ -75,30 +114,35 @@ impl Collector {
             }
         }
         let rows = rows.unwrap_or(0);
+        if let Some(index) = self.layout.event_number {
+            columns[index] = column(index).unwrap_or_default();
+        }
         (0..rows).try_for_each(|row| {
-            let place = Place::Event(tally.events + tally.skipped + 1);
+            let place = Some(Place::Event(tally.read() + 1));
             let cell = |index: usize| {
-                Some(columns[index][row])
-                    .filter(|it: &f64| it.is_finite())
-                    .ok_or("the value is missing or not finite".to_owned())
+                let value = columns[index].get(row).copied().filter(|it: &f64| it.is_finite());
+                value.ok_or_else(|| "the value is missing or not finite".to_owned())
             };
             let taken = self.take_row(cell, tally);
-            tally.count(taken.map_err(|problem| Fault::at(place, problem)))
+            tally.count(taken.map_err(|fault| Fault { place, ..fault }))
         })?;
         Ok(rows)
     }
 
-    pub fn finish(self, tally: &mut Tally) -> Collected {
+    pub fn finish(self, tally: &mut Tally) -> Result<Collected, Fault> {
+        if 3 * self.rows_sharing_an_event > tally.events {
+            return Err(Fault::new(ONE_ROW_A_PARTICLE));
+        }
         // No collider reaches such energies, but many experiments count in MeV.
         let beyond_the_lhc = self.momenta.iter().filter(|momentum| momentum.components()[0] > 14e3).count();
         if 2 * beyond_the_lhc > self.momenta.len() {
             tally.note("most energies exceed 14 TeV, so the momenta may be in MeV: if so, use --unit MeV");
         }
         let particles = self.layout.visibles.iter().map(|visible| visible.name.clone()).collect();
-        Collected {
+        Ok(Collected {
             particles,
             rounding: self.layout.in_cartesian_gev(tally.rounding()),
             momenta: self.momenta,
-        }
+        })
     }
 }

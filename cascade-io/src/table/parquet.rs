@@ -3,8 +3,9 @@
 use super::guard::guarded;
 use super::{Collected, Collector};
 use crate::ReadOptions;
-use crate::error::Fault;
+use crate::error::{Fault, excerpt};
 use crate::tally::Tally;
+use parquet::basic::Compression;
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
@@ -16,8 +17,9 @@ use std::path::Path;
 
 const BATCH: usize = 4096;
 
+const DAMAGED: &str = "the Parquet file is cut off or damaged";
+
 pub(crate) fn read(path: &Path, options: &ReadOptions, tally: &mut Tally) -> Result<Collected, Fault> {
-    const DAMAGED: &str = "the Parquet file is cut off or damaged";
     let damaged = |error: ParquetError| Fault::new(format!("{DAMAGED} ({error})"));
     guarded(DAMAGED, || {
         let file = SerializedFileReader::new(File::open(path)?).map_err(damaged)?;
@@ -33,13 +35,30 @@ pub(crate) fn read(path: &Path, options: &ReadOptions, tally: &mut Tally) -> Res
             .iter()
             .map(|name| name.trim_end_matches(".list.element").trim_end_matches(".list.item"))
             .collect();
-        let mut collector = Collector::new(&names, options, tally).map_err(Fault::new)?;
-        for group in 0..file.num_row_groups() {
+        let mut collector = Collector::new(&names, None, options, tally)?;
+        let announced = file.metadata().file_metadata().num_rows() as u64;
+        tally.expect(announced)?;
+        for (index, metadata) in file.metadata().row_groups().iter().enumerate() {
+            if let Some(other) = metadata.columns().iter().find_map(|column| column.file_path()) {
+                let problem = format!(
+                    "it only describes rows that are in other files, such as {}: give those",
+                    excerpt(other)
+                );
+                return Err(Fault::new(problem));
+            }
             let mut group =
-                Group { reader: file.get_row_group(group).map_err(damaged)?, columns: HashMap::new() };
-            while collector.take_columns(|column| group.next_batch(column), tally)? > 0 {}
+                Group { reader: file.get_row_group(index).map_err(damaged)?, columns: HashMap::new() };
+            while tally.read() <= announced
+                && collector.take_columns(|column| group.next_batch(column), tally)? > 0
+            {}
         }
-        Ok(collector.finish(tally))
+        if tally.read() != announced {
+            return Err(Fault::new(format!(
+                "{DAMAGED}: it announces {announced} rows, but holds {}",
+                tally.read()
+            )));
+        }
+        collector.finish(tally)
     })
 }
 
@@ -50,8 +69,13 @@ struct Group<'a> {
 
 impl Group<'_> {
     fn next_batch(&mut self, column: usize) -> Result<Vec<f64>, String> {
-        let unreadable = |error: ParquetError| {
-            format!("it cannot be read ({error}): save the table again with Snappy or Zstandard")
+        let compression = self.reader.metadata().column(column).compression();
+        let unreadable = |error: ParquetError| match compression {
+            Compression::BROTLI(_) | Compression::LZO => {
+                "it is compressed with Brotli or LZO: save the table again with Snappy or Zstandard"
+                    .to_owned()
+            }
+            _ => format!("{DAMAGED} ({error})"),
         };
         let description = self.reader.metadata().column(column).column_descr();
         if description.max_rep_level() > 0 {

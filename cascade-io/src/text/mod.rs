@@ -1,5 +1,7 @@
 //! Text, however it was compressed, encoded or broken into lines.
 
+pub(crate) mod foreign;
+mod gzip;
 mod lines;
 pub(crate) mod number;
 mod source;

@@ -2,13 +2,23 @@
 
 use crate::error::excerpt;
 
-/// A finite number, with `E` or Fortran's `D` before its exponent.
+/// A finite number, also as Fortran writes it.
 pub(crate) fn real(text: &str) -> Result<f64, String> {
-    let value = text.parse().or_else(|_| text.replace(['D', 'd'], "e").parse::<f64>());
-    value
-        .ok()
-        .filter(|value| value.is_finite())
-        .ok_or_else(|| format!("{} is not a finite number", excerpt(text)))
+    let value = text.parse().ok().or_else(|| from_fortran(text).parse::<f64>().ok());
+    value.filter(|value| value.is_finite()).ok_or_else(|| format!("{} is not a finite number", excerpt(text)))
+}
+
+/// Fortran marks an exponent with `D` or `Q` too, and drops the letter from one of three digits: `0.12-101`.
+fn from_fortran(text: &str) -> String {
+    match text.as_bytes() {
+        [.., b'0'..=b'9' | b'.', b'+' | b'-', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9']
+            if text.contains('.') =>
+        {
+            let (mantissa, exponent) = text.split_at(text.len() - 4);
+            format!("{mantissa}e{exponent}")
+        }
+        _ => text.replace(['D', 'd', 'Q', 'q'], "e"),
+    }
 }
 
 /// Reads the numbers of one table, which must agree on their decimal mark.

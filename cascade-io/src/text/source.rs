@@ -1,10 +1,10 @@
 //! Opens a file or standard input, and undoes gzip and UTF-16.
 
-use super::Lines;
+use super::gzip::{self, Gunzip};
+use super::{Lines, foreign};
 use crate::error::Fault;
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
@@ -12,15 +12,8 @@ use std::path::Path;
 /// Enough of a file to tell what it is.
 const HEAD: u64 = 512;
 
-/// Containers that are not opened, by their first bytes.
-const CONTAINERS: [(&[u8], &str); 6] = [
-    (b"PK\x03\x04", "a zip archive or a spreadsheet: unpack it, or save it as CSV"),
-    (b"\x28\xb5\x2f\xfd", "compressed with Zstandard: pipe it through `zstdcat`"),
-    (b"\xfd7zXZ", "compressed with xz: pipe it through `xzcat`"),
-    (b"BZh9", "compressed with bzip2: pipe it through `bzcat`"),
-    (b"\x89HDF", "an HDF5 file: save the table as CSV"),
-    (b"\xff\xfe\0\0", "UTF-32 text: save it as UTF-8"),
-];
+/// A file may have been gzipped again on its way, but not more often than this.
+const MAX_GZIP_LAYERS: usize = 3;
 
 /// A stream whose first bytes have been looked at.
 pub(crate) struct Source {
@@ -39,12 +32,13 @@ impl Source {
 
     fn new(stream: Box<dyn Read>) -> Result<Self, Fault> {
         let mut source = Self::peek(stream)?;
-        if source.head.starts_with(b"\x1f\x8b") {
-            source = Self::peek(Box::new(Gunzip(MultiGzDecoder::new(source.into_stream()))))?;
-            source.gzipped = true;
+        for _ in 0..MAX_GZIP_LAYERS {
+            if source.head.starts_with(gzip::MAGIC) {
+                source = Self { gzipped: true, ..Self::peek(Box::new(Gunzip::new(source.into_stream())))? };
+            }
         }
-        match CONTAINERS.iter().find(|(magic, _)| source.head.starts_with(magic)) {
-            Some((_, what)) => Err(Fault::new(format!("this is {what}"))),
+        match foreign::by_first_bytes(&source.head) {
+            Some(problem) => Err(Fault::new(problem)),
             None if source.head.is_empty() => Err(Fault::new("the file is empty")),
             None => Ok(source),
         }
@@ -64,13 +58,20 @@ impl Source {
     pub fn read_as_file<T>(
         self,
         path: &Path,
+        max_gap: f64,
         read: impl FnOnce(&Path) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
         if !self.gzipped && path != Path::new("-") && path.is_file() {
             return read(path);
         }
         let mut copy = tempfile::NamedTempFile::new()?;
-        io::copy(&mut self.into_stream(), &mut copy)?;
+        let limit = (max_gap * 1e9) as u64;
+        if io::copy(&mut self.into_stream().take(limit), &mut copy)? == limit {
+            return Err(Fault::new(format!(
+                "this format must be copied to a file before it is read, and is longer than the limit of \
+                 {max_gap} GB: unpack it to a plain file, or raise the limit with --max-gap"
+            )));
+        }
         read(copy.path())
     }
 
@@ -79,7 +80,7 @@ impl Source {
     }
 
     /// Numbers and tags are ASCII, so a legacy code page needs no decoding.
-    pub fn into_lines(self) -> Lines {
+    pub fn into_lines(self, max_gap: f64) -> Lines {
         let unmarked_utf16 = match self.head[..] {
             [1..=127, 0, 1..=127, 0, ..] => Some(UTF_16LE),
             [0, 1..=127, 0, 1..=127, ..] => Some(UTF_16BE),
@@ -87,16 +88,6 @@ impl Source {
         };
         let mut decoder = DecodeReaderBytesBuilder::new();
         decoder.encoding(unmarked_utf16).utf8_passthru(true).strip_bom(true);
-        Lines::new(Box::new(decoder.build(self.into_stream())))
-    }
-}
-
-/// Says that it is the compressed stream which is at fault.
-struct Gunzip<R>(MultiGzDecoder<R>);
-
-impl<R: Read> Read for Gunzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let explain = |error| io::Error::other(format!("the gzip stream is cut off or damaged ({error})"));
-        self.0.read(buffer).map_err(explain)
+        Lines::new(Box::new(decoder.build(self.into_stream())), max_gap)
     }
 }

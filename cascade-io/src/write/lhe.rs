@@ -18,18 +18,15 @@ pub(super) fn write(
 ) -> io::Result<()> {
     let (stages, visibles) = (chain.stages(), chain.visibles());
     writeln!(out, "<LesHouchesEvents version=\"3.0\">")?;
-    writeln!(
-        out,
-        "<header>\n<!-- Decays of the chain {}, without spin correlations. -->\n</header>",
-        chain.name()
-    )?;
+    writeln!(out, "<header>\n<!-- Decays of the chain {}. -->", chain.name())?;
+    declare_particles(out, chain, events, heavies)?;
+    writeln!(out, "</header>")?;
     // No beams, and one process of unweighted events.
     writeln!(out, "<init>\n0 0 0.0 0.0 0 0 0 0 3 1\n1.0 0.0 1.0 1\n</init>")?;
     for (event, heavies) in events.iter().zip(heavies.chunks(stages + 1)) {
         writeln!(out, "<event>\n{} 1 1.0 {:e} -1.0 -1.0", stages + 1 + visibles, heavies[0].mass())?;
         for (index, heavy) in heavies.iter().enumerate() {
-            let (id, status) = if index < stages { (FIRST_HEAVY_ID + index, 2) } else { (INVISIBLE_ID, 1) };
-            particle(out, id, status, index, heavy)?;
+            particle(out, heavy_id(index, stages), if index < stages { 2 } else { 1 }, index, heavy)?;
         }
         for (stage, emitted) in chain.derived().emissions().enumerate() {
             emitted
@@ -39,6 +36,45 @@ pub(super) fn write(
         writeln!(out, "</event>")?;
     }
     writeln!(out, "</LesHouchesEvents>")
+}
+
+/// Declares each id in SLHA blocks (arXiv:0712.3311), without which Pythia takes no event.
+/// All are neutral, colourless scalars, with the median of their masses.
+fn declare_particles(
+    out: &mut dyn Write,
+    chain: &dyn Topology,
+    events: &Events,
+    heavies: &[Momentum],
+) -> io::Result<()> {
+    let stages = chain.stages();
+    let heavy = |index: usize| {
+        let masses = heavies.iter().skip(index).step_by(stages + 1).map(Momentum::mass);
+        (heavy_id(index, stages), median(masses.collect()))
+    };
+    let visible =
+        |index: usize| (FIRST_VISIBLE_ID + index, median(events.iter().map(|it| it[index].mass()).collect()));
+    let particles: Vec<_> = (0..=stages).map(heavy).chain((0..chain.visibles()).map(visible)).collect();
+
+    writeln!(out, "<slha>")?;
+    for (id, _) in particles.iter().filter(|(id, _)| *id != INVISIBLE_ID) {
+        writeln!(out, "BLOCK QNUMBERS {id} # x{id}")?;
+        writeln!(
+            out,
+            " 1 0 # three times the charge\n 2 1 # spin states\n 3 1 # colours\n 4 0 # its own antiparticle"
+        )?;
+    }
+    writeln!(out, "BLOCK MASS")?;
+    particles.iter().try_for_each(|(id, mass)| writeln!(out, " {id} {mass:e}"))?;
+    writeln!(out, "DECAY {INVISIBLE_ID} 0.0\n</slha>")
+}
+
+fn heavy_id(index: usize, stages: usize) -> usize {
+    if index < stages { FIRST_HEAVY_ID + index } else { INVISIBLE_ID }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_unstable_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(0.0)
 }
 
 fn particle(

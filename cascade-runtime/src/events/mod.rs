@@ -1,10 +1,17 @@
 //! A sample of cascades.
 
+mod counts;
+mod degenerate;
 mod momentum;
+mod repeats;
 mod rounding;
 mod shell;
 
+pub use counts::{Counts, Reason};
+pub use degenerate::is_degenerate;
 pub use momentum::Momentum;
+pub(crate) use repeats::Distinct;
+pub use repeats::count_repeats;
 pub use rounding::Rounding;
 
 use crate::Error;
@@ -118,6 +125,12 @@ impl Events {
     /// The events, each as its visibles' momenta.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Momentum]> + Clone {
         self.momenta.chunks_exact(self.visibles)
+    }
+
+    /// The events with these indices.
+    pub(crate) fn subset(&self, indices: &[usize]) -> Self {
+        let momenta = indices.iter().flat_map(|&index| &self[index]).copied().collect();
+        Self { momenta, guessed_masses: self.guessed_masses.clone(), ..*self }
     }
 
     /// The largest mass of all visibles together: a lower bound on the parent's mass.

@@ -4,6 +4,7 @@ use crate::Momentum;
 
 /// The rounding of the stored momentum components.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Rounding {
     /// To this many significant digits.
@@ -51,6 +52,13 @@ impl Rounding {
         } else {
             Self::Digits(digits)
         }
+    }
+
+    /// The one among several that loses most of these momenta.
+    #[doc(hidden)]
+    pub fn coarsest(roundings: impl IntoIterator<Item = Self>, momenta: &[Momentum]) -> Self {
+        let loss = |rounding: &Self| momenta.iter().take(100).flat_map(|it| rounding.steps(it)).sum::<f64>();
+        roundings.into_iter().max_by(|a, b| loss(a).total_cmp(&loss(b))).unwrap_or(Self::NONE)
     }
 
     /// The spacing of the values that E, px, py and pz could have taken.

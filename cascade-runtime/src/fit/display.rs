@@ -120,6 +120,7 @@ impl Blocks for Fit {
             let tables = [Some(self.estimates()), self.correlation_table(), self.solutions()];
             blocks.extend(tables.into_iter().flatten().chain([Block::Text(self.footnote())]));
         }
+        blocks.push(Block::Text(self.counts.to_string()));
         blocks
     }
 }

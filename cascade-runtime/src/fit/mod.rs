@@ -20,10 +20,12 @@ pub use result::{Assignments, Estimate, Exclusion, Fit, Mode, Status};
 pub use warning::Warning;
 
 use crate::derived::Derived;
+use crate::events::Distinct;
 use crate::imperfect::Model;
 use crate::likelihood::cones::Cones;
+use crate::memory::check_memory;
 use crate::posterior::{Posterior, Prior, Target};
-use crate::{Error, Events, Likelihood};
+use crate::{Counts, Error, Events, Likelihood};
 
 /// A compressed spectrum lies far above its visibles' masses, and so beyond the default prior.
 const WIDENING: f64 = 100.0;
@@ -47,9 +49,36 @@ pub(crate) fn fit(
 ) -> Result<Fit, Error> {
     chain.cone_formulas()?;
     chain.check_events(events)?;
+    let distinct = Distinct::new(events);
+    let mut fit = fit_distinct(chain, names, &distinct.events, options).map_err(|error| match error {
+        Error::BadEvent { index, problem } => Error::BadEvent { index: distinct.given_index(index), problem },
+        other => other,
+    })?;
+    fit.restore_repeats(&distinct);
+    Ok(fit)
+}
+
+/// About the most memory that a fit takes for each event.
+fn bytes_per_event(chain: &Derived, options: &FitOptions) -> usize {
+    let stages = chain.stages();
+    match (options.effects.blur(), options.effects.are_absent()) {
+        (true, _) => 50_000 * stages,
+        (false, false) => 1000 * stages * options.effects.orders(),
+        (false, true) if stages > 3 => 200 * stages,
+        (false, true) => 250,
+    }
+}
+
+fn fit_distinct(
+    chain: &'static Derived,
+    names: &[&str],
+    events: &Events,
+    options: &FitOptions,
+) -> Result<Fit, Error> {
     let prior = options.prior(names, events)?;
     options.effects.check(chain.stages(), chain.visibles())?;
     options.effects.check_resolution(events)?;
+    check_memory(events.len(), bytes_per_event(chain, options))?;
     let problem = Problem { chain, names, events, options };
     if matches!(options.method, Method::Endpoints | Method::MassiveEndpoints) {
         return match options.effects.are_absent() {
@@ -136,6 +165,7 @@ impl Problem<'_> {
         Fit {
             topology: self.chain.topology,
             events: self.events.len(),
+            counts: Counts::all_used(self.events.len()),
             method: self.options.method,
             status,
             masses: Vec::new(),

@@ -1,8 +1,9 @@
 //! What a fit found, and how far to trust it.
 
 use super::{Method, Warning};
+use crate::events::Distinct;
 use crate::numeric::statistics::quantiles;
-use crate::{Constraints, Error};
+use crate::{Constraints, Counts, Error};
 
 /// The result of a fit. It prints as a table, and its [`warnings`](Self::warnings) print apart.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +14,8 @@ pub struct Fit {
     pub topology: &'static str,
     /// The number of cascades used.
     pub events: usize,
+    /// What became of the events that were given. Event numbers and lists below refer to all of those.
+    pub counts: Counts,
     /// How the masses were estimated.
     pub method: Method,
     /// Whether there is a result.
@@ -57,6 +60,32 @@ pub struct Fit {
 }
 
 impl Fit {
+    /// Turns the fit of the distinct events into one of the sample as it was given.
+    pub(crate) fn restore_repeats(&mut self, distinct: &Distinct) {
+        let renumber = |numbers: &mut Vec<usize>| {
+            numbers.iter_mut().for_each(|number| *number = distinct.given_index(*number - 1) + 1);
+        };
+        if let Some(exclusion) = &mut self.exclusion {
+            renumber(&mut exclusion.events);
+        }
+        for warning in &mut self.warnings {
+            if let Warning::RestsOnStrays { events } = warning {
+                renumber(events);
+            }
+        }
+        distinct.for_each_given(&mut self.signal_probabilities);
+        if let Some(assignments) = &mut self.assignments {
+            distinct.for_each_given(&mut assignments.weights);
+        }
+        if let Some(constraints) = &mut self.constraints {
+            distinct.for_each_given(&mut constraints.residuals);
+        }
+        self.counts = distinct.counts();
+        if distinct.repeats() > 0 {
+            self.warnings.push(Warning::Repeats { count: distinct.repeats() });
+        }
+    }
+
     pub(crate) fn spare_equations(&self) -> usize {
         self.constraints.as_ref().map_or(0, |constraints| constraints.spare_equations)
     }

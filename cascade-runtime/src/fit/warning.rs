@@ -62,6 +62,9 @@ pub enum Warning {
     /// Rounding hides this visible's mass, numbered from 1, and the roundest possible one was taken.
     #[non_exhaustive]
     GuessedVisibleMass { visible: usize, mass: f64 },
+    /// So many events are exact copies of earlier ones.
+    #[non_exhaustive]
+    Repeats { count: usize },
 }
 
 const TRY_EFFECTS: &str = "try --widths or --resolution for a blurred boundary, --background fit for stray events, \
@@ -138,6 +141,11 @@ impl fmt::Display for Warning {
                 f,
                 "visible {visible} has the same rounded energy in every event, which leaves its mass uncertain: \
                  {mass} GeV was assumed, and --visible-masses sets it"
+            ),
+            Self::Repeats { count } => write!(
+                f,
+                "{count} cascades are exact repeats of others, and count once: look for a file that is given \
+                 twice, or for runs with the same seed"
             ),
             Self::NoFiniteMaximum => write!(
                 f,

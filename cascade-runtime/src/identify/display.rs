@@ -43,6 +43,7 @@ impl Blocks for Identification {
             Block::Text(format!("{} events: {verdict}", self.events)),
             table.with_rows(self.ranking.iter().map(Candidate::cells)),
             Block::Text(proofs.chain([prior]).collect()),
+            Block::Text(self.counts.to_string()),
         ]
     }
 }

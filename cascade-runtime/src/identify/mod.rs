@@ -2,7 +2,7 @@
 
 mod display;
 
-use crate::{Error, Events, Fit, FitOptions, Method, Status, Topology, Warning};
+use crate::{Counts, Error, Events, Fit, FitOptions, Method, Status, Topology, Warning};
 use rayon::prelude::*;
 
 /// The data decide when one chain has at least this probability.
@@ -22,6 +22,8 @@ pub struct Identification {
     pub decided: bool,
     /// The number of cascades used.
     pub events: usize,
+    /// What became of the events that were given.
+    pub counts: Counts,
     /// The upper end of the flat prior, which is the same for all chains.
     pub max_mass: f64,
     /// The best first, and those that are ruled out last.
@@ -67,6 +69,9 @@ pub fn identify(
     options: &FitOptions,
 ) -> Result<Identification, Error> {
     let chains: Vec<_> = chains.iter().filter(|chain| chain.visibles() == events.visibles()).collect();
+    if events.visibles() == 1 {
+        return Err(Error::SingleVisible);
+    }
     if chains.is_empty() {
         return Err(Error::invalid(
             "chains",
@@ -99,7 +104,15 @@ pub fn identify(
         false => fit(**chain, &common),
     };
     let fits = chains.par_iter().zip(fits).map(refit).collect::<Result<_, _>>()?;
-    Ok(rank(fits, events.len(), max_mass))
+    Ok(rank(fits, max_mass))
+}
+
+impl Identification {
+    /// Takes in the counts of the step that supplied the cascades, here and in each chain's fit.
+    pub fn include_counts(&mut self, earlier: &Counts) {
+        self.counts.include(earlier);
+        self.ranking.iter_mut().for_each(|candidate| candidate.fit.counts.include(earlier));
+    }
 }
 
 /// The number of masses, for a chain whose constraints hold with equations to spare.
@@ -107,7 +120,7 @@ fn exactness(fit: &Fit) -> usize {
     if fit.spare_equations() > 0 { fit.masses.len() } else { 0 }
 }
 
-fn rank(mut fits: Vec<Fit>, events: usize, max_mass: f64) -> Identification {
+fn rank(mut fits: Vec<Fit>, max_mass: f64) -> Identification {
     let standing = |fit: &Fit| {
         (exactness(fit), fit.log_evidence.unwrap_or(f64::NEG_INFINITY), fit.status != Status::RuledOut)
     };
@@ -135,7 +148,11 @@ fn rank(mut fits: Vec<Fit>, events: usize, max_mass: f64) -> Identification {
             warnings.extend((!decided).then_some(Warning::CannotDecide));
             warnings.extend(first.fit.warnings.iter().cloned());
         }
-        None => warnings.push(Warning::NoChainFits),
+        None => {
+            warnings.push(Warning::NoChainFits);
+            let own = ranking[0].fit.warnings.iter();
+            warnings.extend(own.filter(|warning| matches!(warning, Warning::Repeats { .. })).cloned());
+        }
     }
     if !untested.is_empty() {
         warnings.push(Warning::Untested { topologies: untested });
@@ -143,7 +160,8 @@ fn rank(mut fits: Vec<Fit>, events: usize, max_mass: f64) -> Identification {
     Identification {
         best: winner.map(|first| first.fit.topology),
         decided,
-        events,
+        events: ranking[0].fit.events,
+        counts: ranking[0].fit.counts.clone(),
         max_mass,
         ranking,
         warnings,

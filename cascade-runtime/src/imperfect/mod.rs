@@ -24,6 +24,7 @@ use crate::numeric::random::{Random, stream};
 use crate::numeric::statistics::quantiles;
 use crate::{Effects, Error, Events, Momentum};
 use rand::RngExt;
+use std::ops::Range;
 
 /// Without a background, this share of strays still keeps one wild event from deciding the fit.
 const STRAY_SHARE: f64 = 1e-4;
@@ -49,6 +50,9 @@ pub(crate) struct Model<'a> {
     share: Share,
     /// For each group of subsets, a squared mass that its endpoint must surely reach.
     least_endpoints: Vec<f64>,
+    /// For each stage, its lightest visibles and the widths on both sides. Closer to its threshold, a decay
+    /// would reshape the Breit–Wigners.
+    least_gaps: Vec<f64>,
     /// What the likelihood leaves out of ln L.
     pub constant: f64,
     seed: u64,
@@ -115,12 +119,15 @@ impl<'a> Model<'a> {
             sorted,
             background: Vec::new(),
             least_endpoints: Vec::new(),
+            least_gaps: Vec::new(),
             share,
             constant,
             seed,
         };
         model.least_endpoints =
             chain.endpoint_groups.iter().map(|group| model.least_endpoint(group.subsets[0])).collect();
+        model.least_gaps =
+            chain.emissions().enumerate().map(|(stage, emitted)| model.least_gap(stage, emitted)).collect();
         model.background = model.background_densities();
         if let Some(index) = model.background.iter().position(|density| !density.is_normal()) {
             return Err(Error::degenerate(index));
@@ -195,12 +202,23 @@ impl<'a> Model<'a> {
         quantiles(&(0..self.len()).map(least).collect::<Vec<_>>(), [signal / 2.0])[0]
     }
 
+    fn least_gap(&self, stage: usize, emitted: Range<usize>) -> f64 {
+        let arrangements =
+            (0..self.len()).flat_map(|event| (0..self.orders.len()).map(move |order| (event, order)));
+        let mass =
+            |(event, order)| self.arranged(event, order)[emitted.clone()].iter().map(Momentum::mass).sum();
+        let widths = self.effects.width(stage) + self.effects.width(stage + 1);
+        arrangements.map(mass).fold(f64::INFINITY, f64::min) + widths / self.unit
+    }
+
     /// The volume factor is unbounded as a gap closes, and would outweigh the tail of any blur.
     /// This keeps such spectra out: their endpoints lie below most of the events.
     fn is_plausible(&self, scaled: &[f64]) -> bool {
         let mut endpoints = vec![0.0; self.least_endpoints.len()];
         (self.chain.endpoints)(scaled, &mut endpoints);
+        let is_open = |(stage, threshold): (usize, &f64)| scaled[stage] - scaled[stage + 1] > *threshold;
         endpoints.iter().zip(&self.least_endpoints).all(|(endpoint, least)| endpoint >= least)
+            && self.least_gaps.iter().enumerate().all(is_open)
     }
 
     fn scaled(&self, masses: &[f64]) -> Vec<f64> {

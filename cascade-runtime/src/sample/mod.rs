@@ -7,6 +7,7 @@ mod vectors;
 pub use simulation::{Simulated, Simulation};
 
 use crate::derived::Derived;
+use crate::memory::check_memory;
 use crate::numeric::lanes::WIDTH;
 use crate::numeric::random::Random;
 use crate::{Error, Events, Momentum, Spectrum};
@@ -46,10 +47,8 @@ fn sample_on(
         .map(|(emitted, pair)| Stage::new(pair[0], &visible_masses[emitted], pair[1]));
     let stages: Vec<_> = stages.collect();
 
-    let mut momenta = Vec::new();
-    if momenta.try_reserve_exact(count.saturating_mul(chain.visibles())).is_err() {
-        return Err(Error::invalid("number of events", format!("{count} do not fit in memory")));
-    }
+    check_memory(count, chain.visibles() * size_of::<Momentum>())?;
+    let mut momenta = Vec::with_capacity(count * chain.visibles());
     let (mut rng, parent) = (Random::from_rng(rng), spectrum.masses()[0]);
     dispatch!(level, simd => fill(simd, parent, &stages, count, &mut rng, &mut momenta));
     Ok(Events::exact(chain.visibles(), momenta))

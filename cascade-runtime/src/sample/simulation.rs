@@ -3,6 +3,7 @@
 use super::sample;
 use crate::derived::Derived;
 use crate::effects::Share;
+use crate::memory::check_memory;
 use crate::numeric::random::{Random, normal};
 use crate::{Effects, Error, Events, Momentum, Spectrum};
 use rand::seq::SliceRandom;
@@ -70,6 +71,7 @@ impl Simulation {
         if !(0.0..=MAX_BOOST).contains(&self.boost) {
             return Err(Error::invalid("boost", format!("{} is not from 0 to {MAX_BOOST}", self.boost)));
         }
+        check_memory(count, (2 * chain.visibles() + chain.stages() + 1) * size_of::<Momentum>())?;
         let (mut momenta, heavies) = self.decays(chain, spectrum, count, rng)?;
         let (undisturbed, mut rng) = (momenta.clone(), Random::from_rng(rng));
         let share = if let Some(Share::Fixed(share)) = self.effects.background { share } else { 0.0 };
@@ -105,7 +107,11 @@ impl Simulation {
         rng: &mut dyn Rng,
     ) -> Result<(Vec<Momentum>, Vec<Momentum>), Error> {
         let at_the_poles = sample(chain, poles, count, rng)?;
-        let (mut rng, mut visibles, mut heavies) = (Random::from_rng(rng), Vec::new(), Vec::new());
+        let (mut rng, mut visibles, mut heavies) = (
+            Random::from_rng(rng),
+            Vec::with_capacity(count * chain.visibles()),
+            Vec::with_capacity(count * (chain.stages() + 1)),
+        );
         for event in at_the_poles.iter() {
             let own =
                 self.effects.widths.is_some().then(|| self.off_shell(chain, poles, &mut rng)).transpose()?;

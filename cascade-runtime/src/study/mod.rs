@@ -11,6 +11,9 @@ use rand::Rng;
 use rayon::prelude::*;
 use std::ops::{ControlFlow, Range};
 
+/// A day's work for the quickest fits.
+const DEFAULT_MAX_TOYS: u64 = 1_000_000;
+
 /// How to run pseudo-experiments.
 ///
 /// ```
@@ -32,6 +35,7 @@ pub struct Experiment<'a> {
     options: FitOptions,
     simulation: Simulation,
     rivals: &'a [&'a dyn Topology],
+    max_toys: u64,
 }
 
 /// The results of pseudo-experiments.
@@ -99,7 +103,15 @@ impl Toy {
 impl<'a> Experiment<'a> {
     /// Toys of so many events, drawn from the true spectrum. The fits never see it.
     pub fn new(chain: &'a dyn Topology, truth: Spectrum, events: usize) -> Self {
-        Self { chain, truth, events, options: FitOptions::new(), simulation: Simulation::new(), rivals: &[] }
+        Self {
+            chain,
+            truth,
+            events,
+            options: FitOptions::new(),
+            simulation: Simulation::new(),
+            rivals: &[],
+            max_toys: DEFAULT_MAX_TOYS,
+        }
     }
 
     /// The options of each fit. Their seed is the seed of the whole study.
@@ -120,10 +132,16 @@ impl<'a> Experiment<'a> {
         Self { rivals, ..self }
     }
 
+    /// The most toys that one run may have. The default of a million catches a mistyped number.
+    #[must_use]
+    pub fn max_toys(self, max_toys: u64) -> Self {
+        Self { max_toys, ..self }
+    }
+
     /// Runs the toys with these numbers, on all cores.
     ///
     /// # Errors
-    /// If the spectrum or the options do not suit the chain.
+    /// If the spectrum or the options do not suit the chain, or there are too many toys.
     pub fn run(&self, toys: Range<u64>) -> Result<Study, Error> {
         self.run_watched(toys, |_| ControlFlow::Continue(()))
     }
@@ -137,6 +155,7 @@ impl<'a> Experiment<'a> {
         toys: Range<u64>,
         watch: impl Fn(&Toy) -> ControlFlow<()> + Sync,
     ) -> Result<Study, Error> {
+        check_toys(toys.end.saturating_sub(toys.start), Some(self.max_toys))?;
         let visible_masses = self.truth.open_decays(self.chain.derived())?;
         let finished = toys.into_par_iter().map(|number| {
             let toy = self.toy(number);
@@ -185,6 +204,18 @@ impl<'a> Experiment<'a> {
             chosen,
         ))
     }
+}
+
+/// Refuses more toys than the limit, or than the default one.
+pub fn check_toys(count: u64, limit: Option<u64>) -> Result<(), Error> {
+    let limit = limit.unwrap_or(DEFAULT_MAX_TOYS);
+    if count <= limit {
+        return Ok(());
+    }
+    let problem = format!(
+        "{count} are beyond the limit of {limit} in one run: raise it with --max-toys, or run parts with --first-toy"
+    );
+    Err(Error::invalid("toys", problem))
 }
 
 impl Study {

@@ -4,6 +4,7 @@
 #[derive(Debug)]
 pub(super) enum Flaw {
     Damaged,
+    WrongChecksum,
     Unsupported(String),
 }
 
@@ -75,17 +76,29 @@ impl<'a> Bytes<'a> {
     }
 
     /// A TObjArray: the class and the bytes of each element that is stored in it.
-    pub fn array(&mut self) -> Parsed<Vec<(String, Self)>> {
+    pub fn array(&mut self) -> Parsed<Vec<Option<(String, Self)>>> {
+        let (count, mut members) = self.collection()?;
+        members.take(4)?;
+        (0..count).map(|_| members.pointer()).collect()
+    }
+
+    /// A TList, in which a text of options follows each element.
+    pub fn list(&mut self) -> Parsed<Vec<(String, Self)>> {
+        let (count, mut members) = self.collection()?;
+        let element = |_| members.pointer().and_then(|element| members.text().map(|_| element)).transpose();
+        (0..count).filter_map(element).collect()
+    }
+
+    /// The number of elements, and what follows it.
+    fn collection(&mut self) -> Parsed<(u64, Self)> {
         let (_, mut members) = self.object()?;
         members.skip_tobject()?;
         members.text()?;
-        let count = members.number(4)?;
-        members.take(4)?;
-        (0..count).filter_map(|_| members.pointer().transpose()).collect()
+        Ok((members.number(4)?, members))
     }
 
     /// None for a null pointer, or one to an object that was stored earlier.
-    fn pointer(&mut self) -> Parsed<Option<(String, Self)>> {
+    pub fn pointer(&mut self) -> Parsed<Option<(String, Self)>> {
         let Some(count) = self.number(4)?.checked_sub(HAS_BYTE_COUNT) else { return Ok(None) };
         let mut object = Self { rest: self.take(count)?, ..*self };
         let class = match object.number(4)? {

@@ -3,6 +3,7 @@
 use super::bytes::{Bytes, Flaw, Parsed};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
+use twox_hash::XxHash64;
 
 /// Records from these versions on have 64-bit offsets.
 const LARGE_FILE: u64 = 1_000_000;
@@ -97,34 +98,56 @@ impl RootFile {
         let key_length = head.number(2)?;
         let stored = stored.checked_sub(key_length).ok_or(Flaw::Damaged)?;
         let bytes = self.read(start + key_length, stored)?;
-        let content = if stored < length { decompress(&bytes)? } else { bytes };
+        let content = if stored < length { decompress(&bytes, length)? } else { bytes };
         if content.len() as u64 >= length { Ok(content) } else { Err(Flaw::Damaged) }
+    }
+
+    /// The content of a basket, whose key must state the number of entries that the branch expects in it.
+    pub fn basket(&self, start: u64, entries: u64) -> Parsed<Vec<u8>> {
+        let key_length = Bytes::new(&self.read(start.saturating_add(14), 2)?, 0).number(2)?;
+        // The key ends in that number, the length of the content and a flag.
+        let stated = self.read(start.saturating_add(key_length).saturating_sub(9), 4)?;
+        if Bytes::new(&stated, 0).number(4)? == entries { self.record(start) } else { Err(Flaw::Damaged) }
     }
 }
 
 /// Each block starts with its algorithm, a method byte, and its two sizes in three bytes each.
-fn decompress(blocks: &[u8]) -> Parsed<Vec<u8>> {
+fn decompress(blocks: &[u8], total: u64) -> Parsed<Vec<u8>> {
     let (mut blocks, mut content) = (Bytes::new(blocks, 0), Vec::new());
+    let too_large = |_| Flaw::Unsupported(format!("a record of {total} bytes does not fit in memory"));
+    content.try_reserve_exact(total as usize).map_err(too_large)?;
     while !blocks.rest.is_empty() {
         let algorithm = &blocks.take(3)?[..2];
         let [stored, length] = [blocks.number(3)?, blocks.number(3)?].map(|size| size.swap_bytes() >> 40);
-        let block = blocks.take(stored)?;
-        match algorithm {
-            b"ZL" => drop(flate2::read::ZlibDecoder::new(block).take(length).read_to_end(&mut content)?),
-            b"ZS" => content.extend(zstd::bulk::decompress(block, length as usize)?),
-            // A checksum of eight bytes comes first.
-            b"L4" => content.extend(
-                block
-                    .get(8..)
-                    .and_then(|it| lz4_flex::decompress(it, length as usize).ok())
-                    .ok_or(Flaw::Damaged)?,
-            ),
-            b"XZ" | b"CS" => {
-                let problem = "it is compressed with LZMA or ROOT's oldest algorithm: recompress it with `hadd -f505 new.root old.root`";
-                return Err(Flaw::Unsupported(problem.to_owned()));
-            }
-            _ => return Err(Flaw::Damaged),
+        let block = decompress_block(algorithm, blocks.take(stored)?, length)?;
+        if block.len() as u64 != length || content.len() as u64 + length > total {
+            return Err(Flaw::Damaged);
         }
+        content.extend(block);
     }
     Ok(content)
+}
+
+fn decompress_block(algorithm: &[u8], block: &[u8], length: u64) -> Parsed<Vec<u8>> {
+    match algorithm {
+        b"ZL" => {
+            // Asking for one byte more makes the decoder reach its checksum.
+            let mut content = Vec::with_capacity(length as usize + 1);
+            let read = flate2::bufread::ZlibDecoder::new(block).take(length + 1).read_to_end(&mut content);
+            read.map(|_| content).map_err(|_| Flaw::WrongChecksum)
+        }
+        b"ZS" => Ok(zstd::bulk::decompress(block, length as usize)?),
+        b"L4" => {
+            let (checksum, block) = block.split_first_chunk().ok_or(Flaw::Damaged)?;
+            if XxHash64::oneshot(0, block) != u64::from_be_bytes(*checksum) {
+                return Err(Flaw::WrongChecksum);
+            }
+            lz4_flex::decompress(block, length as usize).map_err(|_| Flaw::Damaged)
+        }
+        b"XZ" | b"CS" => Err(Flaw::Unsupported(
+            "it is compressed with LZMA or ROOT's oldest algorithm: recompress it with `hadd -f505 new.root old.root`"
+                .to_owned(),
+        )),
+        _ => Err(Flaw::Damaged),
+    }
 }

@@ -4,6 +4,7 @@
 
 mod bytes;
 mod file;
+mod numbers;
 mod tree;
 
 use super::{Collected, Collector, is_header};
@@ -15,8 +16,15 @@ use file::{Key, RootFile};
 use std::fmt;
 use std::fs::File;
 use std::path::Path;
+use tree::Tree;
 
-const BATCH: usize = 4096;
+const BATCH: u64 = 4096;
+
+/// The classes that are flat trees, if their branches are.
+const TREES: [&str; 3] = ["TTree", "TNtuple", "TNtupleD"];
+
+/// It takes so many branches to hold two momenta.
+const FEWEST_BRANCHES: usize = 6;
 
 const USE_UPROOT: &str =
     "read it with uproot, and pass the arrays to the Python module cascade_fit or save them as Parquet";
@@ -25,6 +33,9 @@ impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Damaged => write!(f, "the ROOT file is cut off or damaged"),
+            Self::WrongChecksum => {
+                write!(f, "the ROOT file is damaged: a compressed block fails its checksum")
+            }
             Self::Unsupported(problem) => {
                 write!(f, "this ROOT file is not supported, as {problem}; or {USE_UPROOT}")
             }
@@ -36,45 +47,76 @@ pub(crate) fn read(path: &Path, options: &ReadOptions, tally: &mut Tally) -> Res
     let file = RootFile(File::open(path)?);
     let keys = file.keys().map_err(Fault::new)?;
     let key = tree_key(&keys, options).map_err(Fault::new)?;
-    let mut branches = file
-        .record(key.start)
-        .and_then(|record| tree::branches(Bytes::new(&record, key.length)))
-        .map_err(Fault::new)?;
-
-    let names: Vec<_> = branches.iter().map(|branch| branch.name.as_str()).collect();
-    let not_flat = |content: &str| format!("it holds {content}, and not one number an entry: {USE_UPROOT}");
-    if let Some((name, content)) = branches.iter().find_map(|it| Some((&it.name, it.numbers.as_ref().err()?)))
-        && !is_header(&names, options)
-    {
-        return Err(Fault::new(format!("branch {}: {}", excerpt(name), not_flat(content))));
+    let tree =
+        file.record(key.start).and_then(|record| Tree::parse(&key.class, Bytes::new(&record, key.length)));
+    let tree = tree.map_err(Fault::new)?;
+    if tree.friends.is_empty() {
+        return read_tree(&file, tree, options, tally);
     }
-    let mut collector = Collector::new(&names, options, tally).map_err(Fault::new)?;
+    let unread = format!(
+        "the tree has the friend {}, which is not read: RDataFrame's Snapshot joins them into one tree",
+        tree.friends.join(" and ")
+    );
+    // Nothing else would show that visibles are missing.
+    if options.topology.is_none() && options.particles.is_empty() {
+        return Err(Fault::new(unread).remark("--particles names the visibles, if the friend holds none"));
+    }
+    tally.note(&unread);
+    read_tree(&file, tree, options, tally).map_err(|fault| fault.remark(&unread))
+}
+
+fn read_tree(
+    file: &RootFile,
+    tree: Tree,
+    options: &ReadOptions,
+    tally: &mut Tally,
+) -> Result<Collected, Fault> {
+    let Tree { entries, mut branches, .. } = tree;
+    let names: Vec<_> = branches.iter().map(|branch| branch.name.as_str()).collect();
+    let flat = branches.iter().filter(|branch| branch.numbers.is_ok()).count();
+    let unreadable = branches.iter().find_map(|branch| Some((&branch.name, branch.numbers.as_ref().err()?)));
+    if let Some((name, problem)) = unreadable
+        .filter(|_| (flat < FEWEST_BRANCHES || 2 * flat <= names.len()) && !is_header(&names, options))
+    {
+        return Err(Fault::new(format!("branch {}: {problem}", excerpt(name))));
+    }
+    let mut collector = Collector::new(&names, None, options, tally)?;
+    tally.expect(entries)?;
+    if let Some(more) = collector.layout.columns().map(|it| branches[it].entries).find(|&own| own > entries) {
+        tally.note(&format!(
+            "the tree states {entries} entries, which are read, although its branches hold {more}"
+        ));
+    }
     let mut next_batch = |column: usize| match &mut branches[column].numbers {
-        Ok(numbers) => numbers.next(&file, BATCH).map_err(|flaw| flaw.to_string()),
-        Err(content) => Err(not_flat(content)),
+        Ok(numbers) => numbers.next(file, BATCH).map_err(|flaw| flaw.to_string()),
+        Err(problem) => Err(problem.clone()),
     };
     while collector.take_columns(&mut next_batch, tally)? > 0 {}
-    Ok(collector.finish(tally))
+    collector.finish(tally)
 }
 
 /// The latest version of the one tree that is wanted.
 fn tree_key<'a>(keys: &'a [Key], options: &ReadOptions) -> Result<&'a Key, String> {
-    let wanted = || keys.iter().filter(|key| options.tree.as_ref().is_none_or(|name| key.name == *name));
-    let trees = || wanted().filter(|key| key.class == "TTree");
+    let holds_events = |class: &str| TREES.contains(&class) || class == "TChain" || class.contains("RNTuple");
+    let is_wanted =
+        |key: &&Key| holds_events(&key.class) && options.tree.as_ref().is_none_or(|it| key.name == *it);
     let content: Vec<_> = keys
         .iter()
         .take(20)
         .map(|key| format!("{} ({})", excerpt(&key.name), key.class.escape_debug()))
         .collect();
     let content = if content.is_empty() { "nothing".to_owned() } else { content.join(", ") };
-    match (trees().max_by_key(|key| key.cycle), wanted().find(|key| key.class.contains("RNTuple"))) {
-        (Some(latest), _) if trees().all(|key| key.name == latest.name) => Ok(latest),
-        (Some(_), _) => {
+    let Some(latest) = keys.iter().filter(is_wanted).max_by_key(|key| key.cycle) else {
+        return Err(format!("the TTree is not in the file, which holds {content}"));
+    };
+    match latest.class.as_str() {
+        _ if keys.iter().filter(is_wanted).any(|key| key.name != latest.name) => {
             Err(format!("the file has several trees, so choose one with --tree: it holds {content}"))
         }
-        (None, Some(key)) => {
-            Err(format!("{} is an RNTuple, which is not supported: {USE_UPROOT}", excerpt(&key.name)))
+        class if TREES.contains(&class) => Ok(latest),
+        "TChain" => {
+            Err(format!("{} is a TChain, which only names other files: give those", excerpt(&latest.name)))
         }
-        (None, None) => Err(format!("the TTree is not in the file, which holds {content}")),
+        _ => Err(format!("{} is an RNTuple, which is not supported: {USE_UPROOT}", excerpt(&latest.name))),
     }
 }

@@ -1,23 +1,22 @@
 //! The members of TTree, TBranch and TLeaf that say where a flat branch keeps its numbers.
 
 use super::bytes::{Bytes, Flaw, Parsed};
-use super::file::RootFile;
-use std::collections::VecDeque;
+use super::numbers::{Basket, Format, Numbers};
+use crate::error::excerpt;
+
+pub(super) struct Tree {
+    pub entries: u64,
+    /// Those at the top level.
+    pub branches: Vec<Branch>,
+    /// The trees that add columns to it, each with its file.
+    pub friends: Vec<String>,
+}
 
 pub(super) struct Branch {
     pub name: String,
-    /// How to read it, or what it holds instead of one number an entry.
+    pub entries: u64,
+    /// How to read it, or why it cannot be.
     pub numbers: Result<Numbers, String>,
-}
-
-pub(super) struct Numbers {
-    size: usize,
-    decode: fn(u64) -> f64,
-    /// Where each basket starts in the file, and how many entries it has.
-    baskets: VecDeque<(u64, u64)>,
-    /// The entries that were still in memory when the tree was saved, which are kept in the branch itself.
-    last_basket: Vec<u8>,
-    decoded: VecDeque<f64>,
 }
 
 fn check_version(class: &str, version: u64, known: std::ops::RangeInclusive<u64>) -> Parsed<()> {
@@ -29,27 +28,57 @@ fn check_version(class: &str, version: u64, known: std::ops::RangeInclusive<u64>
     }
 }
 
-/// The top-level branches of a TTree record.
-pub(super) fn branches(mut record: Bytes) -> Parsed<Vec<Branch>> {
-    let (version, mut tree) = record.object()?;
-    check_version("TTree", version, 19..=20)?;
-    // Its name, and how to draw its lines, areas and markers.
-    (0..4).try_for_each(|_| tree.object().map(drop))?;
-    tree.take(6 * 8 + 4 * 4)?;
-    let clusters = tree.number(4)?;
-    tree.take(6 * 8)?;
-    (0..2).try_for_each(|_| tree.numbers(clusters, 8).map(drop))?;
-    if version >= 20 {
-        tree.object()?;
+impl Tree {
+    /// From the record of a TTree, or of a TNtuple, which starts with one.
+    pub fn parse(class: &str, mut record: Bytes) -> Parsed<Self> {
+        if class != "TTree" {
+            record = record.object()?.1;
+        }
+        let (version, mut tree) = record.object()?;
+        check_version("TTree", version, 19..=20)?;
+        // Its name, and how to draw its lines, areas and markers.
+        (0..4).try_for_each(|_| tree.object().map(drop))?;
+        let entries = tree.number(8)?;
+        tree.take(5 * 8 + 4 * 4)?;
+        let clusters = tree.number(4)?;
+        tree.take(6 * 8)?;
+        (0..2).try_for_each(|_| tree.numbers(clusters, 8).map(drop))?;
+        if version >= 20 {
+            tree.object()?;
+        }
+        let branches =
+            tree.array()?.into_iter().flatten().map(|(class, bytes)| branch(&class, bytes, entries));
+        Ok(Self { entries, branches: branches.collect::<Parsed<_>>()?, friends: friends(tree)? })
     }
-    tree.array()?.into_iter().map(|(class, bytes)| branch(&class, bytes)).collect()
 }
 
-fn branch(class: &str, mut bytes: Bytes) -> Parsed<Branch> {
+/// From the members that follow the branches.
+fn friends(mut tree: Bytes) -> Parsed<Vec<String>> {
+    let (_leaves, _aliases) = (tree.object()?, tree.pointer()?);
+    for index_size in [8, 4] {
+        let length = tree.number(4)?;
+        tree.take(length * index_size)?;
+    }
+    let _index = tree.pointer()?;
+    let Some((_, mut list)) = tree.pointer()? else { return Ok(Vec::new()) };
+    let describe = |(_, mut element): (String, Bytes)| {
+        let mut members = element.object()?.1;
+        let ([_alias, file], tree) = (members.named()?, members.text()?);
+        Ok(format!(
+            "{} in {}",
+            excerpt(&tree),
+            if file.is_empty() { "this file".to_owned() } else { excerpt(&file) }
+        ))
+    };
+    list.list()?.into_iter().map(describe).collect()
+}
+
+/// `wanted` is the tree's number of entries.
+fn branch(class: &str, mut bytes: Bytes, wanted: u64) -> Parsed<Branch> {
     let (version, mut branch) = bytes.object()?;
     if class != "TBranch" {
         let [name, _] = branch.object()?.1.named()?;
-        return Ok(Branch { name, numbers: Err("objects".to_owned()) });
+        return Ok(Branch { name, entries: wanted, numbers: Err(not_flat("objects")) });
     }
     check_version("TBranch", version, 12..=13)?;
     let [name, _] = branch.named()?;
@@ -62,31 +91,43 @@ fn branch(class: &str, mut bytes: Bytes) -> Parsed<Branch> {
     let (_, slots, _, entries) = (branch.take(4)?, branch.number(4)?, branch.take(4)?, branch.number(8)?);
     branch.take(3 * 8)?;
     let (_, leaves, kept) = (branch.object()?, branch.array()?, branch.array()?);
-    let (_, mut firsts, starts) =
+    let (_, firsts, starts) =
         (branch.numbers(slots, 4)?, branch.numbers(slots, 8)?, branch.numbers(slots, 8)?);
-    let (size, decode) = match leaf(&leaves)? {
-        Ok(format) => format,
-        Err(content) => return Ok(Branch { name, numbers: Err(content.to_owned()) }),
-    };
+    let own_file = branch.text()?;
 
-    firsts.push(entries);
-    let firsts = firsts
-        .get(..=written)
-        .filter(|firsts| firsts.is_sorted() && firsts[written] <= entries)
-        .ok_or(Flaw::Damaged)?;
-    let baskets =
-        starts.into_iter().zip(firsts.windows(2)).map(|(start, pair)| (start, pair[1] - pair[0])).collect();
-    let in_memory = kept.last().map_or(&[][..], |(_, basket)| basket.rest);
-    let before_its_data =
-        (in_memory.len() as u64).checked_sub((entries - firsts[written]).saturating_mul(size as u64));
-    let last_basket = in_memory[before_its_data.ok_or(Flaw::Damaged)? as usize..].to_vec();
-    Ok(Branch { name, numbers: Ok(Numbers { size, decode, baskets, last_basket, decoded: VecDeque::new() }) })
+    let numbers = match leaf(&leaves)? {
+        Err(content) => Err(not_flat(content)),
+        Ok(_) if !own_file.is_empty() => Err(format!(
+            "it is stored in another file, {}: copy the tree into one file with RDataFrame's Snapshot",
+            excerpt(&own_file)
+        )),
+        Ok(_) if entries < wanted => Err(format!("it has {entries} entries, but the tree has {wanted}")),
+        Ok(format) => {
+            // The basket after those that were written holds the remaining entries.
+            let mut firsts: Vec<_> = firsts.into_iter().chain([entries]).take(written + 1).collect();
+            firsts.push(entries);
+            (firsts.len() == written + 2 && firsts.is_sorted()).then_some(()).ok_or(Flaw::Damaged)?;
+            let counts =
+                firsts.windows(2).map(|pair| pair[1] - pair[0]).enumerate().filter(|(_, count)| *count > 0);
+            let basket = |(index, count): (usize, u64)| match (starts.get(index), kept.get(index)) {
+                (Some(&start), _) if start > 0 && index < written => {
+                    Ok(Basket::InFile { start, entries: count })
+                }
+                (_, Some(Some((_, bytes)))) => Basket::in_tree(bytes.rest, count, format),
+                _ => Err(Flaw::Damaged),
+            };
+            Ok(Numbers::new(format, counts.map(basket).collect::<Parsed<_>>()?, wanted))
+        }
+    };
+    Ok(Branch { name, entries, numbers })
 }
 
-type Format = (usize, fn(u64) -> f64);
+fn not_flat(content: &str) -> String {
+    format!("it holds {content}, and not one number an entry: {}", super::USE_UPROOT)
+}
 
-fn leaf(leaves: &[(String, Bytes)]) -> Parsed<Result<Format, &'static str>> {
-    let &[(ref class, mut bytes)] = leaves else { return Ok(Err("several leaves")) };
+fn leaf(leaves: &[Option<(String, Bytes)>]) -> Parsed<Result<Format, &'static str>> {
+    let &[Some((ref class, mut bytes))] = leaves else { return Ok(Err("several leaves")) };
     let format: Format = match class.as_str() {
         "TLeafD" => (8, f64::from_bits),
         "TLeafF" => (4, |bits| f64::from(f32::from_bits(bits as u32))),
@@ -96,24 +137,4 @@ fn leaf(leaves: &[(String, Bytes)]) -> Parsed<Result<Format, &'static str>> {
     };
     let [_, title] = bytes.object()?.1.object()?.1.named()?;
     Ok(if title.contains('[') { Err("arrays") } else { Ok(format) })
-}
-
-impl Numbers {
-    /// The next `count` entries, or as many as are left.
-    pub fn next(&mut self, file: &RootFile, count: usize) -> Parsed<Vec<f64>> {
-        while self.decoded.len() < count {
-            let bytes = match self.baskets.pop_front() {
-                Some((start, entries)) => Bytes::new(&file.record(start)?, 0)
-                    .take(entries.saturating_mul(self.size as u64))?
-                    .to_vec(),
-                None if self.last_basket.is_empty() => break,
-                None => std::mem::take(&mut self.last_basket),
-            };
-            let bits = bytes
-                .chunks_exact(self.size)
-                .map(|number| number.iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte)));
-            self.decoded.extend(bits.map(self.decode));
-        }
-        Ok(self.decoded.drain(..count.min(self.decoded.len())).collect())
-    }
 }

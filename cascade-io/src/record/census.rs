@@ -1,0 +1,158 @@
+//! Counts the variants of cascades in the records, and settles which chain the user means.
+
+use super::kind::{Daughters, Kind, Pattern, Variant, merges_to, topology, visibles};
+use crate::ReadOptions;
+use cascade_runtime::Reason;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+/// An error lists so many choices at most.
+const CHOICES_SHOWN: usize = 15;
+
+pub(crate) struct Census<'a> {
+    options: &'a ReadOptions,
+    /// The daughters of the wanted topology.
+    wanted: Option<Daughters>,
+    places: BTreeMap<Variant, usize>,
+    pub entries: Vec<Entry>,
+}
+
+pub(crate) struct Entry {
+    pub variant: Variant,
+    pub count: u64,
+    /// Its readings that may turn out to be wanted. Only the whole input tells which one is.
+    pub readings: Vec<Daughters>,
+}
+
+/// What becomes of a variant's cascades once the chain is chosen.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Fate {
+    /// In the reading with this index.
+    Used(usize),
+    LeftOut(Reason),
+    Unrelated,
+}
+
+impl<'a> Census<'a> {
+    pub fn new(options: &'a ReadOptions) -> Self {
+        let wanted = options.topology.map(|chain| Daughters::from_slice(chain.daughters));
+        Self { options, wanted, places: BTreeMap::new(), entries: Vec::new() }
+    }
+
+    /// The index of a variant's entry.
+    pub fn place(&mut self, variant: Variant) -> usize {
+        if let Some(&place) = self.places.get(&variant) {
+            return place;
+        }
+        let mut readings = variant.readings();
+        readings.retain(|reading| self.may_want(&variant, reading));
+        self.places.insert(variant.clone(), self.entries.len());
+        self.entries.push(Entry { variant, count: 0, readings });
+        self.entries.len() - 1
+    }
+
+    /// With its ids given, a cascade may be fitted as any chain with as many visibles.
+    fn may_want(&self, variant: &Variant, reading: &Daughters) -> bool {
+        let has_the_ids =
+            self.options.chain.as_ref().map(|ids| ids.merged(&variant.listed.ids, reading).is_some());
+        match (has_the_ids, &self.wanted) {
+            (Some(has_them), Some(wanted)) => has_them && visibles(reading) == visibles(wanted),
+            (Some(has_them), None) => has_them && visibles(reading) > 1,
+            (None, Some(wanted)) => merges_to(reading, wanted),
+            (None, None) => variant.whole && visibles(reading) > 1,
+        }
+    }
+
+    /// The chain to read, or None if no cascade is wanted.
+    pub fn choose(&self) -> Result<Option<Pattern>, String> {
+        let mut candidates = self.candidates();
+        candidates.sort_by_cached_key(|it| Reverse((self.standing(it), self.cascades(it))));
+        let Some(best) = candidates.first().map(|first| self.standing(first)) else { return Ok(None) };
+        let mut rivals: Vec<Pattern> = Vec::new();
+        for candidate in candidates.into_iter().filter(|it| self.standing(it) == best) {
+            if !rivals.iter().any(|better| better.ids == candidate.ids || self.includes(better, &candidate)) {
+                rivals.push(candidate);
+            }
+        }
+        if rivals.len() > 1 {
+            let kind = |it: &Pattern| Kind { ids: it.ids.0.concat().into(), daughters: it.daughters.clone() };
+            let choices = choices(rivals.iter().map(|it| (kind(it), self.cascades(it))));
+            return Err(format!("there are several chains{}: choose one{choices}", self.of_topology()));
+        }
+        Ok(rivals.pop())
+    }
+
+    fn candidates(&self) -> Vec<Pattern> {
+        let mut candidates = Vec::new();
+        for Entry { variant, readings, .. } in &self.entries {
+            let ids = self.options.chain.clone().unwrap_or_else(|| variant.listed.pattern().ids);
+            for daughters in readings.iter().filter_map(|reading| ids.merged(&variant.listed.ids, reading)) {
+                let suits =
+                    self.options.chain.is_some() || self.wanted.as_ref().is_none_or(|it| *it == daughters);
+                let candidate = Pattern { ids: ids.clone(), daughters };
+                if suits && !candidates.contains(&candidate) {
+                    candidates.push(candidate);
+                }
+            }
+        }
+        candidates
+    }
+
+    /// The user's own topology comes first. Then comes a chain that some cascades list just so, and then
+    /// one whose visibles they list.
+    fn standing(&self, pattern: &Pattern) -> [bool; 3] {
+        let listed = || self.entries.iter().filter(|it| !it.readings.is_empty()).map(|it| &it.variant.listed);
+        [
+            self.wanted.as_ref() == Some(&pattern.daughters),
+            listed().any(|it| pattern.ids.matches(&it.ids) && it.daughters == pattern.daughters),
+            listed()
+                .any(|it| pattern.ids.merged(&it.ids, &it.daughters).as_ref() == Some(&pattern.daughters)),
+        ]
+    }
+
+    fn readable_as(&self, pattern: &Pattern) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(move |entry| pattern.find(&entry.variant, &entry.readings).is_some())
+    }
+
+    fn cascades(&self, pattern: &Pattern) -> u64 {
+        self.readable_as(pattern).map(|entry| entry.count).sum()
+    }
+
+    fn includes(&self, pattern: &Pattern, other: &Pattern) -> bool {
+        self.readable_as(other).all(|entry| pattern.find(&entry.variant, &entry.readings).is_some())
+    }
+
+    /// One for each entry.
+    pub fn fates(&self, chosen: &Pattern) -> Vec<Fate> {
+        let fate = |Entry { variant, readings, .. }: &Entry| {
+            let as_many_visibles =
+                || variant.readings().iter().any(|it| visibles(it) == visibles(&chosen.daughters));
+            match chosen.find(variant, readings) {
+                Some(reading) => Fate::Used(reading),
+                None if chosen.ids.matches(&variant.listed.ids) => Fate::LeftOut(Reason::OtherVisibles),
+                None if chosen.ids.has_more_than(&variant.listed.ids) && as_many_visibles() => {
+                    Fate::LeftOut(Reason::UnlistedResonance)
+                }
+                None => Fate::Unrelated,
+            }
+        };
+        self.entries.iter().map(fate).collect()
+    }
+
+    /// Such as ` of 2+2+3`.
+    pub fn of_topology(&self) -> String {
+        self.wanted.as_ref().map_or(String::new(), |wanted| format!(" of {}", topology(wanted)))
+    }
+}
+
+/// One line for each chain, with the arguments that select it.
+pub(crate) fn choices(kinds: impl Iterator<Item = (Kind, u64)>) -> String {
+    let mut kinds: Vec<_> = kinds.collect();
+    kinds.sort_by_key(|(kind, count)| Reverse((*count, kind.ids.len())));
+    let line = |(kind, count): &(Kind, u64)| {
+        let (topology, names) = (topology(&kind.daughters), kind.names().join(" > "));
+        format!("\n  {topology} --chain {}   ({count} of {names})", kind.selector())
+    };
+    let more = (kinds.len() > CHOICES_SHOWN).then(|| "\n  and more, which `inspect` lists".to_owned());
+    kinds.iter().take(CHOICES_SHOWN).map(line).chain(more).collect()
+}

@@ -1,0 +1,142 @@
+//! Groups a table's columns by particle, and picks the visibles among those.
+
+use super::heading::Component::{self, *};
+use super::heading::{Heading, TRUTH, particle_name};
+use crate::ReadOptions;
+use crate::error::excerpt;
+use crate::tally::Tally;
+use std::collections::HashMap;
+
+/// The sets of columns that give a four-momentum, best first. A mass beats an energy, since it
+/// does not lose its digits to a subtraction.
+const BASES: [[Component; 4]; 4] =
+    [[Px, Py, Pz, Mass], [Px, Py, Pz, Energy], [Pt, Eta, Phi, Mass], [Pt, Eta, Phi, Energy]];
+
+/// All the columns that name one particle.
+pub(super) struct Candidate {
+    pub name: String,
+    pub columns: Vec<(usize, Heading)>,
+}
+
+pub(super) fn candidates(names: &[&str]) -> Vec<Candidate> {
+    let (mut candidates, mut places) = (Vec::new(), HashMap::new());
+    for (column, heading) in Heading::parse_all(names).into_iter().enumerate() {
+        let Some(heading) = heading else { continue };
+        let place = *places.entry(heading.particle.clone()).or_insert_with(|| {
+            candidates.push(Candidate { name: heading.particle.clone(), columns: Vec::new() });
+            candidates.len() - 1
+        });
+        candidates[place].columns.push((column, heading));
+    }
+    candidates
+}
+
+impl Candidate {
+    pub fn lacks(&self, component: Component) -> bool {
+        self.columns.iter().all(|(_, heading)| heading.component != component)
+    }
+
+    /// The basis that lacks the fewest columns. One that lacks only its mass is preferred to one that lacks another.
+    pub fn basis(&self) -> [Component; 4] {
+        let lacking = |components: &[Component]| components.iter().filter(|&&it| self.lacks(it)).count();
+        BASES.into_iter().min_by_key(|basis| (lacking(basis), lacking(&basis[..3]))).unwrap_or(BASES[0])
+    }
+
+    pub fn missing(&self) -> Vec<Component> {
+        self.basis().into_iter().filter(|&it| self.lacks(it)).collect()
+    }
+
+    pub fn lacks_only_its_mass(&self) -> bool {
+        self.missing() == [Mass]
+    }
+
+    /// `lep12` as `lep` and 12.
+    fn family_and_number(&self) -> (&str, Option<u64>) {
+        let family = self.name.trim_end_matches(|c: char| c.is_ascii_digit());
+        (family, self.name[family.len()..].parse().ok())
+    }
+}
+
+/// The particles that the user named, in that order.
+pub(super) fn named(mut candidates: Vec<Candidate>, wanted: &[String]) -> Result<Vec<Candidate>, String> {
+    let usable = candidates.iter().filter(|it| it.missing().is_empty() || it.lacks_only_its_mass());
+    let known = usable.map(|it| it.name.as_str()).collect::<Vec<_>>().join(", ");
+    let take = |typed: &String| {
+        let find = |name: String| candidates.iter().position(|it| it.name == name);
+        match find(particle_name(typed)).or_else(|| find(particle_name(typed) + TRUTH)) {
+            Some(place) => Ok(candidates.remove(place)),
+            None => {
+                Err(format!("particle {} is unknown or named twice: the table has {known}", excerpt(typed)))
+            }
+        }
+    };
+    wanted.iter().map(take).collect()
+}
+
+/// All particles, by their numbers or else family by family.
+pub(super) fn in_order(
+    candidates: Vec<Candidate>,
+    options: &ReadOptions,
+    tally: &mut Tally,
+) -> Vec<Candidate> {
+    let mut chosen = visibles(without_truth_twins(candidates, tally), options, tally);
+    let families: Vec<_> = chosen.iter().map(|it| it.family_and_number().0.to_owned()).collect();
+    let number = |candidate: &Candidate| candidate.family_and_number().1;
+    chosen.sort_by_key(number);
+    let numbers_give_the_order =
+        chosen.windows(2).all(|pair| number(&pair[0]).is_some() && number(&pair[0]) < number(&pair[1]));
+    if !numbers_give_the_order {
+        chosen.sort_by_key(|candidate| families.iter().position(|it| it == candidate.family_and_number().0));
+        let order: Vec<_> = chosen.iter().map(|it| it.name.as_str()).collect();
+        tally.note(&format!(
+            "the visibles are taken to be emitted in the order {}: --particles sets another",
+            order.join(", ")
+        ));
+    }
+    chosen
+}
+
+/// Where a particle has both measured and true momenta, the measured ones are meant.
+fn without_truth_twins(mut candidates: Vec<Candidate>, tally: &mut Tally) -> Vec<Candidate> {
+    let whole: Vec<_> =
+        candidates.iter().filter(|it| it.missing().is_empty()).map(|it| it.name.clone()).collect();
+    let is_twin =
+        |it: &mut Candidate| it.name.contains(TRUTH) && whole.contains(&it.name.replacen(TRUTH, "", 1));
+    let twins = candidates.extract_if(.., is_twin).filter(|twin| twin.missing().is_empty());
+    let twins: Vec<_> = twins.map(|twin| twin.name).collect();
+    if !twins.is_empty() {
+        tally.note(&format!(
+            "the measured momenta are used: --particles {} takes the true ones",
+            twins.join(",")
+        ));
+    }
+    candidates
+}
+
+/// Half of `jet3` beside a whole `jet2` is a mistake, while `met_pt` and `m12` are extras. A particle
+/// without a mass is a visible if more are expected than there are whole ones.
+fn visibles(candidates: Vec<Candidate>, options: &ReadOptions, tally: &mut Tally) -> Vec<Candidate> {
+    let whole = candidates.iter().filter(|it| it.missing().is_empty());
+    let families: Vec<_> = whole.map(|it| it.family_and_number().0.to_owned()).collect();
+    let expected = options.visible_masses.as_ref().map(Vec::len).or(options.topology.map(|it| it.visibles()));
+    let needs_more = expected.unwrap_or(2) > families.len();
+    let has_massless = candidates.iter().any(Candidate::lacks_only_its_mass);
+    let massless_families: Vec<_> = (candidates.iter().filter(|it| needs_more && it.lacks_only_its_mass()))
+        .map(|it| it.family_and_number().0.to_owned())
+        .collect();
+    let is_visible = |candidate: &Candidate| {
+        let is_kin =
+            families.iter().chain(&massless_families).any(|it| it == candidate.family_and_number().0);
+        candidate.columns.len() > 1 && (is_kin || (families.is_empty() && !has_massless))
+    };
+    let (chosen, extras): (Vec<_>, Vec<_>) = candidates.into_iter().partition(is_visible);
+    let massless: Vec<_> =
+        extras.iter().filter(|it| it.lacks_only_its_mass()).map(|it| it.name.as_str()).collect();
+    if expected.is_none() && !massless.is_empty() {
+        tally.note(&format!(
+            "{} is left out for want of a mass or an energy: --visible-masses, with a value for each, takes it in",
+            massless.join(", ")
+        ));
+    }
+    chosen
+}
