@@ -2,7 +2,8 @@
 
 use anyhow::{Result, anyhow};
 use cascade_io::{ChainIds, ReadOptions, Reading, Unit};
-use cascade_runtime::{FitOptions, Method, Spectrum, Topology};
+use cascade_runtime::__private::number;
+use cascade_runtime::{FitOptions, Method, Prior, Spectrum, Topology};
 use cascade_topologies::Chain;
 use clap::Args;
 use std::path::PathBuf;
@@ -18,15 +19,6 @@ impl ChainArgument {
     pub fn find(&self) -> Result<Chain> {
         Ok(cascade_topologies::find(&self.description)?)
     }
-}
-
-/// Parses one value of a comma-separated list.
-pub fn number(text: &str) -> Result<f64, String> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
-        .ok_or_else(|| "expected a finite number".to_owned())
 }
 
 #[derive(Args)]
@@ -89,6 +81,10 @@ pub struct FileOptions {
     #[arg(long, help_heading = "Files")]
     skip_bad: bool,
 
+    /// Let every cascade count once, whatever its weight
+    #[arg(long, help_heading = "Files")]
+    ignore_weights: bool,
+
     /// The visibles' masses in GeV, in order of emission [default: read from the events]
     #[arg(long, value_name = "M,M,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number, help_heading = "Files")]
     visible_masses: Option<Vec<f64>>,
@@ -109,7 +105,7 @@ fn column(text: &str) -> Result<(String, String), String> {
 
 impl FileOptions {
     pub fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::new().skip_bad(self.skip_bad);
+        let mut options = ReadOptions::new().skip_bad(self.skip_bad).ignore_weights(self.ignore_weights);
         options = self.chain.iter().cloned().fold(options, ReadOptions::chain);
         options = self.unit.into_iter().fold(options, ReadOptions::unit);
         options = self.visible_masses.as_deref().into_iter().fold(options, ReadOptions::visible_masses);
@@ -155,7 +151,11 @@ pub struct Fitting {
     #[arg(long, default_value_t)]
     method: Method,
 
-    /// The upper end of the flat prior, in GeV [default: scales with the data]
+    /// flat in the masses, or scale-free, which suits a few events
+    #[arg(long, default_value_t)]
+    prior: Prior,
+
+    /// The upper end of the prior, in GeV [default: scales with the data]
     #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = number)]
     max_mass: Option<f64>,
 
@@ -179,9 +179,16 @@ fn fixed_mass(text: &str) -> Result<(String, f64), String> {
 
 impl Fitting {
     pub fn options(&self) -> FitOptions {
-        let mut options = FitOptions::new().method(self.method).seed(self.seed);
+        let mut options = FitOptions::new().method(self.method).prior(self.prior).seed(self.seed);
         options = self.max_mass.into_iter().fold(options, FitOptions::max_mass);
         options = self.draws.into_iter().fold(options, FitOptions::draws);
         self.fix.iter().fold(options, |options, (name, mass)| options.fix(name, *mass))
     }
+}
+
+#[derive(Args)]
+pub struct Motion {
+    /// Move the parent: each component of its momentum is Gaussian with this many masses as spread
+    #[arg(long, value_name = "SPREAD", default_value = "0", num_args = 0..=1, default_missing_value = "1", value_parser = number)]
+    pub boost: f64,
 }

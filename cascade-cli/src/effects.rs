@@ -1,80 +1,88 @@
-//! The arguments that describe imperfect data.
+//! The arguments that describe imperfect data, made from the library's list of them.
 
-use crate::arguments::number;
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use cascade_io::ReadOptions;
+use cascade_runtime::__private::{EFFECT_OPTIONS, EffectOption, OptionValue, flag};
 use cascade_runtime::Effects;
-use clap::Args;
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use std::path::PathBuf;
 
-#[derive(Args)]
-#[command(next_help_heading = "Imperfect data")]
-pub struct EffectArguments {
-    /// Breit-Wigner widths in GeV, one for each mass; the last is 0
-    #[arg(long, value_name = "W,W,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
-    widths: Option<Vec<f64>>,
-
-    /// The relative energy error of each visible, such as 0.1,0.1,0.02,0.02
-    #[arg(long, value_name = "R,R,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
-    resolution: Option<Vec<f64>>,
-
-    /// The share of events that are not this cascade, or `fit` to fit it
-    #[arg(long, value_name = "F|fit", allow_negative_numbers = true, value_parser = background)]
-    background: Option<Background>,
-
-    /// A table of events that show the background's shape [default: event mixing]
-    #[arg(long, value_name = "FILE")]
-    background_sample: Option<PathBuf>,
-
-    /// Visibles whose places among each other are unknown, such as 1,2; repeatable
-    #[arg(long, value_name = "I,J,…", value_parser = group)]
-    unordered: Vec<Group>,
+/// The effects of a fit or a sample, or with `TRUE` those that a study simulates in their place.
+#[derive(Default)]
+pub struct EffectArguments<const TRUE: bool = false> {
+    texts: Vec<(&'static EffectOption, Vec<String>)>,
+    files: Vec<(&'static EffectOption, PathBuf)>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Background {
-    Share(f64),
-    Fit,
-}
-
-#[derive(Clone)]
-struct Group(Vec<usize>);
-
-fn background(text: &str) -> Result<Background, String> {
-    if text == "fit" {
-        Ok(Background::Fit)
-    } else {
-        number(text).map(Background::Share).map_err(|_| "expected a share such as 0.2, or `fit`".to_owned())
-    }
-}
-
-fn group(text: &str) -> Result<Group, String> {
-    let numbers = text.split(',').map(|number| number.trim().parse());
-    numbers
-        .collect::<Result<_, _>>()
-        .map(Group)
-        .map_err(|_| "expected the visibles' numbers, such as 1,2".to_owned())
-}
-
-impl EffectArguments {
-    pub fn fits_background(&self) -> bool {
-        self.background.map_or(self.background_sample.is_some(), |it| it == Background::Fit)
+impl<const TRUE: bool> EffectArguments<TRUE> {
+    /// Each option with its flag.
+    fn options() -> impl Iterator<Item = (&'static EffectOption, String)> {
+        let offered = EFFECT_OPTIONS.iter().filter(|option| !TRUE || option.has_true_value);
+        offered.map(|option| (option, format!("{}{}", if TRUE { "true-" } else { "" }, flag(option.name))))
     }
 
-    /// A background sample is read with the given options, and its warnings are passed on.
-    pub fn effects(&self, files: &ReadOptions, warnings: &mut Vec<String>) -> Result<Effects> {
-        let mut effects = match self.background {
-            Some(Background::Share(share)) => Effects::new().background(share),
-            Some(Background::Fit) => Effects::new().fitted_background(),
-            None => Effects::new(),
-        };
-        if let Some(path) = &self.background_sample {
+    /// Sets those that were given. Files are read with the given options, and their warnings are passed on.
+    pub fn apply(
+        &self,
+        mut effects: Effects,
+        files: &ReadOptions,
+        warnings: &mut Vec<String>,
+    ) -> Result<Effects> {
+        for (option, texts) in &self.texts {
+            effects = option
+                .set(effects, texts)
+                .map_err(|problem| anyhow!("--{}: {problem}", flag(option.name)))?;
+        }
+        for (option, path) in &self.files {
             let reading = cascade_io::read(&[path], files)?;
             warnings.extend(reading.warnings);
-            effects = effects.background_sample(reading.events);
+            effects = option.set_sample(effects, reading.events);
         }
-        effects = self.widths.as_deref().into_iter().fold(effects, Effects::widths);
-        effects = self.resolution.as_deref().into_iter().fold(effects, Effects::resolution);
-        Ok(self.unordered.iter().fold(effects, |effects, Group(visibles)| effects.unordered(visibles)))
+        Ok(effects)
+    }
+}
+
+impl<const TRUE: bool> Args for EffectArguments<TRUE> {
+    fn augment_args(command: Command) -> Command {
+        command.args(Self::options().map(|(option, name)| {
+            let help = match TRUE {
+                true => format!("What to simulate in place of --{}", flag(option.name)),
+                false => option.help.to_owned(),
+            };
+            let argument = Arg::new(name.clone()).long(name).value_name(option.value_name).help(help);
+            let check = |text: &str| option.set(Effects::new(), &[text.to_owned()]).map(|_| text.to_owned());
+            match option.value {
+                OptionValue::Sample(_) => argument.value_parser(value_parser!(PathBuf)),
+                OptionValue::Text(_) => {
+                    argument.action(ArgAction::Append).allow_hyphen_values(true).value_parser(check)
+                }
+            }
+            .help_heading("Imperfect data")
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const TRUE: bool> FromArgMatches for EffectArguments<TRUE> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut given = Self::default();
+        for (option, name) in Self::options() {
+            match option.value {
+                OptionValue::Sample(_) => {
+                    given.files.extend(matches.get_one(&name).cloned().map(|it| (option, it)))
+                }
+                OptionValue::Text(_) => {
+                    given.texts.extend(matches.get_many(&name).map(|it| (option, it.cloned().collect())))
+                }
+            }
+        }
+        Ok(given)
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|given| *self = given)
     }
 }

@@ -7,6 +7,7 @@ mod output;
 mod pictures;
 
 use anyhow::Context;
+use cascade_runtime::__private::with_flags;
 use clap::Parser;
 use commands::{Command, Outcome};
 use output::Output;
@@ -43,7 +44,7 @@ fn main() -> ExitCode {
         Ok(Outcome::Result) => ExitCode::SUCCESS,
         Ok(Outcome::NoResult) => ExitCode::from(1),
         Err(error) => {
-            output::tell(format_args!("error: {error:#}"));
+            output::tell(with_flags(&format!("error: {error:#}")));
             ExitCode::from(2)
         }
     }

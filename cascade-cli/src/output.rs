@@ -1,6 +1,7 @@
 //! Results go to standard output, and warnings to standard error.
 
 use anyhow::Result;
+use cascade_runtime::__private::with_flags;
 use serde::Serialize;
 use serde_json::Value;
 use std::fmt::Display;
@@ -16,6 +17,7 @@ impl Output {
     /// Prints a result. `warnings` join those that its JSON has already.
     pub fn result(self, text: impl Display, json: impl Serialize, warnings: &[String]) -> Result<()> {
         let mut json = serde_json::to_value(json)?;
+        spell_flags(&mut json, false);
         let mut all: Vec<_> = warnings.iter().map(|warning| Value::from(warning.as_str())).collect();
         all.extend(json["warnings"].as_array().into_iter().flatten().cloned());
         all.iter().filter_map(Value::as_str).for_each(|warning| tell(format_args!("warning: {warning}")));
@@ -24,6 +26,16 @@ impl Output {
             true => print(format_args!("{json:#}\n")),
             false => print(format_args!("{text}\n")),
         }
+    }
+}
+
+/// The library's warnings name options, at any depth of a result.
+fn spell_flags(json: &mut Value, is_warning: bool) {
+    match json {
+        Value::String(text) if is_warning => *text = with_flags(text),
+        Value::Array(items) => items.iter_mut().for_each(|item| spell_flags(item, is_warning)),
+        Value::Object(members) => members.iter_mut().for_each(|(key, it)| spell_flags(it, key == "warnings")),
+        _ => {}
     }
 }
 

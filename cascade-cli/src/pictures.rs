@@ -29,7 +29,7 @@ impl Pictures {
         if self.report.is_none() && self.plots.is_none() {
             return Ok(());
         }
-        let report = report();
+        let report = report().with_flags();
         if let Some(path) = &self.report {
             write_atomically(path, |out| {
                 out.write_all(report.html(&command_line(), seed, warnings).as_bytes())

@@ -14,6 +14,7 @@ mod derive;
 mod emit;
 mod error;
 mod graph;
+mod invocation;
 mod parse;
 
 pub use error::ChainError;
@@ -21,7 +22,7 @@ pub use graph::DecayGraph;
 
 use derive::Derivation;
 use emit::Notation;
-use parse::Invocation;
+use invocation::Invocation;
 use proc_macro2::TokenStream;
 
 impl DecayGraph {

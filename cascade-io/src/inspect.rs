@@ -5,7 +5,8 @@ use crate::record::Few;
 use crate::record::kind::{Kind, topology};
 use crate::record::particles::name;
 use crate::record::survey::Survey;
-use crate::tally::{Tally, weight_warning};
+use crate::tally::Tally;
+use crate::weights;
 use crate::{Format, ReadOptions, format};
 use cascade_runtime::__private::{Block, Blocks, Table};
 use serde::Serialize;
@@ -103,7 +104,7 @@ pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, Error> 
     };
     let mut decays: Vec<_> = survey.decays.iter().map(decay).collect();
     decays.sort_by_key(|decay| Reverse(decay.count));
-    let (events, weighted) = (tally.events, tally.weights().and_then(weight_warning));
+    let (events, weighted) = (tally.events, tally.weights().and_then(weights::describe));
     let warnings = tally.warnings(path).into_iter().chain(weighted).collect();
     Ok(Inspection {
         format,

@@ -25,6 +25,7 @@ mod table;
 mod tally;
 mod text;
 mod toys;
+mod weights;
 mod write;
 
 pub use error::{Error, Place};

@@ -15,6 +15,7 @@ pub struct ReadOptions {
     pub(crate) particles: Vec<String>,
     pub(crate) tree: Option<String>,
     pub(crate) skip_bad: bool,
+    pub(crate) ignore_weights: bool,
     pub(crate) visible_masses: Option<Vec<f64>>,
     pub(crate) max_cascades: u64,
     pub(crate) max_gap: f64,
@@ -30,6 +31,7 @@ impl Default for ReadOptions {
             particles: Vec::new(),
             tree: None,
             skip_bad: false,
+            ignore_weights: false,
             visible_masses: None,
             max_cascades: 5_000_000,
             max_gap: 2.0,
@@ -59,6 +61,12 @@ impl ReadOptions {
     #[must_use]
     pub fn unit(self, unit: Unit) -> Self {
         Self { unit: Some(unit), ..self }
+    }
+
+    /// Lets every cascade count once. The default is to take the file's event weights.
+    #[must_use]
+    pub fn ignore_weights(self, ignore_weights: bool) -> Self {
+        Self { ignore_weights, ..self }
     }
 
     /// Reads the table's column `actual` as if it were called `meaning`, such as `px1`.

@@ -5,8 +5,8 @@ use crate::record::census::{Census, Fate, choices};
 use crate::record::kind::{Pattern, topology, visibles};
 use crate::record::selection::{Selected, Selection};
 use crate::table::Collected;
-use crate::tally::{Tally, reserve, weight_warning};
-use crate::{ReadOptions, Reading, format};
+use crate::tally::{Tally, reserve};
+use crate::{ReadOptions, Reading, format, weights};
 use cascade_runtime::{Counts, Events, Momentum, Reason, Rounding};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -17,6 +17,7 @@ pub(crate) struct Pool<'a> {
     files: Vec<(PathBuf, Content)>,
     kept: u64,
     roundings: Vec<Rounding>,
+    /// Those of the cascades that are joined so far, up to the last that has one.
     weights: Vec<f64>,
     counts: Counts,
     warnings: Vec<String>,
@@ -61,7 +62,6 @@ impl<'a> Pool<'a> {
         });
         self.files.push((path.to_owned(), content));
         self.kept = tally.kept;
-        self.weights.extend(tally.weights().into_iter().flatten());
         tally.add_to(&mut self.counts);
         self.warnings.extend(tally.warnings(path));
     }
@@ -83,8 +83,9 @@ impl<'a> Pool<'a> {
         if let Some(chosen) = &chosen {
             self.account_for_variants(chosen, &fates);
         }
-        self.warnings.extend(weight_warning(self.weights.iter().copied()));
-        let events = self.events(count, momenta).map_err(|error| Fault::new(error).in_file(first))?;
+        let events =
+            self.events(count, momenta).and_then(|it| weights::apply(it, self.weights, &mut self.warnings));
+        let events = events.map_err(|error| Fault::new(error).in_file(first))?;
         self.counts.cascades_used = events.len() as u64;
         let skipped = self.counts.left_out.get(&Reason::Bad).copied().unwrap_or(0);
         Ok(Reading { events, skipped, counts: self.counts, warnings: self.warnings })
@@ -94,12 +95,16 @@ impl<'a> Pool<'a> {
     fn join(&mut self, chosen: Option<&Pattern>, fates: &[Fate]) -> Result<(usize, Vec<Momentum>), Error> {
         let (mut expected, mut all, mut empty_files) = (None, Vec::new(), Vec::new());
         for (path, content) in std::mem::take(&mut self.files) {
-            let (found, momenta) = match content {
-                Content::Table(table) => (table.particles.len(), table.momenta),
+            let (found, momenta, weights) = match content {
+                Content::Table(table) => (table.particles.len(), table.momenta, table.weights),
                 Content::Record(selection) => {
                     let selected = selection.finish(&self.census, fates);
                     self.account_for_record(&path, &selected);
-                    (chosen.map_or(0, |chosen| visibles(&chosen.daughters)), selected.momenta)
+                    (
+                        chosen.map_or(0, |chosen| visibles(&chosen.daughters)),
+                        selected.momenta,
+                        selected.weights,
+                    )
                 }
             };
             if momenta.is_empty() {
@@ -111,6 +116,11 @@ impl<'a> Pool<'a> {
                 let problem =
                     format!("the files before it have {expected} visibles, but this one has {found}");
                 return Err(Fault::new(problem).in_file(&path));
+            }
+            if !weights.is_empty() && !self.options.ignore_weights {
+                self.weights.resize(all.len() / found, f64::NAN);
+                reserve(&mut self.weights, weights.len()).map_err(|fault| fault.in_file(&path))?;
+                self.weights.extend(weights);
             }
             if all.is_empty() {
                 all = momenta;
@@ -165,8 +175,6 @@ impl<'a> Pool<'a> {
 
     fn account_for_record(&mut self, path: &Path, selected: &Selected) {
         self.counts.leave_out(Reason::OtherChain, selected.events_of_other_chains);
-        let weights = || selected.weights.iter().copied();
-        self.weights.extend(weights().reduce(f64::min).into_iter().chain(weights().reduce(f64::max)));
         let mut warn = |count: u64, what: &str| {
             self.warnings.extend((count > 0).then(|| format!("{}: {count} {what}", path.display())));
         };

@@ -5,9 +5,6 @@ use crate::error::{Fault, Place};
 use cascade_runtime::{Counts, Reason, Rounding};
 use std::path::Path;
 
-/// Weights closer than this share are equal but for their rounding.
-const SAME_WEIGHT: f64 = 1e-4;
-
 /// So many stored values show how they were rounded.
 const VALUES_KEPT: usize = 1200;
 
@@ -145,16 +142,4 @@ impl Tally {
 pub(crate) fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<(), Fault> {
     list.try_reserve(more)
         .map_err(|_| Fault::new("the cascades do not fit in memory: use a part of them").fatal())
-}
-
-pub(crate) fn weight_warning(weights: impl IntoIterator<Item = f64> + Clone) -> Option<String> {
-    let (least, largest) =
-        (weights.clone().into_iter().reduce(f64::min)?, weights.into_iter().reduce(f64::max)?);
-    let kind = if least < 0.0 { "negative" } else { "unequal" };
-    (least < 0.0 || largest - least > SAME_WEIGHT * largest).then(|| {
-        format!(
-            "there are {kind} event weights, from {least:e} to {largest:e}, but every cascade counts once: \
-             the boundary is unaffected, while the intervals may be off"
-        )
-    })
 }

@@ -23,7 +23,7 @@ mod study;
 #[doc(hidden)]
 pub use html::fragment;
 
-use cascade_runtime::__private::{Block, Blocks};
+use cascade_runtime::__private::{Block, Blocks, with_flags};
 use cascade_runtime::{Effects, Events, Fit, Identification, Study, Topology};
 
 /// A result with its pictures.
@@ -72,7 +72,7 @@ impl Report {
             let best = Self::of_fit(
                 chain,
                 events,
-                &effects.clone().for_stages(chain.stages()),
+                &effects.clone().for_chain(&chain.mass_names()),
                 &ranked.ranking[0].fit,
             );
             report.diagram = best.diagram;
@@ -92,6 +92,13 @@ impl Report {
             warnings: Vec::new(),
             plots: study::plots(study),
         }
+    }
+
+    /// With the options that its warnings name spelt as the program's flags.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_flags(self) -> Self {
+        Self { warnings: self.warnings.iter().map(|warning| with_flags(warning)).collect(), ..self }
     }
 
     /// The page, which needs no network. It records the command, the seed and the version, and

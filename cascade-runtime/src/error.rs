@@ -46,7 +46,7 @@ impl Error {
 
     pub(crate) fn degenerate(index: usize) -> Self {
         let problem = "its momenta are linearly dependent (collinear or coplanar), \
-                       so its density is not finite: remove it, or read the file with --skip-bad";
+                       so its density is not finite: remove it, or read the file with `skip_bad`";
         Self::BadEvent { index, problem: problem.to_owned() }
     }
 }

@@ -19,40 +19,42 @@
 //!
 //! Masses, energies and momenta are in GeV.
 
-mod background;
-mod constraints;
-mod derived;
-mod effects;
-mod endpoints;
+mod data;
+mod display;
 mod error;
-mod events;
-mod fit;
-mod identify;
-mod imperfect;
-mod layout;
-mod likelihood;
-mod memory;
+mod inference;
+mod kinematics;
+mod model;
 mod numeric;
-mod posterior;
-mod region;
-mod sample;
-mod spectrum;
-mod study;
-mod topology;
+mod simulate;
+mod tasks;
 
-pub use constraints::Constraints;
-pub use effects::Effects;
-pub use endpoints::Endpoint;
+pub use data::counts::{Counts, Reason};
+pub use data::effects::Effects;
+pub use data::events::Events;
+pub use data::rounding::Rounding;
+pub use data::spin::Spin;
 pub use error::Error;
-pub use events::{Counts, Events, Momentum, Reason, Rounding};
-pub use fit::{Assignments, Estimate, Exclusion, Fit, FitOptions, Method, Mode, Status, Warning};
-pub use identify::{Candidate, Identification, identify};
-pub use likelihood::{Factors, Likelihood};
+pub use inference::prior::Prior;
+pub use kinematics::endpoints::Endpoint;
+pub use kinematics::momentum::Momentum;
+pub use kinematics::spectrum::Spectrum;
+pub use model::equations::system::Constraints;
+pub use model::exact::density::Factors;
+pub use model::exact::likelihood::Likelihood;
 pub use numeric::random::seeded_rng;
-pub use sample::{Simulated, Simulation};
-pub use spectrum::Spectrum;
-pub use study::{Choice, Direction, Experiment, MassSummary, Study, Summary, Toy};
-pub use topology::Topology;
+pub use simulate::simulation::{Simulated, Simulation};
+pub use tasks::fit::method::Method;
+pub use tasks::fit::options::FitOptions;
+pub use tasks::fit::result::{
+    AngularFit, Assignments, Estimate, Exclusion, Fit, Mode, ShapeCheck, SpinProbability, Status,
+};
+pub use tasks::fit::warning::Warning;
+pub use tasks::identify::{Candidate, Identification, identify};
+pub use tasks::study::experiment::Experiment;
+pub use tasks::study::summary::{Choice, Direction, MassSummary, Summary};
+pub use tasks::study::toys::{Study, Toy};
+pub use tasks::topology::Topology;
 
 /// What most programs need.
 pub mod prelude {
@@ -92,13 +94,20 @@ macro_rules! cascade {
 /// For generated code and this project's own crates. Not a stable interface.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::derived::{ConeFormulas, Derived, EndpointGroup, LikelihoodFormulas};
-    pub use crate::events::{count_repeats, is_degenerate, mass_squared};
-    pub use crate::layout::{Block, Blocks, Table, decimals, significant};
-    pub use crate::likelihood::cones::boundary_distances;
-    pub use crate::likelihood::kernel::{Kernel, sweep};
-    pub use crate::memory::check_memory;
-    pub use crate::numeric::lanes::{Lanes, levels};
-    pub use crate::study::check_toys;
+    pub use crate::data::degenerate::is_degenerate;
+    pub use crate::data::distinct::count_repeats;
+    pub use crate::data::effect_options::{EFFECT_OPTIONS, EffectOption, OptionValue, number};
+    pub use crate::display::blocks::{Block, Blocks, Table, decimals, significant};
+    pub use crate::display::flags::{flag, with_flags};
+    pub use crate::kinematics::derived::{
+        ConeFormulas, Derived, EndpointGroup, EquationFormulas, LikelihoodFormulas,
+    };
+    pub use crate::kinematics::kernel::{Kernel, sum_of_logs};
+    pub use crate::kinematics::momentum::mass_squared;
+    pub use crate::model::exact::density::boundary_distances;
+    pub use crate::model::shape::simulated::shape_weights;
+    pub use crate::numeric::lanes::{Lanes, Packed, levels};
+    pub use crate::numeric::memory::check_memory;
+    pub use crate::tasks::study::experiment::check_toys;
     pub use cascade_macros::expand;
 }

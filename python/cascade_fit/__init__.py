@@ -5,8 +5,9 @@ components (E, px, py, pz) and the visibles in order of emission.
 """
 
 from . import _native
+from ._array import Events
 from ._chain import Chain, Endpoint, Likelihood, formulas, identify
-from ._events import CascadeWarning, Events, inspect, read, write
+from ._events import CascadeWarning, inspect, read, write
 from ._results import Estimate, Fit, Identification, Inspection, Study, merge
 
 __version__: str = _native.VERSION

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._array import Events, wrap
 from ._columns import Array, aligned
-from ._events import Events, check_names, floats, native, wrap
-from ._options import EffectOptions, FitOptions, Resolution, effects, fitting
+from ._events import check_names, floats, native
+from ._options import Angular, EffectOptions, FitOptions, Resolution, effects, fitting
 from ._results import Fit, Identification, Study, merge
 
 # A study on a cluster is cut into about so many tasks, so that a lost worker costs little.
@@ -90,8 +91,6 @@ class Chain:
     ) -> Events:
         """Draws unweighted events. Masses run from the parent down to the invisible particle."""
         check_names(options, EffectOptions)
-        if options.get("background") == "fit":
-            raise ValueError("to simulate a background, give its share, such as background=0.2")
         truth, actual = spectrum(masses, visible_masses), effects(options, len(self.visible_names))
         return wrap(self._native.sample(truth, positive("events", events), boost, actual, seed))
 
@@ -107,10 +106,10 @@ class Chain:
         """Prepares the events once, for fast calls at many spectra."""
         return Likelihood(self, native(events, self._native, visible_masses, {}))
 
-    def fit(self, events: Any, *, visible_masses: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Fit:
-        """Measures the masses. It needs no start values."""
+    def fit(self, events: Any, *, visible_masses: ArrayLike | None = None, weights: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Fit:
+        """Measures the masses. It needs no start values. `weights` replace any that the events have."""
         check_names(options, FitOptions)
-        sample = native(events, self._native, visible_masses, {})
+        sample = native(events, self._native, visible_masses, {}, weights)
         return Fit(self._native.fit(sample, fitting(options), effects(options, len(self.visible_names))))
 
     def study(
@@ -125,6 +124,8 @@ class Chain:
         identify: bool = False,
         true_background: float | None = None,
         true_resolution: Resolution | None = None,
+        true_angular: Angular | None = None,
+        boost: float = 0.0,
         client: Any = None,
         **options: Unpack[FitOptions],
     ) -> Study:
@@ -134,10 +135,10 @@ class Chain:
         """
         check_names(options, FitOptions)
         _native.check_toys(positive("toys", toys), max_toys)
-        overrides = {"background": true_background, "resolution": true_resolution}
+        overrides = {"background": true_background, "resolution": true_resolution, "angular": true_angular}
         actual = {**options, **{name: value for name, value in overrides.items() if value is not None}}
         run = partial(
-            self._toys, spectrum(masses, visible_masses), positive("events", events), identify, options, actual
+            self._toys, spectrum(masses, visible_masses), positive("events", events), identify, options, actual, boost
         )
         if client is None:
             return run(first_toy, toys)
@@ -158,11 +159,12 @@ class Chain:
         identify: bool,
         assumed: FitOptions,
         actual: dict[str, Any],
+        boost: float,
         first: int,
         count: int,
     ) -> Study:
-        both = (effects(assumed, len(self.visible_names)), effects(actual, len(self.visible_names)))
-        return Study(self._native.study(truth, (events, first, count, identify), fitting(assumed), both))
+        models = (effects(assumed, len(self.visible_names)), effects(actual, len(self.visible_names)), boost)
+        return Study(self._native.study(truth, (events, first, count, identify), fitting(assumed), models))
 
 
 def as_csv(run: Callable[[int, int], Study], first: int, count: int) -> bytes:
@@ -173,10 +175,10 @@ def as_csv(run: Callable[[int, int], Study], first: int, count: int) -> bytes:
         return part.read_bytes()
 
 
-def identify(events: Any, *, visible_masses: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Identification:
+def identify(events: Any, *, visible_masses: ArrayLike | None = None, weights: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Identification:
     """Ranks every chain with the events' number of visibles."""
     check_names(options, FitOptions)
-    sample = native(events, None, visible_masses, {})
+    sample = native(events, None, visible_masses, {}, weights)
     return Identification(_native.identify(sample, fitting(options), effects(options, sample.array().shape[1])))
 
 

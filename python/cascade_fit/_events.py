@@ -9,45 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._columns import Array, aligned, columns, fields
+from ._array import Events, wrap
+from ._columns import aligned, columns, fields
 from ._results import Inspection, Path
 
 
 class CascadeWarning(UserWarning):
     """Something was assumed or left out while reading events."""
-
-
-class Events(np.ndarray[Any, np.dtype[np.float64]]):
-    """A read-only array of shape (events, visibles, 4) that remembers the masses and rounding of its source.
-
-    Slices, copies, pickles and `numpy.concatenate` keep the rounding, which the numbers alone may not show.
-    """
-
-    _source: _native.Events | None = None
-    _roundings: tuple[str, ...] = ()
-
-    def __array_finalize__(self, parent: Any) -> None:
-        self._roundings = getattr(parent, "_roundings", ())
-
-    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        result = super().__array_function__(function, types, args, kwargs)
-        if function in (np.concatenate, np.vstack):
-            result = result.view(Events)
-            result._roundings = tuple({rounding for part in args[0] for rounding in getattr(part, "_roundings", ())})
-        return result
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        counts = self._source.counts() if self._source else None
-        return unpickle, (np.asarray(self), self._roundings, self._source is not None, counts)
-
-
-def unpickle(array: Array, roundings: tuple[str, ...], is_whole: bool, counts: str | None) -> Events:
-    events = array.view(Events)
-    events._roundings = roundings
-    if is_whole:
-        events.flags.writeable = False
-        events._source = _native.Events.from_array(aligned(array), list(roundings), counts)
-    return events
 
 
 class ReadOptions(TypedDict, total=False):
@@ -59,6 +27,7 @@ class ReadOptions(TypedDict, total=False):
     particles: Sequence[str]
     tree: str
     skip_bad: bool
+    ignore_weights: bool
     max_cascades: int
     max_gap: float
 
@@ -77,7 +46,7 @@ def reading(options: ReadOptions, visible_masses: list[float] | None = None) -> 
     chain = options.get("chain")
     if chain is not None and not isinstance(chain, str):
         chain = ",".join("/".join(map(str, np.atleast_1d(place))) for place in chain)
-    defaults = {"unit": None, "tree": None, "skip_bad": False, "max_cascades": None, "max_gap": None}
+    defaults = {"unit": None, "tree": None, "skip_bad": False, "ignore_weights": False, "max_cascades": None, "max_gap": None}
     lists = {"columns": list(options.get("columns", {}).items()), "particles": list(options.get("particles", ()))}
     return {**defaults, **options, **lists, "chain": chain, "visible_masses": visible_masses}
 
@@ -91,14 +60,14 @@ def convert(data: Any, chain: _native.Chain | None, masses: list[float] | None, 
     if parts and all(map(is_path, parts)):
         for path in parts:
             os.stat(path)
-        return _native.Events.read(parts, chain, reading(options, masses))
+        return _native.read(parts, chain, reading(options, masses))
     if hasattr(data, "arrays") and hasattr(data, "num_entries"):
         data = data.arrays()
     elif isinstance(data, list | tuple) and parts and all(map(fields, parts)):
         data = {str(number): particle for number, particle in enumerate(parts, 1)}
     if fields(data):
         named = {name: None if values is None else aligned(values) for name, values in columns(data)}
-        return _native.Events.from_columns(list(named), list(named.values()), chain, reading(options, masses))
+        return _native.read_columns(list(named), list(named.values()), chain, reading(options, masses))
 
     array = aligned(data)
     if array.ndim == 2 and array.shape[1] % 4 == 0:
@@ -112,23 +81,25 @@ def convert(data: Any, chain: _native.Chain | None, masses: list[float] | None, 
 
 
 def native(
-    data: Any, chain: _native.Chain | None, visible_masses: ArrayLike | None, options: ReadOptions
+    data: Any,
+    chain: _native.Chain | None,
+    visible_masses: ArrayLike | None,
+    options: ReadOptions,
+    weights: ArrayLike | None = None,
 ) -> _native.Events:
     masses = None if visible_masses is None else floats(visible_masses)
     if isinstance(data, Events) and data._source and not options:
-        return data._source if masses is None else data._source.with_visible_masses(masses)
-    events = convert(data, chain, masses, options)
-    for warning in events.warnings:
-        warnings.warn(warning, CascadeWarning, stacklevel=3)
-    return events
-
-
-def wrap(source: _native.Events) -> Events:
-    array: Array = source.array()
-    array.flags.writeable = False
-    events = array.view(Events)
-    events._source, events._roundings = source, (source.rounding(),)
-    return events
+        events = data._source if masses is None else data._source.with_visible_masses(masses)
+    else:
+        events = convert(data, chain, masses, options)
+        for warning in events.warnings:
+            warnings.warn(warning, CascadeWarning, stacklevel=3)
+    if weights is None and isinstance(data, Events) and not options.get("ignore_weights"):
+        weights = data.weights
+        if weights is None and data._had_weights:
+            lost = "the events' weights were lost on the way, so every cascade counts once: give them as `weights`"
+            warnings.warn(lost, CascadeWarning, stacklevel=3)
+    return events if weights is None else events.with_weights(aligned(weights).ravel())
 
 
 def read(

@@ -6,26 +6,35 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._events import floats, native
+from . import _native
+from ._events import native
 
 # A function of the energy is tabulated here, so that the fit never waits for the interpreter.
 ENERGIES = np.geomspace(1e-3, 1e6, 1500).tolist()
 
 Resolution = ArrayLike | Callable[[int, float], float]
+Angular = Mapping[str, ArrayLike]
 
 
 class EffectOptions(TypedDict, total=False):
-    """`resolution` may be a function of the visible's index, from 0, and its energy."""
+    """The types of the library's effects. `resolution` may be a function of the visible's index and its energy."""
 
     widths: ArrayLike
     resolution: Resolution
     background: float | Literal["fit"]
     background_sample: Any
     unordered: Sequence[int] | Sequence[Sequence[int]]
+    spin: Mapping[str, float | str]
+    angular: Angular
+    shape: Literal["free"]
+    min_pt: ArrayLike
+    max_eta: float
+    min_dr: float
 
 
 class FitOptions(EffectOptions, total=False):
     method: Literal["posterior", "likelihood", "endpoints", "massive-endpoints"]
+    prior: Literal["flat", "scale-free"]
     max_mass: float
     fix: Mapping[str, float]
     draws: int
@@ -33,26 +42,41 @@ class FitOptions(EffectOptions, total=False):
 
 
 def fitting(options: FitOptions) -> dict[str, Any]:
-    defaults = {"method": "posterior", "max_mass": None, "draws": None, "seed": 0}
+    defaults = {"method": "posterior", "prior": "flat", "max_mass": None, "draws": None, "seed": 0}
     return {name: options.get(name, default) for name, default in defaults.items()} | {
         "fix": list(options.get("fix", {}).items())
     }
 
 
+def is_list(value: Any) -> bool:
+    return np.iterable(value) and not isinstance(value, str)
+
+
+def text(value: Any) -> str:
+    """One value or a list of them, with every digit."""
+    return ",".join(map(text, value)) if is_list(value) else str(np.asarray(value).item())
+
+
+def texts(value: Any) -> list[str]:
+    """A keyword's value as it would follow the program's flag, once for each time that the flag is given."""
+    if isinstance(value, Mapping):
+        return [f"{name}={text(own)}" for name, own in value.items()]
+    if is_list(value) and all(map(is_list, value)):
+        return [text(part) for part in value]
+    return [text(value)]
+
+
 def effects(options: Mapping[str, Any], visibles: int) -> dict[str, Any]:
-    widths, resolution, background = (options.get(name) for name in ("widths", "resolution", "background"))
-    sample, groups = options.get("background_sample"), list(options.get("unordered", ()))
-    if isinstance(background, str) and background != "fit":
-        raise ValueError(f"background: expected a share such as 0.2, or 'fit', not {background!r}")
-    table = None
-    if callable(resolution):
-        table = (ENERGIES, [[float(resolution(visible, energy)) for energy in ENERGIES] for visible in range(visibles)])
-    return {
-        "widths": None if widths is None else floats(widths),
-        "resolution": None if resolution is None or table else floats(resolution),
-        "resolution_table": table,
-        "background": None if background == "fit" else background,
-        "fit_background": background == "fit",
-        "background_sample": None if sample is None else native(sample, None, None, {}),
-        "unordered": [list(group) for group in ([groups] if groups and np.ndim(groups[0]) == 0 else groups)],
-    }
+    given: dict[str, Any] = {"texts": [], "samples": [], "resolution_table": None}
+    for name, takes_events in _native.effect_options():
+        value = options.get(name)
+        if value is None:
+            continue
+        if takes_events:
+            given["samples"].append((name, native(value, None, None, {})))
+        elif name == "resolution" and callable(value):
+            errors = [[float(value(visible, energy)) for energy in ENERGIES] for visible in range(visibles)]
+            given["resolution_table"] = (ENERGIES, errors)
+        else:
+            given["texts"].append((name, texts(value)))
+    return given

@@ -85,6 +85,11 @@ class Measurement:
         self.goodness_of_fit: float | None = fit["goodness_of_fit"]
         self.max_mass: float = fit["max_mass"]
         self.background = fit["background"] and Estimate(**fit["background"])
+        self.nuisances = [Estimate(**nuisance) for nuisance in fit["nuisances"]]
+        self.angular: list[dict[str, Any]] = fit["angular"]
+        self.shape_check: dict[str, Any] | None = fit["shape_check"]
+        self.effective_events: float | None = fit["effective_events"]
+        self.prior: str = fit["prior"]
         self.signal_probabilities: Array = np.array(fit["signal_probabilities"])
         self.assignments: dict[str, Any] | None = fit["assignments"]
         self.modes: list[dict[str, Any]] = fit["modes"]

@@ -3,7 +3,7 @@
 use crate::events::Events;
 use crate::options::{Fitting, Imperfections, spectrum};
 use crate::results::{Outcome, Subject};
-use crate::{interruptible, invalid};
+use crate::running::{interruptible, invalid};
 use cascade_codegen::DecayGraph;
 use cascade_runtime::{Experiment, Simulation, Topology, seeded_rng};
 use numpy::{PyArray1, PyReadonlyArray2};
@@ -37,11 +37,9 @@ impl Chain {
         effects: Imperfections,
         seed: u64,
     ) -> PyResult<Events> {
-        let (chain, truth, options) = (
-            self.0.clone(),
-            spectrum(&truth.0, truth.1)?,
-            Simulation::new().boost(boost).effects(effects.effects()),
-        );
+        let (chain, truth, effects) = (self.0.clone(), spectrum(&truth.0, truth.1)?, effects.effects()?);
+        effects.check_all_are_stated().map_err(invalid)?;
+        let options = Simulation::new().boost(boost).effects(effects);
         interruptible(py, move |_| chain.simulate(&truth, count, &options, &mut seeded_rng(seed)))
             .map(|it| it.events.into())
     }
@@ -75,7 +73,7 @@ impl Chain {
         fitting: Fitting,
         effects: Imperfections,
     ) -> PyResult<Outcome> {
-        let subject = Subject::new(events, &fitting, effects);
+        let subject = Subject::new(events, &fitting, effects)?;
         let (chain, events, options) =
             (self.0.clone(), events.events.clone(), fitting.options(&subject.effects)?);
         let fit = interruptible(py, move |_| chain.fit_with(&events, &options))?;
@@ -83,19 +81,19 @@ impl Chain {
     }
 
     /// `plan` is the number of events, the first toy, the number of toys, and whether to rank chains.
-    /// `effects` are the assumed ones and the true ones.
+    /// `effects` are the assumed ones, the true ones and the boost.
     fn study(
         &self,
         py: Python,
         truth: Masses,
         plan: (usize, u64, u64, bool),
         fitting: Fitting,
-        effects: (Imperfections, Imperfections),
+        effects: (Imperfections, Imperfections, f64),
     ) -> PyResult<Outcome> {
         let (chain, truth, options) =
-            (self.0.clone(), spectrum(&truth.0, truth.1)?, fitting.options(&effects.0.effects())?);
+            (self.0.clone(), spectrum(&truth.0, truth.1)?, fitting.options(&effects.0.effects()?)?);
         let ((events, first, count, rank), simulation) =
-            (plan, Simulation::new().effects(effects.1.effects()));
+            (plan, Simulation::new().boost(effects.2).effects(effects.1.effects()?));
         let study = interruptible(py, move |stop| {
             let experiment = Experiment::new(&chain, truth, events)
                 .options(options)
@@ -125,7 +123,7 @@ impl Likelihood {
 
 #[pyfunction]
 pub fn identify(py: Python, events: &Events, fitting: Fitting, effects: Imperfections) -> PyResult<Outcome> {
-    let subject = Subject::new(events, &fitting, effects);
+    let subject = Subject::new(events, &fitting, effects)?;
     let (events, options) = (events.events.clone(), fitting.options(&subject.effects)?);
     let ranked =
         interruptible(py, move |_| cascade_runtime::identify(cascade_topologies::all(), &events, &options))?;

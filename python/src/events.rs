@@ -1,10 +1,7 @@
-//! Events from arrays, columns and files.
+//! Events, to and from arrays.
 
-use crate::chain::Chain;
-use crate::options::Reading;
-use crate::results::Outcome;
-use crate::{interruptible, invalid};
-use cascade_runtime::{Counts, Momentum, Rounding, Topology};
+use crate::running::{interruptible, invalid};
+use cascade_runtime::{Counts, Momentum, Rounding};
 use numpy::{PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use std::path::PathBuf;
@@ -29,10 +26,6 @@ impl From<cascade_runtime::Events> for Events {
     fn from(events: cascade_runtime::Events) -> Self {
         Self { events: Arc::new(events), counts: None, warnings: Vec::new() }
     }
-}
-
-fn topology(chain: Option<&Chain>) -> Option<&dyn Topology> {
-    chain.map(|chain| &chain.0 as &dyn Topology)
 }
 
 #[pymethods]
@@ -66,36 +59,18 @@ impl Events {
         self.counts.as_ref().map(serde_json::to_string).transpose().map_err(invalid)
     }
 
-    /// A column that holds no plain numbers is `None`.
-    #[staticmethod]
-    fn from_columns(
-        names: Vec<String>,
-        columns: Vec<Option<PyReadonlyArray1<f64>>>,
-        chain: Option<&Chain>,
-        reading: Reading,
-    ) -> PyResult<Self> {
-        let names: Vec<_> = names.iter().map(String::as_str).collect();
-        let column = |index: usize| match &columns[index] {
-            Some(column) => Ok(column.as_array().to_vec()),
-            None => {
-                Err("it does not hold one number a row: pick one particle an event, as with `jets[:, 0]`"
-                    .to_owned())
-            }
-        };
-        cascade_io::read_columns(&names, column, &reading.options(topology(chain))?)
-            .map(Self::from)
-            .map_err(invalid)
-    }
-
-    #[staticmethod]
-    fn read(py: Python, paths: Vec<PathBuf>, chain: Option<&Chain>, reading: Reading) -> PyResult<Self> {
-        let options = reading.options(topology(chain))?;
-        interruptible(py, move |_| cascade_io::read(&paths, &options)).map(Self::from)
-    }
-
     fn with_visible_masses(&self, masses: Vec<f64>) -> PyResult<Self> {
         let events = (*self.events).clone().with_visible_masses(&masses).map_err(invalid)?;
         Ok(Self { events: Arc::new(events), counts: self.counts.clone(), warnings: self.warnings.clone() })
+    }
+
+    fn with_weights(&self, weights: PyReadonlyArray1<f64>) -> PyResult<Self> {
+        let events = (*self.events).clone().with_weights(&weights.as_array().to_vec()).map_err(invalid)?;
+        Ok(Self { events: Arc::new(events), counts: self.counts.clone(), warnings: self.warnings.clone() })
+    }
+
+    fn weights<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyArray1<f64>>> {
+        self.events.weights().map(|weights| PyArray1::from_slice(py, weights))
     }
 
     fn array<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray3<f64>>> {
@@ -107,10 +82,4 @@ impl Events {
         let events = self.events.clone();
         interruptible(py, move |_| cascade_io::write_events(&path, &events))
     }
-}
-
-#[pyfunction]
-pub fn inspect(py: Python, path: PathBuf, reading: Reading) -> PyResult<Outcome> {
-    let options = reading.options(None)?;
-    interruptible(py, move |_| cascade_io::inspect(&path, &options)).map(Outcome::of_inspection)
 }

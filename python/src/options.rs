@@ -1,9 +1,9 @@
 //! From the dictionaries that the Python half fills to the libraries' options.
 
 use crate::events::Events;
-use crate::invalid;
-use cascade_io::ReadOptions;
-use cascade_runtime::{Effects, FitOptions, Spectrum, Topology};
+use crate::running::invalid;
+use cascade_runtime::__private::{EFFECT_OPTIONS, EffectOption, OptionValue};
+use cascade_runtime::{Effects, FitOptions, Spectrum};
 use pyo3::prelude::*;
 
 pub fn spectrum(masses: &[f64], visible_masses: Option<Vec<f64>>) -> PyResult<Spectrum> {
@@ -14,87 +14,60 @@ pub fn spectrum(masses: &[f64], visible_masses: Option<Vec<f64>>) -> PyResult<Sp
         .map_err(invalid)
 }
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Reading {
-    chain: Option<String>,
-    unit: Option<String>,
-    columns: Vec<(String, String)>,
-    particles: Vec<String>,
-    tree: Option<String>,
-    skip_bad: bool,
-    visible_masses: Option<Vec<f64>>,
-    max_cascades: Option<u64>,
-    max_gap: Option<f64>,
-}
-
-impl Reading {
-    pub fn options(self, topology: Option<&dyn Topology>) -> PyResult<ReadOptions> {
-        let mut options =
-            topology.into_iter().fold(ReadOptions::new().skip_bad(self.skip_bad), ReadOptions::topology);
-        options = self
-            .chain
-            .map(|it| it.parse())
-            .transpose()
-            .map_err(|problem: String| invalid(problem))?
-            .into_iter()
-            .fold(options, ReadOptions::chain);
-        options = self
-            .unit
-            .map(|it| it.parse())
-            .transpose()
-            .map_err(|problem: String| invalid(problem))?
-            .into_iter()
-            .fold(options, ReadOptions::unit);
-        options = self.visible_masses.as_deref().into_iter().fold(options, ReadOptions::visible_masses);
-        options = self.max_cascades.into_iter().fold(options, ReadOptions::max_cascades);
-        options = self.max_gap.into_iter().fold(options, ReadOptions::max_gap);
-        options = self.tree.iter().fold(options, |options, name| options.tree(name));
-        options = self.particles.iter().fold(options, |options, name| options.particle(name));
-        Ok(self.columns.iter().fold(options, |options, (meaning, name)| options.column(meaning, name)))
-    }
+/// Each effect's keyword, and whether it takes events.
+#[pyfunction]
+pub fn effect_options() -> Vec<(&'static str, bool)> {
+    EFFECT_OPTIONS
+        .iter()
+        .map(|option| (option.name, matches!(option.value, OptionValue::Sample(_))))
+        .collect()
 }
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Imperfections {
-    widths: Option<Vec<f64>>,
-    resolution: Option<Vec<f64>>,
+    /// Keywords with their values, as they would follow the program's flags.
+    texts: Vec<(String, Vec<String>)>,
+    samples: Vec<(String, Py<Events>)>,
     /// Rising energies, and each visible's relative error at them.
     resolution_table: Option<(Vec<f64>, Vec<Vec<f64>>)>,
-    background: Option<f64>,
-    fit_background: bool,
-    background_sample: Option<Py<Events>>,
-    unordered: Vec<Vec<usize>>,
+}
+
+fn effect_option(name: &str) -> PyResult<&'static EffectOption> {
+    EFFECT_OPTIONS
+        .iter()
+        .find(|option| option.name == name)
+        .ok_or_else(|| invalid(format!("there is no option {name}")))
 }
 
 impl Imperfections {
-    pub fn effects(self) -> Effects {
-        let mut effects =
-            if self.fit_background { Effects::new().fitted_background() } else { Effects::new() };
-        effects = self.background.into_iter().fold(effects, Effects::background);
-        effects = self.widths.as_deref().into_iter().fold(effects, Effects::widths);
-        effects = self.resolution.as_deref().into_iter().fold(effects, Effects::resolution);
-        if let Some((energies, errors)) = self.resolution_table {
-            effects = effects.resolution_by_energy(move |visible, energy| {
-                let above = energies.partition_point(|&known| known < energy).clamp(1, energies.len() - 1);
-                let share = ((energy - energies[above - 1]) / (energies[above] - energies[above - 1]))
-                    .clamp(0.0, 1.0);
-                errors[visible][above - 1] * (1.0 - share) + errors[visible][above] * share
-            });
+    pub fn effects(self) -> PyResult<Effects> {
+        let mut effects = Effects::new();
+        for (name, texts) in &self.texts {
+            let refusal = |problem| invalid(format!("{name}: {problem}, not {}", texts.join(" ")));
+            effects = effect_option(name)?.set(effects, texts).map_err(refusal)?;
         }
-        effects = self
-            .background_sample
-            .iter()
-            .fold(effects, |effects, sample| effects.background_sample((*sample.get().events).clone()));
-        self.unordered.iter().fold(effects, |effects, group| effects.unordered(group))
+        for (name, sample) in &self.samples {
+            effects = effect_option(name)?.set_sample(effects, (*sample.get().events).clone());
+        }
+        let Some((energies, errors)) = self.resolution_table else { return Ok(effects) };
+        Ok(effects
+            .resolution_by_energy(move |visible, energy| interpolate(&energies, &errors[visible], energy)))
     }
+}
+
+/// Linear within the table, and constant beyond it.
+fn interpolate(energies: &[f64], errors: &[f64], energy: f64) -> f64 {
+    let above = energies.partition_point(|&known| known < energy).clamp(1, energies.len() - 1);
+    let fraction = ((energy - energies[above - 1]) / (energies[above] - energies[above - 1])).clamp(0.0, 1.0);
+    errors[above - 1] * (1.0 - fraction) + errors[above] * fraction
 }
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Fitting {
     method: String,
+    prior: String,
     max_mass: Option<f64>,
     fix: Vec<(String, f64)>,
     draws: Option<usize>,
@@ -105,6 +78,7 @@ impl Fitting {
     pub fn options(&self, effects: &Effects) -> PyResult<FitOptions> {
         let mut options = FitOptions::new()
             .method(self.method.parse().map_err(invalid)?)
+            .prior(self.prior.parse().map_err(invalid)?)
             .seed(self.seed)
             .effects(effects.clone());
         options = self.max_mass.into_iter().fold(options, FitOptions::max_mass);

@@ -2,7 +2,7 @@
 
 use crate::events::Events;
 use crate::options::{Fitting, Imperfections};
-use crate::{in_own_pool, invalid};
+use crate::running::{in_own_pool, invalid};
 use cascade_io::{Inspection, write_atomically};
 use cascade_report::{Report, fragment};
 use cascade_runtime::__private::Blocks;
@@ -23,14 +23,14 @@ pub struct Subject {
 }
 
 impl Subject {
-    pub fn new(events: &Events, fitting: &Fitting, effects: Imperfections) -> Self {
-        Self {
+    pub fn new(events: &Events, fitting: &Fitting, effects: Imperfections) -> PyResult<Self> {
+        Ok(Self {
             events: events.events.clone(),
-            effects: effects.effects(),
+            effects: effects.effects()?,
             seed: fitting.seed,
             counts: events.counts.clone(),
             warnings: events.warnings.clone(),
-        }
+        })
     }
 }
 

@@ -52,7 +52,7 @@ fn likelihood() {
     let likelihood = chain.likelihood(&events).unwrap();
     let by_unrolled = |masses: &[f64]| {
         // A constant table lets the compiler inline the generated determinant.
-        let skeleton = chain.derived().likelihood.as_ref().unwrap().skeleton;
+        let skeleton = chain.derived().cone.as_ref().unwrap().skeleton;
         black_box(&all)
             .as_chunks::<10>()
             .0

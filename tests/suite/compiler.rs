@@ -56,7 +56,7 @@ fn every_chain_of_three_stages_and_five_daughters_is_derived() {
         let stages = [code % 5, code / 5 % 5, code / 25].map(|digit| digit + 1);
         let stages: Vec<_> = stages.iter().filter(|&&count| count > 1).map(i32::to_string).collect();
         if stages.len() > 1 {
-            assert!(graph(&stages.join("+")).rust().contains("fn clearance"), "{stages:?}");
+            assert!(graph(&stages.join("+")).rust().contains("fn margin"), "{stages:?}");
         }
     }
 }

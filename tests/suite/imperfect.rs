@@ -78,7 +78,7 @@ fn a_wide_sample_is_measured_with_widths_and_flagged_without() {
         &chain.fit_with(&events, &allowing(Effects::new().widths(&[2.5, 2.0, 0.0, 0.0]))).unwrap(),
         &GLUINO,
     );
-    assert!(chain.fit(&events).unwrap().warnings[0].to_string().contains("--widths"));
+    assert!(chain.fit(&events).unwrap().warnings[0].to_string().contains("`widths`"));
 }
 
 #[test]

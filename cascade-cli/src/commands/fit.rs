@@ -5,7 +5,7 @@ use crate::output::Output;
 use crate::pictures::Pictures;
 use anyhow::Result;
 use cascade_report::Report;
-use cascade_runtime::Topology;
+use cascade_runtime::{Effects, Topology};
 
 /// Measure the masses
 #[derive(clap::Args)]
@@ -13,7 +13,7 @@ use cascade_runtime::Topology;
   cascade fit 2+2+3 events.csv
   cascade fit 2+2+3 data.root --resolution 0.1,0.1,0.02,0.02 --unordered 1,2 --background fit
   cascade fit 3+2 run1.lhe.gz run2.lhe.gz --chain 1000021,1000024,1000022
-  cascade fit \"t > b W, W > l nu\" tops.csv --fix W=80.4 --fix nu=0")]
+  cascade fit \"t > b W, W > l nu\" tops.csv --fix W=80.4 --fix nu=0 --spin W=1")]
 pub struct Fit {
     #[command(flatten)]
     topology: ChainArgument,
@@ -31,7 +31,8 @@ impl Fit {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
         let mut reading = self.input.read(Some(&chain))?;
-        let effects = self.effects.effects(&self.input.options.options(), &mut reading.warnings)?;
+        let effects =
+            self.effects.apply(Effects::new(), &self.input.options.options(), &mut reading.warnings)?;
         let mut fit = chain
             .fit_with(&reading.events, &self.fitting.options().effects(effects.clone()))
             .map_err(|error| self.input.blame(error))?;

@@ -5,6 +5,7 @@ use crate::output::Output;
 use crate::pictures::Pictures;
 use anyhow::Result;
 use cascade_report::Report;
+use cascade_runtime::Effects;
 
 /// Rank every chain with the file's number of visibles
 #[derive(clap::Args)]
@@ -24,7 +25,8 @@ pub struct Identify {
 impl Identify {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let mut reading = self.input.read(None)?;
-        let effects = self.effects.effects(&self.input.options.options(), &mut reading.warnings)?;
+        let effects =
+            self.effects.apply(Effects::new(), &self.input.options.options(), &mut reading.warnings)?;
         let ranked = cascade_runtime::identify(
             cascade_topologies::all(),
             &reading.events,

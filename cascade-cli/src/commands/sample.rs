@@ -1,9 +1,9 @@
-use crate::arguments::{ChainArgument, Truth, number};
+use crate::arguments::{ChainArgument, Motion, Truth};
 use crate::effects::EffectArguments;
 use crate::output::{Output, tell};
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use cascade_io::ReadOptions;
-use cascade_runtime::{Simulation, Topology, seeded_rng};
+use cascade_runtime::{Effects, Simulation, Topology, seeded_rng};
 use serde_json::json;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -26,9 +26,8 @@ pub struct Sample {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
 
-    /// Move the parent: each component of its momentum is Gaussian with this many masses as spread
-    #[arg(long, value_name = "SPREAD", default_value = "0", num_args = 0..=1, default_missing_value = "1", value_parser = number)]
-    boost: f64,
+    #[command(flatten)]
+    motion: Motion,
 
     /// The seed, which fixes the events
     #[arg(long, default_value_t = 0)]
@@ -41,14 +40,10 @@ pub struct Sample {
 impl Sample {
     pub fn run(self, output: Output) -> Result<()> {
         let chain = self.topology.find()?;
-        ensure!(
-            !self.effects.fits_background(),
-            "to simulate a background, give its share, such as --background 0.2"
-        );
         let mut warnings = Vec::new();
-        let options = Simulation::new()
-            .boost(self.boost)
-            .effects(self.effects.effects(&ReadOptions::new(), &mut warnings)?);
+        let effects = self.effects.apply(Effects::new(), &ReadOptions::new(), &mut warnings)?;
+        effects.check_all_are_stated()?;
+        let options = Simulation::new().boost(self.motion.boost).effects(effects);
         let simulated = chain.simulate(
             &self.truth.spectrum()?,
             self.events.get(),

@@ -1,5 +1,5 @@
 use super::Outcome;
-use crate::arguments::{ChainArgument, Fitting, Truth, number};
+use crate::arguments::{ChainArgument, Fitting, Motion, Truth};
 use crate::effects::EffectArguments;
 use crate::output::Output;
 use crate::pictures::Pictures;
@@ -44,19 +44,15 @@ pub struct Study {
     identify: bool,
 
     #[command(flatten)]
+    motion: Motion,
+    #[command(flatten)]
     fitting: Fitting,
     #[command(flatten)]
     results: Results,
     #[command(flatten)]
     effects: EffectArguments,
-
-    /// The share of background to simulate [default: that of --background]
-    #[arg(long, value_name = "F", value_parser = number)]
-    true_background: Option<f64>,
-
-    /// The resolution to simulate [default: that of --resolution]
-    #[arg(long, value_name = "R,R,…", value_delimiter = ',', value_parser = number)]
-    true_resolution: Option<Vec<f64>>,
+    #[command(flatten)]
+    true_effects: EffectArguments<true>,
 }
 
 /// Join the parts of a study, as if it had run in one go
@@ -86,15 +82,14 @@ impl Study {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
         let mut warnings = Vec::new();
-        let assumed = self.effects.effects(&ReadOptions::new(), &mut warnings)?;
-        if self.effects.fits_background() && self.true_background.is_none() {
+        let assumed = self.effects.apply(Effects::new(), &ReadOptions::new(), &mut warnings)?;
+        let actual = self.true_effects.apply(assumed.clone(), &ReadOptions::new(), &mut warnings)?;
+        if actual.fits_background() {
             warnings.push("the toys have no background: --true-background gives them some".to_owned());
         }
-        let actual = self.true_background.into_iter().fold(assumed.clone(), Effects::background);
-        let actual = self.true_resolution.as_deref().into_iter().fold(actual, Effects::resolution);
         let experiment = Experiment::new(&chain, self.truth.spectrum()?, self.events.get())
             .options(self.fitting.options().effects(assumed))
-            .simulation(Simulation::new().effects(actual));
+            .simulation(Simulation::new().boost(self.motion.boost).effects(actual));
         let experiment =
             experiment.identify_among(if self.identify { cascade_topologies::all() } else { &[] });
         let experiment = self.max_toys.into_iter().fold(experiment, Experiment::max_toys);

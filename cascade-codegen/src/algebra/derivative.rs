@@ -1,18 +1,20 @@
-//! Forward differentiation: how an expression changes when its symbols do.
+//! Partial derivatives.
 
-use super::{Expressions, Label, Node, NodeId, Rational, Symbol, Term};
+use super::arena::Expressions;
+use super::node::{Node, NodeId, Symbol};
+use super::term::Term;
 use std::collections::HashMap;
 
-pub(crate) struct Differential<'g, F> {
+/// Differentiates by one symbol, and does each shared subexpression once.
+pub(crate) struct Derivative<'g> {
     graph: &'g Expressions,
-    /// The change of a symbol, or `None` if it is held fixed.
-    change_of: F,
+    variable: Symbol,
     known: HashMap<NodeId, Term<'g>>,
 }
 
-impl<'g, F: Fn(Symbol) -> Option<Symbol>> Differential<'g, F> {
-    pub fn new(graph: &'g Expressions, change_of: F) -> Self {
-        Self { graph, change_of, known: HashMap::new() }
+impl<'g> Derivative<'g> {
+    pub fn by(graph: &'g Expressions, variable: Symbol) -> Self {
+        Self { graph, variable, known: HashMap::new() }
     }
 
     pub fn of(&mut self, id: NodeId) -> Term<'g> {
@@ -20,21 +22,18 @@ impl<'g, F: Fn(Symbol) -> Option<Symbol>> Differential<'g, F> {
             return known;
         }
         let graph = self.graph;
-        let change = match graph.node(id) {
+        let slope = match graph.node(id) {
             Node::Pi => graph.number(0),
-            Node::Symbol(symbol) => (self.change_of)(symbol).map_or(graph.number(0), |it| graph.symbol(it)),
+            Node::Symbol(symbol) => graph.number(i128::from(symbol == self.variable)),
             Node::Sum(terms) => {
                 graph.sum(terms.into_iter().map(|(term, weight)| self.of(term) * graph.number(weight)))
             }
-            Node::Product(_, bases) => graph.sum(bases.into_iter().map(|(base, power): (_, Rational)| {
+            Node::Product(_, bases) => graph.sum(bases.into_iter().map(|(base, power)| {
                 graph.term(id) / graph.term(base) * graph.number(power) * self.of(base)
             })),
-            Node::Named(Label::Letter(letter, subscript), body) => {
-                self.of(body).called('d', format!("{letter}{subscript}"))
-            }
             Node::Named(_, body) => self.of(body),
         };
-        self.known.insert(id, change);
-        change
+        self.known.insert(id, slope);
+        slope
     }
 }

@@ -25,19 +25,35 @@ pub(crate) enum Node {
 pub(crate) enum Symbol {
     /// M_i.
     Mass(usize),
+    /// M_i², where it is an input of its own.
+    MassSquared(usize),
     VisibleMass(usize),
     /// p_i·p_j.
     Dot(usize, usize),
+    /// A visible's E, px, py or pz.
+    Component(usize, usize),
     /// The squared mass of consecutive visibles.
     Invariant(Visibles),
-    /// A small change of such a squared mass.
-    Change(Visibles),
+    /// P_i·P_j of one stage or two neighbouring ones, where P_i is the sum of a stage's visibles.
+    StageProduct(usize, usize),
     /// f_n of a stage: its phase-space volume with massless daughters over its true volume.
     VolumeRatio(usize),
-    /// One of the numbers that the kernel stores for an event.
-    Coefficient(usize),
-    /// One of the numbers that the kernel takes from a spectrum.
-    Parameter(usize),
+    /// The squared mass of all visibles. With the next two, it is what the kernel stores for an event.
+    S,
+    /// The factor of one δ in a row of the cone.
+    Slope {
+        row: usize,
+        heavy: usize,
+    },
+    Offset {
+        row: usize,
+    },
+    /// (M_0 − m)². With the next two, it is what the kernel takes from a spectrum.
+    GapSquared,
+    /// (M_0 + m)².
+    SumSquared,
+    /// δ_i = M_i² − m².
+    Delta(usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

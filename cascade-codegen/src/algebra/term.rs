@@ -1,6 +1,7 @@
 //! Arithmetic on expressions. Like terms and like factors are collected, and constants folded.
 
-use super::{Expressions, Label, Node, NodeId, Rational};
+use super::arena::Expressions;
+use super::node::{Label, Node, NodeId, Rational, Symbol};
 use std::collections::BTreeMap;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -8,7 +9,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 #[derive(Clone, Copy)]
 pub(crate) struct Term<'g> {
     pub id: NodeId,
-    pub(super) graph: &'g Expressions,
+    graph: &'g Expressions,
 }
 
 type Weighted = Vec<(NodeId, Rational)>;
@@ -20,6 +21,36 @@ fn collect(entries: impl IntoIterator<Item = (NodeId, Rational)>) -> Weighted {
         *totals.entry(id).or_insert(Rational::ZERO) += weight;
     }
     totals.into_iter().filter(|(_, total)| *total != Rational::ZERO).collect()
+}
+
+impl Expressions {
+    fn intern(&self, node: Node) -> Term<'_> {
+        self.term(self.id_of(node))
+    }
+
+    pub fn term(&self, id: NodeId) -> Term<'_> {
+        Term { id, graph: self }
+    }
+
+    pub fn number(&self, value: impl Into<Rational>) -> Term<'_> {
+        self.intern(Node::Product(value.into(), Vec::new()))
+    }
+
+    pub fn pi(&self) -> Term<'_> {
+        self.intern(Node::Pi)
+    }
+
+    pub fn symbol(&self, symbol: Symbol) -> Term<'_> {
+        self.intern(Node::Symbol(symbol))
+    }
+
+    pub fn sum<'g>(&'g self, terms: impl IntoIterator<Item = Term<'g>>) -> Term<'g> {
+        terms.into_iter().fold(self.number(0), |sum, term| sum + term)
+    }
+
+    pub fn product<'g>(&'g self, factors: impl IntoIterator<Item = Term<'g>>) -> Term<'g> {
+        factors.into_iter().fold(self.number(1), |product, factor| product * factor)
+    }
 }
 
 impl<'g> Term<'g> {

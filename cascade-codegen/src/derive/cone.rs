@@ -4,44 +4,76 @@
 //! components of q in it are T = δ_0 − s and further rows that are affine in δ_i = M_i² − m².
 //! Spacetime has room for four, so the rows of a fifth and later stages must vanish.
 
-use super::kinematics::Kinematics;
-use crate::algebra::{Differential, NodeId, Symbol, Term};
+use super::climb;
+use super::kinematics::{DIMENSIONS, Kinematics};
+use super::likelihood::{accurate_measure, event_factor, skeleton_per_rho2, volume_factor};
+use crate::algebra::{Derivative, NodeId, Symbol, Term};
 
-pub(super) const DIMENSIONS: usize = 4;
-
+/// The likelihood as J × event factor × volume factor × a power of the margin. With four or more
+/// stages, delta functions of the equations replace that power.
 pub(crate) struct Cone {
-    /// From the event: s, then for each row r ≥ 1 the factors of δ_0 … δ_r and a constant.
+    /// From the event: s, then for each row r ≥ 1 the factors of δ_0 … δ_r and an offset.
     pub coefficients: Vec<NodeId>,
-    /// Their derivatives along a change of the invariants.
-    pub changes: Vec<NodeId>,
     /// From the spectrum: (M_0 − m)², (M_0 + m)², then the δ_i that the rows need.
     pub parameters: Vec<NodeId>,
     /// 4sρ², from coefficients and parameters.
-    pub clearance: NodeId,
+    pub margin: NodeId,
+    pub skeleton: NodeId,
+    pub skeleton_per_margin: NodeId,
+    /// J, the Jacobian to the dot products, which all chains share.
+    pub measure: NodeId,
+    pub event_factor: NodeId,
+    pub volume_factor: NodeId,
+    pub climb: Vec<NodeId>,
+    pub equations: Option<Equations>,
+}
+
+/// What four or more stages demand of the squared masses.
+pub(crate) struct Equations {
+    /// The margin, and the rows beyond the fourth. All must vanish.
+    pub residuals: Vec<NodeId>,
+    /// The derivatives of all residuals by each squared mass in turn.
+    pub slopes: Vec<NodeId>,
+}
+
+/// The name of a row after T.
+pub(crate) fn row_letter(row: usize) -> char {
+    ['x', 'y', 'z', 'u', 'v', 'w', 'q'][row - 1]
 }
 
 impl Cone {
     pub(super) fn derive(kinematics: Kinematics) -> Self {
-        let stages = kinematics.decay.stages();
-        let (parent, invisible) = (kinematics.mass(0), kinematics.mass(stages));
-        let mut parameters = vec![(parent - invisible).squared().id, (parent + invisible).squared().id];
-        if stages > 1 {
-            // The factored form stays accurate for a compressed spectrum.
-            let delta = |i| ((kinematics.mass(i) - invisible) * (kinematics.mass(i) + invisible)).id;
-            parameters.extend((0..stages.min(DIMENSIONS)).map(delta));
-        }
-        let coefficients: Vec<_> = coefficients(kinematics).iter().map(|term| term.id).collect();
-        let mut differential = Differential::new(kinematics.graph, |symbol| match symbol {
-            Symbol::Invariant(visibles) => Some(Symbol::Change(visibles)),
-            _ => None,
-        });
+        let Kinematics { decay, graph } = kinematics;
+        let margin_per_rho2 = graph.number(4) * kinematics.invariant(0..decay.visibles());
         Self {
-            changes: coefficients.iter().map(|&id| differential.of(id).id).collect(),
-            coefficients,
-            parameters,
-            clearance: clearance(kinematics).id,
+            parameters: ids(parameters(kinematics)),
+            coefficients: ids(coefficients(kinematics)),
+            margin: margin(kinematics).id,
+            skeleton: kinematics.skeleton_factor().id,
+            skeleton_per_margin: (skeleton_per_rho2(kinematics) / margin_per_rho2).id,
+            measure: accurate_measure(kinematics).id,
+            event_factor: event_factor(kinematics, margin_per_rho2).id,
+            volume_factor: volume_factor(kinematics).id,
+            climb: climb::derive(kinematics),
+            equations: (decay.stages() >= DIMENSIONS).then(|| equations(kinematics)),
         }
     }
+}
+
+fn ids(terms: Vec<Term>) -> Vec<NodeId> {
+    terms.into_iter().map(|term| term.id).collect()
+}
+
+fn parameters(kinematics: Kinematics) -> Vec<Term> {
+    let stages = kinematics.decay.stages();
+    let (parent, invisible) = (kinematics.mass(0), kinematics.mass(stages));
+    let mut parameters = vec![(parent - invisible).squared(), (parent + invisible).squared()];
+    if stages > 1 {
+        // The factored form stays accurate for a compressed spectrum.
+        let delta = |i| (kinematics.mass(i) - invisible) * (kinematics.mass(i) + invisible);
+        parameters.extend((0..kinematics.rank()).map(delta));
+    }
+    parameters
 }
 
 fn coefficients(kinematics: Kinematics) -> Vec<Term> {
@@ -77,23 +109,43 @@ fn coefficients(kinematics: Kinematics) -> Vec<Term> {
             basis.push((mix.clone(), -spacelike));
         }
         // 2 q·Q_i = δ_i − Q_i².
-        let constant = -graph.sum(mix.iter().enumerate().map(|(i, &weight)| weight * square(i)));
-        coefficients.extend(mix.into_iter().chain([constant]).map(|weight| weight * scale));
+        let offset = -graph.sum(mix.iter().enumerate().map(|(i, &weight)| weight * square(i)));
+        coefficients.extend(mix.into_iter().chain([offset]).map(|weight| weight * scale));
     }
     coefficients
 }
 
-/// T² − 4sm² factorises as (s − (M_0 − m)²)(s − (M_0 + m)²), so T needs no coefficient but s.
-fn clearance(kinematics: Kinematics) -> Term {
+/// One row after T, from the event's coefficients.
+fn component<'g>(kinematics: Kinematics<'g>, row: usize, delta: impl Fn(usize) -> Term<'g>) -> Term<'g> {
     let graph = kinematics.graph;
-    let parameter = |index| graph.symbol(Symbol::Parameter(index));
-    let mut stored = (0..).map(|index| graph.symbol(Symbol::Coefficient(index)));
-    let mut next = || stored.next().expect("the range has no end");
-    let s = next();
-    let mut clearance = (parameter(0) - s) * (parameter(1) - s);
-    for (row, letter) in (1..kinematics.decay.stages()).zip(['x', 'y', 'z']) {
-        let component = graph.sum((0..=row).map(|i| next() * parameter(2 + i))) + next();
-        clearance = clearance - component.called(letter, "").squared();
+    let varying = graph.sum((0..=row).map(|heavy| graph.symbol(Symbol::Slope { row, heavy }) * delta(heavy)));
+    (varying + graph.symbol(Symbol::Offset { row })).called(row_letter(row), "")
+}
+
+/// T² − 4sm² factorises as (s − (M_0 − m)²)(s − (M_0 + m)²), so T needs no coefficient but s.
+fn margin(kinematics: Kinematics) -> Term {
+    let graph = kinematics.graph;
+    let s = graph.symbol(Symbol::S);
+    let timelike = (graph.symbol(Symbol::GapSquared) - s) * (graph.symbol(Symbol::SumSquared) - s);
+    let delta = |heavy| graph.symbol(Symbol::Delta(heavy));
+    timelike - graph.sum((1..kinematics.rank()).map(|row| component(kinematics, row, delta).squared()))
+}
+
+/// In the squared masses, so that a solver may pass through m² < 0.
+fn equations(kinematics: Kinematics) -> Equations {
+    let (graph, stages) = (kinematics.graph, kinematics.decay.stages());
+    let (s, square) = (graph.symbol(Symbol::S), |heavy| graph.symbol(Symbol::MassSquared(heavy)));
+    let delta = |heavy| (square(heavy) - square(stages)).called('d', heavy);
+    let row = |row| component(kinematics, row, delta);
+
+    let timelike = (delta(0) - s).called('t', "").squared() - graph.number(4) * s * square(stages);
+    let margin = timelike - graph.sum((1..DIMENSIONS).map(|index| row(index).squared()));
+    let residuals = ids([margin].into_iter().chain((DIMENSIONS..stages).map(row)).collect());
+
+    let mut slopes = Vec::new();
+    for heavy in 0..=stages {
+        let mut derivative = Derivative::by(graph, Symbol::MassSquared(heavy));
+        slopes.extend(residuals.iter().map(|&residual| derivative.of(residual).id));
     }
-    clearance
+    Equations { residuals, slopes }
 }

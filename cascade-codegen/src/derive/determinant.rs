@@ -20,10 +20,13 @@ pub(super) fn lambda<'g>(
         false => distance(i, n) + distance(j, n) - distance(i.min(j), i.max(j)),
     };
     let matrix: Vec<Vec<_>> = (0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect();
-    let columns: Vec<_> = (0..n).collect();
-    let determinant = minor(graph, &matrix, &columns, &mut HashMap::new());
+    let determinant = determinant(graph, &matrix);
     let signed = if n % 2 == 1 { determinant } else { -determinant };
     signed.named(Label::Lambda(n, arguments))
+}
+
+pub(super) fn determinant<'g>(graph: &'g Expressions, matrix: &[Vec<Term<'g>>]) -> Term<'g> {
+    minor(graph, matrix, &(0..matrix.len()).collect::<Vec<_>>(), &mut HashMap::new())
 }
 
 /// Laplace expansion of the last rows on the given columns, with each minor built once.

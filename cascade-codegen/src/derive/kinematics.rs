@@ -1,9 +1,11 @@
 //! The quantities in which the formulas are written.
 
 use super::determinant::lambda;
-use crate::DecayGraph;
 use crate::algebra::{Expressions, NodeId, Symbol, Term, Visibles};
+use crate::graph::DecayGraph;
 use std::ops::Range;
+
+pub(crate) const DIMENSIONS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Kinematics<'g> {
@@ -37,6 +39,16 @@ impl<'g> Kinematics<'g> {
     /// Where each Q_i starts among the visibles, ending with their number for Q_k = 0.
     pub fn stage_cuts(self) -> Vec<usize> {
         (0..=self.decay.stages()).map(|heavy| self.decay.visibles_below(heavy).start).collect()
+    }
+
+    /// The number of independent Q_i.
+    pub fn rank(self) -> usize {
+        self.decay.stages().min(DIMENSIONS)
+    }
+
+    /// λ of the origin, the independent heavy particles and the invisible one.
+    pub fn skeleton_factor(self) -> Term<'g> {
+        self.skeleton(&(0..self.rank()).chain([self.decay.stages()]).collect::<Vec<_>>())
     }
 
     /// λ of the origin and the momenta of these heavy particles.

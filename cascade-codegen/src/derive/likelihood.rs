@@ -2,9 +2,8 @@
 //!
 //! It is L = J S |det G|^(−1/2) ρ^(2−k) / (M_0² Π Φ_i), with ρ written through the skeleton factor.
 
-use super::cone::DIMENSIONS;
-use super::determinant::lambda;
-use super::kinematics::Kinematics;
+use super::determinant::{determinant, lambda};
+use super::kinematics::{DIMENSIONS, Kinematics};
 use crate::algebra::{NodeId, Rational, Symbol, Term};
 
 /// The standard form.
@@ -14,17 +13,10 @@ pub(crate) struct Likelihood {
     pub skeleton: NodeId,
     /// N.
     pub normalisation: NodeId,
+    /// N / J.
+    pub reduced_normalisation: NodeId,
     /// F.
     pub spectrum_factor: NodeId,
-}
-
-/// The same likelihood as J × event factor × volume factor × a power of the kernel's clearance.
-/// With four or more stages, delta functions of the clearance and the further rows replace that power.
-pub(crate) struct Factors {
-    /// J, the Jacobian to the dot products, which all chains share.
-    pub measure: NodeId,
-    pub event_factor: NodeId,
-    pub volume_factor: NodeId,
 }
 
 impl Likelihood {
@@ -32,42 +24,32 @@ impl Likelihood {
         let stages = kinematics.decay.stages();
         let visible_domain = visible_domain(kinematics);
         let volume_factor = volume_factor(kinematics);
-        let skeleton = kinematics.skeleton(&(0..=stages).collect::<Vec<_>>());
-        let skeleton_per_rho2 = kinematics.graph.number(2).pow(stages as i32 + 1) * span(kinematics);
+        let skeleton = kinematics.skeleton_factor();
+        let measure = measure(kinematics);
+        let reduced_normalisation = event_factor(kinematics, skeleton_per_rho2(kinematics));
         Self {
             visible_domain,
             skeleton: skeleton.id,
-            normalisation: (measure(kinematics) * event_factor(kinematics, skeleton_per_rho2)).id,
+            normalisation: (measure * reduced_normalisation).id,
+            reduced_normalisation: reduced_normalisation.id,
             spectrum_factor: (volume_factor * skeleton.sqrt().pow(2 - stages as i32)).id,
         }
     }
 }
 
-impl Factors {
-    pub(super) fn derive(kinematics: Kinematics) -> Self {
-        let clearance_per_rho2 =
-            kinematics.graph.number(4) * kinematics.invariant(0..kinematics.decay.visibles());
-        Self {
-            measure: measure(kinematics).id,
-            event_factor: event_factor(kinematics, clearance_per_rho2).id,
-            volume_factor: volume_factor(kinematics).id,
-        }
-    }
-}
-
-/// The number of independent Q_i.
-fn rank(kinematics: Kinematics) -> usize {
-    kinematics.decay.stages().min(DIMENSIONS)
+/// The skeleton factor is 2^(k+1) |det G| ρ².
+pub(super) fn skeleton_per_rho2(kinematics: Kinematics) -> Term {
+    kinematics.graph.number(2).pow(kinematics.rank() as i32 + 1) * span(kinematics)
 }
 
 /// |det G| of the independent Q_i.
 fn span(kinematics: Kinematics) -> Term {
-    let cuts = [&kinematics.stage_cuts()[..rank(kinematics)], &[kinematics.decay.visibles()]].concat();
+    let cuts = [&kinematics.stage_cuts()[..kinematics.rank()], &[kinematics.decay.visibles()]].concat();
     gram_determinant(kinematics, &cuts)
 }
 
 /// 1 / (M_0² Π Φ_i) without its constants, where Φ_i is a constant times M_i^(2n − 4) / f_n.
-fn volume_factor(kinematics: Kinematics) -> Term {
+pub(super) fn volume_factor(kinematics: Kinematics) -> Term {
     let Kinematics { decay, graph } = kinematics;
     let inverse_volume =
         |i| graph.symbol(Symbol::VolumeRatio(i)) * kinematics.mass(i).pow(4 - 2 * decay.daughters(i) as i32);
@@ -75,13 +57,16 @@ fn volume_factor(kinematics: Kinematics) -> Term {
 }
 
 /// What is left of L / J beside the volume factor and the power of `per_rho2` × ρ².
-fn event_factor<'g>(kinematics: Kinematics<'g>, per_rho2: Term<'g>) -> Term<'g> {
+pub(super) fn event_factor<'g>(kinematics: Kinematics<'g>, per_rho2: Term<'g>) -> Term<'g> {
+    let rank = kinematics.rank();
+    let jacobian = (span(kinematics) * per_rho2.pow(2 - rank as i32)).sqrt();
+    invisible_integral(kinematics, rank) / unit_volumes(kinematics) / jacobian
+}
+
+/// The constants that the volume factor leaves out of Π Φ_i.
+pub(super) fn unit_volumes(kinematics: Kinematics) -> Term {
     let Kinematics { decay, graph } = kinematics;
-    let unit_volumes =
-        graph.product((0..decay.stages()).map(|i| massless_volume(kinematics, decay.daughters(i) as i32)));
-    invisible_integral(kinematics)
-        / unit_volumes
-        / (span(kinematics) * per_rho2.pow(2 - rank(kinematics) as i32)).sqrt()
+    graph.product((0..decay.stages()).map(|stage| massless_volume(kinematics, decay.daughters(stage) as i32)))
 }
 
 /// λ_n of the n clusters of visibles that lie between the cuts.
@@ -122,10 +107,22 @@ fn measure(kinematics: Kinematics) -> Term {
     }
 }
 
+/// J, up to its sign. Δ_4 is the square of the determinant of the four momenta, which loses half as
+/// many digits in a nearly coplanar event.
+pub(super) fn accurate_measure(kinematics: Kinematics) -> Term {
+    let graph = kinematics.graph;
+    if kinematics.decay.visibles() != DIMENSIONS {
+        return measure(kinematics);
+    }
+    let row = |visible| (0..DIMENSIONS).map(|axis| graph.symbol(Symbol::Component(visible, axis))).collect();
+    let momenta: Vec<_> = (0..DIMENSIONS).map(row).collect();
+    graph.number(2) * graph.pi().squared() / determinant(graph, &momenta)
+}
+
 /// S_k. The on-shell conditions leave q a sphere in 4 − k dimensions, and each of their k + 1
 /// delta functions gives a half.
-fn invisible_integral(kinematics: Kinematics) -> Term {
-    let (graph, stages) = (kinematics.graph, rank(kinematics));
+pub(super) fn invisible_integral(kinematics: Kinematics, stages: usize) -> Term {
+    let graph = kinematics.graph;
     let unit_sphere = match DIMENSIONS - stages {
         0 | 1 => graph.number(2),
         2 => graph.number(2) * graph.pi(),

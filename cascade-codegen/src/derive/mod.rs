@@ -1,17 +1,20 @@
 //! From the decay graph to formulas. `docs/method.md` gives the physics.
 
+mod angles;
+mod climb;
 mod cone;
 mod determinant;
 mod endpoints;
 mod kinematics;
 mod likelihood;
 
-pub(crate) use cone::Cone;
+pub(crate) use cone::{Cone, Equations, row_letter};
 pub(crate) use endpoints::{Endpoint, Piecewise};
-pub(crate) use likelihood::{Factors, Likelihood};
+pub(crate) use kinematics::DIMENSIONS;
+pub(crate) use likelihood::Likelihood;
 
-use crate::DecayGraph;
 use crate::algebra::{Expressions, NodeId, Visibles};
+use crate::graph::DecayGraph;
 use kinematics::Kinematics;
 
 /// Every formula of one chain, as nodes of one expression graph.
@@ -23,9 +26,11 @@ pub(crate) struct Derivation<'a> {
     /// None for a chain with no finite density: one visible, or four stages and more.
     pub likelihood: Option<Likelihood>,
     /// None for a single visible, which forms no invariant.
-    pub cone: Option<(Cone, Factors)>,
+    pub cone: Option<Cone>,
     /// For four stages and more, the determinants that vanish. The cone's rows solve them.
     pub constraints: Vec<NodeId>,
+    /// cos θ of each intermediate particle.
+    pub decay_cosines: Vec<NodeId>,
     pub endpoints: Vec<Endpoint>,
 }
 
@@ -38,9 +43,10 @@ impl<'a> Derivation<'a> {
             decay,
             invariants: kinematics.invariant_definitions(),
             likelihood: (observable && decay.stages() <= 3).then(|| Likelihood::derive(kinematics)),
-            cone: observable.then(|| (Cone::derive(kinematics), Factors::derive(kinematics))),
+            cone: observable.then(|| Cone::derive(kinematics)),
             constraints: constraints(kinematics),
             endpoints: endpoints::derive(kinematics),
+            decay_cosines: angles::derive(kinematics),
             expressions,
         }
     }

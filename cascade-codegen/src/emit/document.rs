@@ -1,8 +1,9 @@
 //! The derivation as a page to read.
 
-use super::Notation;
 use super::math::Printer;
-use crate::derive::{Derivation, Endpoint, Likelihood};
+use super::notation::Notation;
+use crate::algebra::Symbol;
+use crate::derive::{Cone, DIMENSIONS, Derivation, Endpoint, Likelihood};
 
 pub(crate) fn document(derivation: &Derivation, notation: Notation) -> String {
     let mut page = Page { printer: Printer { derivation, notation }, lines: Vec::new() };
@@ -18,6 +19,12 @@ pub(crate) fn document(derivation: &Derivation, notation: Notation) -> String {
             page.heading("Likelihood");
             page.prose("One visible forms no invariant, so it says nothing about the masses.");
         }
+    }
+    if let Some(cone) = &derivation.cone {
+        page.cone_form(cone);
+    }
+    if !derivation.decay_cosines.is_empty() {
+        page.decay_angles();
     }
     if !derivation.endpoints.is_empty() {
         page.heading("Endpoints");
@@ -94,6 +101,50 @@ impl Page<'_> {
         self.prose("Instead, each event must satisfy:");
         for &constraint in &printer.derivation.constraints {
             self.formula(&format!("{} = 0", printer.print(constraint)));
+        }
+    }
+
+    fn formulas(&mut self, formulas: impl IntoIterator<Item = String>) {
+        formulas.into_iter().for_each(|formula| self.formula(&formula));
+    }
+
+    fn cone_form(&mut self, cone: &Cone) {
+        let printer = self.printer;
+        let define =
+            |(symbol, id): (Symbol, &_)| format!("{} = {}", printer.symbol(symbol), printer.print(*id));
+        self.heading("Cone form");
+        self.prose("Fits evaluate the margin K, which is positive inside the allowed region:");
+        self.formula(&format!("K = {}", printer.print(cone.margin)));
+        self.formulas(printer.definitions(&[cone.margin]));
+        self.formulas((0..).map(Symbol::Delta).zip(&cone.parameters[2..]).map(define));
+
+        self.prose("Its coefficients depend on the event alone:");
+        let rows = 1..printer.derivation.decay.stages().min(DIMENSIONS);
+        let row =
+            |row| (0..=row).map(move |heavy| Symbol::Slope { row, heavy }).chain([Symbol::Offset { row }]);
+        let symbols: Vec<_> = [Symbol::S].into_iter().chain(rows.flat_map(row)).collect();
+        let coefficients = &cone.coefficients[..symbols.len()];
+        self.formulas(printer.definitions(coefficients));
+        self.formulas(symbols.into_iter().zip(coefficients).map(define));
+
+        self.prose("The skeleton factor is K times a factor of the event:");
+        let (skeleton, factor) = (printer.print(cone.skeleton), printer.print(cone.skeleton_per_margin));
+        self.formula(&format!("{skeleton} = {factor}{}K", self.pick(" · ", "\\cdot ")));
+    }
+
+    fn decay_angles(&mut self) {
+        let Printer { derivation, notation } = self.printer;
+        self.heading("Decay angles");
+        self.prose(self.pick(
+            "P_i is the sum of the visibles of stage i. In a particle's frame, θ lies between those of the stage\n  \
+             above and those of its own. Phase space is flat in u = (1 − cos θ) / 2, and spin is not.",
+            "$P_i$ is the sum of the visibles of stage $i$. In a particle's frame, $\\theta$ lies between those of \
+             the stage above and those of its own. Phase space is flat in $u = (1 - \\cos\\theta) / 2$, and spin is not.",
+        ));
+        for (&cosine, name) in derivation.decay_cosines.iter().zip(&derivation.decay.mass_names()[1..]) {
+            let angle = notation.subscript(self.pick("cos θ", "\\cos\\theta"), &notation.name(name));
+            self.formula(&format!("{angle} = {}", self.printer.print(cosine)));
+            self.formulas(self.printer.definitions(&[cosine]));
         }
     }
 

@@ -1,6 +1,6 @@
 //! The decay graph for Graphviz.
 
-use crate::DecayGraph;
+use crate::graph::DecayGraph;
 use petgraph::visit::EdgeRef;
 
 pub(crate) fn dot(decay: &DecayGraph) -> String {

@@ -1,9 +1,10 @@
 //! What the macro expands to: a zero-sized type, and a table of the generated functions.
 
+use super::document::document;
 use super::functions::functions;
-use super::{Notation, document};
-use crate::derive::Derivation;
-use crate::parse::Invocation;
+use super::notation::Notation;
+use crate::derive::{Cone, Derivation};
+use crate::invocation::Invocation;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -59,42 +60,14 @@ fn topology(invocation: &Invocation, about: &str, derived: TokenStream) -> Token
 fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
     let decay = derivation.decay;
     let support = quote!(#runtime::__private);
-    let optional = |value: Option<TokenStream>| match value {
-        Some(value) => quote!(::core::option::Option::Some(#value)),
-        None => quote!(::core::option::Option::None),
-    };
     let likelihood = optional(derivation.likelihood.as_ref().map(|likelihood| {
         let domain_count = likelihood.visible_domain.len();
         quote!(#support::LikelihoodFormulas {
             domain_count: #domain_count,
-            visible_domain, skeleton, normalisation, spectrum_factor,
+            visible_domain, normalisation, reduced_normalisation, spectrum_factor,
         })
     }));
-    let cone = optional(derivation.cone.as_ref().map(|(cone, _)| {
-        let (coefficients, parameters) = (cone.coefficients.len(), cone.parameters.len());
-        let sweep = optional(
-            derivation
-                .likelihood
-                .is_some()
-                .then(|| quote!(#support::sweep::<Kernel, #coefficients, #parameters>)),
-        );
-        quote!({
-            struct Kernel;
-            impl #support::Kernel for Kernel {
-                #[inline(always)]
-                fn clearance<V: Lanes>(event: &[V], spectrum: &[V]) -> V { clearance(event, spectrum) }
-            }
-            #support::ConeFormulas {
-                coefficient_count: #coefficients,
-                coefficients: cone_coefficients,
-                changes: cone_changes,
-                parameters: cone_parameters,
-                measure, event_factor, volume_factor,
-                clearance: <Kernel as #support::Kernel>::clearance::<f64>,
-                sweep: #sweep,
-            }
-        })
-    }));
+    let cone = optional(derivation.cone.as_ref().map(|cone| cone_table(cone, &support)));
     let groups = derivation.endpoints.iter().map(|endpoint| {
         let (subsets, closed) = (endpoint.subsets.iter().map(|subset| subset.0), endpoint.formula.is_some());
         quote!(#support::EndpointGroup { subsets: &[#(#subsets),*], closed: #closed })
@@ -114,8 +87,45 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
             invariants,
             likelihood: #likelihood,
             cone: #cone,
+            decay_cosines: decay_cosines::<f64>,
+            packed_decay_cosines: decay_cosines::<#support::Packed>,
             endpoints,
             endpoint_groups: &[#(#groups),*],
         };
+    }
+}
+
+fn cone_table(cone: &Cone, support: &TokenStream) -> TokenStream {
+    let (coefficients, parameters, climb) =
+        (cone.coefficients.len(), cone.parameters.len(), cone.climb.len());
+    let has_density = cone.equations.is_none();
+    let sum_of_logs =
+        optional(has_density.then(|| quote!(#support::sum_of_logs::<Kernel, #coefficients, #parameters>)));
+    let equations =
+        optional((!has_density).then(|| quote!(#support::EquationFormulas { residuals, residual_slopes })));
+    quote!({
+        struct Kernel;
+        impl #support::Kernel for Kernel {
+            #[inline(always)]
+            fn margin<V: Lanes>(cone: &[V], spectrum: &[V]) -> V { margin(cone, spectrum) }
+        }
+        #support::ConeFormulas {
+            coefficient_count: #coefficients,
+            coefficients: cone_coefficients,
+            parameters: cone_parameters,
+            skeleton, skeleton_per_margin, measure, event_factor, volume_factor,
+            margin: <Kernel as #support::Kernel>::margin::<f64>,
+            sum_of_logs: #sum_of_logs,
+            climb_count: #climb,
+            climb,
+            equations: #equations,
+        }
+    })
+}
+
+fn optional(value: Option<TokenStream>) -> TokenStream {
+    match value {
+        Some(value) => quote!(::core::option::Option::Some(#value)),
+        None => quote!(::core::option::Option::None),
     }
 }

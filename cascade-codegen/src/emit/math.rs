@@ -1,8 +1,9 @@
 //! Prints expressions the way the paper writes them.
 
-use super::Notation;
+use super::notation::Notation;
 use crate::algebra::{Label, Node, NodeId, Rational, Symbol, Visibles};
-use crate::derive::Derivation;
+use crate::derive::{Derivation, row_letter};
+use std::collections::HashSet;
 
 #[derive(Clone, Copy)]
 pub(super) struct Printer<'a> {
@@ -43,14 +44,51 @@ impl Printer<'_> {
             Symbol::VisibleMass(index) => numbered("m", index),
             Symbol::Dot(i, j) => [numbered("p", i), numbered("p", j)].join(notation.pick("·", "\\cdot ")),
             Symbol::Invariant(visibles) => self.invariant(visibles),
-            Symbol::Change(visibles) => format!("d{}", self.invariant(visibles)),
+            Symbol::MassSquared(heavy) => notation.power(&self.symbol(Symbol::Mass(heavy)), 2.into()),
+            Symbol::Component(index, axis) => numbered(["E", "px", "py", "pz"][axis], index),
+            Symbol::StageProduct(i, j) if i == j => notation.power(&numbered("P", i), 2.into()),
+            Symbol::StageProduct(i, j) => {
+                [numbered("P", i), numbered("P", j)].join(notation.pick("·", "\\cdot "))
+            }
             Symbol::VolumeRatio(stage) => {
                 let [parent, daughter] = [stage, stage + 1].map(|i| self.symbol(Symbol::Mass(i)));
                 let function = notation.subscript("f", &decay.daughters(stage).to_string());
                 notation.call(&function, &[format!("{daughter}/{parent}")])
             }
-            Symbol::Coefficient(index) => notation.subscript("c", &index.to_string()),
-            Symbol::Parameter(index) => notation.subscript("a", &index.to_string()),
+            Symbol::S => "s".to_owned(),
+            Symbol::Slope { row, heavy } => {
+                notation.subscript(&row_letter(row).to_string(), &heavy.to_string())
+            }
+            Symbol::Offset { row } => notation.subscript(&row_letter(row).to_string(), "c"),
+            Symbol::GapSquared | Symbol::SumSquared => {
+                let sign = if symbol == Symbol::SumSquared { " + " } else { notation.pick(" − ", " - ") };
+                let ends = [0, decay.stages()].map(|heavy| self.symbol(Symbol::Mass(heavy)));
+                notation.power(&format!("({})", ends.join(sign)), 2.into())
+            }
+            Symbol::Delta(heavy) => notation.subscript(notation.pick("δ", "\\delta"), &heavy.to_string()),
+        }
+    }
+
+    /// `name = body` for each letter that the expressions use, with those that it needs before it.
+    pub fn definitions(self, ids: &[NodeId]) -> Vec<String> {
+        let (mut visited, mut lines) = (HashSet::new(), Vec::new());
+        ids.iter().for_each(|&id| self.define(id, &mut visited, &mut lines));
+        lines
+    }
+
+    fn define(self, id: NodeId, visited: &mut HashSet<NodeId>, lines: &mut Vec<String>) {
+        if !visited.insert(id) {
+            return;
+        }
+        match self.node(id) {
+            Node::Sum(parts) | Node::Product(_, parts) => {
+                parts.into_iter().for_each(|(part, _)| self.define(part, visited, lines));
+            }
+            Node::Named(Label::Letter(..), body) => {
+                self.define(body, visited, lines);
+                lines.push(format!("{} = {}", self.print(id), self.print(body)));
+            }
+            _ => {}
         }
     }
 

@@ -3,7 +3,9 @@
 mod document;
 mod dot;
 mod expansion;
+mod function;
 mod functions;
+mod inputs;
 mod math;
 mod notation;
 mod program;

@@ -23,6 +23,8 @@ pub(super) enum Operation {
     Divide,
     Negate,
     SquareRoot,
+    /// The same in generic code.
+    LaneRoot,
     /// a·b + c in one instruction.
     MultiplyAdd,
 }
@@ -85,7 +87,7 @@ impl<'g> Program<'g> {
             (count(&[Multiply]), "multiplication"),
             (count(&[MultiplyAdd]), "multiply-add"),
             (count(&[Divide]), "division"),
-            (count(&[SquareRoot]), "square root"),
+            (count(&[SquareRoot, LaneRoot]), "square root"),
         ];
         let phrases: Vec<_> = (counts.iter().filter(|(count, _)| *count > 0))
             .map(|(count, noun)| format!("{count} {noun}{}", if *count == 1 { "" } else { "s" }))
@@ -179,7 +181,9 @@ impl<'g> Program<'g> {
             }
             let mut factor = self.lower(base);
             if !exponent.is_integer() {
-                factor = self.apply(Operation::SquareRoot, [factor]);
+                let is_vector = self.arithmetic == Arithmetic::Fused;
+                factor =
+                    self.apply(if is_vector { Operation::LaneRoot } else { Operation::SquareRoot }, [factor]);
             }
             let factor = self.power(factor, exponent.numer().unsigned_abs());
             let side = if exponent > Rational::ZERO { &mut above } else { &mut below };
@@ -196,7 +200,9 @@ impl<'g> Program<'g> {
             Some(value) if number == -1.0 => self.apply(Operation::Negate, [value]),
             Some(value) => {
                 let number = self.constant(number);
-                self.apply(Operation::Multiply, [number, value])
+                // A vector takes a scalar factor on its right only.
+                let is_vector = self.arithmetic == Arithmetic::Fused;
+                self.apply(Operation::Multiply, if is_vector { [value, number] } else { [number, value] })
             }
         }
     }

@@ -108,6 +108,7 @@ fn applied(operation: Operation, operands: &[Value], codes: &[Code]) -> Code {
         Operation::Divide => infix(quote!(/), Product, Sign),
         Operation::Negate => (quote!(-#first), Sign),
         Operation::SquareRoot => (quote!(#first.sqrt()), Atom),
+        Operation::LaneRoot => (quote!(#first.root()), Atom),
         Operation::MultiplyAdd => {
             let (factor, addend) = (operand(1, Sum), operand(2, Sum));
             (quote!(#first.fused(#factor, #addend)), Atom)

@@ -1,17 +1,11 @@
 //! Links named decays into one line, and explains why when they form none.
 
-use crate::ChainError;
-use crate::parse::Word;
+use crate::error::ChainError;
+use crate::parse::{Decay, Word};
 use petgraph::Direction::Incoming;
 use petgraph::algo::has_path_connecting;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
-
-/// One `parent > daughters` clause.
-pub(crate) struct Decay<'a> {
-    pub parent: Word<'a>,
-    pub daughters: Vec<Word<'a>>,
-}
 
 /// An edge joins a decay to the decay of one of its daughters, and holds that daughter's index.
 type Links<'d, 'a> = DiGraph<&'d Decay<'a>, usize>;

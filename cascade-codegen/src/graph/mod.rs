@@ -2,13 +2,12 @@
 
 mod link;
 
-use crate::ChainError;
-use crate::parse::Word;
+use crate::error::ChainError;
+use crate::parse::{Decay, Description, Word, parse};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
 use std::ops::Range;
-
-pub(crate) use link::Decay;
+use std::str::FromStr;
 
 /// The number of endpoints doubles with each visible; these limits keep an expansion quick.
 const MAX_VISIBLES: usize = 12;
@@ -37,8 +36,20 @@ pub(crate) struct Particle {
     pub visible: Option<usize>,
 }
 
+impl FromStr for DecayGraph {
+    type Err = ChainError;
+
+    /// Reads `2+2+3` or `go > q sq, sq > q n2, n2 > l l n1`.
+    fn from_str(source: &str) -> Result<Self, ChainError> {
+        match parse(source)? {
+            Description::Counts(counts) => Self::from_counts(&counts),
+            Description::Decays(decays) => Self::from_decays(&decays),
+        }
+    }
+}
+
 impl DecayGraph {
-    pub(crate) fn from_counts(counts: &[(usize, Word)]) -> Result<Self, ChainError> {
+    fn from_counts(counts: &[(usize, Word)]) -> Result<Self, ChainError> {
         check_size(counts.iter().map(|(count, word)| (*count, word)))?;
         let mut numbers = (1..).map(|number: usize| number.to_string());
         let stages = counts
@@ -48,7 +59,7 @@ impl DecayGraph {
         Ok(Self::build(stages.collect(), "invisible", false))
     }
 
-    pub(crate) fn from_decays(decays: &[Decay]) -> Result<Self, ChainError> {
+    fn from_decays(decays: &[Decay]) -> Result<Self, ChainError> {
         let stages = link::into_line(decays)?;
         check_size(stages.iter().map(|(decay, _)| (decay.daughters.len(), &decay.parent)))?;
         let named = stages.iter().map(|&(decay, heir)| {

@@ -1,7 +1,7 @@
 //! The short form, `2+2+3`.
 
-use super::Word;
-use crate::ChainError;
+use super::word::Word;
+use crate::error::ChainError;
 
 /// The number of daughters of each stage, with the word that gave it.
 pub(super) fn parse<'a>(chain: &Word<'a>) -> Result<Vec<(usize, Word<'a>)>, ChainError> {

@@ -1,8 +1,13 @@
 //! The named form, `go > q sq, sq > q n1`.
 
-use super::Word;
-use crate::ChainError;
-use crate::graph::Decay;
+use super::word::Word;
+use crate::error::ChainError;
+
+/// One `parent > daughters` clause.
+pub(crate) struct Decay<'a> {
+    pub parent: Word<'a>,
+    pub daughters: Vec<Word<'a>>,
+}
 
 /// `->` is read as `>` with its dash stripped.
 pub(super) const ARROWS: [char; 2] = ['>', '→'];

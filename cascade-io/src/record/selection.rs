@@ -42,6 +42,7 @@ struct Kept {
 #[derive(Default)]
 pub(crate) struct Selected {
     pub momenta: Vec<Momentum>,
+    /// NaN for an event that has none.
     pub weights: Vec<f64>,
     pub events_of_other_chains: u64,
     /// The radiation that was joined to its sources.
@@ -159,7 +160,7 @@ impl Selection {
             if fates[entry] == Fate::Used(reading) {
                 self.momenta.copy_within(start..start + count, end);
                 end += count;
-                selected.weights.extend(kept.weight);
+                selected.weights.push(kept.weight.unwrap_or(f64::NAN));
                 selected.photons += u64::from(kept.photons);
                 selected.gluons += u64::from(kept.gluons);
                 selected.with_unseen_visibles += u64::from(kept.has_unseen_visible);

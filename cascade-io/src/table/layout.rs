@@ -85,7 +85,7 @@ impl Layout {
         let find =
             |spellings: &[&str]| names.iter().position(|it| spellings.contains(&words(it).concat().as_str()));
         let event_number = find(&EVENT_NUMBERS).filter(|_| visibles.len() == 1);
-        Ok(Self { visibles, weight: find(&WEIGHTS), event_number })
+        Ok(Self { visibles, weight: find(&WEIGHTS).filter(|_| !options.ignore_weights), event_number })
     }
 
     /// The columns that must be read.

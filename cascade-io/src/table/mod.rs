@@ -22,6 +22,8 @@ use layout::{Layout, ONE_ROW_A_PARTICLE, check_count};
 pub(crate) struct Collected {
     pub particles: Vec<String>,
     pub momenta: Vec<Momentum>,
+    /// Empty without a column of weights.
+    pub weights: Vec<f64>,
     pub rounding: Rounding,
 }
 
@@ -31,6 +33,7 @@ pub(crate) struct Collector<'a> {
     layout: Layout,
     names: Vec<String>,
     momenta: Vec<Momentum>,
+    weights: Vec<f64>,
     /// The last row's event number, and how many rows have had the number of the row before.
     last_event: f64,
     rows_sharing_an_event: u64,
@@ -53,6 +56,7 @@ impl<'a> Collector<'a> {
             layout,
             names,
             momenta: Vec::new(),
+            weights: Vec::new(),
             last_event: f64::NAN,
             rows_sharing_an_event: 0,
         })
@@ -88,13 +92,17 @@ impl<'a> Collector<'a> {
             self.momenta.push(visible.momentum(&values[..visible.columns.len()])?);
         }
         self.options.screen(&self.momenta[first..]).map_err(Fault::new)?;
-        if let Some(column) = self.layout.weight {
-            tally.weigh(cell(column)?);
-        }
+        let weight = self.layout.weight.map(&mut cell).transpose()?;
         if let Some(event) = self.layout.event_number.and_then(|column| cell(column).ok()) {
             self.rows_sharing_an_event += u64::from(std::mem::replace(&mut self.last_event, event) == event);
         }
-        tally.keep(1)
+        tally.keep(1)?;
+        if let Some(weight) = weight {
+            tally.weigh(weight);
+            reserve(&mut self.weights, 1)?;
+            self.weights.push(weight);
+        }
+        Ok(())
     }
 
     /// Takes a batch of rows that is stored by column. A missing value is NaN.
@@ -143,6 +151,7 @@ impl<'a> Collector<'a> {
             particles,
             rounding: self.layout.in_cartesian_gev(tally.rounding()),
             momenta: self.momenta,
+            weights: self.weights,
         })
     }
 }

@@ -1,6 +1,6 @@
-//! The visibles as a table, with all their digits.
+//! The visibles and any weights as a table, with all their digits.
 
-use cascade_runtime::{Events, Momentum};
+use cascade_runtime::Events;
 use parquet::basic::Compression;
 use parquet::data_type::DoubleType;
 use parquet::file::properties::WriterProperties;
@@ -12,16 +12,26 @@ use std::sync::Arc;
 const ROWS_IN_A_GROUP: usize = 1 << 17;
 
 fn names(events: &Events) -> Vec<String> {
+    let of_visible = |number: usize| ["E", "px", "py", "pz"].map(|component| format!("{component}{number}"));
     (1..=events.visibles())
-        .flat_map(|number| ["E", "px", "py", "pz"].map(|it| format!("{it}{number}")))
+        .flat_map(of_visible)
+        .chain(events.weights().map(|_| "weight".to_owned()))
         .collect()
 }
 
+fn cell(events: &Events, row: usize, column: usize) -> f64 {
+    match events[row].get(column / 4) {
+        Some(visible) => visible.components()[column % 4],
+        None => events.weights().map_or(1.0, |weights| weights[row]),
+    }
+}
+
 pub(super) fn delimited(out: &mut dyn Write, events: &Events, delimiter: &str) -> io::Result<()> {
-    writeln!(out, "{}", names(events).join(delimiter))?;
-    for event in events.iter() {
+    let names = names(events);
+    writeln!(out, "{}", names.join(delimiter))?;
+    for row in 0..events.len() {
         let cells: Vec<_> =
-            event.iter().flat_map(Momentum::components).map(|value| format!("{value:?}")).collect();
+            (0..names.len()).map(|column| format!("{:?}", cell(events, row, column))).collect();
         writeln!(out, "{}", cells.join(delimiter))?;
     }
     Ok(())
@@ -36,8 +46,8 @@ pub(super) fn parquet(out: &mut (dyn Write + Send), events: &Events) -> parquet:
     for first in (0..events.len()).step_by(ROWS_IN_A_GROUP) {
         let (mut group, mut index) = (file.next_row_group()?, 0);
         while let Some(mut column) = group.next_column()? {
-            let rows = events.iter().skip(first).take(ROWS_IN_A_GROUP);
-            let values: Vec<_> = rows.map(|event| event[index / 4].components()[index % 4]).collect();
+            let rows = first..events.len().min(first + ROWS_IN_A_GROUP);
+            let values: Vec<_> = rows.map(|row| cell(events, row, index)).collect();
             column.typed::<DoubleType>().write_batch(&values, None, None)?;
             column.close()?;
             index += 1;

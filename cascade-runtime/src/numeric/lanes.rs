@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x8};
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub(crate) const WIDTH: usize = 8;
 
@@ -11,18 +11,31 @@ pub(crate) const WIDTH: usize = 8;
 #[repr(align(64))]
 pub struct Packed(pub [f64; WIDTH]);
 
-/// The operations that the generated kernel uses.
+/// The operations that generated formulas use.
 pub trait Lanes:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + Add<f64, Output = Self>
+    + Mul<f64, Output = Self>
 {
     /// `self * factor + addend`, in one instruction where the CPU has it.
-    fn fused(self, factor: Self, addend: Self) -> Self;
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        self * factor + addend
+    }
+
+    /// The square root.
+    fn root(self) -> Self;
 }
 
 impl Lanes for f64 {
     #[inline(always)]
-    fn fused(self, factor: Self, addend: Self) -> Self {
-        self * factor + addend
+    fn root(self) -> Self {
+        self.sqrt()
     }
 }
 
@@ -31,7 +44,60 @@ impl<S: Simd> Lanes for f64x8<S> {
     fn fused(self, factor: Self, addend: Self) -> Self {
         self.mul_add(factor, addend)
     }
+
+    #[inline(always)]
+    fn root(self) -> Self {
+        self.sqrt()
+    }
 }
+
+/// A formula on these needs no dispatch, so it can be called through a pointer.
+impl Lanes for Packed {
+    #[inline(always)]
+    fn root(self) -> Self {
+        Self(self.0.map(f64::sqrt))
+    }
+}
+
+impl Packed {
+    #[inline(always)]
+    pub(crate) fn load<S: Simd>(&self, simd: S) -> f64x8<S> {
+        f64x8::load_array_ref(simd, &self.0)
+    }
+}
+
+impl Neg for Packed {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self * -1.0
+    }
+}
+
+macro_rules! lane_by_lane {
+    ($($operator:ident $method:ident),*) => {$(
+        impl $operator for Packed {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(std::array::from_fn(|lane| self.0[lane].$method(other.0[lane])))
+            }
+        }
+
+        impl $operator<f64> for Packed {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(Self([other; WIDTH]))
+            }
+        }
+    )*};
+}
+
+lane_by_lane!(Add add, Sub sub, Mul mul, Div div);
 
 /// Every instruction set that this CPU offers, with its name, so that each can be tested.
 pub fn levels() -> Vec<(&'static str, Level)> {

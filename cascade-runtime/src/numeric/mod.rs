@@ -1,8 +1,12 @@
 //! Numerical tools that know no physics.
 
-pub(crate) mod frame;
+pub(crate) mod edge;
+pub(crate) mod elementary;
 pub(crate) mod lanes;
+pub(crate) mod memory;
+pub(crate) mod point;
 pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod simplex;
 pub(crate) mod statistics;
+pub(crate) mod whitening;

@@ -3,6 +3,8 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::StandardNormal;
+use statrs::function::erf::erfc_inv;
+use std::f64::consts::SQRT_2;
 
 pub(crate) type Random = Xoshiro256PlusPlus;
 
@@ -20,4 +22,71 @@ pub(crate) fn stream(seed: u64, task: u64) -> Random {
 #[inline]
 pub(crate) fn normal(rng: &mut Random) -> f64 {
     rng.sample(StandardNormal)
+}
+
+/// The normal deviate below which this fraction lies.
+pub(crate) fn normal_quantile(fraction: f64) -> f64 {
+    -SQRT_2 * erfc_inv(2.0 * fraction)
+}
+
+/// What random numbers are for. Each use has streams of its own.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Annealing = 1,
+    Background,
+    Climb,
+    Evidence,
+    Goodness,
+    Importance,
+    Nodes,
+    Peaks,
+    Scan,
+    Shape,
+    Strays,
+    Verdicts,
+    Walkers,
+}
+
+impl Purpose {
+    pub fn stream(self, seed: u64, number: usize) -> Random {
+        stream(seed, (self as u64) << 56 | number as u64)
+    }
+}
+
+/// Sobol points with Owen's scrambling: uniform in the unit cube, and far more even than random ones.
+#[derive(Clone, Copy)]
+pub(crate) struct Quasirandom(u32);
+
+impl Quasirandom {
+    pub fn new(rng: &mut Random) -> Self {
+        Self(rng.next_u32())
+    }
+
+    /// The coordinates of one point, strictly between 0 and 1. The first are the most even.
+    pub fn point(self, index: usize) -> impl FnMut() -> f64 {
+        // A sequence has 2^16 points, and another scrambling follows it.
+        let (seed, index) = (self.0.wrapping_add((index >> 16) as u32), index as u32 & 0xffff);
+        let (mut dimension, mut four) = (0, [0.0; 4]);
+        move || {
+            if dimension % 4 == 0 {
+                four = sobol_burley::sample_4d(index, dimension / 4, seed);
+            }
+            dimension += 1;
+            f64::from(four[(dimension as usize - 1) % 4]) + 0.5 * f64::from(f32::EPSILON)
+        }
+    }
+}
+
+/// Picks `count` indices in proportion to the weights, at even steps along their sum.
+pub(crate) fn resample(weights: &[f64], count: usize, rng: &mut Random) -> Vec<usize> {
+    let step = weights.iter().sum::<f64>() / count as f64;
+    let (mut picks, mut ahead) = (Vec::with_capacity(count), step * rng.random::<f64>());
+    for (index, weight) in weights.iter().enumerate() {
+        ahead -= weight;
+        while ahead < 0.0 && picks.len() < count {
+            picks.push(index);
+            ahead += step;
+        }
+    }
+    picks
 }

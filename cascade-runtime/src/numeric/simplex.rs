@@ -28,7 +28,7 @@ impl<F: Fn(&[f64]) -> f64> CostFunction for Cost<F> {
     }
 }
 
-/// A simplex can stall on a kink or a wall, so it restarts at random orientations and shrinking
+/// A simplex can stall on a kink or a boundary, so it restarts at random orientations and shrinking
 /// sizes until `patience` tries in a row have gained less than the relative `tolerance`.
 pub(crate) fn minimise(
     cost: &impl Fn(&[f64]) -> f64,
@@ -65,6 +65,6 @@ pub(crate) fn minimise(
 }
 
 /// Maps any number onto 0 to 1, smoothly and with both ends within reach.
-pub(crate) fn share(angle: f64) -> f64 {
+pub(crate) fn sine_squared(angle: f64) -> f64 {
     angle.sin().powi(2)
 }

@@ -1,5 +1,7 @@
 //! Summaries of samples.
 
+use statrs::function::gamma::gamma_ur;
+
 pub(crate) fn mean(values: &[f64]) -> f64 {
     // Measuring from the first value keeps the digits of a narrow, far-off sample.
     let first = values.first().copied().unwrap_or(0.0);
@@ -22,13 +24,38 @@ pub(crate) fn correlation(a: &[f64], b: &[f64]) -> f64 {
     if spreads > 0.0 { (covariance(a, b) / spreads).clamp(-1.0, 1.0) } else { 0.0 }
 }
 
-/// The values below which the given shares of a non-empty sample lie.
-pub(crate) fn quantiles<const N: usize>(values: &[f64], shares: [f64; N]) -> [f64; N] {
+/// The values below which the given fractions of a non-empty sample lie.
+pub(crate) fn quantiles<const N: usize>(values: &[f64], fractions: [f64; N]) -> [f64; N] {
     let mut sorted = values.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
-    shares.map(|share| {
-        let place = share * (sorted.len() - 1) as f64;
-        let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
-        below + place.fract() * (above - below)
+    fractions.map(|fraction| {
+        let rank = fraction * (sorted.len() - 1) as f64;
+        let (below, above) = (sorted[rank.floor() as usize], sorted[rank.ceil() as usize]);
+        below + rank.fract() * (above - below)
     })
+}
+
+/// The number of equal weights that would do as well: (Σw)² / Σw².
+pub(crate) fn effective_count(weights: &[f64]) -> f64 {
+    weights.iter().sum::<f64>().powi(2) / weights.iter().map(|weight| weight * weight).sum::<f64>()
+}
+
+/// ln Σ exp.
+pub(crate) fn log_sum(logs: &[f64]) -> f64 {
+    let largest = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    if !largest.is_finite() {
+        return f64::NEG_INFINITY;
+    }
+    largest + logs.iter().map(|log| (log - largest).exp()).sum::<f64>().ln()
+}
+
+/// The probabilities that are proportional to exp of these, or zeros if all are −∞.
+pub(crate) fn probabilities(logs: &[f64]) -> Vec<f64> {
+    let total = log_sum(logs);
+    logs.iter().map(|log| if total.is_finite() { (log - total).exp() } else { 0.0 }).collect()
+}
+
+/// The probability that χ² with so many degrees of freedom exceeds a value.
+pub(crate) fn chi_squared_tail(value: f64, freedom: f64) -> f64 {
+    if value > 0.0 && value.is_finite() { gamma_ur(freedom / 2.0, value / 2.0) } else { 1.0 }
 }

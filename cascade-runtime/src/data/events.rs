@@ -1,0 +1,211 @@
+//! A sample of cascades.
+
+use super::rounding::Rounding;
+use super::shell;
+use crate::error::{Error, check_count, check_sizes};
+use crate::kinematics::derived::Derived;
+use crate::kinematics::momentum::{Momentum, mass_squared};
+use crate::numeric::random::{Random, resample};
+use crate::numeric::statistics::{effective_count, mean};
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+/// Weights that differ by less than this fraction are equal but for their rounding.
+const SAME_WEIGHT: f64 = 1e-4;
+
+/// The visible momenta of a sample of cascades, each in order of emission and in any frame.
+///
+/// ```
+/// # use cascade_runtime::{Events, Momentum};
+/// let first = [Momentum::new(5.0, 3.0, 0.0, 4.0), Momentum::new(13.0, 0.0, 12.0, 0.0)];
+/// let events = Events::new(2, first.to_vec())?;
+/// assert_eq!((events.len(), events.visibles()), (1, 2));
+/// # Ok::<(), cascade_runtime::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Events {
+    visibles: usize,
+    momenta: Vec<Momentum>,
+    rounding: Rounding,
+    /// None if all count alike.
+    weights: Option<Vec<f64>>,
+    /// The visibles whose mass is a guess within their rounding.
+    pub(crate) guessed_masses: Vec<usize>,
+}
+
+impl Events {
+    /// Takes the momenta event after event, `visibles` at a time, and reads their rounding off them.
+    ///
+    /// Where a visible's mass is the same in all events but for rounding, it gets that one mass,
+    /// with as few digits as the rounding allows.
+    /// Energies are then worked out from the masses and momenta.
+    ///
+    /// # Errors
+    /// If the momenta do not divide into events, or one is not finite or not physical.
+    pub fn new(visibles: usize, momenta: Vec<Momentum>) -> Result<Self, Error> {
+        let components: Vec<_> = momenta.iter().take(1000).flat_map(|momentum| momentum.p).collect();
+        Self::with_rounding(visibles, momenta, Rounding::of(&components))
+    }
+
+    /// As [`new`](Self::new), for momenta that were converted after they were rounded.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), or if the rounding is negative or not finite.
+    pub fn with_rounding(
+        visibles: usize,
+        mut momenta: Vec<Momentum>,
+        rounding: Rounding,
+    ) -> Result<Self, Error> {
+        if visibles == 0 || !momenta.len().is_multiple_of(visibles) {
+            let problem = format!("{} do not divide into events of {visibles} visibles", momenta.len());
+            return Err(Error::invalid("momenta", problem));
+        }
+        if let Rounding::Step(size) | Rounding::Relative(size) = rounding {
+            check_sizes("rounding", &[size])?;
+        }
+        for (index, momentum) in momenta.iter().enumerate() {
+            if let Some(flaw) = momentum.flaw() {
+                let problem = format!("visible {}: {flaw}", index % visibles + 1);
+                return Err(Error::BadEvent { index: index / visibles, problem });
+            }
+        }
+        let guessed_masses = shell::settle_masses(&mut momenta, visibles, rounding);
+        Ok(Self { visibles, momenta, rounding, weights: None, guessed_masses })
+    }
+
+    /// For momenta that are on shell by construction.
+    pub(crate) fn exact(visibles: usize, momenta: Vec<Momentum>) -> Self {
+        Self { visibles, momenta, rounding: Rounding::NONE, weights: None, guessed_masses: Vec::new() }
+    }
+
+    /// Gives the visibles these masses, keeping their three-momenta.
+    ///
+    /// # Errors
+    /// If there is not one finite, non-negative mass for each visible.
+    pub fn with_visible_masses(mut self, masses: &[f64]) -> Result<Self, Error> {
+        check_count("visible masses", self.visibles, masses.len())?;
+        check_sizes("visible masses", masses)?;
+        for (momentum, &mass) in self.momenta.iter_mut().zip(masses.iter().cycle()) {
+            *momentum = Momentum::on_shell(mass, momentum.p);
+        }
+        Ok(Self { guessed_masses: Vec::new(), ..self })
+    }
+
+    /// Gives each event a weight, on any scale. Fits use them, and their intervals follow the
+    /// effective number of events.
+    ///
+    /// # Errors
+    /// If there is not one finite weight for each event, or their sum is not positive.
+    pub fn with_weights(self, weights: &[f64]) -> Result<Self, Error> {
+        check_count("weights", self.len(), weights.len())?;
+        if let Some(index) = weights.iter().position(|weight| !weight.is_finite()) {
+            return Err(Error::BadEvent { index, problem: format!("its weight is {}", weights[index]) });
+        }
+        let Some(&first) = weights.first() else { return Ok(self) };
+        if weights.iter().sum::<f64>() <= 0.0 {
+            return Err(Error::invalid("weights", "their sum is not positive, so they describe no sample"));
+        }
+        let are_equal = weights.iter().all(|weight| (weight - first).abs() <= SAME_WEIGHT * first);
+        Ok(Self { weights: (!are_equal).then(|| weights.to_vec()), ..self })
+    }
+
+    /// Each event's weight, or `None` if all count alike.
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.weights.as_deref()
+    }
+
+    /// The weights times Σw / Σw², so that they add up to the effective number of events.
+    pub(crate) fn effective_weights(&self) -> Option<Vec<f64>> {
+        let weights = self.weights()?;
+        // Dividing by the largest keeps the squares in range.
+        let largest = weights.iter().fold(0.0, |largest: f64, weight| largest.max(weight.abs()));
+        let weights: Vec<_> = weights.iter().map(|weight| weight / largest).collect();
+        let scale = effective_count(&weights) / weights.iter().sum::<f64>();
+        Some(weights.iter().map(|weight| weight * scale).collect())
+    }
+
+    /// The number of events.
+    pub fn len(&self) -> usize {
+        self.momenta.len() / self.visibles
+    }
+
+    /// Whether there are no events.
+    pub fn is_empty(&self) -> bool {
+        self.momenta.is_empty()
+    }
+
+    /// The number of visibles in each event.
+    pub fn visibles(&self) -> usize {
+        self.visibles
+    }
+
+    /// How coarsely the momenta were stored.
+    pub fn rounding(&self) -> Rounding {
+        self.rounding
+    }
+
+    /// The mass of each visible, or `None` for one whose mass varies from event to event.
+    pub fn visible_masses(&self) -> Vec<Option<f64>> {
+        let common = |visible: usize| {
+            let mut masses = self.iter().map(|event| event[visible].mass);
+            masses.next().filter(|&first| masses.all(|mass| mass == first))
+        };
+        (0..self.visibles).map(common).collect()
+    }
+
+    /// The events, each as its visibles' momenta.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[Momentum]> + Clone {
+        self.momenta.chunks_exact(self.visibles)
+    }
+
+    /// The events with these indices.
+    pub(crate) fn subset(&self, indices: &[usize]) -> Self {
+        let momenta = indices.iter().flat_map(|&index| &self[index]).copied().collect();
+        let weights = self.weights().map(|weights| indices.iter().map(|&index| weights[index]).collect());
+        Self { momenta, weights, guessed_masses: self.guessed_masses.clone(), ..*self }
+    }
+
+    /// The indices of so many random events, by their weights. A negative one counts as zero.
+    pub(crate) fn draw(&self, count: usize, rng: &mut Random) -> Vec<usize> {
+        let Some(weights) = self.weights() else {
+            return (0..count).map(|_| rng.random_range(0..self.len())).collect();
+        };
+        let mut picks =
+            resample(&weights.iter().map(|weight| weight.max(0.0)).collect::<Vec<_>>(), count, rng);
+        picks.shuffle(rng);
+        picks
+    }
+
+    pub(crate) fn check_against(&self, chain: &Derived) -> Result<(), Error> {
+        let (topology, expected, found) = (chain.topology, chain.visibles(), self.visibles);
+        if expected != found {
+            return Err(Error::VisibleCount { topology, expected, found });
+        }
+        if self.is_empty() { Err(Error::NoEvents) } else { Ok(()) }
+    }
+
+    /// A typical step of the rounding, relative to the particle's energy.
+    pub(crate) fn relative_step(&self) -> f64 {
+        let of = |it: &Momentum| self.rounding.steps(it).into_iter().fold(0.0, f64::max) / it.energy;
+        mean(&self.momenta.iter().take(100).map(of).collect::<Vec<_>>())
+    }
+
+    /// The largest mass of all visibles together: a lower bound on the parent's mass.
+    pub(crate) fn largest_visible_mass(&self) -> f64 {
+        self.iter().map(mass_squared).fold(0.0, f64::max).sqrt()
+    }
+
+    /// A power of two near the masses. Dividing by it is exact and keeps products in range.
+    pub(crate) fn unit(&self) -> f64 {
+        let largest = self.largest_visible_mass();
+        if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 }
+    }
+}
+
+impl std::ops::Index<usize> for Events {
+    type Output = [Momentum];
+
+    fn index(&self, event: usize) -> &[Momentum] {
+        &self.momenta[event * self.visibles..][..self.visibles]
+    }
+}

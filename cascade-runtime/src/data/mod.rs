@@ -1,0 +1,14 @@
+//! Events with their rounding and weights, and what is known of their imperfections.
+
+pub(crate) mod counts;
+pub(crate) mod cuts;
+pub(crate) mod degenerate;
+pub(crate) mod distinct;
+pub(crate) mod effect_options;
+pub(crate) mod effects;
+pub(crate) mod events;
+pub(crate) mod nudges;
+pub(crate) mod orders;
+pub(crate) mod rounding;
+mod shell;
+pub(crate) mod spin;

@@ -1,0 +1,19 @@
+//! The library's messages name options in backticks. The program shows them as its flags.
+
+use crate::data::effect_options::EFFECT_OPTIONS;
+
+/// The options beside the effects that messages name.
+const OTHER_OPTIONS: [&str; 6] = ["boost", "first_toy", "max_toys", "prior", "skip_bad", "visible_masses"];
+
+/// The program's flag for an option, without its two dashes.
+pub fn flag(option: &str) -> String {
+    option.replace('_', "-")
+}
+
+/// A message with each option's name replaced by its flag.
+pub fn with_flags(message: &str) -> String {
+    let options = EFFECT_OPTIONS.iter().map(|option| option.name).chain(OTHER_OPTIONS);
+    options.fold(message.to_owned(), |message, option| {
+        message.replace(&format!("`{option}`"), &format!("--{}", flag(option)))
+    })
+}

@@ -1,0 +1,9 @@
+//! Tables and text for results.
+
+pub(crate) mod blocks;
+mod counts;
+mod fit;
+pub(crate) mod flags;
+mod identification;
+mod study;
+mod warning;

@@ -1,0 +1,145 @@
+//! Each warning as a sentence that names its remedy.
+
+use super::blocks::significant;
+use crate::tasks::fit::warning::Warning;
+use std::fmt;
+
+const TRY_EFFECTS: &str = "try `widths` or `resolution` for a blurred boundary, `background` fit for stray events, \
+                           or `unordered` for visibles in unknown order";
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::RuledOut => {
+                write!(f, "the data allow no spectrum: check the chain, or {TRY_EFFECTS}")
+            }
+            Self::NoSpectrumFound => write!(
+                f,
+                "no spectrum was found that allows every event, but none is excluded either: \
+                 the events miss one by no more than their rounding"
+            ),
+            Self::NotConverged { effective_sample_size, r_hat } => write!(
+                f,
+                "the sampling has not converged (effective sample size {effective_sample_size:.0}, \
+                 R-hat {r_hat:.2}), so the intervals are unreliable: fix a mass or narrow the prior"
+            ),
+            Self::Runaway { max_mass, suggests_scale_free } => write!(
+                f,
+                "the masses run away to the edge of the prior at {max_mass} GeV, so the data do not set \
+                 their scale: the chain may be wrong, or need more events or a fixed mass{}",
+                if *suggests_scale_free { ". With few events, try `prior` scale-free" } else { "" }
+            ),
+            Self::WrongShape { particles: [first, second], p_value, moved, remedies } => {
+                let p_value =
+                    if *p_value < 1e-99 { "< 1e-99".to_owned() } else { format!("= {p_value:.0e}") };
+                write!(
+                    f,
+                    "the mass of visibles {first} and {second} is not distributed as the model says (p {p_value})"
+                )?;
+                if let Some((name, shift, errors)) = moved {
+                    let (direction, size) =
+                        (if *shift > 0.0 { "up" } else { "down" }, significant(shift.abs(), 2));
+                    write!(
+                        f,
+                        ". Allowing for that would move {name} {direction} by about {size} GeV, {errors:.1} times its error"
+                    )?;
+                }
+                write!(f, ": try {}", remedies.join(", or "))
+            }
+            Self::NegativeWeights { count } => write!(
+                f,
+                "{count} events have negative weights, which cannot cancel others at a sharp boundary. They were \
+                 taken as zero, so the intervals may be off: give a `resolution`, or use events with positive weights"
+            ),
+            Self::RoughIntegral { noise } => write!(
+                f,
+                "the integral over true energies and masses is rough, and moves the masses by about {noise:.1} times \
+                 their errors: compare other seeds, or give the upper stages a `resolution`"
+            ),
+            Self::NotDetermined { names } => {
+                write!(f, "not determined by the data, so the values reflect the prior: {}", names.join(", "))
+            }
+            Self::TooFewEvents { needed } => {
+                write!(f, "too few events: it takes {needed} to fix the masses, and more to test the chain")
+            }
+            Self::NothingToSpare => write!(
+                f,
+                "the events just suffice to fix the masses, so nothing tests the chain and other solutions may exist"
+            ),
+            Self::SeveralSolutions { count } => {
+                write!(f, "the data have {count} separate solutions: more events would tell them apart")
+            }
+            Self::ConstraintsUnmet => write!(
+                f,
+                "no spectrum was found that meets the constraints of every event, though none is \
+                 proved impossible: check the chain and any fixed masses, or {TRY_EFFECTS}"
+            ),
+            Self::CannotDecide => {
+                write!(f, "the data cannot decide between the chains: it takes more events")
+            }
+            Self::Untested { topologies } => {
+                write!(f, "neither ruled out nor weighed: {}", topologies.join(", "))
+            }
+            Self::NoChainFits => {
+                write!(f, "no chain fits the data: raise the max mass, free a mass, or {TRY_EFFECTS}")
+            }
+            Self::PoorFit { p_value } => write!(
+                f,
+                "the events do not fill the allowed region as they should (p = {p_value:.0e}), so the result is \
+                 unreliable: check the chain, or {TRY_EFFECTS}"
+            ),
+            Self::RestsOnStrays { events } => write!(
+                f,
+                "the result rests on a few events, among {events:?}, that do not fit the others, so it is \
+                 unreliable: {TRY_EFFECTS}"
+            ),
+            Self::Unexplained { count } => write!(
+                f,
+                "{count} events do not fit this chain and were set aside: check the chain, widths and resolution, or try `background` fit"
+            ),
+            Self::NoPeakFound => write!(
+                f,
+                "no spectrum was found that explains the events: check the chain and any fixed masses"
+            ),
+            Self::GuessedVisibleMass { visible, mass } => write!(
+                f,
+                "visible {visible} has the same rounded energy in every event, which leaves its mass uncertain: \
+                 {mass} GeV was assumed, and `visible_masses` sets it"
+            ),
+            Self::Repeats { count } => write!(
+                f,
+                "{count} cascades are exact repeats of others, and count once: look for a file that is given \
+                 twice, or for runs with the same seed"
+            ),
+            Self::NoFiniteMaximum => write!(
+                f,
+                "with three stages the likelihood has no finite maximum: it is infinite wherever an event \
+                 touches the boundary, and this is one such point. The posterior is well defined"
+            ),
+            Self::TreatedAsMassless => write!(
+                f,
+                "the paper's endpoint formulas treat the visibles as massless: \
+                 the method massive-endpoints uses their masses"
+            ),
+            Self::EndpointsOutOfReach => write!(
+                f,
+                "no spectrum was found whose endpoints reach the measured ones: free a mass or raise the max mass"
+            ),
+            Self::StillImproving => {
+                write!(f, "the optimiser had not settled when it stopped: try another seed")
+            }
+            Self::UpperLimitOnly { name, limit } => write!(
+                f,
+                "{name} is compatible with zero mass, so there is only an upper limit: {} GeV at 95%",
+                significant(*limit, 3)
+            ),
+        }
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Warning {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}

@@ -1,0 +1,17 @@
+//! Parameters and priors, finding a peak, sampling, evidence and diagnostics. It knows no physics.
+
+mod boundary;
+mod chart;
+pub(crate) mod convergence;
+pub(crate) mod ensemble;
+mod evidence;
+pub(crate) mod importance;
+pub(crate) mod parameters;
+pub(crate) mod peak;
+pub(crate) mod posterior;
+pub(crate) mod prior;
+mod proposal;
+pub(crate) mod target;
+#[cfg(test)]
+mod tests;
+mod walker;

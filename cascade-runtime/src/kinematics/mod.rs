@@ -1,0 +1,10 @@
+//! Momenta, phase-space volumes, the cone with the allowed region, and endpoints.
+
+pub(crate) mod cones;
+pub(crate) mod derived;
+pub(crate) mod endpoints;
+pub(crate) mod kernel;
+pub(crate) mod momentum;
+pub(crate) mod region;
+pub(crate) mod spectrum;
+pub(crate) mod volume;

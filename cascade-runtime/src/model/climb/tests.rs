@@ -1,0 +1,171 @@
+use super::integral::{Climb, Quadrature};
+use crate::kinematics::momentum::Momentum;
+use crate::model::exact::measure::log_measure;
+use crate::model::sample::Sample;
+use crate::model::spin_basis::SpinBasis;
+use crate::numeric::random::{Quasirandom, normal_quantile, stream};
+use crate::prelude::*;
+use crate::simulate::smooth::cauchy_deviate;
+use crate::{Simulation, Spin};
+
+const MASSES: [f64; 6] = [900.0, 700.0, 500.0, 400.0, 150.0, 100.0];
+
+fn masses_of(chain: &dyn Topology) -> &'static [f64] {
+    &MASSES[5 - chain.stages()..]
+}
+
+fn simulate(chain: &dyn Topology, effects: &Effects, visible_mass: f64, count: usize) -> Events {
+    let spectrum =
+        Spectrum::new(masses_of(chain)).unwrap().with_visible_masses(&vec![visible_mass; chain.visibles()]);
+    let simulation = Simulation::new().boost(0.5).effects(effects.clone());
+    chain.simulate(&spectrum.unwrap(), count, &simulation, &mut seeded_rng(1)).unwrap().events
+}
+
+/// L / J of each event at these masses, in GeV.
+fn climbed(
+    chain: &dyn Topology,
+    events: &Events,
+    effects: &Effects,
+    masses: &[f64],
+    points: usize,
+) -> Vec<f64> {
+    let basis = SpinBasis::new(&effects.angles(&chain.mass_names()).unwrap()).unwrap();
+    let sample = Sample::new(chain.derived(), events, &[], effects, basis, 0).unwrap();
+    let scaled: Vec<_> = masses.iter().map(|mass| mass / sample.unit).collect();
+    let all = Vec::from_iter(0..events.len());
+    let climb = Climb::new(&sample, &all, &scaled, Quadrature { points, replica: 0, blur: 0.0 });
+    let (volumes, units) = (sample.mass_sets.at(&scaled), sample.unit.powi(2 * chain.visibles() as i32));
+    climb.densities(&scaled).into_iter().enumerate().map(|(event, it)| it * volumes(event) / units).collect()
+}
+
+/// L / J of a perfect event, from the paper's standard form.
+fn ideal(chain: &dyn Topology, event: Vec<Momentum>, masses: &[f64]) -> f64 {
+    let (Ok(spectrum), derived) = (Spectrum::new(masses), chain.derived()) else { return 0.0 };
+    let measure = log_measure(derived, derived.cone.as_ref().unwrap(), &event, 1.0);
+    let log = chain.log_densities(&Events::exact(event.len(), event), &spectrum).unwrap()[0];
+    log.map_or(0.0, |log| (log - measure).exp())
+}
+
+/// The plain twin: the mean of the ideal density over true energies and masses.
+fn by_brute_force(chain: &dyn Topology, measured: &[Momentum], effects: &Effects) -> f64 {
+    const POINTS: usize = 1 << 15;
+    let (sequence, angles) =
+        (Quasirandom::new(&mut stream(1, 0)), effects.angles(&chain.mass_names()).unwrap());
+    let term = |index| {
+        let (mut uniform, mut weight, mut truth) = (sequence.point(index), 1.0, Vec::new());
+        for (visible, own) in measured.iter().enumerate() {
+            let ratio = 1.0 + effects.relative_error(visible, own.energy) * normal_quantile(uniform());
+            if own.energy / ratio <= own.mass {
+                return 0.0;
+            }
+            truth.push(own.with_energy(own.energy / ratio));
+            weight *= truth[visible].size() / own.size() / ratio;
+        }
+        let off_shell = |(heavy, pole): (usize, &f64)| {
+            (pole * (pole + effects.width(heavy) * cauchy_deviate(uniform()))).sqrt()
+        };
+        let masses: Vec<_> = masses_of(chain).iter().enumerate().map(off_shell).collect();
+        for (heavy, angular) in &angles {
+            let crate::data::spin::Angular::Stated(spin, weights) = angular else { unreachable!() };
+            weight *= spin
+                .density(&spin.coefficients(weights), chain.derived().cosines_of(&truth, &masses)[heavy - 1]);
+        }
+        weight * ideal(chain, truth, &masses)
+    };
+    (0..POINTS).map(term).sum::<f64>() / POINTS as f64
+}
+
+#[test]
+fn the_climb_equals_brute_force_to_3_percent_in_the_mean() {
+    let new = Effects::new;
+    let cases: [(&dyn Topology, Effects, f64); 7] = [
+        (&cascade!(4), new().resolution(&[0.1, 0.2, 0.02]), 0.0),
+        (&cascade!(2 + 2), new().widths(&[4.0, 1.0, 0.0]).angular("Y", &[0.3, 0.7, 0.0]), 0.0),
+        (&cascade!(3 + 3), new().resolution(&[0.15, 0.1, 0.02, 0.02]), 0.0),
+        (&cascade!(2 + 2), new().resolution(&[0.1, 0.05]), 30.0),
+        (&cascade!(2 + 2 + 3), new().resolution(&[0.1, 0.1, 0.02, 0.02]).angular("Y", &[0.0, 1.0]), 0.0),
+        (&cascade!(2 + 2 + 2), new().widths(&[5.0, 2.0, 0.5, 0.0]).angular("Z", &[1.0, 0.0]), 0.0),
+        (&cascade!(3 + 2 + 2), new().resolution(&[0.1, 0.1, 0.05, 0.05]).widths(&[2.0, 2.0, 0.0, 0.0]), 5.0),
+    ];
+    for (chain, effects, visible_mass) in cases {
+        let events = simulate(chain, &effects, visible_mass, 8);
+        let fast = climbed(chain, &events, &effects, masses_of(chain), 4096);
+        let ratios: Vec<_> = events
+            .iter()
+            .zip(fast)
+            .map(|(event, fast)| fast / by_brute_force(chain, event, &effects))
+            .collect();
+        let mean_error = ratios.iter().map(|ratio| (ratio - 1.0).abs()).sum::<f64>() / ratios.len() as f64;
+        assert!(mean_error < 0.03, "{}, {effects:?}: {ratios:?}", chain.name());
+    }
+}
+
+/// So nothing jumps where the rounded density takes over.
+#[test]
+fn with_vanishing_errors_it_is_the_ideal_density() {
+    let chains: [&dyn Topology; 3] = [&cascade!(3), &cascade!(2 + 3), &cascade!(2 + 2 + 3)];
+    for chain in chains {
+        let effects = Effects::new().resolution(&vec![1e-7; chain.visibles()]);
+        let events = simulate(chain, &effects, 5.0, 30);
+        for (event, fast) in events.iter().zip(climbed(chain, &events, &effects, masses_of(chain), 256)) {
+            let ratio = fast / ideal(chain, event.to_vec(), masses_of(chain));
+            assert!((ratio - 1.0).abs() < 0.02, "{}: {ratio}", chain.name());
+        }
+    }
+}
+
+/// A longer chain is a shorter one whose last stage is split, with a density in the new squared mass.
+/// Integrating that mass out under this density must give the shorter chain's likelihood.
+#[test]
+fn the_higher_levels_integrate_to_the_chain_with_one_stage_less() {
+    let pairs: [(&dyn Topology, &dyn Topology); 2] = [
+        (&cascade!(2 + 2 + 3), &cascade!(2 + 2 + 2 + 2)),
+        (&cascade!(2 + 2 + 2 + 3), &cascade!(2 + 2 + 2 + 2 + 2)),
+    ];
+    for (short, long) in pairs {
+        let effects = Effects::new().resolution(&vec![0.08; short.visibles()]);
+        let (events, masses) = (simulate(short, &effects, 0.0, 6), masses_of(short));
+        let [top, bottom] = [150.0_f64.powi(2), 100.0_f64.powi(2)];
+        let (mut sums, mut total) = (vec![0.0; events.len()], 0.0);
+        for square in (0..60).map(|node| bottom + (top - bottom) * (f64::from(node) + 0.5) / 60.0) {
+            let (density, mut split) = ((top - square) * (square - bottom) / square, masses.to_vec());
+            split.insert(masses.len() - 1, square.sqrt());
+            crate::numeric::point::shift(&mut sums, density, &climbed(long, &events, &effects, &split, 2048));
+            total += density;
+        }
+        for (sum, expected) in sums.into_iter().zip(climbed(short, &events, &effects, masses, 8192)) {
+            assert!(
+                (sum / total / expected - 1.0).abs() < 0.1,
+                "{}: {}",
+                long.name(),
+                sum / total / expected
+            );
+        }
+    }
+}
+
+#[test]
+fn every_instruction_set_gives_the_same_densities() {
+    let chain = cascade!(2 + 2 + 2 + 3);
+    let effects =
+        Effects::new().resolution(&[0.05; 5]).widths(&[50.0, 1.0, 0.0, 0.0, 0.0]).spin("Z", Spin::One);
+    let (events, basis) =
+        (simulate(&chain, &effects, 1.0, 20), SpinBasis::new(&effects.angles(&chain.mass_names()).unwrap()));
+    let sample = Sample::new(chain.derived(), &events, &[], &effects, basis.unwrap(), 0).unwrap();
+    let scaled: Vec<_> = masses_of(&chain).iter().map(|mass| mass / sample.unit).collect();
+    let mut climb = Climb::new(
+        &sample,
+        &Vec::from_iter(0..20),
+        &scaled,
+        Quadrature { points: 64, replica: 0, blur: 0.0 },
+    );
+    let expected = climb.densities(&scaled);
+    assert!(expected.iter().filter(|density| **density > 0.0).count() > 50);
+    for (name, level) in crate::numeric::lanes::levels() {
+        climb.instructions = level;
+        assert!(
+            climb.densities(&scaled).iter().zip(&expected).all(|(a, b)| (a - b).abs() <= 1e-6 * b),
+            "{name}"
+        );
+    }
+}

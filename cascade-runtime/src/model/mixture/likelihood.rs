@@ -1,0 +1,127 @@
+//! Σ ln (f b + (1 − f) L), integrated over the nuisance parameters.
+
+use super::signal::Signal;
+use crate::model::climb::integral::Quadrature;
+use crate::model::interface::{Boundary, Model};
+use crate::model::nuisance::nodes::{Node, Nodes};
+use crate::model::nuisance::sums::sums_of_logs;
+use crate::model::sample::Sample;
+use crate::model::shape::tilt::{Expansion, Shape, Tilt};
+use crate::numeric::point::dot;
+use crate::numeric::statistics::log_sum;
+use fearless_simd::Level;
+use nalgebra::DVector;
+
+pub(crate) struct Mixture<'a> {
+    pub sample: &'a Sample<'a>,
+    pub(super) signal: Signal<'a>,
+    /// Those of the events that it holds, or none if all count alike.
+    weights: Vec<f64>,
+    pub nodes: Nodes,
+    /// It needs all events.
+    pub shape: Option<Shape>,
+}
+
+/// The probability that an event is signal, given the ratio of its two densities.
+pub(super) fn signal_probability(fraction: f64, ratio: f64) -> f64 {
+    1.0 - fraction / (fraction + (1.0 - fraction) * ratio.max(0.0))
+}
+
+impl<'a> Mixture<'a> {
+    /// For at most `events` of the sample's events, evenly spaced. The pilot spectrum sets the blur of
+    /// rounding, and chooses the climb's lines.
+    pub fn new(
+        sample: &'a Sample<'a>,
+        events: usize,
+        pilot: &[f64],
+        quadrature: Quadrature,
+        nodes: Nodes,
+    ) -> Self {
+        let count = events.min(sample.len());
+        let events: Vec<_> = (0..count).map(|index| index * sample.len() / count).collect();
+        let weights = events.iter().filter_map(|&event| sample.weights.get(event).copied()).collect();
+        Self { sample, signal: Signal::new(sample, events, pilot, quadrature), weights, nodes, shape: None }
+    }
+
+    /// Works out the signal of the same events anew.
+    pub fn remake_signal(&mut self, pilot: &[f64], quadrature: Quadrature) {
+        self.signal = Signal::new(self.sample, self.signal.events.clone(), pilot, quadrature);
+    }
+
+    /// ln of each node's weight times its likelihood, given the signal's ratios at these masses.
+    pub(super) fn node_logs(&self, masses: &[f64], ratios: &[f64]) -> Vec<f64> {
+        let nodes = &self.nodes.nodes;
+        let Some(shape) = &self.shape else { return self.weighted_sums(nodes.iter(), ratios, |_| 1.0) };
+        let mut logs = vec![f64::NEG_INFINITY; nodes.len()];
+        for tilt in &shape.tilts {
+            let Some(expansion) = shape.at(tilt, masses) else { break };
+            for (&node, log) in tilt.nodes.iter().zip(self.tilted_logs(tilt, &expansion, ratios)) {
+                logs[node] = if log.is_finite() { log } else { f64::NEG_INFINITY };
+            }
+        }
+        logs
+    }
+
+    /// `norm` gives what a node's signal must be divided by.
+    fn weighted_sums<'n>(
+        &self,
+        nodes: impl Iterator<Item = &'n Node> + Clone,
+        ratios: &[f64],
+        norm: impl Fn(&[f64]) -> f64,
+    ) -> Vec<f64> {
+        let mut factors = Vec::new();
+        for Node { fraction, coefficients, .. } in nodes.clone() {
+            let signal = (1.0 - fraction) / norm(coefficients);
+            factors.push(*fraction);
+            factors.extend(coefficients.iter().map(|coefficient| signal * coefficient));
+        }
+        let mut sums =
+            sums_of_logs(Level::new(), &factors, self.sample.basis.components(), ratios, &self.weights);
+        sums.iter_mut().zip(nodes).for_each(|(sum, node)| *sum += node.log_weight);
+        sums
+    }
+
+    fn tilted_logs(&self, tilt: &Tilt, expansion: &Expansion, ratios: &[f64]) -> Vec<f64> {
+        let components = self.sample.basis.components();
+        let mut ratios = ratios.to_vec();
+        for (event, factor) in ratios.chunks_mut(components).zip(&tilt.factors) {
+            event.iter_mut().for_each(|ratio| *ratio *= factor);
+        }
+        let nodes = tilt.nodes.iter().map(|&node| &self.nodes.nodes[node]);
+        let sums = self.weighted_sums(nodes.clone(), &ratios, |coefficients| expansion.norm(coefficients));
+
+        // How far each event counts as signal is judged at the best of these nodes.
+        let best = sums.iter().zip(nodes.clone()).max_by(|a, b| a.0.total_cmp(b.0));
+        let Some((_, best)) = best else { return sums };
+        let norm = expansion.norm(&best.coefficients);
+        let as_signal = |(event, ratios): (usize, &[f64])| {
+            self.sample.weight(event)
+                * signal_probability(best.fraction, dot(ratios, &best.coefficients) / norm)
+        };
+        let signal = DVector::from_vec(ratios.chunks(components).enumerate().map(as_signal).collect());
+        let gain = expansion.gain(&signal);
+        let total = |(sum, node): (f64, &Node)| match expansion.norm(&node.coefficients) > 0.0 {
+            true => sum + gain(&node.coefficients),
+            false => f64::NEG_INFINITY,
+        };
+        sums.into_iter().zip(nodes).map(total).collect()
+    }
+}
+
+impl Model for Mixture<'_> {
+    fn log_likelihood(&self, masses: &[f64]) -> f64 {
+        log_sum(&self.node_logs(masses, &self.signal.ratios(masses)))
+    }
+
+    fn constant(&self) -> f64 {
+        self.sample.constant
+    }
+
+    fn boundary(&self) -> Boundary {
+        self.signal.boundary()
+    }
+
+    fn margins(&self, masses: &[f64]) -> Vec<f64> {
+        self.signal.margins(masses)
+    }
+}

@@ -1,0 +1,8 @@
+//! The likelihood of imperfect data, for any chain.
+//!
+//! Each event is background or signal. The signal is averaged over the orders of its visibles, and
+//! carries the factors of spin and shape. `docs/imperfect-data.md` has the method.
+
+pub(crate) mod likelihood;
+mod signal;
+pub(crate) mod verdicts;

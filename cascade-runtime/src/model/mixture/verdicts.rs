@@ -1,0 +1,88 @@
+//! What the posterior says of the nuisance parameters and of single events.
+
+use super::likelihood::{Mixture, signal_probability};
+use crate::kinematics::momentum::Momentum;
+use crate::numeric::point::{Point, dot, shift};
+use crate::numeric::statistics::probabilities;
+use rayon::prelude::*;
+
+/// Spectra are taken so many at a time, which bounds the memory.
+const BATCH: usize = 8;
+
+/// Each order's weight starts from this, so that an event that none explains gets equal ones.
+const UNEXPLAINED: f64 = 1e-12;
+
+pub(crate) struct Verdicts {
+    /// The probability of each node.
+    pub nodes: Vec<f64>,
+    pub signal_probabilities: Vec<f64>,
+    /// For each event, the probability of each order if it is signal.
+    pub order_weights: Vec<f64>,
+}
+
+impl Verdicts {
+    /// The mean over some posterior draws, for a mixture of all events.
+    pub fn new(mixture: &Mixture, spectra: &[Point]) -> Self {
+        let (events, orders) = (mixture.sample.len(), mixture.sample.orders());
+        let mut mean = Self {
+            nodes: vec![0.0; mixture.nodes.nodes.len()],
+            signal_probabilities: vec![0.0; events],
+            order_weights: vec![UNEXPLAINED; events * orders],
+        };
+        let weight = (spectra.len() as f64).recip();
+        for batch in spectra.chunks(BATCH) {
+            for own in batch.par_iter().map(|masses| Self::at(mixture, masses)).collect::<Vec<_>>() {
+                shift(&mut mean.nodes, weight, &own.nodes);
+                shift(&mut mean.signal_probabilities, weight, &own.signal_probabilities);
+                shift(&mut mean.order_weights, weight, &own.order_weights);
+            }
+        }
+        for event in mean.order_weights.chunks_mut(orders) {
+            let total: f64 = event.iter().sum();
+            event.iter_mut().for_each(|weight| *weight /= total);
+        }
+        mean
+    }
+
+    /// Events are judged at the mean of the nuisance parameters. Their order weights add up to their signal probability.
+    fn at(mixture: &Mixture, masses: &[f64]) -> Self {
+        let by_order = mixture.signal.ratios_by_order(masses);
+        let nodes = probabilities(&mixture.node_logs(masses, &mixture.signal.summed(&by_order)));
+        let fraction: f64 =
+            mixture.nodes.nodes.iter().zip(&nodes).map(|(node, weight)| node.fraction * weight).sum();
+        let coefficients = mixture.nodes.mean_coefficients(&nodes);
+        let shape_factors = shape_factors(mixture, masses, &nodes);
+
+        let mut order_weights: Vec<_> =
+            by_order.chunks(coefficients.len()).map(|it| dot(it, &coefficients).max(0.0)).collect();
+        let mut signal_probabilities = Vec::new();
+        for (event, weights) in order_weights.chunks_mut(mixture.sample.orders()).enumerate() {
+            let ratio = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+            let probability = signal_probability(fraction, ratio * shape_factors.get(event).unwrap_or(&1.0));
+            weights.iter_mut().for_each(|weight| *weight = probability * (*weight / ratio));
+            signal_probabilities.push(probability);
+        }
+        Self { nodes, signal_probabilities, order_weights }
+    }
+
+    /// Each event in its most probable order.
+    pub fn likeliest_arrangements(&self, mixture: &Mixture) -> Vec<Vec<Momentum>> {
+        let arranged = |(event, weights): (usize, &[f64])| {
+            let best = (0..weights.len()).max_by(|&a, &b| weights[a].total_cmp(&weights[b]));
+            mixture.sample.arrangements.arranged(event, best.unwrap_or(0))
+        };
+        self.order_weights.chunks(mixture.sample.orders()).enumerate().map(arranged).collect()
+    }
+}
+
+/// exp(t·f) / Z of each event under the most probable tilt. Empty unless the shape is free.
+fn shape_factors(mixture: &Mixture, masses: &[f64], nodes: &[f64]) -> Vec<f64> {
+    let factors = mixture.shape.as_ref().and_then(|shape| {
+        let probability = |members: &[usize]| members.iter().map(|&node| nodes[node]).sum::<f64>();
+        let tilt =
+            shape.tilts.iter().max_by(|a, b| probability(&a.nodes).total_cmp(&probability(&b.nodes)))?;
+        let norm = shape.at(tilt, masses)?.norm(&mixture.nodes.nodes[tilt.anchor].coefficients);
+        Some(tilt.factors.iter().map(|factor| factor / norm).collect())
+    });
+    factors.unwrap_or_default()
+}

@@ -1,0 +1,145 @@
+//! A quadrature over all nuisance parameters together.
+//!
+//! If the product of their grids is small, it is used whole. Otherwise nodes are drawn where an
+//! earlier posterior lay, and weighted back to the prior.
+
+use super::grid::{Grid, Value};
+use crate::numeric::point::{Point, shift};
+use crate::numeric::random::{Quasirandom, Random};
+use std::collections::BTreeMap;
+
+/// This fraction of a grid's draws follows its prior, so that no value is out of reach.
+const FROM_THE_PRIOR: f64 = 0.1;
+
+/// Draws reach this many times as far as the posterior, and that reach shrinks by at most the next factor at once.
+const WIDENING: f64 = 2.5;
+const MOST_SHRINKING: f64 = 3.0;
+
+#[derive(Clone)]
+pub(crate) struct Nodes {
+    /// That of the background's fraction, and then one for each particle whose weights are fitted.
+    pub grids: Vec<Grid>,
+    /// How far from the posterior's centre each grid's values were drawn.
+    reaches: Vec<f64>,
+    pub nodes: Vec<Node>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Node {
+    /// An index into each grid.
+    pub picks: Vec<usize>,
+    pub log_weight: f64,
+    pub fraction: f64,
+    /// Of the density's components. They add up to 1.
+    pub coefficients: Vec<f64>,
+}
+
+pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
+}
+
+impl Nodes {
+    /// At most `count` nodes, over the whole prior.
+    pub fn new(grids: Vec<Grid>, count: usize, rng: &mut Random) -> Self {
+        let priors: Vec<_> =
+            grids.iter().map(|grid| grid.iter().map(|value| value.prior).collect()).collect();
+        Self { nodes: draw(&grids, &priors, count, rng), reaches: vec![1.0; grids.len()], grids }
+    }
+
+    /// New nodes, given the posterior probability of each of these.
+    pub fn focused(&self, posterior: &[f64], count: usize, rng: &mut Random) -> Self {
+        let (mut reaches, mut chances) = (Vec::new(), Vec::new());
+        for (index, grid) in self.grids.iter().enumerate() {
+            let marginal = self.marginal(index, posterior);
+            let mut centre = Point::from_elem(0.0, grid[0].location.len());
+            grid.iter()
+                .zip(&marginal)
+                .for_each(|(value, &weight)| shift(&mut centre, weight, &value.location));
+            let distance = |value: &Value| squared_distance(&value.location, &centre);
+            let spread = grid
+                .iter()
+                .zip(&marginal)
+                .map(|(value, weight)| weight * distance(value))
+                .sum::<f64>()
+                .sqrt();
+            let reach = (WIDENING * spread).max(self.reaches[index] / MOST_SHRINKING);
+
+            let nearness = |value: &Value| (1.0 + distance(value) / (reach * reach)).powi(-3);
+            let mean: f64 = grid.iter().map(|value| value.prior * nearness(value)).sum();
+            let chance = |value: &Value| {
+                value.prior * (FROM_THE_PRIOR + (1.0 - FROM_THE_PRIOR) * nearness(value) / mean)
+            };
+            chances.push(grid.iter().map(chance).collect());
+            reaches.push(reach);
+        }
+        Self { nodes: draw(&self.grids, &chances, count, rng), reaches, grids: self.grids.clone() }
+    }
+
+    /// The probability of each value of one grid, given that of each node.
+    pub fn marginal(&self, grid: usize, posterior: &[f64]) -> Vec<f64> {
+        let mut marginal = vec![0.0; self.grids[grid].len()];
+        self.nodes
+            .iter()
+            .zip(posterior)
+            .for_each(|(node, probability)| marginal[node.picks[grid]] += probability);
+        marginal
+    }
+
+    pub fn mean_coefficients(&self, posterior: &[f64]) -> Vec<f64> {
+        let mut mean = vec![0.0; self.nodes[0].coefficients.len()];
+        self.nodes
+            .iter()
+            .zip(posterior)
+            .for_each(|(node, &weight)| shift(&mut mean, weight, &node.coefficients));
+        mean
+    }
+}
+
+/// `chances` are those of each grid's values, and add up to 1.
+fn draw(grids: &[Grid], chances: &[Vec<f64>], count: usize, rng: &mut Random) -> Vec<Node> {
+    if grids.iter().map(|grid| grid.len() as f64).product::<f64>() <= count as f64 {
+        return all_picks(grids).into_iter().map(|picks| node(grids, picks, 1.0)).collect();
+    }
+    let running_sum = |chances: &Vec<f64>| {
+        let mut sum = 0.0;
+        let add = |chance: &f64| {
+            sum += chance;
+            sum
+        };
+        chances.iter().map(add).collect::<Vec<_>>()
+    };
+    let (sums, sequence): (Vec<_>, _) = (chances.iter().map(running_sum).collect(), Quasirandom::new(rng));
+    let mut drawn = BTreeMap::<Vec<usize>, f64>::new();
+    for index in 0..count {
+        let mut uniform = sequence.point(index);
+        let pick = |sums: &Vec<f64>| {
+            let level = uniform();
+            sums[..sums.len() - 1].partition_point(|&sum| sum < level)
+        };
+        *drawn.entry(sums.iter().map(pick).collect()).or_default() += 1.0 / count as f64;
+    }
+    let weighted = |(picks, frequency): (Vec<usize>, f64)| {
+        let chance: f64 = chances.iter().zip(&picks).map(|(chances, &pick)| chances[pick]).product();
+        node(grids, picks, frequency / chance)
+    };
+    drawn.into_iter().map(weighted).collect()
+}
+
+fn all_picks(grids: &[Grid]) -> Vec<Vec<usize>> {
+    let extended = |picks: Vec<Vec<usize>>, grid: &Grid| {
+        picks.iter().flat_map(|picks| (0..grid.len()).map(|pick| [&picks[..], &[pick]].concat())).collect()
+    };
+    grids.iter().fold(vec![Vec::new()], extended)
+}
+
+/// Its weight is its prior times a factor.
+fn node(grids: &[Grid], picks: Vec<usize>, factor: f64) -> Node {
+    let values: Vec<_> = grids.iter().zip(&picks).map(|(grid, &pick)| &grid[pick]).collect();
+    let mut coefficients = vec![1.0];
+    for particle in &values[1..] {
+        coefficients =
+            coefficients.iter().flat_map(|a| particle.location.iter().map(move |b| a * b)).collect();
+    }
+    let prior: f64 = values.iter().map(|value| value.prior).product();
+    Node { log_weight: (factor * prior).ln(), fraction: values[0].reported[0], coefficients, picks }
+}

@@ -1,0 +1,128 @@
+//! The signal's density where the rounding of the momenta is their only error.
+//!
+//! That error is so small that the margin is linear across it, so a Gaussian blur is exact enough.
+
+use super::equations::event::Equations;
+use super::exact::edges::FRINGE;
+use super::sample::Sample;
+use crate::data::nudges::Nudges;
+use crate::kinematics::cones::is_regular;
+use crate::kinematics::kernel::ConeParameters;
+use crate::kinematics::momentum::{Momentum, in_units};
+use crate::numeric::edge::Edge;
+use crate::numeric::point::Point;
+use nalgebra::DVector;
+use std::f64::consts::TAU;
+
+/// Even exact events get a blur as if their squared masses had this relative error. It keeps the
+/// digits of a long chain's density.
+const LEAST_BLUR: f64 = 1e-10;
+
+pub(super) struct Rounded<'a> {
+    sample: &'a Sample<'a>,
+    /// None for an arrangement that is degenerate.
+    arrangements: Vec<Option<Arrangement>>,
+}
+
+struct Arrangement {
+    event: usize,
+    order: usize,
+    cone: Vec<f64>,
+    event_factor: f64,
+    blur: Blur,
+}
+
+/// It is worked out at a pilot spectrum.
+enum Blur {
+    OfMargin(f64),
+    OfEquations(Equations),
+}
+
+fn squares(masses: &[f64]) -> Point {
+    masses.iter().map(|mass| mass * mass).collect()
+}
+
+impl<'a> Rounded<'a> {
+    /// For some of the events. The pilot's masses are in multiples of the unit, as are all below.
+    pub fn new(sample: &'a Sample<'a>, events: &[usize], pilot: &[f64]) -> Self {
+        let nudges = Nudges::new(sample.arrangements.events);
+        let prepare = |(event, order)| {
+            let momenta = sample.arranged(event, order);
+            let cone = Some(sample.chain.cone_of(momenta, 1.0)).filter(|cone| is_regular(cone))?;
+            let event_factor = (sample.formulas.event_factor)(&sample.chain.invariants_of(momenta));
+            let blur = Blur::new(sample, &nudges, event, order, pilot);
+            event_factor.is_finite().then_some(Arrangement { event, order, cone, event_factor, blur })
+        };
+        Self { sample, arrangements: sample.arrangements.of(events).into_iter().map(prepare).collect() }
+    }
+
+    /// The components of each arrangement's density, without the volume factor.
+    pub fn densities(&self, masses: &[f64]) -> Vec<f64> {
+        let Sample { chain, formulas, basis, .. } = self.sample;
+        let (parameters, squares) = (formulas.parameters_of(masses), squares(masses));
+        let mut densities = vec![0.0; self.arrangements.len() * basis.components()];
+        for (it, components) in self.arrangements.iter().zip(densities.chunks_mut(basis.components())) {
+            let Some(it) = it else { continue };
+            components[0] = self.isotropic_density(it, &parameters, &squares);
+            if components[0] > 0.0 && !basis.is_isotropic() {
+                let cosines = chain.cosines_of(self.sample.arranged(it.event, it.order), masses);
+                basis.evaluate(&cosines, components[0], components);
+            }
+        }
+        densities
+    }
+
+    #[inline]
+    fn isotropic_density(&self, it: &Arrangement, parameters: &ConeParameters, squares: &[f64]) -> f64 {
+        // q has positive energy if δ_0 > s.
+        if squares[0] - squares[squares.len() - 1] <= it.cone[0] {
+            return 0.0;
+        }
+        let shape = match &it.blur {
+            Blur::OfMargin(blur) => {
+                Edge::of(squares.len() - 1).at((self.sample.formulas.margin)(&it.cone, parameters), *blur)
+            }
+            Blur::OfEquations(equations) => {
+                let height: f64 = equations.whitening.diagonal().iter().map(|it| it / TAU.sqrt()).product();
+                height * (-0.5 * equations.pulls(squares).norm_squared()).exp()
+            }
+        };
+        it.event_factor * shape
+    }
+
+    /// Measured from the outside of the blur.
+    pub fn margins(&self, masses: &[f64]) -> Vec<f64> {
+        let parameters = self.sample.formulas.parameters_of(masses);
+        let margin = |it: &Arrangement| match it.blur {
+            Blur::OfMargin(blur) => {
+                Some((self.sample.formulas.margin)(&it.cone, &parameters) + FRINGE * blur)
+            }
+            Blur::OfEquations(_) => None,
+        };
+        self.arrangements.iter().flatten().filter_map(margin).collect()
+    }
+}
+
+impl Blur {
+    fn new(sample: &Sample, nudges: &Nudges, event: usize, order: usize, pilot: &[f64]) -> Self {
+        let Sample { chain, formulas, unit, .. } = *sample;
+        let arrange = |nudged: &[Momentum]| {
+            let momenta: Vec<_> = sample.arrangements.columns(event, order).map(|it| nudged[it]).collect();
+            in_units(&momenta, unit)
+        };
+        let Some(equation_formulas) = &formulas.equations else {
+            let parameters = formulas.parameters_of(pilot);
+            let margin =
+                |nudged: &[Momentum]| (formulas.margin)(&chain.cone_of(&arrange(nudged), 1.0), &parameters);
+            let variance = nudges.covariance(event, |nudged| DVector::from_element(1, margin(nudged)))[0];
+            return Self::OfMargin(variance.sqrt().max(f64::MIN_POSITIVE));
+        };
+        let squares = squares(pilot);
+        let equations_of = |momenta: &[Momentum]| Equations::new(chain, equation_formulas, momenta, 1.0);
+        let mut equations = equations_of(sample.arranged(event, order));
+        let rounding = nudges.covariance(event, |nudged| equations_of(&arrange(nudged)).residuals(&squares));
+        let least = equations.slopes(&squares) * (LEAST_BLUR * squares[0]);
+        equations.weigh_by_covariance(rounding + &least * least.transpose());
+        Self::OfEquations(equations)
+    }
+}

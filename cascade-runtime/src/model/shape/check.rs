@@ -1,0 +1,163 @@
+//! The score test of a fit's shape: do the features have the means that the fitted model gives them?
+
+use super::features::Features;
+use super::polynomial::Interpolation;
+use super::simulated::{Moments, Simulated, Slopes, features_of};
+use super::tilt::Earlier;
+use crate::data::effects::Effects;
+use crate::kinematics::derived::Derived;
+use crate::model::spin_basis::SpinBasis;
+use crate::numeric::point::{Point, centre};
+use crate::numeric::random::Purpose;
+use crate::numeric::statistics::{chi_squared_tail, effective_count, probabilities};
+use crate::simulate::smooth::SmoothSimulation;
+use nalgebra::{DMatrix, DVector};
+
+/// So many events are simulated for each measured one, within these bounds. Their noise is allowed for.
+const SIMULATED_PER_EVENT: usize = 8;
+const SIMULATED: [usize; 2] = [1024, 32_768];
+
+/// A free shape is taken to leave at least this fraction of the information on any mass.
+const LEAST_INFORMATION: f64 = 0.1;
+
+pub(crate) struct ScoreTest<'a> {
+    simulation: SmoothSimulation<'a>,
+    features: Features,
+    basis: &'a SpinBasis,
+    earlier: &'a Earlier<'a>,
+    /// The fitted shape's t, for the features as they are. It is zero unless the shape is free.
+    slopes: DVector<f64>,
+    /// Takes the features to those that are tested, which are independent and of unit variance.
+    whitening: DMatrix<f64>,
+    /// Their measured mean less the simulated one, and the weight of the events behind it.
+    residual: DVector<f64>,
+    count: f64,
+    pub p_value: f64,
+    /// The pair of visibles whose mass is off the most.
+    pub worst_pair: [usize; 2],
+}
+
+impl<'a> ScoreTest<'a> {
+    /// `weights` are those of the events as signal. None if the fitted spectrum cannot be simulated.
+    pub fn new(
+        chain: &'a Derived,
+        effects: &'a Effects,
+        basis: &'a SpinBasis,
+        earlier: &'a Earlier<'a>,
+        weights: &[f64],
+        seed: u64,
+    ) -> Option<Self> {
+        let features = Features::new(earlier.events, effects, true);
+        let size =
+            (SIMULATED_PER_EVENT * weights.len()).next_power_of_two().clamp(SIMULATED[0], SIMULATED[1]);
+        let size = if effects.has_free_shape() { size.max(SIMULATED[1] / 4) } else { size };
+        let mut rng = Purpose::Goodness.stream(seed, 1);
+        let simulation = SmoothSimulation::new(chain, effects, earlier.events, size, &mut rng);
+        let simulated = Simulated::new(&simulation, &features, basis, &centre(earlier.cloud))?;
+
+        let count = Some(weights.iter().sum::<f64>()).filter(|count| *count > 0.0)?;
+        let measured = features_of(&features, earlier.events) * DVector::from_column_slice(weights) / count;
+        // A free shape has fitted all but the cubes, so what they hold beyond the others is left to test.
+        let fitted = if effects.has_free_shape() { features.len() - features.pairs.len() } else { 0 };
+        let slopes = fitted_slopes(&simulated, earlier.coefficients, &measured, count, fitted);
+        let simulated_weights = tilted_weights(&simulated, earlier.coefficients, &slopes);
+        let moments = Moments::new(&simulated.features, &simulated_weights);
+        let (whitening, kept) = moments.whitening();
+        let whitening = whitening.remove_rows(0, kept.partition_point(|&feature| feature < fitted));
+        (!whitening.is_empty()).then_some(())?;
+
+        let difference = measured - &moments.mean;
+        let (residual, events) = (&whitening * &difference, effective_count(weights));
+        let variance = 1.0 / events + 1.0 / effective_count(simulated_weights.as_slice());
+        let fourth_moment = fourth_moment(&whitening * &simulated.features, &simulated_weights);
+        let p_value =
+            p_value(residual.norm_squared() / variance, residual.len() as f64, fourth_moment, events);
+        let worst_pair = worst_pair(&features, &difference, &moments);
+        Some(Self {
+            simulation,
+            features,
+            basis,
+            earlier,
+            slopes,
+            whitening,
+            residual,
+            count,
+            p_value,
+            worst_pair,
+        })
+    }
+
+    /// How far each mass would move if the tested features were fitted too, by one Newton step.
+    pub fn shifts(&self) -> Option<Point> {
+        let interpolation = Interpolation::new(self.earlier.cloud, self.earlier.free, false)?;
+        let means_at = |masses: &Point| {
+            let simulated = Simulated::new(&self.simulation, &self.features, self.basis, masses)?;
+            let weights = tilted_weights(&simulated, self.earlier.coefficients, &self.slopes);
+            Some(&self.whitening * (simulated.features * weights))
+        };
+        let means: Vec<_> = interpolation.spectra.iter().map(means_at).collect::<Option<_>>()?;
+        let slopes = (DMatrix::from_columns(&means) * &interpolation.solution).remove_column(0);
+
+        // In the whitened masses y, ln L becomes −y²/2 + N (residual − slopes y)² / 2.
+        let gradient = -self.count * slopes.tr_mul(&self.residual);
+        let mut curvature = (slopes.tr_mul(&slopes) * self.count).try_symmetric_eigen(1e-9, 1000)?;
+        curvature.eigenvalues.apply(|lost| *lost = (1.0 - *lost).max(LEAST_INFORMATION).recip());
+        Some(interpolation.whitening.displacement((curvature.recompose() * gradient).as_slice()))
+    }
+}
+
+/// The best t for the first so many features, as factors of all.
+fn fitted_slopes(
+    simulated: &Simulated,
+    coefficients: &[f64],
+    measured: &DVector<f64>,
+    count: f64,
+    fitted: usize,
+) -> DVector<f64> {
+    if fitted == 0 {
+        return DVector::zeros(measured.len());
+    }
+    let weights = simulated.weights(coefficients);
+    let (whitening, kept) = Moments::new(&simulated.features, &weights).whitening();
+    let whitening = whitening.rows(0, kept.partition_point(|&feature| feature < fitted));
+    let (features, sum) = (whitening * &simulated.features, whitening * measured * count);
+    whitening.tr_mul(&Slopes::fit(&features, &weights, &sum, count, DVector::zeros(sum.len())).t)
+}
+
+fn tilted_weights(simulated: &Simulated, coefficients: &[f64], slopes: &DVector<f64>) -> DVector<f64> {
+    let logs = simulated.features.tr_mul(slopes) + simulated.weights(coefficients).map(f64::ln);
+    DVector::from_vec(probabilities(logs.as_slice()))
+}
+
+/// The mean of |f − ⟨f⟩|⁴.
+fn fourth_moment(features: DMatrix<f64>, weights: &DVector<f64>) -> f64 {
+    let mean = &features * weights;
+    let squared_distance = |event: &[f64]| event.iter().zip(&mean).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+    features
+        .as_slice()
+        .chunks(mean.len())
+        .zip(weights)
+        .map(|(event, weight)| weight * squared_distance(event).powi(2))
+        .sum()
+}
+
+/// With few events the statistic spreads more than χ² does. A scaled χ² takes its mean and its variance.
+fn p_value(statistic: f64, freedom: f64, fourth_moment: f64, events: f64) -> f64 {
+    let excess = (fourth_moment - freedom * (freedom + 2.0)).max(0.0) / events;
+    let scale = 1.0 + excess / (2.0 * freedom);
+    chi_squared_tail(statistic / scale, freedom / scale)
+}
+
+/// By the χ² of each pair's own powers.
+fn worst_pair(features: &Features, difference: &DVector<f64>, moments: &Moments) -> [usize; 2] {
+    let chi_squared = |&pair: &usize| {
+        let own: Vec<_> = (0..features.len())
+            .filter(|&it| features.terms[it].iter().all(|&factor| factor == pair))
+            .collect();
+        let covariance = moments.covariance.select_rows(&own).select_columns(&own);
+        let own = Moments { mean: difference.select_rows(&own), covariance };
+        (own.whitening().0 * own.mean).norm_squared()
+    };
+    let worst = (0..features.pairs.len()).max_by(|a, b| chi_squared(a).total_cmp(&chi_squared(b)));
+    features.pairs[worst.unwrap_or(0)]
+}

@@ -1,0 +1,165 @@
+//! The features of simulated events at one spectrum, and the factor that makes their means those of the data.
+
+use super::features::Features;
+use crate::kinematics::momentum::Momentum;
+use crate::model::spin_basis::SpinBasis;
+use crate::numeric::statistics::{log_sum, probabilities};
+use crate::simulate::smooth::SmoothSimulation;
+use nalgebra::{DMatrix, DVector};
+
+/// Before the data are seen, ln of the factor has about this spread over the events.
+/// That admits cuts that keep one event in ten.
+const PRIOR_SPREAD: f64 = 2.0;
+
+/// A feature is left out if the earlier ones explain all but this fraction of its variance.
+const REDUNDANT: f64 = 1e-9;
+
+/// Newton's method stops when a step would gain less than this in ln L, or after so many steps.
+const CONVERGED: f64 = 0.05;
+const MAX_STEPS: usize = 20;
+
+/// One event a column.
+pub(crate) struct Simulated {
+    pub features: DMatrix<f64>,
+    /// Each event's weight in each component of the spin's basis. Those of a component add up to 1.
+    pub components: DMatrix<f64>,
+}
+
+/// The mean and the covariance of the features.
+pub(super) struct Moments {
+    pub mean: DVector<f64>,
+    pub covariance: DMatrix<f64>,
+}
+
+/// The features of some events, one a column.
+pub(crate) fn features_of(features: &Features, events: &[Vec<Momentum>]) -> DMatrix<f64> {
+    let (mut masses, mut values) = (Vec::new(), Vec::new());
+    events.iter().for_each(|event| features.append(event, &mut masses, &mut values));
+    DMatrix::from_vec(features.len(), events.len(), values)
+}
+
+impl Simulated {
+    /// None if hardly a decay is open.
+    pub fn new(
+        simulation: &SmoothSimulation,
+        features: &Features,
+        basis: &SpinBasis,
+        masses: &[f64],
+    ) -> Option<Self> {
+        let mut values = Vec::with_capacity(simulation.len() * features.len());
+        let (mut weights, mut own, mut scratch) = (Vec::new(), vec![0.0; basis.components()], Vec::new());
+        simulation.for_each(masses, |event| {
+            features.append(event.visibles, &mut scratch, &mut values);
+            basis.evaluate(event.cosines, event.weight, &mut own);
+            weights.extend_from_slice(&own);
+        });
+        let count = weights.len() / own.len();
+        let mut components = DMatrix::from_vec(own.len(), count, weights);
+        for mut component in components.row_iter_mut() {
+            component /= component.sum();
+        }
+        let features = DMatrix::from_vec(features.len(), count, values);
+        (10 * count > simulation.len() && (features.sum() + components.sum()).is_finite())
+            .then_some(Self { features, components })
+    }
+
+    /// Each event's weight for these coefficients of the components.
+    pub fn weights(&self, coefficients: &[f64]) -> DVector<f64> {
+        self.components.tr_mul(&DVector::from_column_slice(coefficients)).map(|weight| weight.max(0.0))
+    }
+}
+
+impl Moments {
+    /// The weights add up to 1.
+    pub fn new(features: &DMatrix<f64>, weights: &DVector<f64>) -> Self {
+        let (mean, mut offsets) = (features * weights, features.clone());
+        for (mut offset, weight) in offsets.column_iter_mut().zip(weights) {
+            offset -= &mean;
+            offset *= weight.sqrt();
+        }
+        Self { covariance: &offsets * offsets.transpose(), mean }
+    }
+
+    /// Gram–Schmidt: the matrix that makes each feature independent of the earlier ones and of unit
+    /// variance. It has no row for a redundant one, and comes with the index of each row's feature.
+    pub fn whitening(&self) -> (DMatrix<f64>, Vec<usize>) {
+        let size = self.mean.len();
+        let (mut rest, mut rows, mut kept) =
+            (self.covariance.clone(), DMatrix::identity(size, size), Vec::new());
+        for index in 0..size {
+            let variance = rest[(index, index)];
+            if variance > REDUNDANT * self.covariance[(index, index)] {
+                let (overlaps, row) = (rest.column(index).into_owned(), rows.row(index).transpose());
+                rest.ger(-1.0 / variance, &overlaps, &overlaps, 1.0);
+                rows.ger(-1.0 / variance, &overlaps, &row, 1.0);
+                rows.set_row(index, &(row.transpose() / variance.sqrt()));
+                kept.push(index);
+            }
+        }
+        (rows.select_rows(&kept), kept)
+    }
+}
+
+/// The most probable t, for whitened features.
+pub(super) struct Slopes {
+    pub t: DVector<f64>,
+    /// The simulated events' weights under exp(t·f), which add up to 1, and the features' covariance with them.
+    pub weights: DVector<f64>,
+    pub covariance: DMatrix<f64>,
+}
+
+/// The precision of t's Gaussian prior, for so many whitened features.
+pub(super) fn prior_precision(features: usize) -> f64 {
+    features as f64 / PRIOR_SPREAD.powi(2)
+}
+
+impl Slopes {
+    /// Maximises t·Σf − N ln Z with the prior, by Newton's method from `start`.
+    pub fn fit(
+        features: &DMatrix<f64>,
+        weights: &DVector<f64>,
+        sum: &DVector<f64>,
+        count: f64,
+        start: DVector<f64>,
+    ) -> Self {
+        let (precision, size) = (prior_precision(sum.len()), sum.len());
+        let log_weights = weights.map(f64::ln);
+        let logs = |t: &DVector<f64>| features.tr_mul(t) + &log_weights;
+        let height = |t: &DVector<f64>| {
+            t.dot(sum) - count * log_sum(logs(t).as_slice()) - 0.5 * precision * t.norm_squared()
+        };
+        let (mut t, mut steps) = (start, 0);
+        loop {
+            let weights = DVector::from_vec(probabilities(logs(&t).as_slice()));
+            let Moments { mean, covariance } = Moments::new(features, &weights);
+            let gradient = sum - mean * count - &t * precision;
+            let curvature = &covariance * count + DMatrix::identity(size, size) * precision;
+            let step = curvature.cholesky().map(|it| it.solve(&gradient));
+            let Some(step) = step.filter(|step| 0.5 * step.dot(&gradient) > CONVERGED && steps < MAX_STEPS)
+            else {
+                return Self { t, weights, covariance };
+            };
+            let before = height(&t);
+            let mut trials = (0..MAX_STEPS as i32).map(|halvings| &t + &step * 0.5_f64.powi(halvings));
+            let better = trials.find(|trial| height(trial) > before);
+            (t, steps) = better.map_or((t, MAX_STEPS), |better| (better, steps + 1));
+        }
+    }
+}
+
+/// The weights, with a mean of 1, under which simulated events take the fitted smooth shape of the measured ones.
+pub fn shape_weights(
+    simulated: &[Vec<Momentum>],
+    measured: &[Vec<Momentum>],
+    weights: &[f64],
+    effects: &crate::data::effects::Effects,
+) -> Vec<f64> {
+    let features = Features::new(measured, effects, false);
+    let even = DVector::from_element(simulated.len(), 1.0 / simulated.len() as f64);
+    let own = features_of(&features, simulated);
+    let (whitening, _) = Moments::new(&own, &even).whitening();
+    let sum = &whitening * (features_of(&features, measured) * DVector::from_column_slice(weights));
+    let slopes =
+        Slopes::fit(&(&whitening * own), &even, &sum, weights.iter().sum(), DVector::zeros(sum.len()));
+    slopes.weights.iter().map(|weight| weight * simulated.len() as f64).collect()
+}

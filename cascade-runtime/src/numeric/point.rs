@@ -1,0 +1,34 @@
+//! Points in any number of dimensions, and clouds of them.
+
+use super::statistics::mean;
+use smallvec::SmallVec;
+
+/// A few coordinates need no allocation.
+pub(crate) type Point = SmallVec<[f64; 6]>;
+
+/// One coordinate of each point.
+pub(crate) fn column(points: &[Point], index: usize) -> Vec<f64> {
+    points.iter().map(|point| point[index]).collect()
+}
+
+/// The mean of a cloud that is not empty.
+pub(crate) fn centre(points: &[Point]) -> Point {
+    (0..points[0].len()).map(|index| mean(&column(points, index))).collect()
+}
+
+/// At most `count` of the points, evenly spaced.
+pub(crate) fn thinned(points: &[Point], count: usize) -> Vec<Point> {
+    let count = count.min(points.len());
+    (0..count).map(|index| points[index * points.len() / count].clone()).collect()
+}
+
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// `point += factor * direction`.
+#[inline]
+pub(crate) fn shift(point: &mut [f64], factor: f64, direction: &[f64]) {
+    point.iter_mut().zip(direction).for_each(|(value, step)| *value += factor * step);
+}

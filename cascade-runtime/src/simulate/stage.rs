@@ -1,0 +1,131 @@
+//! The masses of what is left after each visible of a many-body stage.
+//!
+//! Their density is the product of the splits' momenta. A momentum rises with the mass before
+//! the split and falls with the mass after it, so its value at the corner of a grid cell bounds
+//! it. Drawing cells under that bound and rejecting is exact, and efficient for any number of bodies.
+
+use super::vectors::{self, Streams};
+use crate::kinematics::volume::breakup;
+use crate::numeric::lanes::WIDTH;
+use crate::numeric::random::Random;
+use fearless_simd::prelude::*;
+use rand::RngExt;
+
+/// The events whose inner masses are drawn in one go.
+pub(super) const BATCH: usize = 128;
+
+/// For each event of a batch, the fraction of a stage's kinetic energy that is left after one split.
+pub(super) type Fractions = [f64; BATCH + WIDTH];
+
+/// The grid has so many cells along each mass.
+const CELLS: usize = 64;
+
+pub(super) struct Stage {
+    pub visibles: Vec<f64>,
+    /// The least mass that can be left after each visible.
+    pub thresholds: Vec<f64>,
+    pub kinetic: f64,
+    /// For each split but the last and each cell before it, cumulative weights of the cells after.
+    weights: Vec<Vec<Vec<f64>>>,
+}
+
+impl Stage {
+    pub fn new(parent: f64, visibles: &[f64], heir: f64) -> Self {
+        let after = |split: usize| heir + visibles[split + 1..].iter().sum::<f64>();
+        let mut stage = Self {
+            visibles: visibles.to_vec(),
+            thresholds: (0..visibles.len()).map(after).collect(),
+            kinetic: parent - heir - visibles.iter().sum::<f64>(),
+            weights: Vec::new(),
+        };
+        let last = visibles.len() - 1;
+        let mut onward: Vec<_> = (0..CELLS).map(|cell| stage.bound(last, cell, 0)).collect();
+        for split in (0..last).rev() {
+            let cumulative = |before: usize| -> Vec<f64> {
+                // The first split starts from the top cell alone.
+                let reachable = if split == 0 && before < CELLS - 1 { 0..0 } else { 0..before + 1 };
+                let mut total = 0.0;
+                let running = reachable.map(|after| {
+                    total += stage.bound(split, before, after) * onward[after];
+                    total
+                });
+                running.collect()
+            };
+            let table: Vec<_> = (0..CELLS).map(cumulative).collect();
+            onward = table.iter().map(|row| row.last().copied().unwrap_or(0.0)).collect();
+            stage.weights.insert(0, table);
+        }
+        stage
+    }
+
+    /// The momentum of a split between two fractions of the stage's kinetic energy, in its own frame.
+    fn momentum(&self, index: usize, before: f64, after: f64) -> f64 {
+        let (visible, rest) = (self.visibles[index], self.thresholds[index] + self.kinetic * after);
+        breakup(self.kinetic * (before - after), visible, rest)
+    }
+
+    fn bound(&self, index: usize, before: usize, after: usize) -> f64 {
+        self.momentum(index, (before + 1) as f64 / CELLS as f64, after as f64 / CELLS as f64)
+    }
+
+    /// Fills in the fractions of `count` events for each split. Those of the last stay zero.
+    #[inline(always)]
+    pub fn draw<S: Simd>(
+        &self,
+        streams: &mut Streams<S>,
+        rng: &mut Random,
+        count: usize,
+        fractions: &mut [Fractions],
+    ) {
+        match fractions {
+            [_] => {}
+            [only, _] => self.draw_for_three_bodies(streams, count, only),
+            _ => (0..count)
+                .for_each(|event| while self.propose(rng, event, fractions) <= rng.random::<f64>() {}),
+        }
+    }
+
+    /// One flat bound does well enough for a single fraction, and comparing squares needs no root.
+    #[inline(always)]
+    fn draw_for_three_bodies<S: Simd>(
+        &self,
+        streams: &mut Streams<S>,
+        count: usize,
+        fractions: &mut Fractions,
+    ) {
+        let cells = &self.weights[0][CELLS - 1];
+        let bound = cells.windows(2).map(|pair| pair[1] - pair[0]).fold(cells[0], f64::max);
+        let ceiling = 4.0 * bound * (self.visibles[0] + self.thresholds[0] + self.kinetic);
+        let mut filled = 0;
+        while filled < count {
+            let (fraction, height) = (streams.uniform(), streams.uniform());
+            let (left, rest) = (fraction * self.kinetic, fraction * self.kinetic + self.thresholds[0]);
+            let weight = vectors::triangle(-left + self.kinetic, self.visibles[0], rest)
+                * vectors::triangle(left, self.visibles[1], left * 0.0 + self.thresholds[1]);
+            let level = height * rest * ceiling;
+            let kept = weight.simd_gt(level * level).to_bitmask();
+            for lane in 0..WIDTH {
+                fractions[filled] = fraction[lane];
+                filled += (kept >> lane & 1) as usize;
+            }
+        }
+    }
+
+    /// Draws one event's fractions under the bound, and returns the chance to keep them.
+    fn propose(&self, rng: &mut Random, event: usize, fractions: &mut [Fractions]) -> f64 {
+        let (mut cell, mut fraction, mut chance) = (CELLS - 1, 1.0, 1.0);
+        for (index, fractions) in fractions.iter_mut().enumerate() {
+            let (next_cell, next_fraction) = self.weights.get(index).map_or((0, 0.0), |table| {
+                let target = table[cell][cell] * rng.random::<f64>();
+                let next = table[cell][..cell].partition_point(|&weight| weight <= target);
+                (next, (next as f64 + 1.0 - rng.random::<f64>()) / CELLS as f64)
+            });
+            if next_fraction >= fraction {
+                return 0.0;
+            }
+            chance *= self.momentum(index, fraction, next_fraction) / self.bound(index, cell, next_cell);
+            (cell, fraction, fractions[event]) = (next_cell, next_fraction, next_fraction);
+        }
+        chance
+    }
+}

@@ -1,0 +1,137 @@
+//! The posterior of imperfect data: search for peaks, settle on each, and sample those that matter.
+
+use super::annealing::conclude;
+use super::marginals::Marginals;
+use super::problem::Problem;
+use super::result::{Assignments, Fit, Mode, Status};
+use super::search::peaks;
+use super::settle::Settled;
+use super::warning::Warning;
+use crate::inference::ensemble::Ensemble;
+use crate::inference::importance;
+use crate::inference::parameters::Parameters;
+use crate::inference::peak::Peak;
+use crate::inference::posterior::Posterior;
+use crate::inference::target::Target;
+use crate::model::interface::Boundary;
+use crate::model::mixture::verdicts::Verdicts;
+use crate::model::sample::Sample;
+use crate::numeric::point::{Point, thinned};
+
+/// The sweeps to allow a walk for each effective draw. A smooth likelihood costs more, and mixes faster.
+const PATIENCE: usize = 300;
+const PATIENCE_IF_SMOOTH: usize = 40;
+
+/// The median of N draws has this over √N as its error, in standard deviations. The climb is made as exact.
+const MEDIAN_ERROR: f64 = 1.25;
+
+/// Beyond this many standard deviations the climb's noise is a warning, and beyond the next a failure.
+const NOTABLE_NOISE: f64 = 0.3;
+const FATAL_NOISE: f64 = 1.0;
+
+/// Events and nuisance parameters are judged at one spectrum for so many effective draws, within these bounds.
+const DRAWS_PER_VERDICT: usize = 5;
+const VERDICTS: [usize; 2] = [40, 400];
+
+/// A mode with less of the posterior than this is not reported.
+const NEGLIGIBLE_WEIGHT: f64 = 0.01;
+
+/// Without a background, it takes more than this fraction of unexplained events to warn.
+const TOLERATED_STRAYS: f64 = 0.01;
+
+pub(super) fn fit(problem: &Problem, sample: &Sample, parameters: &Parameters) -> Fit {
+    let mut all: Vec<Settled> = Vec::new();
+    for settled in
+        peaks(sample, parameters).into_iter().filter_map(|peak| Settled::new(sample, parameters, peak))
+    {
+        if all.iter().all(|known| !known.peak.overlaps(&settled.peak)) {
+            all.push(settled);
+        }
+    }
+    let summit = all.iter().map(|it| it.peak.height).fold(f64::NEG_INFINITY, f64::max);
+    all.retain(|it| it.peak.height > summit - Peak::HOPELESS);
+
+    let mut fits: Vec<_> =
+        all.into_iter().filter_map(|settled| fit_peak(problem, parameters, settled)).collect();
+    let weight = |fit: &Fit| fit.log_evidence.or(fit.log_likelihood).unwrap_or(f64::NEG_INFINITY);
+    fits.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+    match fits.first().cloned() {
+        Some(best) => with_modes(best, &fits[1..]),
+        None => problem.no_result(parameters, Warning::NoPeakFound),
+    }
+}
+
+/// By importance sampling where that works, and else by a walk.
+fn explore(target: &Target, peak: &Peak, wanted: usize, seed: u64) -> Option<Posterior> {
+    let is_smooth = target.model.boundary() == Boundary::Smooth;
+    if is_smooth && let Some(posterior) = importance::sample(target, &peak.points, wanted, seed) {
+        return Some(posterior);
+    }
+    let ensemble = Ensemble::warm_up(target, &peak.best(target)?, &peak.points, seed);
+    Some(ensemble.sample(target, wanted, if is_smooth { PATIENCE_IF_SMOOTH } else { PATIENCE }))
+}
+
+fn fit_peak(problem: &Problem, parameters: &Parameters, mut settled: Settled) -> Option<Fit> {
+    let wanted = problem.options.draws;
+    let noise = settled.refine(parameters, MEDIAN_ERROR / (wanted as f64).sqrt())?;
+    let (mixture, target) = (&settled.mixture, Target { model: &settled.mixture, parameters });
+    let mut posterior = explore(&target, &settled.peak, wanted, problem.options.seed)?;
+
+    let spectra = thinned(&posterior.draws, (wanted / DRAWS_PER_VERDICT).clamp(VERDICTS[0], VERDICTS[1]));
+    let verdicts = Verdicts::new(mixture, &spectra);
+    let marginals = Marginals::new(problem, mixture, &verdicts);
+    posterior.integrated = marginals.parameters.clone();
+    let mut fit = conclude(problem, &target, &posterior);
+    marginals.describe(&mut fit);
+    describe_events(&mut fit, mixture.sample, verdicts);
+    if noise > NOTABLE_NOISE {
+        fit.warnings.push(Warning::RoughIntegral { noise });
+    }
+    if noise > FATAL_NOISE {
+        fit.status = Status::NotConverged;
+    }
+    Some(fit)
+}
+
+fn describe_events(fit: &mut Fit, sample: &Sample, verdicts: Verdicts) {
+    let unexplained = verdicts.signal_probabilities.iter().filter(|&&probability| probability < 0.5).count();
+    if !sample.effects.has_background() && unexplained as f64 > 1.0 + TOLERATED_STRAYS * fit.events as f64 {
+        fit.warnings.push(Warning::Unexplained { count: unexplained });
+    }
+    if unexplained == fit.events {
+        fit.status = Status::NotConverged;
+        fit.warnings.push(Warning::NoPeakFound);
+    }
+    if sample.orders() > 1 {
+        let numbered = |order: &Vec<usize>| order.iter().map(|column| column + 1).collect();
+        let events = verdicts.order_weights.chunks(sample.orders()).enumerate();
+        fit.assignments = Some(Assignments {
+            orders: sample.arrangements.orders.iter().map(numbered).collect(),
+            weights: events.map(|(event, weights)| sample.arrangements.as_given(event, weights)).collect(),
+        });
+    }
+    fit.signal_probabilities = verdicts.signal_probabilities;
+}
+
+/// Lists the other modes beside the best, and adds their evidence to it.
+fn with_modes(mut best: Fit, others: &[Fit]) -> Fit {
+    let Some(top) = best.log_evidence else { return best };
+    let as_peak = |fit: &Fit| Peak::around(fit.draws.iter().map(|draw| Point::from_slice(draw)).collect());
+    let mut modes = vec![(as_peak(&best), 1.0, best.masses.clone())];
+    for fit in others {
+        let (peak, weight) = (as_peak(fit), fit.log_evidence.map_or(0.0, |log| (log - top).exp()));
+        if weight > NEGLIGIBLE_WEIGHT && modes.iter().all(|(known, ..)| !known.overlaps(&peak)) {
+            modes.push((peak, weight, fit.masses.clone()));
+        }
+    }
+    if modes.len() > 1 {
+        let total: f64 = modes.iter().map(|mode| mode.1).sum();
+        best.log_evidence = Some(top + total.ln());
+        best.warnings.push(Warning::SeveralSolutions { count: modes.len() });
+        best.modes = modes
+            .into_iter()
+            .map(|(_, weight, masses)| Mode { masses, weight: Some(weight / total) })
+            .collect();
+    }
+    best
+}

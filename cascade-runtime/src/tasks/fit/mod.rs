@@ -1,0 +1,108 @@
+//! Measuring the masses: the choice of model, and what all models share.
+
+mod annealing;
+mod endpoints;
+mod equations;
+mod exact;
+mod goodness;
+mod marginals;
+pub(crate) mod method;
+mod mixture;
+pub(crate) mod options;
+mod problem;
+pub(crate) mod result;
+mod search;
+mod settle;
+mod shape_check;
+mod summary;
+pub(crate) mod warning;
+
+use crate::data::distinct::Distinct;
+use crate::data::events::Events;
+use crate::error::Error;
+use crate::inference::parameters::Parameters;
+use crate::kinematics::cones::Cones;
+use crate::kinematics::derived::Derived;
+use crate::model::exact::likelihood::Likelihood;
+use crate::model::sample::Sample;
+use crate::numeric::memory::check_memory;
+use method::Method;
+use options::FitOptions;
+use problem::Problem;
+use result::{Fit, Status};
+
+/// A compressed spectrum lies far above its visibles' masses, and so beyond the default prior.
+const WIDENING: f64 = 100.0;
+
+pub(crate) fn fit(
+    chain: &'static Derived,
+    names: &[&str],
+    events: &Events,
+    options: &FitOptions,
+) -> Result<Fit, Error> {
+    chain.cone_formulas()?;
+    events.check_against(chain)?;
+    let distinct = Distinct::new(events);
+    let renumbered = |error| match error {
+        Error::BadEvent { index, problem } => Error::BadEvent { index: distinct.given_index(index), problem },
+        other => other,
+    };
+    let problem = Problem::new(chain, names, &distinct.events, options)?;
+    let mut fit = solve(&problem).map_err(renumbered)?;
+    shape_check::check(&problem, &mut fit);
+    problem.note_weights(&mut fit);
+    fit.restore_repeats(&distinct);
+    Ok(fit)
+}
+
+/// Picks the model that the method, the effects and the number of stages call for.
+fn solve(problem: &Problem) -> Result<Fit, Error> {
+    let Problem { chain, events, options, .. } = *problem;
+    let effects = &options.effects;
+    let is_perfect = effects.keep_the_boundary() && !effects.reshape();
+    check_memory(events.len(), bytes_per_event(problem, is_perfect))?;
+    match (options.method, is_perfect, &chain.cone_formulas()?.equations) {
+        (Method::Endpoints | Method::MassiveEndpoints, true, _) => {
+            endpoints::fit(problem, &problem.parameters)
+        }
+        (Method::Endpoints | Method::MassiveEndpoints, false, _) => Err(Error::invalid(
+            "method",
+            "the endpoint fits cannot allow for widths, resolution, background, unknown order, spin or shape",
+        )),
+        (_, false, _) => {
+            let sample =
+                Sample::new(chain, events, &problem.weights, effects, problem.basis.clone(), options.seed)?;
+            Ok(widening(problem, |parameters| mixture::fit(problem, &sample, parameters)))
+        }
+        (Method::Posterior, true, Some(formulas)) => {
+            let cones = Cones::new(chain, events.iter(), events.unit())?;
+            Ok(widening(problem, |parameters| equations::fit(problem, formulas, &cones, parameters)))
+        }
+        (_, true, _) => {
+            let likelihood = Likelihood::new(chain, events, &problem.weights)?;
+            Ok(widening(problem, |parameters| exact::fit(problem, &likelihood, parameters)))
+        }
+    }
+}
+
+/// About the most memory that a fit takes for each event, before it refines any integral.
+fn bytes_per_event(problem: &Problem, is_perfect: bool) -> usize {
+    let (stages, effects) = (problem.chain.stages(), &problem.options.effects);
+    match is_perfect {
+        true if stages > 3 => 200 * stages,
+        true => 250,
+        false => 8000 * stages * effects.orders(),
+    }
+}
+
+/// Fits again under a wider prior if the default one may be what stands in the way.
+fn widening(problem: &Problem, fit: impl Fn(&Parameters) -> Fit) -> Fit {
+    let first = fit(&problem.parameters);
+    if problem.options.max_mass.is_some() || (!first.masses.is_empty() && first.status != Status::Runaway) {
+        return first;
+    }
+    let wider = fit(&problem.parameters.widened(WIDENING));
+    let is_better = wider.status == Status::Ok
+        || (first.status == Status::RuledOut && wider.status != Status::NotConverged);
+    if is_better { wider } else { first }
+}

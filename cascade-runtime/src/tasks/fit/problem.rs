@@ -1,0 +1,156 @@
+//! What is being fitted, and the results that need no posterior.
+
+use super::options::FitOptions;
+use super::result::{Estimate, Exclusion, Fit, Status};
+use super::warning::Warning;
+use crate::data::counts::Counts;
+use crate::data::events::Events;
+use crate::data::nudges::Nudges;
+use crate::data::spin::Angular;
+use crate::error::Error;
+use crate::inference::parameters::Parameters;
+use crate::kinematics::cones::Cones;
+use crate::kinematics::derived::Derived;
+use crate::kinematics::region::{Finding, Region, components};
+use crate::model::spin_basis::SpinBasis;
+
+/// A best spectrum has run away if its parent is above this fraction of the largest mass.
+const AT_THE_EDGE: f64 = 0.98;
+
+/// At a singular boundary an event of weight w gives margin^(−w/2), which has no integral from w = 2 on.
+const LARGEST_SINGULAR_WEIGHT: f64 = 1.5;
+
+pub(super) struct Problem<'a> {
+    pub chain: &'static Derived,
+    pub names: &'a [&'a str],
+    pub events: &'a Events,
+    pub options: &'a FitOptions,
+    /// Under the prior that the options ask for.
+    pub parameters: Parameters,
+    /// The decays that are not isotropic.
+    pub angles: Vec<(usize, Angular)>,
+    pub basis: SpinBasis,
+    /// The power of each event's likelihood. Empty if all count alike.
+    pub weights: Vec<f64>,
+    /// The negative weights that had to be taken as zero.
+    negative_weights: usize,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(
+        chain: &'static Derived,
+        names: &'a [&'a str],
+        events: &'a Events,
+        options: &'a FitOptions,
+    ) -> Result<Self, Error> {
+        let (parameters, effects) = (options.parameters(names, events)?, &options.effects);
+        effects.check(chain.stages(), chain.visibles())?;
+        effects.check_resolution(events)?;
+        let angles = effects.angles(names)?;
+        let basis = SpinBasis::new(&angles)?;
+
+        let (mut weights, mut negative_weights) = (events.effective_weights().unwrap_or_default(), 0);
+        if !weights.iter().all(|weight| weight.is_finite()) || weights.iter().sum::<f64>() < 0.0 {
+            return Err(Error::invalid("weights", "without the repeated events their sum is not positive"));
+        }
+        // An error in the last stage softens every edge. Without one, L^w is infinite where L vanishes if w < 0.
+        let last = chain.stages() - 1;
+        let mut lowest = chain.emissions().last().unwrap_or_default();
+        if effects.width(last) == 0.0
+            && lowest.all(|it| effects.relative_error(it, events[0][it].energy) == 0.0)
+        {
+            negative_weights = weights.iter().filter(|weight| **weight < 0.0).count();
+            let largest =
+                if chain.stages() == 3 && !effects.smear() { LARGEST_SINGULAR_WEIGHT } else { f64::MAX };
+            weights.iter_mut().for_each(|weight| *weight = weight.clamp(0.0, largest));
+        }
+        Ok(Self { chain, names, events, options, parameters, angles, basis, weights, negative_weights })
+    }
+
+    pub fn note_weights(&self, fit: &mut Fit) {
+        fit.effective_events = self.events.effective_weights().map(|weights| weights.iter().sum());
+        if self.negative_weights > 0 {
+            fit.warnings.push(Warning::NegativeWeights { count: self.negative_weights });
+        }
+    }
+
+    /// A spectrum that allows every event, or the proof that there is none.
+    pub fn search_region(&self, cones: &Cones, parameters: &Parameters) -> Finding {
+        let (nudges, unit) = (Nudges::new(self.events), self.events.unit());
+        let tolerance = &|event| nudges.tolerance(event, |momenta| components(self.chain, momenta, unit));
+        let (fixed, max_mass) = (parameters.fixed_masses(), parameters.max_mass());
+        Region { chain: self.chain, cones, tolerance, fixed, max_mass, unit }.search()
+    }
+
+    /// A result that is one spectrum, without intervals.
+    pub fn point_estimate(&self, parameters: &Parameters, masses: &[f64]) -> Fit {
+        let is_fixed = |index: usize| parameters.all[index].fixed.is_some();
+        let mass =
+            |index: usize| Estimate::point(self.names[index].to_owned(), masses[index], is_fixed(index));
+        let gap = |index: usize| {
+            Estimate::point(
+                self.gap_name(index),
+                masses[index - 1] - masses[index],
+                is_fixed(index - 1) && is_fixed(index),
+            )
+        };
+        let mut fit = self.outcome(parameters, Status::Ok);
+        (fit.masses, fit.gaps) =
+            ((0..masses.len()).map(mass).collect(), (1..masses.len()).map(gap).collect());
+        if !is_fixed(0) && masses[0] > AT_THE_EDGE * parameters.max_mass() {
+            fit.status = Status::Runaway;
+            fit.warnings
+                .push(Warning::Runaway { max_mass: parameters.max_mass(), suggests_scale_free: false });
+        }
+        fit
+    }
+
+    pub fn no_result(&self, parameters: &Parameters, reason: Warning) -> Fit {
+        Fit { warnings: vec![reason], ..self.outcome(parameters, Status::NotConverged) }
+    }
+
+    pub fn ruled_out(&self, parameters: &Parameters, events: &[usize]) -> Fit {
+        let events = events.iter().map(|index| index + 1).collect();
+        let exclusion = Some(Exclusion { events, max_mass: parameters.max_mass() });
+        Fit { exclusion, warnings: vec![Warning::RuledOut], ..self.outcome(parameters, Status::RuledOut) }
+    }
+
+    /// A result with nothing in it yet.
+    pub fn outcome(&self, parameters: &Parameters, status: Status) -> Fit {
+        Fit {
+            topology: self.chain.topology,
+            events: self.events.len(),
+            effective_events: None,
+            counts: Counts::all_used(self.events.len()),
+            method: self.options.method,
+            status,
+            masses: Vec::new(),
+            gaps: Vec::new(),
+            nuisances: Vec::new(),
+            correlations: Vec::new(),
+            effective_sample_size: None,
+            quality_of_fit: None,
+            log_likelihood: None,
+            log_evidence: None,
+            log_evidence_error: None,
+            constraints: None,
+            modes: Vec::new(),
+            goodness_of_fit: None,
+            shape_check: None,
+            background: None,
+            angular: Vec::new(),
+            signal_probabilities: Vec::new(),
+            assignments: None,
+            prior: parameters.prior,
+            max_mass: parameters.max_mass(),
+            exclusion: None,
+            warnings: Vec::new(),
+            draws: Vec::new(),
+        }
+    }
+
+    /// The name of the gap above a mass.
+    pub fn gap_name(&self, below: usize) -> String {
+        format!("{} - {}", self.names[below - 1], self.names[below])
+    }
+}

@@ -1,0 +1,265 @@
+//! What a fit found, and how far to trust it.
+
+use super::method::Method;
+use super::warning::Warning;
+use crate::data::counts::Counts;
+use crate::data::distinct::Distinct;
+use crate::data::effects::Effects;
+use crate::data::spin::Spin;
+use crate::error::Error;
+use crate::inference::prior::Prior;
+use crate::kinematics::momentum::Momentum;
+use crate::model::equations::system::Constraints;
+use crate::numeric::statistics::quantiles;
+
+/// The result of a fit. It prints as a table, and its [`warnings`](Self::warnings) print apart.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Fit {
+    /// The chain, such as `2+2+3`.
+    pub topology: &'static str,
+    /// The number of cascades used.
+    pub events: usize,
+    /// For weighted events, the number of equal ones that they are worth: (Σw)² / Σw².
+    pub effective_events: Option<f64>,
+    /// What became of the events that were given. Event numbers and lists below refer to all of those.
+    pub counts: Counts,
+    /// How the masses were estimated.
+    pub method: Method,
+    /// Whether there is a result.
+    pub status: Status,
+    /// From the parent down. Empty if no spectrum was found.
+    pub masses: Vec<Estimate>,
+    /// Each mass minus the next. Gaps are often known far better than the masses.
+    pub gaps: Vec<Estimate>,
+    /// All parameters beside the masses, such as the background's fraction and the angular weights.
+    pub nuisances: Vec<Estimate>,
+    /// The correlation matrix of the masses. A fixed mass is uncorrelated with the others.
+    pub correlations: Vec<Vec<f64>>,
+    /// The number of independent draws that the worst-sampled mass or gap is worth.
+    pub effective_sample_size: Option<f64>,
+    /// The paper's Q at the best spectrum, for the endpoint methods.
+    pub quality_of_fit: Option<f64>,
+    /// Σ ln L at the best spectrum, for the likelihood method.
+    pub log_likelihood: Option<f64>,
+    /// The logarithm of the likelihood averaged over the prior, for a chain with a density.
+    pub log_evidence: Option<f64>,
+    /// Its numerical standard error.
+    pub log_evidence_error: Option<f64>,
+    /// The residuals, for a chain of four or more stages.
+    pub constraints: Option<Constraints>,
+    /// All solutions, if there are several. The first is the one in `masses`.
+    pub modes: Vec<Mode>,
+    /// For a fit without effects, the p-value of the events' distances from the boundary.
+    pub goodness_of_fit: Option<f64>,
+    /// The test of the pair masses' distributions, for the posterior method.
+    pub shape_check: Option<ShapeCheck>,
+    /// The fraction of background, if the fit allowed for one.
+    pub background: Option<Estimate>,
+    /// The particles whose spin the fit allowed for.
+    pub angular: Vec<AngularFit>,
+    /// For a fit with effects, each event's probability of being this cascade.
+    pub signal_probabilities: Vec<f64>,
+    /// For a fit with unordered visibles, the weight of each order in each event.
+    pub assignments: Option<Assignments>,
+    /// The prior on the masses.
+    pub prior: Prior,
+    /// The upper end of the prior.
+    pub max_mass: f64,
+    /// The proof, if the chain is ruled out.
+    pub exclusion: Option<Exclusion>,
+    /// What the user should know before quoting the result.
+    pub warnings: Vec<Warning>,
+    /// The posterior draws, each a spectrum from the parent down.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub draws: Vec<Vec<f64>>,
+}
+
+impl Fit {
+    /// Turns the fit of the distinct events into one of the sample as it was given.
+    pub(crate) fn restore_repeats(&mut self, distinct: &Distinct) {
+        let renumber = |numbers: &mut Vec<usize>| {
+            numbers.iter_mut().for_each(|number| *number = distinct.given_index(*number - 1) + 1);
+        };
+        if let Some(exclusion) = &mut self.exclusion {
+            renumber(&mut exclusion.events);
+        }
+        for warning in &mut self.warnings {
+            if let Warning::RestsOnStrays { events } = warning {
+                renumber(events);
+            }
+        }
+        distinct.for_each_given(&mut self.signal_probabilities);
+        if let Some(assignments) = &mut self.assignments {
+            distinct.for_each_given(&mut assignments.weights);
+        }
+        if let Some(constraints) = &mut self.constraints {
+            distinct.for_each_given(&mut constraints.residuals);
+        }
+        self.counts = distinct.counts();
+        if distinct.repeats() > 0 {
+            self.warnings.push(Warning::Repeats { count: distinct.repeats() });
+        }
+    }
+
+    /// These effects with every decay angle as this fit found it.
+    #[doc(hidden)]
+    pub fn with_fitted_angles(&self, effects: Effects) -> Effects {
+        self.angular
+            .iter()
+            .fold(effects.isotropic(), |effects, it| effects.angular(&it.name, &it.mean_weights))
+    }
+
+    /// The visibles of the event with this index, in their most probable order.
+    #[doc(hidden)]
+    pub fn likeliest_order(&self, index: usize, event: &[Momentum]) -> Vec<Momentum> {
+        let weighted = self.assignments.iter().flat_map(|it| it.orders.iter().zip(&it.weights[index]));
+        match weighted.max_by(|a, b| a.1.total_cmp(b.1)) {
+            Some((order, _)) => order.iter().map(|number| event[number - 1]).collect(),
+            None => event.to_vec(),
+        }
+    }
+
+    pub(crate) fn spare_equations(&self) -> usize {
+        self.constraints.as_ref().map_or(0, |constraints| constraints.spare_equations)
+    }
+}
+
+/// The decay angle of one intermediate particle.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct AngularFit {
+    /// The particle's name.
+    pub name: String,
+    /// Those of the shapes of the largest spin allowed, in the order of [`Effects::angular`].
+    pub weights: Vec<Estimate>,
+    /// Their posterior means. Unlike the medians, they add up to 1.
+    pub mean_weights: Vec<f64>,
+    /// Each spin that was allowed, with all equally likely beforehand.
+    pub spins: Vec<SpinProbability>,
+}
+
+/// How probable one spin is.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct SpinProbability {
+    /// The spin.
+    pub spin: Spin,
+    /// Its posterior probability.
+    pub probability: f64,
+}
+
+/// Whether the masses of pairs of visibles are distributed as the fitted model says.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct ShapeCheck {
+    /// The probability of a misfit as large under a right model.
+    pub p_value: f64,
+    /// The two visibles, numbered from 1, whose mass is off the most.
+    pub particles: [usize; 2],
+    /// How far each mass would move, in GeV, if the misfit were fitted. Empty unless it is significant.
+    pub shifts: Vec<f64>,
+}
+
+/// Where the unordered visibles may stand in the chain.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Assignments {
+    /// Each order lists, place by place, the number from 1 of the given visible that stands there.
+    pub orders: Vec<Vec<usize>>,
+    /// For each event, the probability of each order if it is signal.
+    pub weights: Vec<Vec<f64>>,
+}
+
+/// One of several separate solutions.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Mode {
+    /// From the parent down.
+    pub masses: Vec<Estimate>,
+    /// Its fraction of the posterior, where there is a density to weigh it by.
+    pub weight: Option<f64>,
+}
+
+/// How a fit ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Status {
+    /// The masses are measured.
+    Ok,
+    /// The masses reach the edge of the prior, so their scale comes from it and not from the data.
+    Runaway,
+    /// It is proved that no spectrum within the prior can produce the events.
+    RuledOut,
+    /// There is neither a reliable result nor a proof that none exists.
+    NotConverged,
+    /// The data reject the model's shape, and that moves a mass by more than its error.
+    PoorFit,
+}
+
+impl Status {
+    /// Whether the fit gave masses that can be quoted, with its warnings.
+    pub fn has_result(self) -> bool {
+        matches!(self, Self::Ok | Self::Runaway | Self::PoorFit)
+    }
+}
+
+impl std::str::FromStr for Status {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let all = [Self::Ok, Self::Runaway, Self::RuledOut, Self::NotConverged, Self::PoorFit];
+        all.into_iter()
+            .find(|status| status.to_string() == name)
+            .ok_or_else(|| Error::invalid("status", format!("`{name}` is unknown")))
+    }
+}
+
+/// One measured quantity.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The particle's name, or for a gap the two names.
+    pub name: String,
+    /// The posterior median, or the best value of a method without intervals.
+    pub value: f64,
+    /// The central 68.27% interval. The paper's two methods give none.
+    pub interval68: Option<[f64; 2]>,
+    /// The central 95% interval.
+    pub interval95: Option<[f64; 2]>,
+    /// The one-sided 95% limit, for an invisible mass that is compatible with zero.
+    pub upper_limit95: Option<f64>,
+    /// Whether the user fixed it.
+    pub fixed: bool,
+}
+
+impl Estimate {
+    pub(crate) fn point(name: String, value: f64, fixed: bool) -> Self {
+        Self { name, value, interval68: None, interval95: None, upper_limit95: None, fixed }
+    }
+
+    pub(crate) fn from_draws(name: String, draws: &[f64], fixed: bool) -> Self {
+        let [low95, low68, value, high68, high95] = quantiles(draws, [0.025, 0.15865, 0.5, 0.84135, 0.975]);
+        let (interval68, interval95) = (Some([low68, high68]), Some([low95, high95]));
+        Self { name, value, interval68, interval95, upper_limit95: None, fixed }
+    }
+}
+
+/// A few events that no spectrum can produce together, by a certificate that was checked.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Exclusion {
+    /// Their numbers in the sample, counting from 1.
+    pub events: Vec<usize>,
+    /// The proof holds for all masses from zero up to this one.
+    pub max_mass: f64,
+}

@@ -1,0 +1,125 @@
+//! Finds the peaks of the likelihood without start values: a scan, and then climbs as a blur is turned down.
+
+use crate::data::effects::Fraction;
+use crate::inference::parameters::Parameters;
+use crate::inference::peak::Peak;
+use crate::inference::target::Target;
+use crate::model::climb::integral::Quadrature;
+use crate::model::mixture::likelihood::Mixture;
+use crate::model::nuisance::grid::{fixed_fraction, isotropic};
+use crate::model::nuisance::nodes::Nodes;
+use crate::model::sample::Sample;
+use crate::numeric::point::Point;
+use crate::numeric::random::{Purpose, Random};
+use rand::RngExt;
+use rayon::prelude::*;
+
+/// So many random spectra are tried on so many events, and the best few are climbed.
+const SCAN_POINTS: usize = 1000;
+const EVENTS_SCANNED: usize = 64;
+const STARTS: usize = 6;
+
+/// Their first steps take this fraction of each gap.
+const FIRST_STEP: f64 = 0.1;
+
+/// Later climbs see at most so many events. The fit itself goes on from there with all.
+const EVENTS_CLIMBED: usize = 400;
+
+/// All energies get this relative error at first. Each round multiplies it by the next, down to the last.
+const FIRST_BLUR: f64 = 0.15;
+const SHARPENING: f64 = 0.35;
+const LEAST_BLUR: f64 = 1e-9;
+
+/// Whatever the model, the search treats at least this fraction of the events as background.
+const TOLERATED: f64 = 0.2;
+
+/// A peak is dropped once it is this far below the best one in ln L, or behind so many others.
+const HOPELESS: f64 = 20.0;
+const MAX_PEAKS: usize = 3;
+
+/// The separate peaks that may hold posterior weight, the highest first.
+pub(super) fn peaks(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
+    let mut peaks = scan(sample, parameters);
+    let mut blur = FIRST_BLUR;
+    // The first round on all events only sets the height that later ones must beat.
+    let mut best = f64::NEG_INFINITY;
+    while blur > LEAST_BLUR {
+        blur *= if best.is_finite() { SHARPENING } else { SHARPENING.sqrt() };
+        let climb = |(index, peak): (usize, &Peak)| {
+            let model = blurred(sample, EVENTS_CLIMBED, &peak.centre(), blur);
+            peak.climb(
+                &Target { model: &model, parameters },
+                Purpose::Peaks.stream(sample.seed ^ blur.to_bits(), index),
+            )
+        };
+        let sharper = distinct(peaks.par_iter().enumerate().map(climb).collect());
+        // Once the blur is below the data's own, turning it down gains nothing.
+        let Some(height) = sharper.first().map(|peak| peak.height).filter(|&height| height > best + 1.0)
+        else {
+            break;
+        };
+        (peaks, best) = (sharper, height);
+    }
+    peaks.truncate(MAX_PEAKS);
+    peaks
+}
+
+/// The fewest points that show a peak. Each stage past the third is met by only some of them.
+pub(super) fn fewest_points(sample: &Sample) -> usize {
+    8 << sample.chain.stages().saturating_sub(3).min(3)
+}
+
+/// A cheap likelihood with wide peaks.
+fn blurred<'a>(sample: &'a Sample<'a>, events: usize, pilot: &[f64], blur: f64) -> Mixture<'a> {
+    let stated = if let Some(Fraction::Fixed(fraction)) = sample.effects.background { fraction } else { 0.0 };
+    let spins = sample.basis.fitted.iter().map(|&(_, spin)| isotropic(spin));
+    let grids = [fixed_fraction(stated.max(TOLERATED))].into_iter().chain(spins).collect();
+    let nodes = Nodes::new(grids, 1, &mut Purpose::Nodes.stream(sample.seed, 0));
+    Mixture::new(sample, events, pilot, Quadrature { points: fewest_points(sample), replica: 0, blur }, nodes)
+}
+
+fn scan(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
+    let (scale, mut rng) = (sample.typical_mass(), Purpose::Scan.stream(sample.seed, 0));
+    let evenly_spaced: Vec<_> =
+        (1..=parameters.masses).rev().map(|steps| steps as f64 * scale / 2.0).collect();
+    let target = Target { model: &blurred(sample, EVENTS_SCANNED, &evenly_spaced, FIRST_BLUR), parameters };
+
+    let spectra: Vec<_> = (0..SCAN_POINTS).map(|_| random_spectrum(scale, parameters, &mut rng)).collect();
+    let mut scanned: Vec<_> =
+        spectra.into_par_iter().map(|masses| (target.log_density(&masses), masses)).collect();
+    scanned.retain(|(height, _)| height.is_finite());
+    scanned.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let climb = |(index, (_, start)): (usize, (f64, Point))| {
+        let mut rng = Purpose::Peaks.stream(sample.seed, index);
+        Peak::near(&target, start, FIRST_STEP, &mut rng).climb(&target, rng)
+    };
+    distinct(scanned.into_par_iter().take(STARTS).enumerate().map(climb).collect())
+}
+
+fn distinct(mut peaks: Vec<Peak>) -> Vec<Peak> {
+    peaks.sort_by(|a, b| b.height.total_cmp(&a.height));
+    let mut kept: Vec<Peak> = Vec::new();
+    for peak in peaks {
+        if kept.iter().all(|higher| peak.height > higher.height - HOPELESS && !higher.overlaps(&peak)) {
+            kept.push(peak);
+        }
+    }
+    kept
+}
+
+/// Gaps near the visibles' masses, built outwards from a fixed mass or from an invisible mass of any scale.
+fn random_spectrum(scale: f64, parameters: &Parameters, rng: &mut Random) -> Point {
+    const GAPS: [f64; 2] = [0.05, 1.6];
+    const INVISIBLE_MASSES: [f64; 2] = [0.05, 10.0];
+    let mut size = |[least, most]: [f64; 2]| scale * least * (most / least).powf(rng.random());
+    let fixed = parameters.fixed_masses();
+    let anchor = fixed.iter().rposition(Option::is_some).unwrap_or(fixed.len() - 1);
+    let mut masses = Point::from_elem(fixed[anchor].unwrap_or_else(|| size(INVISIBLE_MASSES)), fixed.len());
+    for index in (0..anchor).rev() {
+        masses[index] = fixed[index].unwrap_or_else(|| masses[index + 1] + size(GAPS));
+    }
+    for index in anchor + 1..fixed.len() {
+        masses[index] = masses[index - 1] - size(GAPS);
+    }
+    masses
+}

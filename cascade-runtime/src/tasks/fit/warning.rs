@@ -1,0 +1,81 @@
+//! The caveats that come with a result.
+
+/// A caveat. It prints as a sentence that names the remedy, and is serialised as that sentence.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its fields")]
+pub enum Warning {
+    /// No spectrum allows all events.
+    RuledOut,
+    /// No allowed spectrum was found, and no proof that there is none.
+    NoSpectrumFound,
+    /// The Markov chains do not agree yet.
+    #[non_exhaustive]
+    NotConverged { effective_sample_size: f64, r_hat: f64 },
+    /// The posterior reaches the edge of the prior.
+    #[non_exhaustive]
+    Runaway { max_mass: f64, suggests_scale_free: bool },
+    /// These masses spread over much of the range that the prior gives them.
+    #[non_exhaustive]
+    NotDetermined { names: Vec<String> },
+    /// The invisible mass is compatible with zero.
+    #[non_exhaustive]
+    UpperLimitOnly { name: String, limit: f64 },
+    /// The maximum-likelihood fit of a three-stage chain.
+    NoFiniteMaximum,
+    /// The endpoint fit used massless formulas for massive visibles.
+    TreatedAsMassless,
+    /// The endpoint fit rejected every spectrum that it tried.
+    EndpointsOutOfReach,
+    /// An optimiser stopped before it had settled.
+    StillImproving,
+    /// A chain of four or more stages has fewer equations than free masses.
+    #[non_exhaustive]
+    TooFewEvents { needed: usize },
+    /// It has exactly as many.
+    NothingToSpare,
+    /// Its equations hold for more than one spectrum.
+    #[non_exhaustive]
+    SeveralSolutions { count: usize },
+    /// No spectrum was found that meets its equations, and no proof that there is none.
+    ConstraintsUnmet,
+    /// No chain is clearly the most probable.
+    CannotDecide,
+    /// These chains were neither ruled out nor weighed.
+    #[non_exhaustive]
+    Untested { topologies: Vec<&'static str> },
+    /// No chain has a result.
+    NoChainFits,
+    /// The events do not lie as perfect events of the fitted spectrum would.
+    #[non_exhaustive]
+    PoorFit { p_value: f64 },
+    /// The fit would be far better without these events, numbered from 1.
+    #[non_exhaustive]
+    RestsOnStrays { events: Vec<usize> },
+    /// A fit with effects but no background finds events that it cannot explain.
+    #[non_exhaustive]
+    Unexplained { count: usize },
+    /// A fit with effects found no spectrum that explains the events.
+    NoPeakFound,
+    /// Rounding hides this visible's mass, numbered from 1, and the roundest possible one was taken.
+    #[non_exhaustive]
+    GuessedVisibleMass { visible: usize, mass: f64 },
+    /// So many events are exact copies of earlier ones.
+    #[non_exhaustive]
+    Repeats { count: usize },
+    /// The mass of these two visibles, numbered from 1, is not distributed as the model says. `moved`
+    /// is the mass that this moves the most, with its shift in GeV and in errors.
+    #[non_exhaustive]
+    WrongShape {
+        particles: [usize; 2],
+        p_value: f64,
+        moved: Option<(String, f64, f64)>,
+        remedies: Vec<String>,
+    },
+    /// So many negative weights could not be used.
+    #[non_exhaustive]
+    NegativeWeights { count: usize },
+    /// The integral over true energies moves the masses by about this many errors.
+    #[non_exhaustive]
+    RoughIntegral { noise: f64 },
+}

@@ -1,0 +1,184 @@
+//! Which chain made the data.
+
+use super::fit::method::Method;
+use super::fit::options::{FitOptions, round_up};
+use super::fit::result::{Fit, Status};
+use super::fit::warning::Warning;
+use super::topology::Topology;
+use crate::data::counts::Counts;
+use crate::data::events::Events;
+use crate::error::Error;
+use crate::inference::prior::Prior;
+use rayon::prelude::*;
+
+/// The data decide when one chain has at least this probability.
+const DECISIVE: f64 = 0.95;
+
+/// If a chain is measured beyond the default prior, the common prior reaches this many times as far.
+const HEADROOM: f64 = 3.0;
+
+/// The chains, ranked. It prints as a table, and its [`warnings`](Self::warnings) print apart.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Identification {
+    /// The first of the ranking, unless no chain has a result.
+    pub best: Option<&'static str>,
+    /// Whether the best chain has a probability of 95%, and no chain is left untested.
+    pub decided: bool,
+    /// The number of cascades used.
+    pub events: usize,
+    /// What became of the events that were given.
+    pub counts: Counts,
+    /// The prior on the masses, which is the same for all chains.
+    pub prior: Prior,
+    /// Its upper end.
+    pub max_mass: f64,
+    /// The best first, and those that are ruled out last.
+    pub ranking: Vec<Candidate>,
+    /// What the user should know before quoting the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// One chain in the ranking.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Candidate {
+    /// Its fit, with the evidence or the proof of exclusion.
+    #[cfg_attr(feature = "serde", serde(flatten))]
+    pub fit: Fit,
+    /// Its probability, with all chains equally likely beforehand. `None` if it could not be weighed.
+    pub probability: Option<f64>,
+}
+
+/// Fits each of the chains that has the events' number of visibles, and ranks them.
+///
+/// A chain of four or more stages whose constraints hold with equations to spare comes first: it
+/// predicts the events exactly. The others, and all chains if the options have effects, are ranked by
+/// their Bayesian evidence. Widths apply to each chain from its parent down, and a spin to each
+/// chain that has an intermediate particle of that name.
+///
+/// ```
+/// use cascade_runtime::{identify, prelude::*};
+///
+/// let truth = cascade!(2+2+2);
+/// let events = truth.sample(&Spectrum::new(&[500.0, 350.0, 200.0, 100.0])?, 100, &mut seeded_rng(1))?;
+/// let ranked = identify(&[&cascade!(2+3), &cascade!(3+2), &truth], &events, &FitOptions::new())?;
+/// assert_eq!(ranked.best, Some("2+2+2"));
+/// # Ok::<(), cascade_runtime::Error>(())
+/// ```
+///
+/// # Errors
+/// If no chain suits the events, or the options choose a method other than the posterior or fix
+/// a mass that not all chains have.
+pub fn identify(
+    chains: &[&dyn Topology],
+    events: &Events,
+    options: &FitOptions,
+) -> Result<Identification, Error> {
+    let chains: Vec<_> = chains.iter().filter(|chain| chain.visibles() == events.visibles()).collect();
+    if events.visibles() == 1 {
+        return Err(Error::SingleVisible);
+    }
+    if chains.is_empty() {
+        return Err(Error::invalid(
+            "chains",
+            format!("none of those to try has {} visibles, as the events do", events.visibles()),
+        ));
+    }
+    if options.method != Method::Posterior {
+        return Err(Error::invalid(
+            "method",
+            "chains are ranked by their evidence, which needs the posterior",
+        ));
+    }
+    options.effects.check_spins_apply(&chains.iter().map(|chain| chain.mass_names()).collect::<Vec<_>>())?;
+    let fit = |chain: &dyn Topology, options: &FitOptions| {
+        chain.fit_with(
+            events,
+            &options.clone().effects(options.effects.clone().for_chain(&chain.mass_names())),
+        )
+    };
+    let fits = chains.par_iter().map(|chain| fit(**chain, options)).collect::<Result<Vec<_>, _>>()?;
+
+    // Each fit may have widened the default prior for itself, but evidences need a common one.
+    let narrowest = options.parameters(&chains[0].mass_names(), events)?.max_mass();
+    let measured_beyond = fits
+        .iter()
+        .filter(|fit| matches!(fit.status, Status::Ok | Status::PoorFit) && fit.max_mass > narrowest);
+    let reaches = measured_beyond
+        .filter_map(|fit| Some(round_up(HEADROOM * fit.masses[0].interval95?[1]).min(fit.max_mass)));
+    let max_mass = reaches.fold(narrowest, f64::max);
+    let common = options.clone().max_mass(max_mass);
+    let refit = |(chain, first): (&&&dyn Topology, Fit)| match first.max_mass == max_mass
+        || (first.status == Status::RuledOut && first.max_mass > max_mass)
+    {
+        true => Ok(first),
+        false => fit(**chain, &common),
+    };
+    let fits = chains.par_iter().zip(fits).map(refit).collect::<Result<_, _>>()?;
+    Ok(rank(fits, max_mass))
+}
+
+impl Identification {
+    /// Takes in the counts of the step that supplied the cascades, here and in each chain's fit.
+    pub fn include_counts(&mut self, earlier: &Counts) {
+        self.counts.include(earlier);
+        self.ranking.iter_mut().for_each(|candidate| candidate.fit.counts.include(earlier));
+    }
+}
+
+/// The number of masses, for a chain whose constraints hold with equations to spare.
+fn exactness(fit: &Fit) -> usize {
+    if fit.spare_equations() > 0 { fit.masses.len() } else { 0 }
+}
+
+fn rank(mut fits: Vec<Fit>, max_mass: f64) -> Identification {
+    let standing = |fit: &Fit| {
+        (exactness(fit), fit.log_evidence.unwrap_or(f64::NEG_INFINITY), fit.status != Status::RuledOut)
+    };
+    fits.sort_by(|a, b| standing(b).partial_cmp(&standing(a)).unwrap_or(std::cmp::Ordering::Equal));
+    let (top_exactness, top_evidence, _) = standing(&fits[0]);
+    let weight = |fit: &Fit| match (exactness(fit), fit.log_evidence) {
+        _ if fit.status == Status::RuledOut => Some(0.0),
+        (0, None) => None,
+        (0, Some(log)) if top_exactness == 0 => Some((log - top_evidence).exp()),
+        (own, _) => Some(f64::from(own == top_exactness)),
+    };
+    let total = fits.iter().filter_map(weight).sum::<f64>().max(1.0);
+    let ranking: Vec<_> = fits
+        .into_iter()
+        .map(|fit| Candidate { probability: weight(&fit).map(|it| it / total), fit })
+        .collect();
+
+    let mut warnings = Vec::new();
+    let untested: Vec<_> =
+        ranking.iter().filter(|it| it.probability.is_none()).map(|it| it.fit.topology).collect();
+    let winner = Some(&ranking[0]).filter(|first| first.probability.is_some_and(|it| it > 0.0));
+    let decided = untested.is_empty() && winner.is_some_and(|first| first.probability >= Some(DECISIVE));
+    match winner {
+        Some(first) => {
+            warnings.extend((!decided).then_some(Warning::CannotDecide));
+            warnings.extend(first.fit.warnings.iter().cloned());
+        }
+        None => {
+            warnings.push(Warning::NoChainFits);
+            let own = ranking[0].fit.warnings.iter();
+            warnings.extend(own.filter(|warning| matches!(warning, Warning::Repeats { .. })).cloned());
+        }
+    }
+    if !untested.is_empty() {
+        warnings.push(Warning::Untested { topologies: untested });
+    }
+    Identification {
+        best: winner.map(|first| first.fit.topology),
+        decided,
+        events: ranking[0].fit.events,
+        counts: ranking[0].fit.counts.clone(),
+        prior: ranking[0].fit.prior,
+        max_mass,
+        ranking,
+        warnings,
+    }
+}
