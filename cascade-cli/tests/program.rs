@@ -51,6 +51,15 @@ fn a_fit_prints_the_promised_keys() {
 }
 
 #[test]
+fn a_poor_fit_gives_masses_and_names_flags_that_mend_it() {
+    let tops = "fit 2+2 tests/data/madgraph/ttbar.lhe.gz --chain 6,24,12/14 --fix Y=80.4,M2=0 --widths 1.5,2,0 --draws 100";
+    let poor = json_of(tops, 0);
+    assert!(poor["status"] == "poor_fit" && poor["masses"][0]["value"].is_number());
+    assert!(poor["warnings"][1].as_str().unwrap().contains("try --spin Y=1 for"), "{poor}");
+    assert_eq!(json_of(&format!("{tops} --spin Y=1"), 0)["status"], "ok");
+}
+
+#[test]
 fn a_wrong_chain_gives_no_result() {
     assert_eq!(json_of(&format!("fit 3+2+2 {EXAMPLE}"), 1)["status"], "ruled_out");
 }
@@ -88,6 +97,10 @@ fn bad_input_is_explained_on_standard_error_with_code_2() {
         ("fit 2+3 missing.csv", "missing.csv"),
         ("fit 2+3 LICENSE-MIT", "no header"),
         ("density 2+2+2+2 examples/gluino.csv --masses 5,4,3,2,1", "no finite density"),
+        ("fit 2+2+3 examples/gluino.csv --spin Y=3/2", "1/2 or 1"),
+        ("fit 2+2+3 examples/gluino.csv --angular Y", "NAME=W,W"),
+        ("sample 2+2 --masses 5,3,1 --spin Y=1", "its weights with --angular"),
+        ("sample 2+2 --masses 5,3,1 --background fit", "--background 0.2"),
         ("sample 2+2 --masses 5,nan,1", "finite"),
         ("sample 2+2 --masses 5,3,1 -n 99999999999999999", "memory"),
         ("sample 2+2 --masses 5,3,1 -o no/such/folder.csv", "cannot write"),

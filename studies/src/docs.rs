@@ -11,7 +11,7 @@ pub struct Docs {
 
 impl Docs {
     /// How many of a full run's toys to run.
-    pub fn share_of(&self, full: u64) -> u64 {
+    pub fn part_of(&self, full: u64) -> u64 {
         ((full as f64 * self.effort) as u64).max(2)
     }
 
@@ -49,6 +49,6 @@ pub fn plus_minus(mean: f64, spread: f64) -> String {
     format!("{mean:.places$} ± {spread:.places$}")
 }
 
-pub fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
+pub fn percent(fraction: f64) -> String {
+    format!("{:.1}%", 100.0 * fraction)
 }

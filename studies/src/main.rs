@@ -1,8 +1,11 @@
 //! The long studies behind the figures in `docs/`. Each rewrites its tables and plots there.
 
+mod case;
 mod docs;
 mod imperfect;
 mod paper;
+mod priors;
+mod shape;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
@@ -20,7 +23,7 @@ struct Arguments {
     #[arg(long, default_value = "docs")]
     docs: PathBuf,
 
-    /// The share of the toys to run, for a quick look
+    /// The fraction of the toys to run, for a quick look
     #[arg(long, default_value_t = 1.0)]
     effort: f64,
 }
@@ -41,6 +44,16 @@ enum Part {
     Effects,
     /// What a wrong model of them does
     Mismodelling,
+    /// Massive visibles, and resolution that depends on the energy
+    Frames,
+    /// Posteriors with resolution, beside those of a separate program
+    Reference,
+    /// Toys with spin and cuts
+    Shape,
+    /// MadGraph's events
+    Madgraph,
+    /// Small samples under both priors
+    Priors,
 }
 
 impl Part {
@@ -54,6 +67,11 @@ impl Part {
             Self::Topology => paper::topology::run(docs),
             Self::Effects => imperfect::effects(docs),
             Self::Mismodelling => imperfect::mismodelling(docs),
+            Self::Frames => imperfect::frames(docs),
+            Self::Reference => shape::reference(docs),
+            Self::Shape => shape::toys(docs),
+            Self::Madgraph => shape::madgraph(docs),
+            Self::Priors => priors::run(docs),
             Self::Boundary => paper::boundary::run(docs),
         }
     }
@@ -75,7 +93,7 @@ mod tests {
         let (folder, published) =
             (tempfile::tempdir().unwrap(), PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../docs"));
         for (name, parts) in
-            [("paper.md", &[Part::Paper][..]), ("imperfect-data.md", &[Part::Effects, Part::Mismodelling])]
+            [("paper.md", &[Part::Paper][..]), ("imperfect-data.md", &[Part::Effects, Part::Mismodelling, Part::Frames, Part::Reference]), ("spin-and-shape.md", &[Part::Shape, Part::Madgraph]), ("few-events.md", &[Part::Priors])]
         {
             let page = fs::read_to_string(published.join(name)).unwrap();
             fs::write(folder.path().join(name), &page).unwrap();

@@ -1,5 +1,6 @@
 use cascade_codegen::DecayGraph;
 use cascade_runtime::prelude::*;
+use cascade_tests::{assert_close, ladder, toy};
 use std::process::Command;
 
 const PAPER: [&str; 7] = ["3+2", "2+3", "2+2+2", "3+3", "3+2+2", "2+3+2", "2+2+3"];
@@ -58,6 +59,24 @@ fn every_chain_of_three_stages_and_five_daughters_is_derived() {
         if stages.len() > 1 {
             assert!(graph(&stages.join("+")).rust().contains("fn margin"), "{stages:?}");
         }
+    }
+}
+
+#[test]
+fn the_skeleton_factor_is_the_margin_times_the_printed_factor_for_every_chain() {
+    for chain in cascade_topologies::all() {
+        let (derived, truth) = (chain.derived(), ladder(*chain));
+        let cone = derived.cone.as_ref().unwrap();
+        // Away from the truth, where the margin of a long chain vanishes.
+        let masses: Vec<_> = truth.iter().map(|mass| mass.powf(1.02)).collect();
+        let mut parameters = [0.0; 6];
+        (cone.parameters)(&masses, &mut parameters);
+        for event in toy(*chain, &truth, 5.0, 20, 1).iter() {
+            let (invariants, margin) = (derived.invariants_of(event), (cone.margin)(&derived.cone_of(event, 1.0), &parameters));
+            let from_the_cone = margin * (cone.skeleton_per_margin)(&invariants);
+            assert_close(from_the_cone, (cone.skeleton)(&invariants, &masses), 1e-6, chain.name());
+        }
+        assert!(chain.text().contains(" · K\n") && chain.latex().contains(r"\cdot K$"), "{}", chain.name());
     }
 }
 

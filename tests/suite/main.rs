@@ -5,8 +5,10 @@ mod compiler;
 mod endpoints;
 mod fit;
 mod fuzz;
+mod generators;
 mod identify;
 mod imperfect;
+mod layers;
 mod layouts;
 mod likelihood;
 mod long_chains;
@@ -14,8 +16,10 @@ mod paper_tables;
 mod public_files;
 mod records;
 mod sampler;
+mod spin_and_shape;
 mod study;
 mod tables;
+mod weights;
 
 /// Property tests that draw the same cases on every run.
 fn seeded(cases: u32) -> proptest::test_runner::Config {

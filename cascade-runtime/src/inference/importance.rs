@@ -4,7 +4,7 @@
 use super::posterior::{Evidence, Posterior};
 use super::proposal::Proposal;
 use super::target::Target;
-use crate::numeric::point::Point;
+use crate::numeric::point::{Point, centre, shift};
 use crate::numeric::random::{Purpose, Quasirandom, Random, resample};
 use crate::numeric::statistics::{effective_count, log_sum, probabilities};
 use rand::seq::SliceRandom;
@@ -16,8 +16,11 @@ const DRAWS_PER_PARAMETER: usize = 20;
 /// Weights are flattened until they are worth this fraction of the draws, so that the next proposal can be fitted.
 const LEAST_EFFICIENCY: f64 = 0.25;
 
+/// That further step, as a multiple of the last.
+const ANTICIPATION: f64 = 1.5;
+
 /// If the proposal has not met the posterior after so many rounds, a walk will do better.
-const MAX_ROUNDS: usize = 16;
+const MAX_ROUNDS: usize = 12;
 
 /// Likewise if the final draws are worth less than this fraction.
 const HOPELESS_EFFICIENCY: f64 = 0.06;
@@ -73,31 +76,49 @@ impl Batch {
     }
 }
 
-/// Moves an outline onto the posterior, and gives it with its mean log-density.
-pub(super) fn adapt(target: &Target, outline: &[Point], rng: &mut Random) -> Option<(Vec<Point>, f64)> {
-    let free = &target.parameters.free;
-    let (count, mut outline) = (DRAWS_PER_PARAMETER * (free.len() + 2), outline.to_vec());
-    for _ in 0..MAX_ROUNDS {
-        let mut batch = Batch::new();
-        batch.fill(target, &Proposal::fit(target, &outline)?, Quasirandom::new(rng), count);
-        let mut powers = (0..40).map(|steps| 0.7_f64.powi(steps));
-        let power = powers.find(|&power| batch.worth(power) >= LEAST_EFFICIENCY * count as f64)?;
-        let picks = batch.resampled(power, 2 * count, free[0], rng);
-        outline = batch.picked(&picks);
-        if power == 1.0 {
-            return Some((
-                outline,
-                picks.iter().map(|&pick| batch.log_densities[pick]).sum::<f64>() / picks.len() as f64,
-            ));
+/// An outline that was moved towards the posterior.
+pub(super) struct Adapted {
+    pub points: Vec<Point>,
+    /// Their mean log-density.
+    pub height: f64,
+    pub has_arrived: bool,
+}
+
+/// None if too few of the first draws are possible.
+pub(super) fn adapt(target: &Target, outline: &[Point], rng: &mut Random) -> Option<Adapted> {
+    let (mut outline, mut adapted) = (outline.to_vec(), None);
+    for round in 0..MAX_ROUNDS {
+        let Some(next) = adapt_once(target, &outline, rng) else { break };
+        if next.has_arrived {
+            trace!("  adapted in {round}"); // TRACE
+            return Some(next);
         }
+        // On a slope the outline would shrink and stall, so half of it goes a step further.
+        let mut step = centre(&next.points);
+        shift(&mut step, -1.0, &centre(&outline));
+        outline.clone_from(&next.points);
+        outline.iter_mut().step_by(2).for_each(|point| shift(point, ANTICIPATION, &step));
+        outline.retain(|point| target.parameters.contains(point));
+        adapted = Some(next);
     }
-    None
+    adapted
+}
+
+fn adapt_once(target: &Target, outline: &[Point], rng: &mut Random) -> Option<Adapted> {
+    let free = &target.parameters.free;
+    let (count, mut batch) = (DRAWS_PER_PARAMETER * (free.len() + 2), Batch::new());
+    batch.fill(target, &Proposal::fit(target, outline)?, Quasirandom::new(rng), count);
+    let mut powers = (0..40).map(|steps| 0.7_f64.powi(steps));
+    let power = powers.find(|&power| batch.worth(power) >= LEAST_EFFICIENCY * count as f64)?;
+    let picks = batch.resampled(power, 2 * count, free[0], rng);
+    let height = picks.iter().map(|&pick| batch.log_densities[pick]).sum::<f64>() / picks.len() as f64;
+    Some(Adapted { points: batch.picked(&picks), height, has_arrived: power == 1.0 })
 }
 
 /// Draws worth at least `wanted`, or None if the proposal fits too badly.
 pub(crate) fn sample(target: &Target, outline: &[Point], wanted: usize, seed: u64) -> Option<Posterior> {
     let (mut rng, along) = (Purpose::Importance.stream(seed, 0), target.parameters.free[0]);
-    let (outline, _) = adapt(target, outline, &mut rng)?;
+    let outline = adapt(target, outline, &mut rng).filter(|adapted| adapted.has_arrived)?.points;
 
     // A trial run fits the proposal better, and shows how many draws it will take.
     let mut trial = Batch::new();
@@ -111,6 +132,7 @@ pub(crate) fn sample(target: &Target, outline: &[Point], wanted: usize, seed: u6
     let worth = loop {
         batch.fill(target, &proposal, sequence, count);
         let worth = batch.worth(1.0);
+trace!("is {count} worth {worth:.0}"); // TRACE
         if worth >= wanted as f64 {
             break worth;
         }

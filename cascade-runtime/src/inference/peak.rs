@@ -1,6 +1,6 @@
 //! The climb to a peak, and the cloud of points at its top.
 
-use super::importance::adapt;
+use super::importance::{Adapted, adapt};
 use super::target::Target;
 use super::walker::{Guide, Moves, Walker};
 use crate::model::interface::Boundary;
@@ -55,10 +55,23 @@ impl Peak {
     /// The peak of another target that is reached from here.
     pub fn climb(&self, target: &Target, mut rng: Random) -> Self {
         if target.model.boundary() == Boundary::Smooth
-            && let Some((points, height)) = adapt(target, &self.points, &mut rng)
+            && let Some(Adapted { points, height, has_arrived: true }) = adapt(target, &self.points, &mut rng)
         {
             return Self { points, height };
         }
+        self.walk(target, rng)
+    }
+
+    /// As [`climb`](Self::climb) on a smooth target, but content with coming nearer.
+    pub fn approach(&self, target: &Target, mut rng: Random) -> Self {
+        match adapt(target, &self.points, &mut rng) {
+            Some(Adapted { points, height, .. }) => Self { points, height },
+            None => self.walk(target, rng),
+        }
+    }
+
+    fn walk(&self, target: &Target, rng: Random) -> Self {
+trace!("  walk"); // TRACE
         match self.best(target) {
             Some(start) => Self::walked_by(&mut Walker::new(target, start, rng), target, &self.points),
             None => Self::around(self.points.clone()),

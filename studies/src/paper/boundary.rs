@@ -28,7 +28,7 @@ const BATCHES: u64 = 8;
 
 pub fn run(docs: &Docs) -> Result<()> {
     let (mut panels, mut rows) = (Vec::new(), Vec::new());
-    let count = docs.share_of(400_000) as usize;
+    let count = docs.part_of(400_000) as usize;
     let cases: [(&dyn Topology, _, _, _); 2] =
         [(&cascade!(4), "four", "volume", ["-0.5", "-0.5"]), (&cascade!(5), "five", "area", ["-1", "0"])];
     for (chain, bodies, room_name, expected) in cases {

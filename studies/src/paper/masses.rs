@@ -13,7 +13,7 @@ const LETTERS: [&str; 4] = ["α", "β", "γ", "δ"];
 pub fn run(docs: &Docs) -> Result<()> {
     let (mut results, mut quality) = (Vec::new(), Vec::new());
     for (number, benchmark) in (1..).zip(&BENCHMARKS) {
-        let studies = METHODS.map(|method| benchmark.study(method, 100, docs.share_of(1000)));
+        let studies = METHODS.map(|method| benchmark.study(method, 100, docs.part_of(1000)));
         let studies = studies.into_iter().collect::<Result<Vec<_>>>()?;
         results.extend(result_rows(benchmark, &studies));
         quality.extend(

@@ -17,7 +17,7 @@ pub fn run(docs: &Docs) -> Result<()> {
     for (benchmark, colour) in BENCHMARKS.iter().zip(COLOURS) {
         let (mut points, mut failed) = (Vec::new(), 0);
         for size in SIZES {
-            let study = benchmark.study(Method::Posterior, size, docs.share_of(100))?;
+            let study = benchmark.study(Method::Posterior, size, docs.part_of(100))?;
             points.push((size as f64, study.masses[study.masses.len() - 1].rms_error));
             failed += study.failed;
         }

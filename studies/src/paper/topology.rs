@@ -12,7 +12,7 @@ use rayon::prelude::*;
 const DRAWS: usize = 300;
 
 /// The paper's spectrum for a chain. Where it gives none, the one it gives for as many masses.
-fn masses(chain: &dyn Topology) -> &'static [f64] {
+pub fn masses(chain: &dyn Topology) -> &'static [f64] {
     match chain.stages() {
         1 => &[500.0, 100.0],
         2 if chain.name() == "3+3" => &[500.0, 300.0, 100.0],
@@ -29,10 +29,10 @@ fn toys<T: Send>(
 ) -> Result<Vec<T>> {
     let spectrum = Spectrum::new(masses(truth))?;
     let toy = |seed| analyse(&truth.sample(&spectrum, 100, &mut seeded_rng(seed))?);
-    (0..docs.share_of(100)).into_par_iter().map(toy).collect()
+    (0..docs.part_of(100)).into_par_iter().map(toy).collect()
 }
 
-fn with_visibles(count: usize) -> Vec<&'static dyn Topology> {
+pub fn with_visibles(count: usize) -> Vec<&'static dyn Topology> {
     cascade_topologies::all().iter().copied().filter(|chain| chain.visibles() == count).collect()
 }
 

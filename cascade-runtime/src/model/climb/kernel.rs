@@ -28,13 +28,17 @@ struct Ascent<'a, S: Simd> {
     /// M² and MΓ of Y_0, Y_1, …
     poles: [f64; MAX_MASSES],
     half_widths: [f64; MAX_MASSES],
-    cauchy_norm: f64,
+    cauchy_height: f64,
     has_widths: bool,
     block: &'a [Packed],
     /// The steps so far.
     steps: [Step<S>; MAX_MASSES],
     components: Vec<f64x8<S>>,
     sums: Vec<f64x8<S>>,
+    /// The arguments and the results of the derived decay angles.
+    products: [Packed; 2 * MAX_MASSES],
+    squares: [Packed; MAX_MASSES],
+    cosines: [Packed; MAX_MASSES],
 }
 
 /// Fills in the components of each arrangement's density, without the volume factor.
@@ -55,12 +59,15 @@ pub(super) fn integrate<S: Simd>(
         levels,
         poles: [0.0; MAX_MASSES],
         half_widths: [0.0; MAX_MASSES],
-        cauchy_norm: 2.0 * BREIT_WIGNER_REACH.atan(),
+        cauchy_height: 0.5 / BREIT_WIGNER_REACH.atan(),
         has_widths: sample.effects.has_widths(),
         block: &[],
-        steps: [Step { scale: zero, parent: zero, product: zero, weight: zero }; MAX_MASSES],
+        steps: [Step { scale: zero, ratio: zero, parent: zero, product: zero, weight: zero }; MAX_MASSES],
         components: vec![zero; components],
         sums: vec![zero; components],
+        products: Default::default(),
+        squares: Default::default(),
+        cosines: Default::default(),
     };
     for (height, (heavy, mass)) in masses.iter().enumerate().rev().enumerate() {
         ascent.poles[height] = mass * mass;
@@ -118,7 +125,7 @@ impl<S: Simd> Ascent<'_, S> {
             LineKind::Mass => (self.splat(pole), self.splat(half_width)),
         };
         let (heir, own) = (self.square(level), self.gram(level, level));
-        Line { kind, visibles, heir, own, parent, width, cauchy_norm: self.cauchy_norm }
+        Line { kind, visibles, heir, own, parent, width, cauchy_height: self.cauchy_height }
     }
 
     /// The lowest two levels.
@@ -127,8 +134,8 @@ impl<S: Simd> Ascent<'_, S> {
         // V_0·q is least when the two move together.
         let (line, own, invisible) = (self.line(0), self.gram(0, 0), self.poles[0]);
         let allowed = [
-            line.integral(line.deviation((own * invisible).sqrt())),
-            line.integral(self.splat(line.reach())),
+            line.integral((own * invisible).sqrt()),
+            self.splat(line.whole_integral()),
         ];
         let lowest = line.draw(allowed, self.drawn(0, UNIFORM));
         self.steps[0] = lowest;
@@ -136,7 +143,7 @@ impl<S: Simd> Ascent<'_, S> {
         let radius = (lowest.product * lowest.product - own * invisible).sqrt();
         let weight = self.block[0].load(self.simd) * lowest.weight;
         if self.levels.len() == 1 {
-            return self.add(weight * radius / (lowest.scale * own));
+            return self.add(weight * radius * lowest.ratio / own);
         }
 
         // On the sphere V_1·Y_1 is flat between two ends, at which Y_1 lies in the plane of V_0 and V_1.
@@ -145,10 +152,10 @@ impl<S: Simd> Ascent<'_, S> {
         let least = (lowest.parent * area * area + along_lowest * along_lowest * self.gram(1, 1)) / far;
         let most = far / own.max(NEARLY_MASSLESS);
         let line = self.line(1);
-        let allowed = [line.integral(line.deviation(least)), line.integral(line.deviation(most))];
+        let allowed = [line.integral(least), line.integral(most)];
         let second = line.draw(allowed, self.drawn(1, UNIFORM));
         self.steps[1] = second;
-        let weight = weight * second.weight / (lowest.scale * second.scale);
+        let weight = weight * second.weight * lowest.ratio * second.ratio;
         if self.levels.len() == 2 {
             return self.add(weight);
         }
@@ -175,8 +182,8 @@ impl<S: Simd> Ascent<'_, S> {
         let (centre, amplitude) = (self.product_in_plane(2, along_lowest), rho * self.component(2, 2));
         let line = self.line(2);
         let allowed = [
-            line.integral(line.deviation(centre - amplitude)),
-            line.integral(line.deviation(centre + amplitude)),
+            line.integral(centre - amplitude),
+            line.integral(centre + amplitude),
         ];
         if (weight * (allowed[1] - allowed[0])).simd_gt(0.0).all_false() {
             return;
@@ -190,7 +197,7 @@ impl<S: Simd> Ascent<'_, S> {
 
             let cosine_part = third.product - centre;
             let sine_part = ((amplitude - cosine_part) * (amplitude + cosine_part)).sqrt();
-            let weight = weight * third.weight * pace / (third.scale * sine_part);
+            let weight = weight * third.weight * pace * third.ratio / sine_part;
             // Only a higher level tells the two signs of φ apart.
             let signs: &[f64] = if self.levels.len() == 3 { &[1.0] } else { &[1.0, -1.0] };
             for &sign in signs {
@@ -226,8 +233,9 @@ impl<S: Simd> Ascent<'_, S> {
         if self.sample.basis.is_isotropic() {
             self.sums[0] += counts.select(weight, zero);
         } else if counts.any_true() {
+            self.work_out_cosines();
             let mut cosines = [zero; MAX_MASSES];
-            for (cosine, packed) in cosines.iter_mut().zip(&self.cosines()).take(self.levels.len() - 1) {
+            for (cosine, packed) in cosines.iter_mut().zip(&self.cosines).take(self.levels.len() - 1) {
                 let value = packed.load(self.simd);
                 *cosine = value.is_finite().select(value.max(-1.0).min(1.0), zero);
             }
@@ -259,21 +267,17 @@ impl<S: Simd> Ascent<'_, S> {
 
     /// The derived formulas count stages and masses from the parent down.
     #[inline(always)]
-    fn cosines(&self) -> [Packed; MAX_MASSES] {
-        let (mut products, mut squares) =
-            ([Packed::default(); 2 * MAX_MASSES], [Packed::default(); MAX_MASSES]);
-        squares[self.levels.len()].0 = self.square(0).to_array();
+    fn work_out_cosines(&mut self) {
+        self.squares[self.levels.len()].0 = self.square(0).to_array();
         for (level, &Level { stage, .. }) in self.levels.iter().enumerate() {
             let Step { scale, parent, .. } = self.steps[level];
-            squares[stage].0 = parent.to_array();
-            products[2 * stage].0 = (self.gram(level, level) * scale * scale).to_array();
+            self.squares[stage].0 = parent.to_array();
+            self.products[2 * stage].0 = (self.gram(level, level) * scale * scale).to_array();
             if level > 0 {
-                products[2 * stage + 1].0 =
+                self.products[2 * stage + 1].0 =
                     (self.gram(level, level - 1) * scale * self.steps[level - 1].scale).to_array();
             }
         }
-        let mut cosines = [Packed::default(); MAX_MASSES];
-        (self.sample.chain.packed_decay_cosines)(&products, &squares, &mut cosines);
-        cosines
+        (self.sample.chain.packed_decay_cosines)(&self.products, &self.squares, &mut self.cosines);
     }
 }

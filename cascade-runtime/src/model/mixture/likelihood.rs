@@ -6,7 +6,7 @@ use crate::model::interface::{Boundary, Model};
 use crate::model::nuisance::nodes::{Node, Nodes};
 use crate::model::nuisance::sums::sums_of_logs;
 use crate::model::sample::Sample;
-use crate::model::shape::tilt::{Expansion, Shape, Tilt};
+use crate::model::shape::tilt::{Shape, Tilt, Tilted};
 use crate::numeric::point::dot;
 use crate::numeric::statistics::log_sum;
 use fearless_simd::Level;
@@ -51,60 +51,39 @@ impl<'a> Mixture<'a> {
     /// ln of each node's weight times its likelihood, given the signal's ratios at these masses.
     pub(super) fn node_logs(&self, masses: &[f64], ratios: &[f64]) -> Vec<f64> {
         let nodes = &self.nodes.nodes;
-        let Some(shape) = &self.shape else { return self.weighted_sums(nodes.iter(), ratios, |_| 1.0) };
+        let Some(shape) = &self.shape else {
+            let mut factors = Vec::new();
+            for Node { fraction, coefficients, .. } in nodes {
+                factors.push(*fraction);
+                factors.extend(coefficients.iter().map(|coefficient| (1.0 - fraction) * coefficient));
+            }
+            let sums = sums_of_logs(Level::new(), &factors, self.sample.basis.components(), ratios, &self.weights);
+            return sums.into_iter().zip(nodes).map(|(sum, node)| sum + node.log_weight).collect();
+        };
         let mut logs = vec![f64::NEG_INFINITY; nodes.len()];
         for tilt in &shape.tilts {
-            let Some(expansion) = shape.at(tilt, masses) else { break };
-            for (&node, log) in tilt.nodes.iter().zip(self.tilted_logs(tilt, &expansion, ratios)) {
+            let Some(tilted) = shape.at(tilt, masses) else { break };
+            for (&node, log) in tilt.nodes.iter().zip(self.tilted_logs(tilt, &tilted, ratios)) {
                 logs[node] = if log.is_finite() { log } else { f64::NEG_INFINITY };
             }
         }
         logs
     }
 
-    /// `norm` gives what a node's signal must be divided by.
-    fn weighted_sums<'n>(
-        &self,
-        nodes: impl Iterator<Item = &'n Node> + Clone,
-        ratios: &[f64],
-        norm: impl Fn(&[f64]) -> f64,
-    ) -> Vec<f64> {
-        let mut factors = Vec::new();
-        for Node { fraction, coefficients, .. } in nodes.clone() {
-            let signal = (1.0 - fraction) / norm(coefficients);
-            factors.push(*fraction);
-            factors.extend(coefficients.iter().map(|coefficient| signal * coefficient));
-        }
-        let mut sums =
-            sums_of_logs(Level::new(), &factors, self.sample.basis.components(), ratios, &self.weights);
-        sums.iter_mut().zip(nodes).for_each(|(sum, node)| *sum += node.log_weight);
-        sums
-    }
-
-    fn tilted_logs(&self, tilt: &Tilt, expansion: &Expansion, ratios: &[f64]) -> Vec<f64> {
-        let components = self.sample.basis.components();
-        let mut ratios = ratios.to_vec();
-        for (event, factor) in ratios.chunks_mut(components).zip(&tilt.factors) {
-            event.iter_mut().for_each(|ratio| *ratio *= factor);
-        }
+    /// The same for the nodes of one tilt.
+    fn tilted_logs(&self, tilt: &Tilt, tilted: &Tilted, ratios: &[f64]) -> Vec<f64> {
+        let events = ratios.chunks(tilt.coefficients.len()).zip(tilted.factors());
+        let ratios: Vec<_> = events.map(|(ratios, factor)| factor * dot(ratios, &tilt.coefficients)).collect();
         let nodes = tilt.nodes.iter().map(|&node| &self.nodes.nodes[node]);
-        let sums = self.weighted_sums(nodes.clone(), &ratios, |coefficients| expansion.norm(coefficients));
+        let factors: Vec<_> = nodes.clone().flat_map(|node| [node.fraction, 1.0 - node.fraction]).collect();
+        let sums = sums_of_logs(Level::new(), &factors, 1, &ratios, &self.weights);
 
-        // How far each event counts as signal is judged at the best of these nodes.
+        // How far each event counts as signal is judged at the best fraction.
         let best = sums.iter().zip(nodes.clone()).max_by(|a, b| a.0.total_cmp(b.0));
-        let Some((_, best)) = best else { return sums };
-        let norm = expansion.norm(&best.coefficients);
-        let as_signal = |(event, ratios): (usize, &[f64])| {
-            self.sample.weight(event)
-                * signal_probability(best.fraction, dot(ratios, &best.coefficients) / norm)
-        };
-        let signal = DVector::from_vec(ratios.chunks(components).enumerate().map(as_signal).collect());
-        let gain = expansion.gain(&signal);
-        let total = |(sum, node): (f64, &Node)| match expansion.norm(&node.coefficients) > 0.0 {
-            true => sum + gain(&node.coefficients),
-            false => f64::NEG_INFINITY,
-        };
-        sums.into_iter().zip(nodes).map(total).collect()
+        let fraction = best.map_or(0.0, |(_, node)| node.fraction);
+        let as_signal = |event: usize, _| self.sample.weight(event) * signal_probability(fraction, ratios[event]);
+        let gain = tilted.gain(&DVector::from_fn(ratios.len(), as_signal));
+        sums.into_iter().zip(nodes).map(|(sum, node)| sum + node.log_weight + gain).collect()
     }
 }
 

@@ -81,8 +81,7 @@ fn shape_factors(mixture: &Mixture, masses: &[f64], nodes: &[f64]) -> Vec<f64> {
         let probability = |members: &[usize]| members.iter().map(|&node| nodes[node]).sum::<f64>();
         let tilt =
             shape.tilts.iter().max_by(|a, b| probability(&a.nodes).total_cmp(&probability(&b.nodes)))?;
-        let norm = shape.at(tilt, masses)?.norm(&mixture.nodes.nodes[tilt.anchor].coefficients);
-        Some(tilt.factors.iter().map(|factor| factor / norm).collect())
+        Some(shape.at(tilt, masses)?.factors().collect())
     });
     factors.unwrap_or_default()
 }

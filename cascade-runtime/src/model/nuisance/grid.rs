@@ -51,10 +51,6 @@ fn weights_of(spin: Spin, weights: &[f64], largest: Spin, prior: f64) -> Value {
     Value { prior, location: largest.coefficients(&reported).into(), reported: reported.into(), spin }
 }
 
-pub(crate) fn isotropic(largest: Spin) -> Grid {
-    vec![weights_of(Spin::Zero, &[1.0], largest, 1.0)]
-}
-
 /// Each spin up to the largest is equally likely. Chiral couplings put weights at exactly zero, so
 /// each face of a spin's simplex, each set of weights that are not zero, is equally likely too.
 pub(crate) fn fitted_weights(largest: Spin, events: usize, rng: &mut Random) -> Grid {

@@ -6,7 +6,7 @@
 use super::grid::{Grid, Value};
 use crate::numeric::point::{Point, shift};
 use crate::numeric::random::{Quasirandom, Random};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// This fraction of a grid's draws follows its prior, so that no value is out of reach.
 const FROM_THE_PRIOR: f64 = 0.1;
@@ -34,20 +34,27 @@ pub(crate) struct Node {
     pub coefficients: Vec<f64>,
 }
 
+/// The most nodes, and the most sets of angular weights among them.
+#[derive(Clone, Copy)]
+pub(crate) struct Size {
+    pub nodes: usize,
+    pub angular: usize,
+}
+
 pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
 }
 
 impl Nodes {
-    /// At most `count` nodes, over the whole prior.
-    pub fn new(grids: Vec<Grid>, count: usize, rng: &mut Random) -> Self {
+    /// Over the whole prior.
+    pub fn new(grids: Vec<Grid>, size: Size, rng: &mut Random) -> Self {
         let priors: Vec<_> =
             grids.iter().map(|grid| grid.iter().map(|value| value.prior).collect()).collect();
-        Self { nodes: draw(&grids, &priors, count, rng), reaches: vec![1.0; grids.len()], grids }
+        Self { nodes: draw(&grids, &priors, size, rng), reaches: vec![1.0; grids.len()], grids }
     }
 
     /// New nodes, given the posterior probability of each of these.
-    pub fn focused(&self, posterior: &[f64], count: usize, rng: &mut Random) -> Self {
+    pub fn focused(&self, posterior: &[f64], size: Size, rng: &mut Random) -> Self {
         let (mut reaches, mut chances) = (Vec::new(), Vec::new());
         for (index, grid) in self.grids.iter().enumerate() {
             let marginal = self.marginal(index, posterior);
@@ -72,7 +79,7 @@ impl Nodes {
             chances.push(grid.iter().map(chance).collect());
             reaches.push(reach);
         }
-        Self { nodes: draw(&self.grids, &chances, count, rng), reaches, grids: self.grids.clone() }
+        Self { nodes: draw(&self.grids, &chances, size, rng), reaches, grids: self.grids.clone() }
     }
 
     /// The probability of each value of one grid, given that of each node.
@@ -96,33 +103,41 @@ impl Nodes {
 }
 
 /// `chances` are those of each grid's values, and add up to 1.
-fn draw(grids: &[Grid], chances: &[Vec<f64>], count: usize, rng: &mut Random) -> Vec<Node> {
-    if grids.iter().map(|grid| grid.len() as f64).product::<f64>() <= count as f64 {
+fn draw(grids: &[Grid], chances: &[Vec<f64>], size: Size, rng: &mut Random) -> Vec<Node> {
+    let angular: f64 = grids[1..].iter().map(|grid| grid.len() as f64).product();
+    if angular <= size.angular as f64 && (angular == 1.0 || angular * grids[0].len() as f64 <= size.nodes as f64) {
         return all_picks(grids).into_iter().map(|picks| node(grids, picks, 1.0)).collect();
     }
-    let running_sum = |chances: &Vec<f64>| {
-        let mut sum = 0.0;
-        let add = |chance: &f64| {
-            sum += chance;
-            sum
-        };
-        chances.iter().map(add).collect::<Vec<_>>()
-    };
-    let (sums, sequence): (Vec<_>, _) = (chances.iter().map(running_sum).collect(), Quasirandom::new(rng));
-    let mut drawn = BTreeMap::<Vec<usize>, f64>::new();
-    for index in 0..count {
+    let (sums, sequence): (Vec<_>, _) = (chances.iter().map(|it| running_sums(it)).collect(), Quasirandom::new(rng));
+    let picks_of = |index: usize| {
         let mut uniform = sequence.point(index);
-        let pick = |sums: &Vec<f64>| {
+        let mut pick = |sums: &Vec<f64>| {
             let level = uniform();
             sums[..sums.len() - 1].partition_point(|&sum| sum < level)
         };
-        *drawn.entry(sums.iter().map(pick).collect()).or_default() += 1.0 / count as f64;
+        sums.iter().map(&mut pick).collect()
+    };
+    let all: Vec<Vec<usize>> = (0..size.nodes).map(picks_of).collect();
+    // The angular weights start again after so many nodes.
+    let mut period = size.nodes;
+    while all[..period].iter().map(|picks| &picks[1..]).collect::<BTreeSet<_>>().len() > size.angular {
+        period /= 2;
+    }
+    let mut frequencies = BTreeMap::<Vec<usize>, f64>::new();
+    for (index, picks) in all.iter().enumerate() {
+        *frequencies.entry([&picks[..1], &all[index % period][1..]].concat()).or_default() += 1.0 / size.nodes as f64;
     }
     let weighted = |(picks, frequency): (Vec<usize>, f64)| {
         let chance: f64 = chances.iter().zip(&picks).map(|(chances, &pick)| chances[pick]).product();
         node(grids, picks, frequency / chance)
     };
-    drawn.into_iter().map(weighted).collect()
+    frequencies.into_iter().map(weighted).collect()
+}
+
+fn running_sums(values: &[f64]) -> Vec<f64> {
+    let mut sums = values.to_vec();
+    (1..sums.len()).for_each(|index| sums[index] += sums[index - 1]);
+    sums
 }
 
 fn all_picks(grids: &[Grid]) -> Vec<Vec<usize>> {

@@ -3,7 +3,7 @@
 use super::features::Features;
 use super::polynomial::Interpolation;
 use super::simulated::{Moments, Simulated, Slopes, features_of};
-use super::tilt::Earlier;
+use super::tilt::{Earlier, squared_distances};
 use crate::data::effects::Effects;
 use crate::kinematics::derived::Derived;
 use crate::model::spin_basis::SpinBasis;
@@ -17,8 +17,8 @@ use nalgebra::{DMatrix, DVector};
 const SIMULATED_PER_EVENT: usize = 8;
 const SIMULATED: [usize; 2] = [1024, 32_768];
 
-/// A free shape is taken to leave at least this fraction of the information on any mass.
-const LEAST_INFORMATION: f64 = 0.1;
+/// A free shape is taken to double an error at most, which keeps the Newton step from overshooting.
+const LEAST_INFORMATION: f64 = 0.25;
 
 pub(crate) struct ScoreTest<'a> {
     simulation: SmoothSimulation<'a>,
@@ -38,7 +38,8 @@ pub(crate) struct ScoreTest<'a> {
 }
 
 impl<'a> ScoreTest<'a> {
-    /// `weights` are those of the events as signal. None if the fitted spectrum cannot be simulated.
+    /// `weights` are those of the events as signal, and all angular weights are stated.
+    /// None if the fitted spectrum cannot be simulated.
     pub fn new(
         chain: &'a Derived,
         effects: &'a Effects,
@@ -59,8 +60,8 @@ impl<'a> ScoreTest<'a> {
         let measured = features_of(&features, earlier.events) * DVector::from_column_slice(weights) / count;
         // A free shape has fitted all but the cubes, so what they hold beyond the others is left to test.
         let fitted = if effects.has_free_shape() { features.len() - features.pairs.len() } else { 0 };
-        let slopes = fitted_slopes(&simulated, earlier.coefficients, &measured, count, fitted);
-        let simulated_weights = tilted_weights(&simulated, earlier.coefficients, &slopes);
+        let slopes = fitted_slopes(&simulated, &measured, count, fitted);
+        let simulated_weights = tilted_weights(&simulated, &slopes);
         let moments = Moments::new(&simulated.features, &simulated_weights);
         let (whitening, kept) = moments.whitening();
         let whitening = whitening.remove_rows(0, kept.partition_point(|&feature| feature < fitted));
@@ -92,7 +93,7 @@ impl<'a> ScoreTest<'a> {
         let interpolation = Interpolation::new(self.earlier.cloud, self.earlier.free, false)?;
         let means_at = |masses: &Point| {
             let simulated = Simulated::new(&self.simulation, &self.features, self.basis, masses)?;
-            let weights = tilted_weights(&simulated, self.earlier.coefficients, &self.slopes);
+            let weights = tilted_weights(&simulated, &self.slopes);
             Some(&self.whitening * (simulated.features * weights))
         };
         let means: Vec<_> = interpolation.spectra.iter().map(means_at).collect::<Option<_>>()?;
@@ -109,7 +110,6 @@ impl<'a> ScoreTest<'a> {
 /// The best t for the first so many features, as factors of all.
 fn fitted_slopes(
     simulated: &Simulated,
-    coefficients: &[f64],
     measured: &DVector<f64>,
     count: f64,
     fitted: usize,
@@ -117,28 +117,22 @@ fn fitted_slopes(
     if fitted == 0 {
         return DVector::zeros(measured.len());
     }
-    let weights = simulated.weights(coefficients);
+    let weights = simulated.weights(&[1.0]);
     let (whitening, kept) = Moments::new(&simulated.features, &weights).whitening();
     let whitening = whitening.rows(0, kept.partition_point(|&feature| feature < fitted));
     let (features, sum) = (whitening * &simulated.features, whitening * measured * count);
     whitening.tr_mul(&Slopes::fit(&features, &weights, &sum, count, DVector::zeros(sum.len())).t)
 }
 
-fn tilted_weights(simulated: &Simulated, coefficients: &[f64], slopes: &DVector<f64>) -> DVector<f64> {
-    let logs = simulated.features.tr_mul(slopes) + simulated.weights(coefficients).map(f64::ln);
+fn tilted_weights(simulated: &Simulated, slopes: &DVector<f64>) -> DVector<f64> {
+    let logs = simulated.features.tr_mul(slopes) + simulated.weights(&[1.0]).map(f64::ln);
     DVector::from_vec(probabilities(logs.as_slice()))
 }
 
 /// The mean of |f − ⟨f⟩|⁴.
 fn fourth_moment(features: DMatrix<f64>, weights: &DVector<f64>) -> f64 {
-    let mean = &features * weights;
-    let squared_distance = |event: &[f64]| event.iter().zip(&mean).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
-    features
-        .as_slice()
-        .chunks(mean.len())
-        .zip(weights)
-        .map(|(event, weight)| weight * squared_distance(event).powi(2))
-        .sum()
+    let distances = squared_distances(&features, &(&features * weights));
+    distances.iter().zip(weights).map(|(squared, weight)| weight * squared * squared).sum()
 }
 
 /// With few events the statistic spreads more than χ² does. A scaled χ² takes its mean and its variance.

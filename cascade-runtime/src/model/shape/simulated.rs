@@ -103,9 +103,9 @@ impl Moments {
 /// The most probable t, for whitened features.
 pub(super) struct Slopes {
     pub t: DVector<f64>,
-    /// The simulated events' weights under exp(t·f), which add up to 1, and the features' covariance with them.
+    /// The simulated events' weights under exp(t·f), which add up to 1, and the features' moments with them.
     pub weights: DVector<f64>,
-    pub covariance: DMatrix<f64>,
+    pub moments: Moments,
 }
 
 /// The precision of t's Gaussian prior, for so many whitened features.
@@ -131,13 +131,13 @@ impl Slopes {
         let (mut t, mut steps) = (start, 0);
         loop {
             let weights = DVector::from_vec(probabilities(logs(&t).as_slice()));
-            let Moments { mean, covariance } = Moments::new(features, &weights);
-            let gradient = sum - mean * count - &t * precision;
-            let curvature = &covariance * count + DMatrix::identity(size, size) * precision;
+            let moments = Moments::new(features, &weights);
+            let gradient = sum - &moments.mean * count - &t * precision;
+            let curvature = &moments.covariance * count + DMatrix::identity(size, size) * precision;
             let step = curvature.cholesky().map(|it| it.solve(&gradient));
             let Some(step) = step.filter(|step| 0.5 * step.dot(&gradient) > CONVERGED && steps < MAX_STEPS)
             else {
-                return Self { t, weights, covariance };
+                return Self { t, weights, moments };
             };
             let before = height(&t);
             let mut trials = (0..MAX_STEPS as i32).map(|halvings| &t + &step * 0.5_f64.powi(halvings));

@@ -22,9 +22,6 @@ use crate::numeric::point::{Point, thinned};
 const PATIENCE: usize = 300;
 const PATIENCE_IF_SMOOTH: usize = 40;
 
-/// The median of N draws has this over √N as its error, in standard deviations. The climb is made as exact.
-const MEDIAN_ERROR: f64 = 1.25;
-
 /// Beyond this many standard deviations the climb's noise is a warning, and beyond the next a failure.
 const NOTABLE_NOISE: f64 = 0.3;
 const FATAL_NOISE: f64 = 1.0;
@@ -67,16 +64,18 @@ fn explore(target: &Target, peak: &Peak, wanted: usize, seed: u64) -> Option<Pos
     if is_smooth && let Some(posterior) = importance::sample(target, &peak.points, wanted, seed) {
         return Some(posterior);
     }
+trace!("WALK"); // TRACE
     let ensemble = Ensemble::warm_up(target, &peak.best(target)?, &peak.points, seed);
     Some(ensemble.sample(target, wanted, if is_smooth { PATIENCE_IF_SMOOTH } else { PATIENCE }))
 }
 
 fn fit_peak(problem: &Problem, parameters: &Parameters, mut settled: Settled) -> Option<Fit> {
     let wanted = problem.options.draws;
-    let noise = settled.refine(parameters, MEDIAN_ERROR / (wanted as f64).sqrt())?;
+    let noise = settled.refine(parameters, wanted)?;
     let (mixture, target) = (&settled.mixture, Target { model: &settled.mixture, parameters });
     let mut posterior = explore(&target, &settled.peak, wanted, problem.options.seed)?;
 
+trace!("sampled"); // TRACE
     let spectra = thinned(&posterior.draws, (wanted / DRAWS_PER_VERDICT).clamp(VERDICTS[0], VERDICTS[1]));
     let verdicts = Verdicts::new(mixture, &spectra);
     let marginals = Marginals::new(problem, mixture, &verdicts);
@@ -84,6 +83,7 @@ fn fit_peak(problem: &Problem, parameters: &Parameters, mut settled: Settled) ->
     let mut fit = conclude(problem, &target, &posterior);
     marginals.describe(&mut fit);
     describe_events(&mut fit, mixture.sample, verdicts);
+trace!("done"); // TRACE
     if noise > NOTABLE_NOISE {
         fit.warnings.push(Warning::RoughIntegral { noise });
     }

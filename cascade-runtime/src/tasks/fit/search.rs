@@ -6,8 +6,8 @@ use crate::inference::peak::Peak;
 use crate::inference::target::Target;
 use crate::model::climb::integral::Quadrature;
 use crate::model::mixture::likelihood::Mixture;
-use crate::model::nuisance::grid::{fixed_fraction, isotropic};
-use crate::model::nuisance::nodes::Nodes;
+use crate::model::nuisance::grid::{fitted_weights, fixed_fraction};
+use crate::model::nuisance::nodes::{Nodes, Size};
 use crate::model::sample::Sample;
 use crate::numeric::point::Point;
 use crate::numeric::random::{Purpose, Random};
@@ -33,21 +33,26 @@ const LEAST_BLUR: f64 = 1e-9;
 /// Whatever the model, the search treats at least this fraction of the events as background.
 const TOLERATED: f64 = 0.2;
 
+/// So many sets of angular weights stand for their prior.
+const NODES: usize = 128;
+
 /// A peak is dropped once it is this far below the best one in ln L, or behind so many others.
 const HOPELESS: f64 = 20.0;
 const MAX_PEAKS: usize = 3;
 
 /// The separate peaks that may hold posterior weight, the highest first.
 pub(super) fn peaks(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
+trace!("start"); // TRACE
     let mut peaks = scan(sample, parameters);
     let mut blur = FIRST_BLUR;
     // The first round on all events only sets the height that later ones must beat.
     let mut best = f64::NEG_INFINITY;
     while blur > LEAST_BLUR {
+trace!("blur {blur:.4} {:.1?}", peaks.iter().map(|p|(p.height,p.centre())).collect::<Vec<_>>()); // TRACE
         blur *= if best.is_finite() { SHARPENING } else { SHARPENING.sqrt() };
         let climb = |(index, peak): (usize, &Peak)| {
             let model = blurred(sample, EVENTS_CLIMBED, &peak.centre(), blur);
-            peak.climb(
+            peak.approach(
                 &Target { model: &model, parameters },
                 Purpose::Peaks.stream(sample.seed ^ blur.to_bits(), index),
             )
@@ -72,9 +77,10 @@ pub(super) fn fewest_points(sample: &Sample) -> usize {
 /// A cheap likelihood with wide peaks.
 fn blurred<'a>(sample: &'a Sample<'a>, events: usize, pilot: &[f64], blur: f64) -> Mixture<'a> {
     let stated = if let Some(Fraction::Fixed(fraction)) = sample.effects.background { fraction } else { 0.0 };
-    let spins = sample.basis.fitted.iter().map(|&(_, spin)| isotropic(spin));
+    let mut rng = Purpose::Nodes.stream(sample.seed, 0);
+    let spins = sample.basis.fitted.iter().map(|&(_, spin)| fitted_weights(spin, events, &mut rng));
     let grids = [fixed_fraction(stated.max(TOLERATED))].into_iter().chain(spins).collect();
-    let nodes = Nodes::new(grids, 1, &mut Purpose::Nodes.stream(sample.seed, 0));
+    let nodes = Nodes::new(grids, Size { nodes: NODES, angular: NODES }, &mut rng);
     Mixture::new(sample, events, pilot, Quadrature { points: fewest_points(sample), replica: 0, blur }, nodes)
 }
 
@@ -91,7 +97,7 @@ fn scan(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
     scanned.sort_by(|a, b| b.0.total_cmp(&a.0));
     let climb = |(index, (_, start)): (usize, (f64, Point))| {
         let mut rng = Purpose::Peaks.stream(sample.seed, index);
-        Peak::near(&target, start, FIRST_STEP, &mut rng).climb(&target, rng)
+        Peak::near(&target, start, FIRST_STEP, &mut rng).approach(&target, rng)
     };
     distinct(scanned.into_par_iter().take(STARTS).enumerate().map(climb).collect())
 }

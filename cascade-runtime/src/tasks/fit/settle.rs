@@ -10,7 +10,7 @@ use crate::model::interface::Model;
 use crate::model::mixture::likelihood::Mixture;
 use crate::model::mixture::verdicts::Verdicts;
 use crate::model::nuisance::grid::{Grid, fitted_fraction, fitted_weights, fixed_fraction};
-use crate::model::nuisance::nodes::Nodes;
+use crate::model::nuisance::nodes::{Nodes, Size};
 use crate::model::sample::Sample;
 use crate::model::shape::tilt::{Earlier, Shape};
 use crate::numeric::memory::check_memory;
@@ -28,11 +28,28 @@ const MAX_PASSES: usize = 8;
 /// So many spectra of a peak stand for it.
 const PILOTS: usize = 24;
 
-/// The nodes, and the simulated events for each measured one, while the peak moves and at the end.
-/// The latter moves a result by about a tenth of its error.
-const NODES: [usize; 2] = [512, 1024];
-const SIMULATED_PER_EVENT: [usize; 2] = [8, 32];
+/// The sizes of the quadratures.
+struct Effort {
+    nodes: usize,
+    /// With a free shape each set of angular weights costs a fit of its own, but their posterior is wide.
+    tilts: usize,
+    /// For the shape's normalisation, for each measured event.
+    simulated: usize,
+}
+
+/// While the peak moves, and at the end. The last simulation moves a result by about a tenth of its error.
+const ROUGH: Effort = Effort { nodes: 512, tilts: 12, simulated: 8 };
+const FINE: Effort = Effort { nodes: 1024, tilts: 32, simulated: 32 };
 const SIMULATED: [usize; 2] = [2048, 65_536];
+
+/// The climb starts with one point for so many effective draws, within these bounds.
+const DRAWS_PER_POINT: usize = 16;
+const FIRST_POINTS: [usize; 2] = [16, 128];
+
+/// The median of N draws has this over √N as its error, in standard deviations, and the climb is made
+/// as exact. More points cost time, so they only go on to the next, which adds 1.5% to the variance.
+const MEDIAN_ERROR: f64 = 1.25;
+const HARMLESS_NOISE: f64 = 0.12;
 
 /// The climb takes at most so many points for each arrangement, and so many for the sample.
 const MAX_POINTS: usize = 2048;
@@ -58,20 +75,21 @@ fn grids(sample: &Sample) -> Vec<Grid> {
 impl<'a> Settled<'a> {
     /// Climbs from a peak of the search, with rough quadratures.
     pub fn new(sample: &'a Sample<'a>, parameters: &Parameters, peak: Peak) -> Option<Self> {
-        let nodes = Nodes::new(grids(sample), NODES[0], &mut Purpose::Nodes.stream(sample.seed, 1));
-        let quadrature = Quadrature { points: 2 * fewest_points(sample), replica: 0, blur: 0.0 };
+        let nodes = Nodes::new(grids(sample), Size { nodes: ROUGH.nodes, angular: ROUGH.nodes }, &mut Purpose::Nodes.stream(sample.seed, 1));
+        let quadrature = Quadrature { points: fewest_points(sample), replica: 0, blur: 0.0 };
         let mut settled =
             Self { mixture: Mixture::new(sample, sample.len(), &peak.centre(), quadrature, nodes), peak };
         for pass in 0..MAX_PASSES {
             let target = Target { model: &settled.mixture, parameters };
             let moved = settled.peak.climb(&target, Purpose::Peaks.stream(sample.seed, MAX_PASSES + pass));
+trace!("pass {pass} {:.1} {:.2?} nodes {} tilts {:?}", moved.height, moved.centre(), settled.mixture.nodes.nodes.len(), settled.mixture.shape.as_ref().map(|s| s.tilts.len())); // TRACE
             moved.height.is_finite().then_some(())?;
             let stays = pass > 0 && moved.is_outlined_by(&settled.peak);
             settled.peak = moved;
             if stays || pass + 1 == MAX_PASSES || !settled.needs_focus() {
                 break;
             }
-            settled.focus(parameters, pass, 0)?;
+            settled.focus(parameters, pass, &ROUGH)?;
         }
         Some(settled)
     }
@@ -80,21 +98,21 @@ impl<'a> Settled<'a> {
         self.mixture.sample.effects.has_free_shape() || !self.mixture.sample.basis.fitted.is_empty()
     }
 
-    /// Remakes the nodes and the shape for the peak. `fineness` picks the rough or the final sizes.
-    fn focus(&mut self, parameters: &Parameters, pass: usize, fineness: usize) -> Option<()> {
+    /// Remakes the nodes and the shape for the peak.
+    fn focus(&mut self, parameters: &Parameters, pass: usize, effort: &Effort) -> Option<()> {
         let (mixture, sample) = (&self.mixture, self.mixture.sample);
         let verdicts = Verdicts::new(mixture, &thinned(&self.peak.points, PILOTS));
         let mut rng = Purpose::Nodes.stream(sample.seed, 2 + pass);
-        let nodes = mixture.nodes.focused(&verdicts.nodes, NODES[fineness], &mut rng);
+        let angular = if sample.effects.has_free_shape() { effort.tilts } else { effort.nodes };
+        let nodes = mixture.nodes.focused(&verdicts.nodes, Size { nodes: effort.nodes, angular }, &mut rng);
         if sample.effects.has_free_shape() {
             let earlier = Earlier {
                 cloud: &self.peak.points,
                 free: &parameters.free,
                 events: &verdicts.likeliest_arrangements(mixture),
                 signal_probabilities: &verdicts.signal_probabilities,
-                coefficients: &mixture.nodes.mean_coefficients(&verdicts.nodes),
             };
-            let count = (SIMULATED_PER_EVENT[fineness] * sample.len())
+            let count = (effort.simulated * sample.len())
                 .next_power_of_two()
                 .clamp(SIMULATED[0], SIMULATED[1]);
             self.mixture.shape = Some(Shape::new(sample, &earlier, &nodes.nodes, count)?);
@@ -103,14 +121,15 @@ impl<'a> Settled<'a> {
         Some(())
     }
 
-    /// Makes the final quadratures. The climb gets more points until its noise moves a mass by less than
-    /// `tolerance` of its error, or it can have no more. Gives that noise.
-    pub fn refine(&mut self, parameters: &Parameters, tolerance: f64) -> Option<f64> {
+    /// Makes the final quadratures, for so many effective draws. Gives the climb's noise: how far it moves
+    /// a mass, in units of its error.
+    pub fn refine(&mut self, parameters: &Parameters, draws: usize) -> Option<f64> {
         if self.needs_focus() {
-            self.focus(parameters, MAX_PASSES, 1)?;
+            self.focus(parameters, MAX_PASSES, &FINE)?;
         }
         let (sample, pilot) = (self.mixture.sample, self.peak.centre());
-        let mut points = 4 * fewest_points(sample);
+        let first = (draws / DRAWS_PER_POINT).next_power_of_two().clamp(FIRST_POINTS[0], FIRST_POINTS[1]);
+        let (mut points, mut tolerance) = (first.max(2 * fewest_points(sample)), MEDIAN_ERROR / (draws as f64).sqrt());
         if !sample.effects.smear() {
             self.mixture.remake_signal(&pilot, Quadrature { points, replica: 0, blur: 0.0 });
             return Some(0.0);
@@ -123,9 +142,11 @@ impl<'a> Settled<'a> {
         };
         loop {
             let noise = self.noise(points) / (parameters.free.len() as f64).sqrt();
+trace!("points {points} noise {noise:.3}"); // TRACE
             if noise <= tolerance || !fits_in(2 * points) {
                 return Some(noise);
             }
+            tolerance = (2.0 * tolerance).min(HARMLESS_NOISE);
             points *= if noise > 3.0 * tolerance && fits_in(4 * points) { 4 } else { 2 };
         }
     }

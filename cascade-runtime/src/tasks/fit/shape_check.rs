@@ -57,14 +57,12 @@ fn test(problem: &Problem, fit: &Fit) -> Option<ShapeCheck> {
 
     let draws = fit.draws.iter().step_by(fit.draws.len().div_ceil(DRAWS_USED));
     let cloud: Vec<_> = draws.map(|draw| Point::from_slice(draw)).collect();
-    let (free, coefficients) = (&problem.parameters.free, &basis.even());
+    let free = &problem.parameters.free;
     let earlier = Earlier {
         cloud: &cloud,
         free,
         events: &events,
-        signal_probabilities: &signal_probabilities,
-        coefficients,
-    };
+        signal_probabilities: &signal_probabilities };
     let test = ScoreTest::new(problem.chain, &effects, &basis, &earlier, &weights, problem.options.seed)?;
 
     // A posterior that has run away has no error to move by.
