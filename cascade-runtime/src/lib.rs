@@ -19,8 +19,6 @@
 //!
 //! Masses, energies and momenta are in GeV.
 
-#[rustfmt::skip] macro_rules! trace { ($($t:tt)*) => { if std::env::var("T").is_ok() { eprintln!("{:.2} {}", crate::START.elapsed().as_secs_f64(), format!($($t)*)) } } } // TRACE
-static START: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now); // TRACE
 mod data;
 mod display;
 mod error;

@@ -10,8 +10,18 @@ use rayon::prelude::*;
 pub const GLUINO: &[f64] = &[500.0, 400.0, 150.0, 100.0];
 pub const RESOLUTION: [f64; 4] = [0.1, 0.1, 0.02, 0.02];
 
-const HEADINGS: [&str; 10] =
-    ["", "toys", "rms error", "bias", "stated error", "68% covers", "95% covers", "shape warnings", "poor fits", "failed"];
+const HEADINGS: [&str; 10] = [
+    "",
+    "toys",
+    "rms error",
+    "bias",
+    "stated error",
+    "68% covers",
+    "95% covers",
+    "shape warnings",
+    "poor fits",
+    "failed",
+];
 
 /// Enough for medians to 9% of the error, which adds nothing visible to a spread.
 const EFFECTIVE_DRAWS: usize = 200;
@@ -42,7 +52,18 @@ impl Case {
     pub fn new(title: &'static str, toys: u64, actual: Effects) -> Result<Self> {
         let (truth, options) = (Spectrum::new(GLUINO)?, FitOptions::new().effects(actual.clone()));
         let distortion = |events, _| Ok(events);
-        Ok(Self { title, toys, topology: "2+2+3", truth, events: 300, boost: 0.0, actual, distortion, options, reported: 0 })
+        Ok(Self {
+            title,
+            toys,
+            topology: "2+2+3",
+            truth,
+            events: 300,
+            boost: 0.0,
+            actual,
+            distortion,
+            options,
+            reported: 0,
+        })
     }
 
     pub fn of(self, topology: &'static str, masses: &[f64]) -> Result<Self> {
@@ -68,7 +89,9 @@ impl Case {
         let events = chain.simulate(&self.truth, self.events, &simulation, &mut seeded_rng(number))?.events;
         let options = self.options.clone().seed(number).draws(EFFECTIVE_DRAWS);
         let fit = chain.fit_with(&(self.distortion)(events, number)?, &options)?;
-        let objects = |it: &Warning| matches!(it, Warning::WrongShape { .. } | Warning::PoorFit { .. } | Warning::RestsOnStrays { .. });
+        let objects = |it: &Warning| {
+            matches!(it, Warning::WrongShape { .. } | Warning::PoorFit { .. } | Warning::RestsOnStrays { .. })
+        };
         Ok((Toy::of(number, &fit), fit.warnings.iter().any(objects)))
     }
 
@@ -77,17 +100,22 @@ impl Case {
         study.truth = self.truth.masses().to_vec();
         study.names = chain.mass_names().into_iter().map(str::to_owned).collect();
         let warned: Vec<bool>;
-        (study.toys, warned) = (0..toys).into_par_iter().map(|number| self.toy(&chain, number)).collect::<Result<_>>()?;
+        (study.toys, warned) =
+            (0..toys).into_par_iter().map(|number| self.toy(&chain, number)).collect::<Result<_>>()?;
         let (summary, index) = (study.summary(), chain.stages() - self.reported);
         ensure!(summary.failed < summary.toys, "{}: every toy failed", self.title);
 
         let results = study.toys.iter().filter(|toy| toy.status.has_result());
-        let mut errors: Vec<_> = results.map(|toy| (toy.intervals68[index][1] - toy.intervals68[index][0]) / 2.0).collect();
+        let mut errors: Vec<_> =
+            results.map(|toy| (toy.intervals68[index][1] - toy.intervals68[index][0]) / 2.0).collect();
         errors.sort_by(f64::total_cmp);
         let mass = &summary.masses[index];
-        let figures = [mass.rms_error, mass.bias, errors[errors.len() / 2]].map(|figure| significant(figure, 2));
-        let coverages = [mass.coverage68, mass.coverage95].map(|fraction| fraction.map_or(String::new(), percent));
-        let counts = [warned.into_iter().filter(|it| *it).count(), summary.poor_fit, summary.failed].map(|it| it.to_string());
+        let figures =
+            [mass.rms_error, mass.bias, errors[errors.len() / 2]].map(|figure| significant(figure, 2));
+        let coverages =
+            [mass.coverage68, mass.coverage95].map(|fraction| fraction.map_or(String::new(), percent));
+        let counts = [warned.into_iter().filter(|it| *it).count(), summary.poor_fit, summary.failed]
+            .map(|it| it.to_string());
         let row = [&[self.title.to_owned(), toys.to_string()][..], &figures, &coverages, &counts].concat();
         eprintln!("{}", row.join(" | "));
         Ok(row)

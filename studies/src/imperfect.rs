@@ -16,15 +16,21 @@ pub fn effects(docs: &Docs) -> Result<()> {
         Case::new("perfect events", 1000, new())?,
         Case::new("resolution 0.1, 0.1, 0.02, 0.02", 1000, measured())?,
         Case::new("widths of 0.5% on the first two masses", 100, new().widths(&WIDTHS))?,
-        Case::new("20% background, its fraction fitted", 100, new().background(0.2))?.assuming(new().fitted_background()),
+        Case::new("20% background, its fraction fitted", 100, new().background(0.2))?
+            .assuming(new().fitted_background()),
         Case::new("visibles 1 and 2 unordered", 100, new().unordered(&[1, 2]))?,
         Case::new("all four together", 400, all().background(0.2))?.assuming(all().fitted_background()),
         Case::new("3,000 events rounded to five digits", 100, new())?.distorted(3000, rounded),
         Case::new("weights of 1 and 4", 200, new())?.distorted(450, weighted),
         Case::new("the same, with resolution", 100, measured())?.distorted(450, weighted),
-        Case::new("2+2+2 (500, 350, 200, 100), resolution 0.1, 0.02, 0.02", 100, new().resolution(&RESOLUTION[1..]))?
-            .of("2+2+2", &[500.0, 350.0, 200.0, 100.0])?,
-        Case::new("3+3 (500, 300, 100), the same resolution as 2+2+3", 100, measured())?.of("3+3", &[500.0, 300.0, 100.0])?,
+        Case::new(
+            "2+2+2 (500, 350, 200, 100), resolution 0.1, 0.02, 0.02",
+            100,
+            new().resolution(&RESOLUTION[1..]),
+        )?
+        .of("2+2+2", &[500.0, 350.0, 200.0, 100.0])?,
+        Case::new("3+3 (500, 300, 100), the same resolution as 2+2+3", 100, measured())?
+            .of("3+3", &[500.0, 300.0, 100.0])?,
         Case::new("2+2+2+2 (600, 480, 350, 200, 100), likewise", 100, measured())?
             .of("2+2+2+2", &[600.0, 480.0, 350.0, 200.0, 100.0])?,
     ];
@@ -50,7 +56,8 @@ pub fn frames(docs: &Docs) -> Result<()> {
         let truth = Spectrum::new(GLUINO)?.with_visible_masses(&masses)?;
         Ok(Case { truth, ..Case::new(title, 100, measured())?.moving() })
     };
-    let stochastic = Effects::new().resolution_by_energy(|visible, energy| if visible < 2 { 1.2 / energy.sqrt() } else { 0.02 });
+    let stochastic = Effects::new()
+        .resolution_by_energy(|visible, energy| if visible < 2 { 1.2 / energy.sqrt() } else { 0.02 });
     let cases = [
         with_masses("visibles 1 and 2 of 10 GeV", [10.0, 10.0, 0.0, 0.0])?,
         with_masses("visible 2 of 80 GeV", [0.0, 80.0, 0.0, 0.0])?,
@@ -62,7 +69,8 @@ pub fn frames(docs: &Docs) -> Result<()> {
 
 fn rounded(events: Events, _: u64) -> Result<Events> {
     let round = |momentum: &Momentum| {
-        let [energy, px, py, pz] = momentum.components().map(|value| format!("{value:.4e}").parse().unwrap_or(value));
+        let [energy, px, py, pz] =
+            momentum.components().map(|value| format!("{value:.4e}").parse().unwrap_or(value));
         Momentum::new(energy, px, py, pz)
     };
     Ok(Events::new(events.visibles(), events.iter().flatten().map(round).collect())?)

@@ -92,9 +92,12 @@ mod tests {
     fn a_small_run_of_each_study_rewrites_its_page_and_plots() {
         let (folder, published) =
             (tempfile::tempdir().unwrap(), PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../docs"));
-        for (name, parts) in
-            [("paper.md", &[Part::Paper][..]), ("imperfect-data.md", &[Part::Effects, Part::Mismodelling, Part::Frames, Part::Reference]), ("spin-and-shape.md", &[Part::Shape, Part::Madgraph]), ("few-events.md", &[Part::Priors])]
-        {
+        for (name, parts) in [
+            ("paper.md", &[Part::Paper][..]),
+            ("imperfect-data.md", &[Part::Effects, Part::Mismodelling, Part::Frames, Part::Reference]),
+            ("spin-and-shape.md", &[Part::Shape, Part::Madgraph]),
+            ("few-events.md", &[Part::Priors]),
+        ] {
             let page = fs::read_to_string(published.join(name)).unwrap();
             fs::write(folder.path().join(name), &page).unwrap();
             parts.iter().for_each(|part| {

@@ -19,12 +19,22 @@ const CLAIMS: [f64; 4] = [0.0, 0.6, 0.95, 1.1];
 
 pub fn run(docs: &Docs) -> Result<()> {
     let case = |title, topology, masses, events, prior| -> Result<Case> {
-        Ok(Case { events, options: FitOptions::new().prior(prior), ..Case::new(title, 300, Effects::new())?.of(topology, masses)? })
+        Ok(Case {
+            events,
+            options: FitOptions::new().prior(prior),
+            ..Case::new(title, 300, Effects::new())?.of(topology, masses)?
+        })
     };
     let cases = [
         case("25 events of 3+3 (500, 300, 100), flat", "3+3", &[500.0, 300.0, 100.0], 25, Prior::Flat)?,
         case("the same, scale-free", "3+3", &[500.0, 300.0, 100.0], 25, Prior::ScaleFree)?,
-        case("15 events of 2+2+2 (500, 350, 200, 100), flat", "2+2+2", &[500.0, 350.0, 200.0, 100.0], 15, Prior::Flat)?,
+        case(
+            "15 events of 2+2+2 (500, 350, 200, 100), flat",
+            "2+2+2",
+            &[500.0, 350.0, 200.0, 100.0],
+            15,
+            Prior::Flat,
+        )?,
         case("the same, scale-free", "2+2+2", &[500.0, 350.0, 200.0, 100.0], 15, Prior::ScaleFree)?,
     ];
     table(docs, PAGE, "masses", &cases)?;
@@ -37,7 +47,8 @@ pub fn run(docs: &Docs) -> Result<()> {
             }
         }
     }
-    let headings = ["spectra", "events", "prior", "right", "claims below 0.6", "0.6 to 0.95", "0.95 and above"];
+    let headings =
+        ["spectra", "events", "prior", "right", "claims below 0.6", "0.6 to 0.95", "0.95 and above"];
     docs.table(PAGE, "identify", &headings, &rows)
 }
 
@@ -68,12 +79,21 @@ fn calibration(docs: &Docs, is_drawn: bool, events: usize, prior: Prior) -> Resu
     };
     let toys: Vec<_> = (0..docs.part_of(400)).into_par_iter().map(toy).collect::<Result<_>>()?;
 
-    let right = |toys: &[(f64, bool)]| percent(toys.iter().filter(|toy| toy.1).count() as f64 / toys.len() as f64);
+    let right =
+        |toys: &[(f64, bool)]| percent(toys.iter().filter(|toy| toy.1).count() as f64 / toys.len() as f64);
     let in_range = |ends: &[f64]| {
-        let own: Vec<_> = toys.iter().copied().filter(|(claim, _)| (ends[0]..ends[1]).contains(claim)).collect();
+        let own: Vec<_> =
+            toys.iter().copied().filter(|(claim, _)| (ends[0]..ends[1]).contains(claim)).collect();
         let claimed = own.iter().map(|(claim, _)| claim).sum::<f64>() / own.len() as f64;
-        if own.is_empty() { "none".to_owned() } else { format!("{}: {}, {}", own.len(), percent(claimed), right(&own)) }
+        if own.is_empty() {
+            "none".to_owned()
+        } else {
+            format!("{}: {}, {}", own.len(), percent(claimed), right(&own))
+        }
     };
     let spectra = if is_drawn { "from the prior" } else { "the paper's" };
-    Ok([spectra.to_owned(), events.to_string(), prior.to_string(), right(&toys)].into_iter().chain(CLAIMS.windows(2).map(in_range)).collect())
+    Ok([spectra.to_owned(), events.to_string(), prior.to_string(), right(&toys)]
+        .into_iter()
+        .chain(CLAIMS.windows(2).map(in_range))
+        .collect())
 }

@@ -11,7 +11,9 @@ use std::path::{Path, PathBuf};
 const PAGE: &str = "spin-and-shape.md";
 
 pub fn toys(docs: &Docs) -> Result<()> {
-    let cut = |weights: &[f64]| measured().angular("Y", weights).min_pt(&[30.0, 30.0, 10.0, 10.0]).max_eta(2.5).min_dr(0.4);
+    let cut = |weights: &[f64]| {
+        measured().angular("Y", weights).min_pt(&[30.0, 30.0, 10.0, 10.0]).max_eta(2.5).min_dr(0.4)
+    };
     let free = || measured().spin("Y", Spin::Half).free_shape();
     let cases = [
         Case::new("P = 2u and cuts", 200, cut(&[0.0, 1.0]))?.assuming(free()),
@@ -46,12 +48,20 @@ struct Sample {
 impl Sample {
     fn row(&self, docs: &Docs, added: &str, add: fn(Effects) -> Effects) -> Result<Vec<String>> {
         let chain = cascade_topologies::find(self.topology)?;
-        let events = cascade_io::read(&[data("madgraph").join(self.file)], &self.reading.clone().topology(&chain))?.events;
-        let options = self.options.clone().effects(add(self.effects.clone())).draws(docs.part_of(1000).max(100) as usize);
+        let events =
+            cascade_io::read(&[data("madgraph").join(self.file)], &self.reading.clone().topology(&chain))?
+                .events;
+        let options = self
+            .options
+            .clone()
+            .effects(add(self.effects.clone()))
+            .draws(docs.part_of(1000).max(100) as usize);
         let (fit, (index, truth)) = (chain.fit_with(&events, &options)?, self.reported);
-        let (mass, check) = (fit.masses.get(index).context(self.file)?, fit.shape_check.as_ref().context(self.file)?);
+        let (mass, check) =
+            (fit.masses.get(index).context(self.file)?, fit.shape_check.as_ref().context(self.file)?);
         let spins = fit.angular.iter().filter(|particle| particle.spins.len() > 1).map(|particle| {
-            let probabilities: Vec<_> = particle.spins.iter().map(|it| format!("{:.2}", it.probability)).collect();
+            let probabilities: Vec<_> =
+                particle.spins.iter().map(|it| format!("{:.2}", it.probability)).collect();
             format!("{}: {}", particle.name, probabilities.join(", "))
         });
         Ok(vec![
@@ -67,7 +77,14 @@ impl Sample {
 }
 
 pub fn madgraph(docs: &Docs) -> Result<()> {
-    let sample = |file, topology, effects, reported| Sample { file, topology, reading: ReadOptions::new(), options: FitOptions::new(), effects, reported };
+    let sample = |file, topology, effects, reported| Sample {
+        file,
+        topology,
+        reading: ReadOptions::new(),
+        options: FitOptions::new(),
+        effects,
+        reported,
+    };
     let widths = |widths: &[f64]| Effects::new().widths(widths);
     let tops = Sample {
         reading: ReadOptions::new().chain("6,24,12/14".parse().map_err(anyhow::Error::msg)?),
@@ -75,7 +92,12 @@ pub fn madgraph(docs: &Docs) -> Result<()> {
         ..sample("ttbar.lhe.gz", "2+2", widths(&[1.4915, 2.0476, 0.0]), (0, 173.0))
     };
     let squarks = sample("squark_pair_222.lhe.gz", "2+2+2", widths(&[5.477, 0.0208, 0.216, 0.0]), (3, 96.7));
-    let smeared = sample("squark_222_smeared.csv.gz", "2+2+2", squarks.effects.clone().resolution(&[0.1, 0.015, 0.015]), (3, 96.7));
+    let smeared = sample(
+        "squark_222_smeared.csv.gz",
+        "2+2+2",
+        squarks.effects.clone().resolution(&[0.1, 0.015, 0.015]),
+        (3, 96.7),
+    );
     let gluinos = sample("gluino_pair_223.lhe.gz", "2+2+3", widths(&[2.5, 2.0, 0.001, 0.0]), (3, 100.0));
     let both = |effects: Effects| effects.spin("Y", Spin::One).spin("Z", Spin::One);
     let rows = [
@@ -90,19 +112,26 @@ pub fn madgraph(docs: &Docs) -> Result<()> {
         gluinos.row(docs, "nothing", |it| it)?,
         gluinos.row(docs, "`--shape free`", Effects::free_shape)?,
     ];
-    docs.table(PAGE, "madgraph", &["file", "added", "status", "shape's p-value", "mass", "true", "spin 0, 1/2, 1"], &rows)
+    docs.table(
+        PAGE,
+        "madgraph",
+        &["file", "added", "status", "shape's p-value", "mass", "true", "spin 0, 1/2, 1"],
+        &rows,
+    )
 }
 
 /// Against the posteriors of a separate program, over several seeds.
 pub fn reference(docs: &Docs) -> Result<()> {
-    let cases: Vec<serde_json::Value> = serde_json::from_str(&std::fs::read_to_string(data("smeared/posteriors.json"))?)?;
+    let cases: Vec<serde_json::Value> =
+        serde_json::from_str(&std::fs::read_to_string(data("smeared/posteriors.json"))?)?;
     let mut rows = Vec::new();
     for case in cases {
         let file = case["file"].as_str().context("a file's name")?;
         let events = cascade_io::read(&[data("smeared").join(file)], &ReadOptions::new())?.events;
         let (mut shift, mut widening) = (0.0_f64, 0.0_f64);
         for seed in 0..docs.part_of(5) {
-            let options = FitOptions::new().effects(measured()).seed(seed).draws(docs.part_of(1000).max(100) as usize);
+            let options =
+                FitOptions::new().effects(measured()).seed(seed).draws(docs.part_of(1000).max(100) as usize);
             for (index, mass) in cascade!(2 + 2 + 3).fit_with(&events, &options)?.masses.iter().enumerate() {
                 let exact = &case["masses"][index];
                 let (value, [low, high]): (f64, [f64; 2]) =

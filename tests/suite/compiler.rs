@@ -72,7 +72,8 @@ fn the_skeleton_factor_is_the_margin_times_the_printed_factor_for_every_chain() 
         let mut parameters = [0.0; 6];
         (cone.parameters)(&masses, &mut parameters);
         for event in toy(*chain, &truth, 5.0, 20, 1).iter() {
-            let (invariants, margin) = (derived.invariants_of(event), (cone.margin)(&derived.cone_of(event, 1.0), &parameters));
+            let (invariants, margin) =
+                (derived.invariants_of(event), (cone.margin)(&derived.cone_of(event, 1.0), &parameters));
             let from_the_cone = margin * (cone.skeleton_per_margin)(&invariants);
             assert_close(from_the_cone, (cone.skeleton)(&invariants, &masses), 1e-6, chain.name());
         }

@@ -90,7 +90,7 @@ fn one_stray_event_is_named() {
     let fit =
         chain.fit(&Events::new(3, good.iter().chain([stray]).flatten().copied().collect()).unwrap()).unwrap();
     assert!(
-        matches!(&fit.warnings[..], [Warning::RestsOnStrays { events, .. }] if events.contains(&201)),
+        matches!(&fit.warnings[..], [Warning::RestsOnStrays { events, .. }, ..] if events.contains(&201)),
         "{:?}",
         fit.warnings
     );

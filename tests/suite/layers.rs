@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// Each may use only those after it.
-const LAYERS: [&str; 9] = ["display", "tasks", "inference", "model", "simulate", "data", "kinematics", "numeric", "error"];
+const LAYERS: [&str; 9] =
+    ["display", "tasks", "inference", "model", "simulate", "data", "kinematics", "numeric", "error"];
 
 type Module = Vec<String>;
 
@@ -12,13 +13,20 @@ type Module = Vec<String>;
 fn sources(folder: &Path, module: &[String], found: &mut BTreeMap<Module, String>) {
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_stem().unwrap().to_string_lossy().into_owned();
-        let own = if name == "mod" || name == "lib" { module.to_vec() } else { [module, std::slice::from_ref(&name)].concat() };
+        let own = if name == "mod" || name == "lib" {
+            module.to_vec()
+        } else {
+            [module, std::slice::from_ref(&name)].concat()
+        };
         if path.is_dir() {
             sources(&path, &own, found);
         } else if name != "tests" {
             let text = std::fs::read_to_string(&path).unwrap();
             let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
-            found.insert(own, code.filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n"));
+            found.insert(
+                own,
+                code.filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n"),
+            );
         }
     }
 }
@@ -33,14 +41,18 @@ fn imports(folder: &str) -> BTreeMap<Module, BTreeSet<Module>> {
             match part {
                 "crate" => target.clear(),
                 "super" => drop(target.pop()),
-                name if modules.contains_key(&[&target[..], &[name.to_owned()]].concat()) => target.push(name.to_owned()),
+                name if modules.contains_key(&[&target[..], &[name.to_owned()]].concat()) => {
+                    target.push(name.to_owned())
+                }
                 _ => break,
             }
         }
         target
     };
     let of_module = |(module, code): (&Module, &String)| {
-        let paths = code.split(|c: char| !(c.is_alphanumeric() || "_:".contains(c))).filter(|word| word.contains("::"));
+        let paths = code
+            .split(|c: char| !(c.is_alphanumeric() || "_:".contains(c)))
+            .filter(|word| word.contains("::"));
         (module.clone(), paths.map(|path| resolve(module, path)).filter(|target| target != module).collect())
     };
     modules.iter().map(of_module).collect()
@@ -51,7 +63,9 @@ fn no_modules_use_each_other() {
     for folder in ["cascade-runtime/src", "cascade-codegen/src", "python/src"] {
         let mut left = imports(folder);
         assert!(left.values().any(|targets| targets.len() > 2), "{folder}");
-        while let Some(leaf) = left.iter().find(|(_, targets)| targets.iter().all(|it| !left.contains_key(it))) {
+        while let Some(leaf) =
+            left.iter().find(|(_, targets)| targets.iter().all(|it| !left.contains_key(it)))
+        {
             left.remove(&leaf.0.clone());
         }
         assert!(left.is_empty(), "{folder} has a cycle among {left:?}");
@@ -61,10 +75,16 @@ fn no_modules_use_each_other() {
 #[test]
 fn the_runtimes_layers_point_downwards() {
     let layer = |module: &Module| LAYERS.iter().position(|name| module.first().is_some_and(|it| it == name));
-    for (module, targets) in imports("cascade-runtime/src").into_iter().filter(|(module, _)| !module.is_empty()) {
+    for (module, targets) in
+        imports("cascade-runtime/src").into_iter().filter(|(module, _)| !module.is_empty())
+    {
         for target in targets {
-            assert!(layer(&module).is_some() && layer(&module) <= layer(&target), "{module:?} uses {target:?}");
-            let knows_physics = !["inference", "numeric", "error"].contains(&target[0].as_str()) && target != ["model", "interface"];
+            assert!(
+                layer(&module).is_some() && layer(&module) <= layer(&target),
+                "{module:?} uses {target:?}"
+            );
+            let knows_physics = !["inference", "numeric", "error"].contains(&target[0].as_str())
+                && target != ["model", "interface"];
             assert!(!(module[0] == "inference" && knows_physics), "{module:?} uses {target:?}");
         }
     }

@@ -20,7 +20,8 @@ fn phase_space_is_flat_in_every_derived_angle() {
     for chain in cascade_topologies::all().iter().filter(|chain| chain.stages() > 1) {
         let (events, masses) = (toy(*chain, &ladder(*chain), 20.0, 2000, 1), ladder(*chain));
         for angle in 0..chain.stages() - 1 {
-            let u = events.iter().map(|event| (1.0 - chain.derived().cosines_of(event, &masses)[angle]) / 2.0);
+            let u =
+                events.iter().map(|event| (1.0 - chain.derived().cosines_of(event, &masses)[angle]) / 2.0);
             assert_uniform(u, chain.name());
         }
     }
@@ -46,8 +47,15 @@ fn simulated_events_pass_their_cuts_and_reach_them() {
     let cuts = Effects::new().resolution(&[0.1, 0.1]).min_pt(&[50.0, 20.0]).max_eta(1.5).min_dr(1.0);
     let mut least = [f64::MAX; 4];
     for event in simulate(&chain("2+2"), &[500.0, 300.0, 100.0], 5000, &cuts).iter() {
-        let [a, b] = [0, 1].map(|it| event[it].components()).map(|[_, x, y, z]| (x.hypot(y), (z / x.hypot(y)).asinh(), y.atan2(x)));
-        let rooms = [a.0 / 50.0, b.0 / 20.0, 1.5 / a.1.abs().max(b.1.abs()), (a.1 - b.1).hypot((a.2 - b.2).cos().acos())];
+        let [a, b] = [0, 1]
+            .map(|it| event[it].components())
+            .map(|[_, x, y, z]| (x.hypot(y), (z / x.hypot(y)).asinh(), y.atan2(x)));
+        let rooms = [
+            a.0 / 50.0,
+            b.0 / 20.0,
+            1.5 / a.1.abs().max(b.1.abs()),
+            (a.1 - b.1).hypot((a.2 - b.2).cos().acos()),
+        ];
         least = std::array::from_fn(|cut| least[cut].min(rooms[cut]));
     }
     assert!(least.iter().all(|room| (1.0..1.05).contains(room)), "{least:?}");
@@ -55,22 +63,36 @@ fn simulated_events_pass_their_cuts_and_reach_them() {
 
 #[test]
 fn spin_and_shape_serve_short_and_long_chains_with_and_without_resolution() {
-    for (name, resolution) in [("2+2+3", 0.0), ("3+3", 0.0), ("2+3", 0.03), ("2+2+2+2", 0.0), ("2+2+2+2", 0.03)] {
+    for (name, resolution) in
+        [("2+2+3", 0.0), ("3+3", 0.0), ("2+3", 0.03), ("2+2+2+2", 0.0), ("2+2+2+2", 0.03)]
+    {
         let chain = chain(name);
         let detector = || Effects::new().resolution(&vec![resolution; chain.visibles()]).min_dr(0.4);
         let events = simulate(&chain, &ladder(&chain), 300, &detector().angular("M1", &[0.0, 1.0]));
-        let fit = chain.fit_with(&events, &allowing(detector().spin("M1", Spin::Half)).prior(Prior::ScaleFree)).unwrap();
+        let fit = chain
+            .fit_with(&events, &allowing(detector().spin("M1", Spin::Half)).prior(Prior::ScaleFree))
+            .unwrap();
         assert_consistent(&fit, &ladder(&chain));
-        assert!((fit.angular[0].spins.iter().map(|it| it.probability).sum::<f64>() - 1.0).abs() < 1e-6, "{fit}");
+        assert!(
+            (fit.angular[0].spins.iter().map(|it| it.probability).sum::<f64>() - 1.0).abs() < 1e-6,
+            "{fit}"
+        );
     }
 }
 
 #[test]
 fn they_combine_with_widths_background_and_unknown_order() {
     let chain = chain("2+2+3");
-    let detector = || Effects::new().widths(&[2.5, 2.0, 0.0, 0.0]).resolution(&[0.05, 0.05, 0.02, 0.02]).unordered(&[1, 2]).max_eta(2.5);
+    let detector = || {
+        Effects::new()
+            .widths(&[2.5, 2.0, 0.0, 0.0])
+            .resolution(&[0.05, 0.05, 0.02, 0.02])
+            .unordered(&[1, 2])
+            .max_eta(2.5)
+    };
     let events = simulate(&chain, &GLUINO, 300, &detector().background(0.2).angular("Y", &[1.0, 0.0]));
-    let fit = chain.fit_with(&events, &allowing(detector().fitted_background().spin("Y", Spin::Half))).unwrap();
+    let fit =
+        chain.fit_with(&events, &allowing(detector().fitted_background().spin("Y", Spin::Half))).unwrap();
     assert_consistent(&fit, &GLUINO);
     assert!((fit.background.unwrap().value - 0.2).abs() < 0.1 && fit.nuisances.len() == 3);
 }
@@ -83,11 +105,22 @@ fn the_spins_probabilities_match_those_from_stated_weights() {
     let events = simulate(&chain, &[500.0, 300.0, 100.0], 40, &measured().angular("Y", &[0.75, 0.25]));
     let fit = |effects| chain.fit_with(&events, &known.clone().effects(effects)).unwrap();
     let fitted = fit(measured().spin("Y", Spin::Half));
-    let evidence = |first: f64| (fit(measured().angular("Y", &[first, 1.0 - first])).log_evidence.unwrap() - fitted.log_evidence.unwrap()).exp();
+    let evidence = |first: f64| {
+        (fit(measured().angular("Y", &[first, 1.0 - first])).log_evidence.unwrap()
+            - fitted.log_evidence.unwrap())
+        .exp()
+    };
 
     let edge = (0..20).map(|step| evidence((f64::from(step) + 0.5) / 20.0)).sum::<f64>() / 20.0;
     let expected = [evidence(0.5) / 2.0, (evidence(0.0) + evidence(1.0) + edge) / 6.0];
-    assert!(fitted.angular[0].spins.iter().zip(expected).all(|(it, expected)| (it.probability - expected).abs() < 0.03), "{expected:?}\n{fitted}");
+    assert!(
+        fitted.angular[0]
+            .spins
+            .iter()
+            .zip(expected)
+            .all(|(it, expected)| (it.probability - expected).abs() < 0.03),
+        "{expected:?}\n{fitted}"
+    );
 }
 
 #[test]
@@ -96,7 +129,11 @@ fn a_misfit_that_leaves_the_masses_alone_is_only_a_warning_and_is_drawn() {
     let events = simulate(&chain, &ladder(&chain), 300, &polarised);
     let fit = chain.fit(&events).unwrap();
     assert_consistent(&fit, &ladder(&chain));
-    assert!(matches!(fit.warnings[..], [Warning::WrongShape { particles: [2, 3], .. }]), "{:?}", fit.warnings);
+    assert!(
+        matches!(fit.warnings[..], [Warning::WrongShape { particles: [2, 3], .. }]),
+        "{:?}",
+        fit.warnings
+    );
     assert!(fit.warnings[0].to_string().contains("`spin` Z=1"));
     assert!(Report::of_fit(&chain, &events, &Effects::new(), &fit).plots().any(|(name, _)| name == "misfit"));
     assert_eq!(chain.fit_with(&events, &allowing(polarised)).unwrap().warnings, []);
@@ -116,7 +153,8 @@ fn the_shape_check_of_a_right_model_is_seldom_small() {
 
 #[test]
 fn chains_are_identified_with_a_free_shape_and_spin() {
-    let (truth, detector) = (chain("2+2+2"), || Effects::new().resolution(&[0.05, 0.02, 0.02]).min_pt(&[30.0; 3]));
+    let (truth, detector) =
+        (chain("2+2+2"), || Effects::new().resolution(&[0.05, 0.02, 0.02]).min_pt(&[30.0; 3]));
     let events = simulate(&truth, &[500.0, 350.0, 200.0, 100.0], 200, &detector().angular("Y", &[1.0, 0.0]));
     let options = allowing(detector().spin("M1", Spin::Half)).max_mass(3000.0);
     let ranked = identify(cascade_topologies::all(), &events, &options).unwrap();
@@ -127,9 +165,13 @@ fn chains_are_identified_with_a_free_shape_and_spin() {
 fn a_scale_free_prior_holds_a_small_sample_together() {
     let chain = chain("3+3");
     let experiment = Experiment::new(&chain, Spectrum::new(&[500.0, 300.0, 100.0]).unwrap(), 25);
-    let [flat, scale_free] = [Prior::Flat, Prior::ScaleFree]
-        .map(|prior| experiment.clone().options(FitOptions::new().prior(prior).draws(200)).run(0..40).unwrap().summary());
-    assert!(flat.masses[2].rms_error > 200.0 && scale_free.masses[2].rms_error < 120.0, "{flat}\n{scale_free}");
+    let [flat, scale_free] = [Prior::Flat, Prior::ScaleFree].map(|prior| {
+        experiment.clone().options(FitOptions::new().prior(prior).draws(200)).run(0..40).unwrap().summary()
+    });
+    assert!(
+        flat.masses[2].rms_error > 200.0 && scale_free.masses[2].rms_error < 120.0,
+        "{flat}\n{scale_free}"
+    );
 
     let runaway = chain.fit(&toy(&chain, &[500.0, 300.0, 100.0], 0.0, 3, 1)).unwrap();
     assert!(runaway.warnings[0].to_string().contains("`prior` scale-free"), "{:?}", runaway.warnings);

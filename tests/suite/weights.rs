@@ -12,7 +12,10 @@ fn measured() -> Effects {
 
 fn smeared(count: usize, effects: Effects) -> Events {
     let simulation = Simulation::new().effects(effects);
-    chain("2+2+3").simulate(&Spectrum::new(&GLUINO).unwrap(), count, &simulation, &mut seeded_rng(1)).unwrap().events
+    chain("2+2+3")
+        .simulate(&Spectrum::new(&GLUINO).unwrap(), count, &simulation, &mut seeded_rng(1))
+        .unwrap()
+        .events
 }
 
 fn fit(events: &Events, effects: Effects) -> Fit {
@@ -42,7 +45,8 @@ fn weights_undo_a_biased_generation() {
 fn intervals_follow_the_effective_number_of_events() {
     let events = smeared(600, measured());
     let weights: Vec<_> = (0..600).map(|index| if index % 6 == 0 { -1.0 } else { 1.0 }).collect();
-    let (plain, weighted) = (fit(&events, measured()), fit(&events.with_weights(&weights).unwrap(), measured()));
+    let (plain, weighted) =
+        (fit(&events, measured()), fit(&events.with_weights(&weights).unwrap(), measured()));
     assert_close(weighted.effective_events.unwrap(), 400.0 * 400.0 / 600.0, 1e-9, "worth");
     assert_close(width(&weighted) / width(&plain), 1.5, 0.2, "widening");
     assert!(plain.effective_events.is_none() && weighted.warnings.is_empty());
@@ -55,36 +59,51 @@ fn at_a_sharp_boundary_large_weights_converge_and_negative_ones_are_a_warning() 
         let weights: Vec<_> = (0..200).map(|index| if index % 10 == 0 { odd_one } else { 1.0 }).collect();
         let fit = fit(&events.clone().with_weights(&weights).unwrap(), Effects::new());
         assert_consistent(&fit, &GLUINO);
-        assert_eq!(matches!(fit.warnings[..], [Warning::NegativeWeights { count: 20, .. }]), negative, "{:?}", fit.warnings);
+        assert_eq!(
+            matches!(fit.warnings[..], [Warning::NegativeWeights { count: 20, .. }]),
+            negative,
+            "{:?}",
+            fit.warnings
+        );
     }
 }
 
 #[test]
 fn an_event_of_zero_weight_sets_no_boundary_and_is_counted() {
     let chain = chain("2+2+3");
-    let (good, strays) = (toy(&chain, &GLUINO, 0.0, 100, 1), toy(&chain, &[900.0, 500.0, 400.0, 100.0], 0.0, 5, 1));
+    let (good, strays) =
+        (toy(&chain, &GLUINO, 0.0, 100, 1), toy(&chain, &[900.0, 500.0, 400.0, 100.0], 0.0, 5, 1));
     let events = Events::new(4, strays.iter().chain(good.iter()).flatten().copied().collect()).unwrap();
     let events = events.with_weights(&[vec![0.0; 5], vec![1.0; 100]].concat()).unwrap();
     let fit = fit(&events, Effects::new().unordered(&[1, 2]));
     assert_consistent(&fit, &GLUINO);
-    assert_eq!((fit.events, fit.counts.left_out[&Reason::ZeroWeight], fit.signal_probabilities.len()), (100, 5, 105));
+    assert_eq!(
+        (fit.events, fit.counts.left_out[&Reason::ZeroWeight], fit.signal_probabilities.len()),
+        (100, 5, 105)
+    );
 }
 
 #[test]
 fn weights_are_written_and_read_and_can_be_ignored() {
     let (folder, weights) = (tempfile::tempdir().unwrap(), [0.5, -0.25, 2.0]);
     let plain = toy(&chain("2+2"), &[500.0, 300.0, 100.0], 0.0, 3, 1);
-    let [unweighted, csv, parquet] = ["plain.csv", "weighted.csv", "weighted.parquet"].map(|name| folder.path().join(name));
+    let [unweighted, csv, parquet] =
+        ["plain.csv", "weighted.csv", "weighted.parquet"].map(|name| folder.path().join(name));
     cascade_io::write_events(&unweighted, &plain).unwrap();
     for path in [&csv, &parquet] {
         cascade_io::write_events(path, &plain.clone().with_weights(&weights).unwrap()).unwrap();
         assert_eq!(read(path).weights(), Some(&weights[..]));
-        assert_eq!(cascade_io::read(&[path], &ReadOptions::new().ignore_weights(true)).unwrap().events.weights(), None);
+        assert_eq!(
+            cascade_io::read(&[path], &ReadOptions::new().ignore_weights(true)).unwrap().events.weights(),
+            None
+        );
     }
     let pooled = cascade_io::read(&[&unweighted, &csv, &unweighted], &ReadOptions::new()).unwrap().events;
     assert_eq!(pooled.weights().unwrap(), [[0.75; 3], weights, [0.75; 3]].concat());
 
-    for (weights, cause) in [(&[1.0][..], "expected 3"), (&[1.0, f64::NAN, 1.0], "event 2"), (&[1.0, -2.0, 0.5], "not positive")] {
+    for (weights, cause) in
+        [(&[1.0][..], "expected 3"), (&[1.0, f64::NAN, 1.0], "event 2"), (&[1.0, -2.0, 0.5], "not positive")]
+    {
         assert!(plain.clone().with_weights(weights).unwrap_err().to_string().contains(cause), "{cause}");
     }
 }

@@ -123,6 +123,9 @@ impl Printer<'_> {
     }
 
     fn product(self, number: Rational, bases: &[(NodeId, Rational)]) -> String {
+        if number < Rational::ZERO {
+            return format!("{}{}", self.notation.pick("−", "-"), self.product(-number, bases));
+        }
         // The paper's tables use negative exponents, and its endpoints fractions.
         let tabular = bases.iter().any(|&(base, _)| {
             matches!(

@@ -46,6 +46,11 @@ impl fmt::Display for Warning {
                 }
                 write!(f, ": try {}", remedies.join(", or "))
             }
+            Self::Unsettled => write!(
+                f,
+                "the fit of spin and shape did not come to rest, so the result is unreliable: the masses may be \
+                 too loose for it. Fix a mass, use more events, or try `prior` scale-free"
+            ),
             Self::NegativeWeights { count } => write!(
                 f,
                 "{count} events have negative weights, which cannot cancel others at a sharp boundary. They were \

@@ -6,7 +6,7 @@
 //! never what is sampled.
 
 use super::target::Target;
-use crate::numeric::point::{Point, dot, shift};
+use crate::numeric::point::{Point, dot, point_of};
 use crate::numeric::random::Random;
 use crate::numeric::whitening::Whitening;
 use rand::RngExt;
@@ -93,6 +93,7 @@ impl Facets {
     ///
     /// Every point at which it [holds](Chord::holds_at) would pick the same line with the same
     /// chance, which keeps the walk reversible.
+    #[inline(always)]
     pub fn chord(&self, point: &[f64], rng: &mut Random) -> Option<Chord> {
         let whitened = self.whitening.coordinates(point);
         let mut distances = self.along(&whitened, self.offsets);
@@ -120,27 +121,38 @@ impl Facets {
         })
     }
 
-    /// A random unit vector that is orthogonal to these facets' normals, by Gram–Schmidt.
-    #[inline]
+    /// A random unit vector that is orthogonal to these facets' normals.
+    #[inline(always)]
     fn direction_along(&self, facets: &[usize], rng: &mut Random) -> Option<Point> {
-        let size = self.normals.len();
-        let mut basis = smallvec::SmallVec::<[f64; 32]>::from_elem(0.0, size * (facets.len() + 1));
-        for index in 0..=facets.len() {
-            let (earlier, rest) = basis.split_at_mut(index * size);
-            let vector = &mut rest[..size];
-            match facets.get(index) {
-                Some(&facet) => {
-                    vector.iter_mut().zip(&self.normals).for_each(|(it, normals)| *it = normals[facet])
-                }
-                None => vector.fill_with(|| rng.random::<f64>() - 0.5),
-            }
-            for axis in earlier.chunks_exact(size) {
-                shift(vector, -dot(axis, vector), axis);
-            }
-            let per_length = Some(dot(vector, vector).sqrt()).filter(|length| *length > PARALLEL)?.recip();
-            vector.iter_mut().for_each(|component| *component *= per_length);
+        // Vectors of a fixed length stay in registers.
+        match self.normals.len() {
+            ..=4 => self.gram_schmidt::<4>(facets, rng),
+            _ => self.gram_schmidt::<COUNT>(facets, rng),
         }
-        Some(Point::from_slice(&basis[facets.len() * size..]))
+    }
+
+    /// Turns the first `N` coordinates, and leaves any others alone.
+    #[inline(always)]
+    fn gram_schmidt<const N: usize>(&self, facets: &[usize], rng: &mut Random) -> Option<Point> {
+        let size = self.normals.len();
+        let remove = |vector: &mut [f64; N], (axis, per_square): &([f64; N], f64)| {
+            let overlap = dot(axis, vector) * per_square;
+            *vector = std::array::from_fn(|index| vector[index] - overlap * axis[index]);
+        };
+        let mut direction =
+            std::array::from_fn(|axis| if axis < size { rng.random::<f64>() - 0.5 } else { 0.0 });
+        let mut basis = [([0.0; N], 0.0); N];
+        for (index, &facet) in facets.iter().enumerate() {
+            let mut normal =
+                std::array::from_fn(|axis| self.normals.get(axis).map_or(0.0, |normals| normals[facet]));
+            basis[..index].iter().for_each(|earlier| remove(&mut normal, earlier));
+            let square = Some(dot(&normal, &normal)).filter(|square| *square > PARALLEL * PARALLEL)?;
+            basis[index] = (normal, square.recip());
+            remove(&mut direction, &basis[index]);
+        }
+        let per_length =
+            Some(dot(&direction, &direction).sqrt()).filter(|length| *length > PARALLEL)?.recip();
+        Some(point_of(size, |axis| direction.get(axis).map_or(0.0, |component| component * per_length)))
     }
 }
 

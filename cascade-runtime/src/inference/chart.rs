@@ -1,6 +1,6 @@
 //! Coordinates on the space of parameters. Straight lines in them are the sampler's moves.
 
-use crate::numeric::point::Point;
+use crate::numeric::point::{Point, copy_of};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Chart {
@@ -14,7 +14,7 @@ pub(super) enum Chart {
 impl Chart {
     #[inline]
     pub fn coordinates(self, point: &[f64]) -> Point {
-        let mut coordinates = Point::from_slice(point);
+        let mut coordinates = copy_of(point);
         if let Self::Ratios { masses } = self {
             coordinates[0] = point[0].ln();
             for i in 1..masses {

@@ -116,7 +116,7 @@ impl Ensemble {
                 runs.iter_mut().for_each(|run| drop(run.drain(..run.len() / 4)));
                 moves = Moves::cautious(target);
             }
-            let growth = (1.1 / progress).clamp(1.2, 3.0);
+            let growth = (1.05 / progress).clamp(1.15, 3.0);
             // Thinning a long run keeps its memory and the cost of judging it bounded.
             while (runs[0].len() * WALKERS) as f64 * growth > 5.0 * wanted as f64 {
                 runs.iter_mut().for_each(|run| *run = run.iter().step_by(2).cloned().collect());

@@ -87,10 +87,9 @@ pub(super) struct Adapted {
 /// None if too few of the first draws are possible.
 pub(super) fn adapt(target: &Target, outline: &[Point], rng: &mut Random) -> Option<Adapted> {
     let (mut outline, mut adapted) = (outline.to_vec(), None);
-    for round in 0..MAX_ROUNDS {
+    for _ in 0..MAX_ROUNDS {
         let Some(next) = adapt_once(target, &outline, rng) else { break };
         if next.has_arrived {
-            trace!("  adapted in {round}"); // TRACE
             return Some(next);
         }
         // On a slope the outline would shrink and stall, so half of it goes a step further.
@@ -132,7 +131,6 @@ pub(crate) fn sample(target: &Target, outline: &[Point], wanted: usize, seed: u6
     let worth = loop {
         batch.fill(target, &proposal, sequence, count);
         let worth = batch.worth(1.0);
-trace!("is {count} worth {worth:.0}"); // TRACE
         if worth >= wanted as f64 {
             break worth;
         }

@@ -71,7 +71,6 @@ impl Peak {
     }
 
     fn walk(&self, target: &Target, rng: Random) -> Self {
-trace!("  walk"); // TRACE
         match self.best(target) {
             Some(start) => Self::walked_by(&mut Walker::new(target, start, rng), target, &self.points),
             None => Self::around(self.points.clone()),

@@ -2,7 +2,7 @@
 
 use super::chart::Chart;
 use super::target::Target;
-use crate::numeric::point::{Point, dot};
+use crate::numeric::point::{Point, dot, point_of};
 use crate::numeric::random::{Random, normal, normal_quantile};
 use crate::numeric::whitening::Whitening;
 use rand::RngExt;
@@ -63,8 +63,7 @@ impl Proposal {
 
     #[inline]
     pub fn draw(&self, rng: &mut Random) -> Proposed {
-        let mut deviates = Point::from_elem(0.0, self.whitening.dimensions());
-        deviates.fill_with(|| normal(rng));
+        let deviates = point_of(self.whitening.dimensions(), |_| normal(rng));
         self.at_deviates(deviates, rng.random::<f64>() * rng.random::<f64>())
     }
 
@@ -74,7 +73,7 @@ impl Proposal {
         self.at_deviates(deviates, uniform() * uniform())
     }
 
-    #[inline]
+    #[inline(always)]
     fn at_deviates(&self, mut deviates: Point, two_uniforms: f64) -> Proposed {
         let stretch = (SCALE_SQUARED * FREEDOM as f64 / (-2.0 * two_uniforms.ln())).sqrt();
         deviates.iter_mut().for_each(|deviate| *deviate *= stretch);

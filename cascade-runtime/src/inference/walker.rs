@@ -9,7 +9,7 @@ use super::chart::Chart;
 use super::proposal::{Proposal, Proposed};
 use super::target::Target;
 use crate::model::interface::Boundary;
-use crate::numeric::point::{Point, shift};
+use crate::numeric::point::{Point, copy_of};
 use crate::numeric::random::Random;
 use rand::RngExt;
 
@@ -107,7 +107,7 @@ impl Walker {
                 }
             }
             total += self.log_density;
-            draws.push(Point::from_slice(&self.point));
+            draws.push(copy_of(&self.point));
         }
         (draws, total / count as f64)
     }
@@ -141,7 +141,7 @@ impl Walker {
 
     fn follow_boundary(&mut self, target: &Target, facets: &Facets) {
         let Some(chord) = facets.chord(&self.point, &mut self.rng) else { return };
-        let ([low, high], origin) = (chord.ends, Point::from_slice(&self.point));
+        let ([low, high], origin) = (chord.ends, copy_of(&self.point));
         // The fraction t² / (t² + (1 − t)²) of the chord slows down at both ends, which cancels the
         // density's 1/√distance there. Its slope is the path's weight.
         let fraction_and_slope = |t: f64| {
@@ -151,8 +151,9 @@ impl Walker {
         let at = |t: f64, point: &mut [f64]| {
             let (fraction, slope) = fraction_and_slope(t);
             let distance = low + (high - low) * fraction;
-            point.iter_mut().zip(&origin).for_each(|(value, origin)| *value = *origin);
-            shift(point, distance, &chord.direction);
+            for ((value, origin), step) in point.iter_mut().zip(&origin).zip(&chord.direction) {
+                *value = origin + distance * step;
+            }
             if chord.holds_at(distance) { slope } else { 0.0 }
         };
         let start = (-low).sqrt() / ((-low).sqrt() + high.sqrt());
@@ -170,7 +171,7 @@ impl Walker {
         at: impl Fn(f64, &mut [f64]) -> f64,
     ) {
         // The slice's level, relative to the density here.
-        let (level, mut trial) = (weight * self.rng.random::<f64>(), Point::from_slice(&self.point));
+        let (level, mut trial) = (weight * self.rng.random::<f64>(), copy_of(&self.point));
         for _ in 0..MAX_SHRINKS {
             let parameter = low + (high - low) * self.rng.random::<f64>();
             let weight = at(parameter, &mut trial);

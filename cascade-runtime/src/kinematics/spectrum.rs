@@ -2,6 +2,7 @@
 
 use super::derived::Derived;
 use crate::error::{Error, check_count, check_sizes};
+use crate::numeric::point::Point;
 
 /// The masses of a chain's heavy particles and, unless they are massless, of its visibles.
 ///
@@ -93,4 +94,12 @@ pub(crate) fn particle_index(names: &[&str], name: &str) -> Result<usize, String
     let by_number = || (0..names.len()).find(|index| name == format!("M{index}"));
     let index = names.iter().position(|known| *known == name).or_else(by_number);
     index.ok_or_else(|| format!("no particle is called `{name}`: choose from {}", names.join(", ")))
+}
+
+/// Each ln(M_i² − M_(i+1)²), and the invisible mass on a scale that turns logarithmic above the last gap.
+/// Pair masses go nearly as powers of these, even where the data leave the scale of the spectrum open.
+pub(crate) fn log_gaps(masses: &[f64]) -> Point {
+    let gaps = masses.windows(2).map(|pair| ((pair[0] - pair[1]) * (pair[0] + pair[1])).ln());
+    let [parent, invisible] = [masses[masses.len() - 2], masses[masses.len() - 1]];
+    gaps.chain([(invisible / (parent - invisible)).asinh()]).collect()
 }

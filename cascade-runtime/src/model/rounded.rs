@@ -11,12 +11,12 @@ use crate::kinematics::kernel::ConeParameters;
 use crate::kinematics::momentum::{Momentum, in_units};
 use crate::numeric::edge::Edge;
 use crate::numeric::point::Point;
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 use std::f64::consts::TAU;
 
-/// Even exact events get a blur as if their squared masses had this relative error. It keeps the
+/// Even exact events get a blur as if each stage's energies had this relative error. It keeps the
 /// digits of a long chain's density.
-const LEAST_BLUR: f64 = 1e-10;
+const LEAST_BLUR: f64 = 1e-9;
 
 pub(super) struct Rounded<'a> {
     sample: &'a Sample<'a>,
@@ -44,13 +44,15 @@ fn squares(masses: &[f64]) -> Point {
 
 impl<'a> Rounded<'a> {
     /// For some of the events. The pilot's masses are in multiples of the unit, as are all below.
-    pub fn new(sample: &'a Sample<'a>, events: &[usize], pilot: &[f64]) -> Self {
+    /// `blur` is a further relative error on each stage's energies.
+    pub fn new(sample: &'a Sample<'a>, events: &[usize], pilot: &[f64], blur: f64) -> Self {
+        let shifted = shifted_spectra(pilot, blur.max(LEAST_BLUR));
         let nudges = Nudges::new(sample.arrangements.events);
         let prepare = |(event, order)| {
             let momenta = sample.arranged(event, order);
             let cone = Some(sample.chain.cone_of(momenta, 1.0)).filter(|cone| is_regular(cone))?;
             let event_factor = (sample.formulas.event_factor)(&sample.chain.invariants_of(momenta));
-            let blur = Blur::new(sample, &nudges, event, order, pilot);
+            let blur = Blur::new(sample, &nudges, event, order, pilot, &shifted);
             event_factor.is_finite().then_some(Arrangement { event, order, cone, event_factor, blur })
         };
         Self { sample, arrangements: sample.arrangements.of(events).into_iter().map(prepare).collect() }
@@ -60,10 +62,11 @@ impl<'a> Rounded<'a> {
     pub fn densities(&self, masses: &[f64]) -> Vec<f64> {
         let Sample { chain, formulas, basis, .. } = self.sample;
         let (parameters, squares) = (formulas.parameters_of(masses), squares(masses));
+        let edge = Edge::of(chain.stages().min(3));
         let mut densities = vec![0.0; self.arrangements.len() * basis.components()];
         for (it, components) in self.arrangements.iter().zip(densities.chunks_mut(basis.components())) {
             let Some(it) = it else { continue };
-            components[0] = self.isotropic_density(it, &parameters, &squares);
+            components[0] = self.isotropic_density(it, edge, &parameters, &squares);
             if components[0] > 0.0 && !basis.is_isotropic() {
                 let cosines = chain.cosines_of(self.sample.arranged(it.event, it.order), masses);
                 basis.evaluate(&cosines, components[0], components);
@@ -73,15 +76,19 @@ impl<'a> Rounded<'a> {
     }
 
     #[inline]
-    fn isotropic_density(&self, it: &Arrangement, parameters: &ConeParameters, squares: &[f64]) -> f64 {
+    fn isotropic_density(
+        &self,
+        it: &Arrangement,
+        edge: &Edge,
+        parameters: &ConeParameters,
+        squares: &[f64],
+    ) -> f64 {
         // q has positive energy if δ_0 > s.
         if squares[0] - squares[squares.len() - 1] <= it.cone[0] {
             return 0.0;
         }
         let shape = match &it.blur {
-            Blur::OfMargin(blur) => {
-                Edge::of(squares.len() - 1).at((self.sample.formulas.margin)(&it.cone, parameters), *blur)
-            }
+            Blur::OfMargin(blur) => edge.at((self.sample.formulas.margin)(&it.cone, parameters), *blur),
             Blur::OfEquations(equations) => {
                 let height: f64 = equations.whitening.diagonal().iter().map(|it| it / TAU.sqrt()).product();
                 height * (-0.5 * equations.pulls(squares).norm_squared()).exp()
@@ -103,26 +110,53 @@ impl<'a> Rounded<'a> {
     }
 }
 
+/// For each stage, the spectrum with its M_i² − M_(i+1)² larger by a fraction. That is much like an error in its energies.
+fn shifted_spectra(masses: &[f64], fraction: f64) -> Vec<Point> {
+    let shifted = |stage: usize| {
+        let mut squares = squares(masses);
+        let shift = fraction * (squares[stage] - squares[stage + 1]);
+        squares[..=stage].iter_mut().for_each(|square| *square += shift);
+        squares.into_iter().map(f64::sqrt).collect()
+    };
+    (0..masses.len() - 1).map(shifted).collect()
+}
+
 impl Blur {
-    fn new(sample: &Sample, nudges: &Nudges, event: usize, order: usize, pilot: &[f64]) -> Self {
+    fn new(
+        sample: &Sample,
+        nudges: &Nudges,
+        event: usize,
+        order: usize,
+        pilot: &[f64],
+        shifted: &[Point],
+    ) -> Self {
         let Sample { chain, formulas, unit, .. } = *sample;
-        let arrange = |nudged: &[Momentum]| {
-            let momenta: Vec<_> = sample.arrangements.columns(event, order).map(|it| nudged[it]).collect();
-            in_units(&momenta, unit)
+        // That of some quantities of the event and the spectrum.
+        let covariance = |quantities: &dyn Fn(&[Momentum], &[f64]) -> DVector<f64>| {
+            let of_nudged = |nudged: &[Momentum]| {
+                let arranged: Vec<_> =
+                    sample.arrangements.columns(event, order).map(|it| nudged[it]).collect();
+                quantities(&in_units(&arranged, unit), pilot)
+            };
+            let at = |masses: &[f64]| quantities(sample.arranged(event, order), masses);
+            let shifts =
+                DMatrix::from_columns(&Vec::from_iter(shifted.iter().map(|masses| at(masses) - at(pilot))));
+            nudges.covariance(event, of_nudged) + &shifts * shifts.transpose()
         };
         let Some(equation_formulas) = &formulas.equations else {
-            let parameters = formulas.parameters_of(pilot);
-            let margin =
-                |nudged: &[Momentum]| (formulas.margin)(&chain.cone_of(&arrange(nudged), 1.0), &parameters);
-            let variance = nudges.covariance(event, |nudged| DVector::from_element(1, margin(nudged)))[0];
-            return Self::OfMargin(variance.sqrt().max(f64::MIN_POSITIVE));
+            let margin = |momenta: &[Momentum], masses: &[f64]| {
+                DVector::from_element(
+                    1,
+                    (formulas.margin)(&chain.cone_of(momenta, 1.0), &formulas.parameters_of(masses)),
+                )
+            };
+            return Self::OfMargin(covariance(&margin)[0].sqrt().max(f64::MIN_POSITIVE));
         };
-        let squares = squares(pilot);
         let equations_of = |momenta: &[Momentum]| Equations::new(chain, equation_formulas, momenta, 1.0);
         let mut equations = equations_of(sample.arranged(event, order));
-        let rounding = nudges.covariance(event, |nudged| equations_of(&arrange(nudged)).residuals(&squares));
-        let least = equations.slopes(&squares) * (LEAST_BLUR * squares[0]);
-        equations.weigh_by_covariance(rounding + &least * least.transpose());
+        equations.weigh_by_covariance(covariance(&|momenta, masses| {
+            equations_of(momenta).residuals(&squares(masses))
+        }));
         Self::OfEquations(equations)
     }
 }

@@ -70,15 +70,14 @@ impl Edge {
     /// The edge at a margin, for a blur of this width.
     #[inline]
     pub fn at(&self, margin: f64, width: f64) -> f64 {
-        let z = margin / width;
         let raised = |base: f64| match self.power {
             0.5 => base.sqrt(),
             0.0 => 1.0,
             _ => base.sqrt().recip(),
         };
-        match z.abs() < TABLE_REACH {
-            true => raised(width) * look_up(&self.values, z),
-            false if z > 0.0 => raised(margin),
+        match margin.abs() < TABLE_REACH * width {
+            true => raised(width) * look_up(&self.values, margin / width),
+            false if margin > 0.0 => raised(margin),
             false => 0.0,
         }
     }

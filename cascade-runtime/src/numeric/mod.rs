@@ -2,6 +2,7 @@
 
 pub(crate) mod edge;
 pub(crate) mod elementary;
+pub(crate) mod interpolation;
 pub(crate) mod lanes;
 pub(crate) mod memory;
 pub(crate) mod point;

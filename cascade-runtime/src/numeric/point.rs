@@ -3,8 +3,27 @@
 use super::statistics::mean;
 use smallvec::SmallVec;
 
-/// A few coordinates need no allocation.
-pub(crate) type Point = SmallVec<[f64; 6]>;
+/// So many coordinates need no allocation, and make one vector.
+pub(crate) const INLINE: usize = 4;
+
+pub(crate) type Point = SmallVec<[f64; INLINE]>;
+
+/// For the hot loops, where a call to copy a few bytes would cost more than the arithmetic.
+#[inline(always)]
+pub(crate) fn point_of(len: usize, mut coordinate: impl FnMut(usize) -> f64) -> Point {
+    if len > INLINE {
+        return (0..len).map(coordinate).collect();
+    }
+    Point::from_buf_and_len(
+        std::array::from_fn(|index| if index < len { coordinate(index) } else { 0.0 }),
+        len,
+    )
+}
+
+#[inline(always)]
+pub(crate) fn copy_of(point: &[f64]) -> Point {
+    point_of(point.len(), |index| point[index])
+}
 
 /// One coordinate of each point.
 pub(crate) fn column(points: &[Point], index: usize) -> Vec<f64> {
@@ -25,6 +44,10 @@ pub(crate) fn thinned(points: &[Point], count: usize) -> Vec<Point> {
 #[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
 }
 
 /// `point += factor * direction`.

@@ -1,18 +1,50 @@
 //! Coordinates in which a cloud of points has zero mean and unit covariance.
 
-use super::point::{Point, centre, dot, shift};
+use super::point::{INLINE, Point, centre, point_of};
 use nalgebra::DMatrix;
 
 /// It has one axis for each free index of the points. The other indices keep their values.
 #[derive(Clone, Debug)]
 pub(crate) struct Whitening {
     centre: Point,
-    /// One standard deviation along each axis.
-    axes: Vec<Point>,
-    /// Their dual basis, which reads off the coordinates.
-    duals: Vec<Point>,
+    /// From coordinates to the displacement of a point, and back.
+    axes: Matrix,
+    duals: Matrix,
     /// The volume of a unit cube of the coordinates.
     pub volume: f64,
+}
+
+/// A small matrix, in bands of as many rows as make one vector.
+#[derive(Clone, Debug)]
+struct Matrix {
+    rows: usize,
+    bands: Vec<Vec<[f64; INLINE]>>,
+}
+
+impl Matrix {
+    fn new(matrix: &DMatrix<f64>) -> Self {
+        let entry = |row: usize, column: usize| matrix.get((row, column)).copied().unwrap_or(0.0);
+        let band = |first: usize| {
+            (0..matrix.ncols()).map(|column| std::array::from_fn(|row| entry(first + row, column))).collect()
+        };
+        Self { rows: matrix.nrows(), bands: (0..matrix.nrows()).step_by(INLINE).map(band).collect() }
+    }
+
+    /// `start` plus the product with a vector.
+    #[inline(always)]
+    fn times(&self, vector: impl Iterator<Item = f64> + Clone, start: &[f64]) -> Point {
+        let of_band = |band: usize| {
+            let mut sums = [0.0; INLINE];
+            for (column, factor) in self.bands[band].iter().zip(vector.clone()) {
+                sums = std::array::from_fn(|row| sums[row] + column[row] * factor);
+            }
+            sums
+        };
+        let first = of_band(0);
+        let product =
+            |row: usize| if row < INLINE { first[row] } else { of_band(row / INLINE)[row % INLINE] };
+        point_of(self.rows, |row| start.get(row).unwrap_or(&0.0) + product(row))
+    }
 }
 
 impl Whitening {
@@ -25,55 +57,40 @@ impl Whitening {
         let factor = (&offsets * offsets.transpose() / points.len() as f64).cholesky()?.unpack();
         let inverse = factor.solve_lower_triangular(&DMatrix::identity(free.len(), free.len()))?;
 
-        let padded_columns = |matrix: &DMatrix<f64>| {
-            let padded = |axis: usize| {
-                let mut vector = Point::from_elem(0.0, centre.len());
-                free.iter().zip(matrix.column(axis)).for_each(|(&index, &value)| vector[index] = value);
-                vector
-            };
-            (0..free.len()).map(padded).collect()
-        };
-        let (axes, duals) = (padded_columns(&factor), padded_columns(&inverse.transpose()));
+        let embedding =
+            DMatrix::from_fn(centre.len(), free.len(), |index, axis| f64::from(free[axis] == index));
+        let (axes, duals) =
+            (Matrix::new(&(&embedding * &factor)), Matrix::new(&(inverse * embedding.transpose())));
         let volume = factor.diagonal().product();
         volume.is_normal().then_some(Self { centre, axes, duals, volume })
     }
 
     pub fn dimensions(&self) -> usize {
-        self.axes.len()
+        self.duals.rows
     }
 
     pub fn centre(&self) -> &Point {
         &self.centre
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn coordinates(&self, point: &[f64]) -> Point {
-        let mut offset = Point::from_slice(point);
-        shift(&mut offset, -1.0, &self.centre);
-        let mut coordinates = Point::from_elem(0.0, self.duals.len());
-        coordinates.iter_mut().zip(&self.duals).for_each(|(value, dual)| *value = dot(dual, &offset));
-        coordinates
+        self.duals.times(point.iter().zip(&self.centre).map(|(value, centre)| value - centre), &[])
     }
 
     /// The change of a point for a change of its coordinates.
-    #[inline]
+    #[inline(always)]
     pub fn displacement(&self, coordinates: &[f64]) -> Point {
-        let mut displacement = Point::from_elem(0.0, self.centre.len());
-        coordinates.iter().zip(&self.axes).for_each(|(&length, axis)| shift(&mut displacement, length, axis));
-        displacement
+        self.axes.times(coordinates.iter().copied(), &[])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn point(&self, coordinates: &[f64]) -> Point {
-        let mut point = self.displacement(coordinates);
-        shift(&mut point, 1.0, &self.centre);
-        point
+        self.axes.times(coordinates.iter().copied(), &self.centre)
     }
 
     /// The point at so many standard deviations along one axis.
     pub fn along(&self, axis: usize, distance: f64) -> Point {
-        let mut point = self.centre.clone();
-        shift(&mut point, distance, &self.axes[axis]);
-        point
+        self.point(&point_of(self.dimensions(), |own| if own == axis { distance } else { 0.0 }))
     }
 }

@@ -14,6 +14,9 @@ use rayon::prelude::*;
 /// The data decide when one chain has at least this probability.
 const DECISIVE: f64 = 0.95;
 
+/// It must also lead by so many times the numerical error of the evidences.
+const CLEAR_LEAD: f64 = 2.0;
+
 /// If a chain is measured beyond the default prior, the common prior reaches this many times as far.
 const HEADROOM: f64 = 3.0;
 
@@ -24,7 +27,7 @@ const HEADROOM: f64 = 3.0;
 pub struct Identification {
     /// The first of the ranking, unless no chain has a result.
     pub best: Option<&'static str>,
-    /// Whether the best chain has a probability of 95%, and no chain is left untested.
+    /// Whether the best chain has a probability of 95% beyond any numerical doubt, and no chain is left untested.
     pub decided: bool,
     /// The number of cascades used.
     pub events: usize,
@@ -134,6 +137,15 @@ fn exactness(fit: &Fit) -> usize {
     if fit.spare_equations() > 0 { fit.masses.len() } else { 0 }
 }
 
+fn leads_clearly(ranking: &[Candidate]) -> bool {
+    let evidence = |it: &Candidate| it.fit.log_evidence.zip(it.fit.log_evidence_error);
+    let Some((best, own_error)) = evidence(&ranking[0]) else { return true };
+    ranking[1..]
+        .iter()
+        .filter_map(evidence)
+        .all(|(log, error)| best - log > CLEAR_LEAD * error.hypot(own_error))
+}
+
 fn rank(mut fits: Vec<Fit>, max_mass: f64) -> Identification {
     let standing = |fit: &Fit| {
         (exactness(fit), fit.log_evidence.unwrap_or(f64::NEG_INFINITY), fit.status != Status::RuledOut)
@@ -156,7 +168,9 @@ fn rank(mut fits: Vec<Fit>, max_mass: f64) -> Identification {
     let untested: Vec<_> =
         ranking.iter().filter(|it| it.probability.is_none()).map(|it| it.fit.topology).collect();
     let winner = Some(&ranking[0]).filter(|first| first.probability.is_some_and(|it| it > 0.0));
-    let decided = untested.is_empty() && winner.is_some_and(|first| first.probability >= Some(DECISIVE));
+    let decided = untested.is_empty()
+        && leads_clearly(&ranking)
+        && winner.is_some_and(|first| first.probability >= Some(DECISIVE));
     match winner {
         Some(first) => {
             warnings.extend((!decided).then_some(Warning::CannotDecide));

@@ -133,10 +133,7 @@ impl<S: Simd> Ascent<'_, S> {
     fn climb(&mut self) {
         // V_0·q is least when the two move together.
         let (line, own, invisible) = (self.line(0), self.gram(0, 0), self.poles[0]);
-        let allowed = [
-            line.integral((own * invisible).sqrt()),
-            self.splat(line.whole_integral()),
-        ];
+        let allowed = [line.integral((own * invisible).sqrt()), self.splat(line.whole_integral())];
         let lowest = line.draw(allowed, self.drawn(0, UNIFORM));
         self.steps[0] = lowest;
         // The sphere's radius times √V_0².
@@ -181,10 +178,7 @@ impl<S: Simd> Ascent<'_, S> {
     fn circle(&mut self, weight: f64x8<S>, along_lowest: f64x8<S>, rho: f64x8<S>) {
         let (centre, amplitude) = (self.product_in_plane(2, along_lowest), rho * self.component(2, 2));
         let line = self.line(2);
-        let allowed = [
-            line.integral(centre - amplitude),
-            line.integral(centre + amplitude),
-        ];
+        let allowed = [line.integral(centre - amplitude), line.integral(centre + amplitude)];
         if (weight * (allowed[1] - allowed[0])).simd_gt(0.0).all_false() {
             return;
         }

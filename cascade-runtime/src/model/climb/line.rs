@@ -16,7 +16,7 @@ const GAUSSIAN_REACH: f64 = 5.0;
 /// Lines are drawn from a curve with the integral x / √(c + x²), or x / (c + |x|) for a Breit–Wigner,
 /// since these invert cheaply. Each c is wide enough for the events that only a tail explains.
 const GAUSSIAN_CURVE: f64 = 2.5;
-pub(super) const CAUCHY_CURVE: f64 = 3.0;
+const CAUCHY_CURVE: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Line<S: Simd> {
@@ -57,7 +57,8 @@ impl<S: Simd> Line<S> {
             // The root of V²/w² + 2 V·Y / w = gap, for w = 1/s.
             LineKind::Scale => {
                 let is_massless = self.own.simd_eq(0.0).all_true();
-                let root = if is_massless { product.abs() } else { product.mul_add(product, self.own * gap).sqrt() };
+                let root =
+                    if is_massless { product.abs() } else { product.mul_add(product, self.own * gap).sqrt() };
                 [product + root - gap, gap * self.width]
             }
             LineKind::Mass => [self.own + product * 2.0 - gap, self.width],
@@ -74,13 +75,25 @@ impl<S: Simd> Line<S> {
             weight *= scale;
         }
         let weight = gap.simd_gt(0.0).select(weight, weight * 0.0);
-        Step { scale, ratio, parent: self.parent, product: (gap * ratio - self.own * scale) * 0.5, weight: weight * scale }
+        Step {
+            scale,
+            ratio,
+            parent: self.parent,
+            product: (gap * ratio - self.own * scale) * 0.5,
+            weight: weight * scale,
+        }
     }
 
     #[inline(always)]
     fn mass_step(&self, x: f64x8<S>, weight: f64x8<S>) -> Step<S> {
         let (parent, one) = (x.mul_add(self.width, self.parent), self.width * 0.0 + 1.0);
-        Step { scale: one, ratio: one, parent, product: (parent - self.heir - self.own) * 0.5, weight: weight * self.cauchy_height }
+        Step {
+            scale: one,
+            ratio: one,
+            parent,
+            product: (parent - self.heir - self.own) * 0.5,
+            weight: weight * self.cauchy_height,
+        }
     }
 
     /// The integral of the curve that lines are drawn from, up to the end of the reach.
@@ -111,12 +124,16 @@ impl<S: Simd> Line<S> {
         match self.kind {
             LineKind::Scale => {
                 // x = rise / root, and s = root / (root + σ rise).
-                let (rise, root) = (integral * GAUSSIAN_CURVE.sqrt(), (-integral).mul_add(integral, 1.0).sqrt());
+                let (rise, root) =
+                    (integral * GAUSSIAN_CURVE.sqrt(), (-integral).mul_add(integral, 1.0).sqrt());
                 let moved = rise.mul_add(self.width, root);
                 let shared = (root * moved).recip();
                 let per_root = shared * moved;
                 let step = self.scale_step(rise * per_root, root * root * shared);
-                Step { weight: step.weight * range * per_root * per_root * per_root * GAUSSIAN_CURVE.sqrt(), ..step }
+                Step {
+                    weight: step.weight * range * per_root * per_root * per_root * GAUSSIAN_CURVE.sqrt(),
+                    ..step
+                }
             }
             LineKind::Mass => {
                 // x = rise / rest, and the weight is c / (rest² (1 + x²)).
@@ -135,8 +152,15 @@ impl<S: Simd> Line<S> {
         let x = x / unit;
         let (step, shell_per_x, reach) = match self.kind {
             LineKind::Scale => {
-                let step = self.scale_step(x.max(-GAUSSIAN_REACH).min(GAUSSIAN_REACH), x.mul_add(self.width, 1.0).recip());
-                (step, self.width * step.scale * step.scale * step.scale.mul_add(self.own, product) * 2.0, GAUSSIAN_REACH)
+                let step = self.scale_step(
+                    x.max(-GAUSSIAN_REACH).min(GAUSSIAN_REACH),
+                    x.mul_add(self.width, 1.0).recip(),
+                );
+                (
+                    step,
+                    self.width * step.scale * step.scale * step.scale.mul_add(self.own, product) * 2.0,
+                    GAUSSIAN_REACH,
+                )
             }
             LineKind::Mass => (self.mass_step(x, x.mul_add(x, 1.0).recip()), self.width, BREIT_WIGNER_REACH),
         };

@@ -1,13 +1,12 @@
 //! What an event may truly have been, but for its lines. No mass enters.
 
 use super::errors::{Level, LineKind};
-use super::line::CAUCHY_CURVE;
-use crate::data::effects::BREIT_WIGNER_REACH;
 use crate::kinematics::momentum::Momentum;
 use crate::model::sample::Sample;
 use crate::numeric::lanes::{Packed, WIDTH};
 use crate::numeric::point::Point;
 use crate::numeric::random::{Quasirandom, normal_quantile};
+use crate::simulate::smooth::cauchy_deviate;
 use statrs::function::erf::erfc;
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -46,8 +45,7 @@ pub(super) fn points(
             weight *= energies.weight * energies.apply(sample, level, measured, &mut truth);
             own[LINE_WIDTH] = energies.line_width;
             if level.line == LineKind::Scale && sample.effects.width(level.stage) > 0.0 {
-                let (deviate, own_weight) = breit_wigner(uniform());
-                (own[CAUCHY_DEVIATE], weight) = (deviate, weight * own_weight);
+                own[CAUCHY_DEVIATE] = cauchy_deviate(uniform());
             }
         }
         (sample.formulas.climb)(&truth, frame);
@@ -59,15 +57,6 @@ pub(super) fn points(
         }
     }
     blocks
-}
-
-/// A squared mass's distance from its pole in units of MΓ, drawn as a line would be, and its weight.
-fn breit_wigner(uniform: f64) -> (f64, f64) {
-    let whole = BREIT_WIGNER_REACH / (BREIT_WIGNER_REACH + CAUCHY_CURVE);
-    let integral = whole * (2.0 * uniform - 1.0);
-    let deviate = CAUCHY_CURVE * integral / (1.0 - integral.abs());
-    let slope = whole * CAUCHY_CURVE / (1.0 - integral.abs()).powi(2);
-    (deviate, slope / ((1.0 + deviate * deviate) * BREIT_WIGNER_REACH.atan()))
 }
 
 /// The energies of one stage.

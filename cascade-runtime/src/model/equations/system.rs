@@ -12,7 +12,7 @@ use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 
 /// The search descends from so many spectra on so many events. Its solutions are then refined on all.
-const RANDOM_STARTS: usize = 200;
+const STARTS: usize = 300;
 const EVENTS_SEARCHED: usize = 16;
 
 /// Minima within this relative distance are the same.
@@ -91,12 +91,16 @@ impl<'a> System<'a> {
     }
 
     /// All physical solutions that are found, starting from `hint` and then at random.
-    pub fn solve(&self, hint: Option<Vec<f64>>, rng: &mut Random) -> Vec<Solution> {
+    pub fn solve(&self, mut hint: Option<Vec<f64>>, rng: &mut Random) -> Vec<Solution> {
         let mut searched: Vec<_> = self.equations.iter().take(EVENTS_SEARCHED).cloned().collect();
         searched.iter_mut().for_each(Equations::weigh_by_size);
-        let random = (0..RANDOM_STARTS).map(|_| self.random_start(rng));
         let (mut minima, mut solutions) = (Vec::new(), Vec::<Solution>::new());
-        for masses in hint.into_iter().chain(random) {
+        for attempt in 0..STARTS {
+            let masses = match hint.take() {
+                Some(masses) => masses,
+                None if attempt % 3 == 0 && !solutions.is_empty() => self.start_near(&solutions, rng),
+                None => self.random_start(rng),
+            };
             let square = |index: usize, _| (self.fixed[index].unwrap_or(masses[index]) / self.unit).powi(2);
             let squares = DVector::from_fn(masses.len(), square);
             let minimum = LeastSquares { events: &searched, squares, free: &self.free }.descend().squares;
@@ -123,6 +127,13 @@ impl<'a> System<'a> {
             masses.insert(0, masses[0] + self.unit * 10_f64.powf(rng.random_range(-1.5..0.2)));
         }
         masses
+    }
+
+    /// Solutions often come in close pairs, of which random starts find only one.
+    fn start_near(&self, solutions: &[Solution], rng: &mut Random) -> Vec<f64> {
+        let known = self.masses(solutions[rng.random_range(0..solutions.len())].squares.as_slice());
+        let distance = 10_f64.powf(rng.random_range(-3.0..-0.5));
+        known.iter().map(|mass| mass * (1.0 + distance * normal(rng))).collect()
     }
 
     /// The equations of up to `count` events, weighed by what their rounding does near these squares.

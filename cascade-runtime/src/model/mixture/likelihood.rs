@@ -6,7 +6,7 @@ use crate::model::interface::{Boundary, Model};
 use crate::model::nuisance::nodes::{Node, Nodes};
 use crate::model::nuisance::sums::sums_of_logs;
 use crate::model::sample::Sample;
-use crate::model::shape::tilt::{Shape, Tilt, Tilted};
+use crate::model::shape::free::{Shape, Tilted};
 use crate::numeric::point::dot;
 use crate::numeric::statistics::log_sum;
 use fearless_simd::Level;
@@ -45,7 +45,20 @@ impl<'a> Mixture<'a> {
 
     /// Works out the signal of the same events anew.
     pub fn remake_signal(&mut self, pilot: &[f64], quadrature: Quadrature) {
-        self.signal = Signal::new(self.sample, self.signal.events.clone(), pilot, quadrature);
+        self.signal = self.signal.remade(pilot, quadrature);
+    }
+
+    /// Each event's weighted ln L at these masses, for the most probable node and without any free shape.
+    pub fn event_logs(&self, masses: &[f64]) -> Vec<f64> {
+        let ratios = self.signal.ratios(masses);
+        let nodes = self.node_logs(masses, &ratios).into_iter().zip(&self.nodes.nodes);
+        let Some((_, Node { fraction, coefficients, .. })) = nodes.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return Vec::new();
+        };
+        let densities = ratios
+            .chunks(coefficients.len())
+            .map(|it| fraction + (1.0 - fraction) * dot(it, coefficients).max(0.0));
+        densities.enumerate().map(|(event, density)| self.sample.weight(event) * density.ln()).collect()
     }
 
     /// ln of each node's weight times its likelihood, given the signal's ratios at these masses.
@@ -57,13 +70,13 @@ impl<'a> Mixture<'a> {
                 factors.push(*fraction);
                 factors.extend(coefficients.iter().map(|coefficient| (1.0 - fraction) * coefficient));
             }
-            let sums = sums_of_logs(Level::new(), &factors, self.sample.basis.components(), ratios, &self.weights);
+            let sums =
+                sums_of_logs(Level::new(), &factors, self.sample.basis.components(), ratios, &self.weights);
             return sums.into_iter().zip(nodes).map(|(sum, node)| sum + node.log_weight).collect();
         };
         let mut logs = vec![f64::NEG_INFINITY; nodes.len()];
-        for tilt in &shape.tilts {
-            let Some(tilted) = shape.at(tilt, masses) else { break };
-            for (&node, log) in tilt.nodes.iter().zip(self.tilted_logs(tilt, &tilted, ratios)) {
+        for tilted in shape.at(masses) {
+            for (&node, log) in tilted.nodes().iter().zip(self.tilted_logs(&tilted, ratios)) {
                 logs[node] = if log.is_finite() { log } else { f64::NEG_INFINITY };
             }
         }
@@ -71,17 +84,19 @@ impl<'a> Mixture<'a> {
     }
 
     /// The same for the nodes of one tilt.
-    fn tilted_logs(&self, tilt: &Tilt, tilted: &Tilted, ratios: &[f64]) -> Vec<f64> {
-        let events = ratios.chunks(tilt.coefficients.len()).zip(tilted.factors());
-        let ratios: Vec<_> = events.map(|(ratios, factor)| factor * dot(ratios, &tilt.coefficients)).collect();
-        let nodes = tilt.nodes.iter().map(|&node| &self.nodes.nodes[node]);
+    fn tilted_logs(&self, tilted: &Tilted, ratios: &[f64]) -> Vec<f64> {
+        let events = ratios.chunks(tilted.coefficients().len()).zip(tilted.factors());
+        let ratios: Vec<_> =
+            events.map(|(ratios, factor)| factor * dot(ratios, tilted.coefficients())).collect();
+        let nodes = tilted.nodes().iter().map(|&node| &self.nodes.nodes[node]);
         let factors: Vec<_> = nodes.clone().flat_map(|node| [node.fraction, 1.0 - node.fraction]).collect();
         let sums = sums_of_logs(Level::new(), &factors, 1, &ratios, &self.weights);
 
         // How far each event counts as signal is judged at the best fraction.
         let best = sums.iter().zip(nodes.clone()).max_by(|a, b| a.0.total_cmp(b.0));
         let fraction = best.map_or(0.0, |(_, node)| node.fraction);
-        let as_signal = |event: usize, _| self.sample.weight(event) * signal_probability(fraction, ratios[event]);
+        let as_signal =
+            |event: usize, _| self.sample.weight(event) * signal_probability(fraction, ratios[event]);
         let gain = tilted.gain(&DVector::from_fn(ratios.len(), as_signal));
         sums.into_iter().zip(nodes).map(|(sum, node)| sum + node.log_weight + gain).collect()
     }

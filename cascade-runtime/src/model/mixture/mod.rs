@@ -4,5 +4,6 @@
 //! carries the factors of spin and shape. `docs/imperfect-data.md` has the method.
 
 pub(crate) mod likelihood;
+pub(crate) mod shortcut;
 mod signal;
 pub(crate) mod verdicts;

@@ -6,10 +6,13 @@ use crate::model::rounded::Rounded;
 use crate::model::sample::Sample;
 use crate::numeric::point::Point;
 
+/// Below this a search's blur is linear, as rounding is.
+const LINEAR_BLUR: f64 = 1e-3;
+
 pub(super) struct Signal<'a> {
     sample: &'a Sample<'a>,
     /// The events that it holds.
-    pub events: Vec<usize>,
+    events: Vec<usize>,
     method: Method<'a>,
 }
 
@@ -25,11 +28,16 @@ fn scaled(sample: &Sample, masses: &[f64]) -> Point {
 impl<'a> Signal<'a> {
     pub fn new(sample: &'a Sample<'a>, events: Vec<usize>, pilot: &[f64], quadrature: Quadrature) -> Self {
         let pilot = scaled(sample, pilot);
-        let method = match sample.effects.smear() || quadrature.blur > 0.0 {
+        let method = match sample.effects.smear() || quadrature.blur > LINEAR_BLUR {
             true => Method::Climb(Climb::new(sample, &events, &pilot, quadrature)),
-            false => Method::Rounded(Rounded::new(sample, &events, &pilot)),
+            false => Method::Rounded(Rounded::new(sample, &events, &pilot, quadrature.blur)),
         };
         Self { sample, events, method }
+    }
+
+    /// That of the same events, worked out anew.
+    pub fn remade(&self, pilot: &[f64], quadrature: Quadrature) -> Self {
+        Self::new(self.sample, self.events.clone(), pilot, quadrature)
     }
 
     /// For each event, each of its orders and each component. An event's orders add up to its ratio.

@@ -2,6 +2,7 @@
 
 use super::likelihood::{Mixture, signal_probability};
 use crate::kinematics::momentum::Momentum;
+use crate::model::shape::free::Tilted;
 use crate::numeric::point::{Point, dot, shift};
 use crate::numeric::statistics::probabilities;
 use rayon::prelude::*;
@@ -77,11 +78,9 @@ impl Verdicts {
 
 /// exp(t·f) / Z of each event under the most probable tilt. Empty unless the shape is free.
 fn shape_factors(mixture: &Mixture, masses: &[f64], nodes: &[f64]) -> Vec<f64> {
-    let factors = mixture.shape.as_ref().and_then(|shape| {
-        let probability = |members: &[usize]| members.iter().map(|&node| nodes[node]).sum::<f64>();
-        let tilt =
-            shape.tilts.iter().max_by(|a, b| probability(&a.nodes).total_cmp(&probability(&b.nodes)))?;
-        Some(shape.at(tilt, masses)?.factors().collect())
-    });
-    factors.unwrap_or_default()
+    let tilts = mixture.shape.iter().flat_map(|shape| shape.at(masses));
+    let probability = |tilted: &Tilted| tilted.nodes().iter().map(|&node| nodes[node]).sum::<f64>();
+    tilts
+        .max_by(|a, b| probability(a).total_cmp(&probability(b)))
+        .map_or(Vec::new(), |best| best.factors().collect())
 }

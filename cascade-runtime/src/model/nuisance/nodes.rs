@@ -4,7 +4,7 @@
 //! earlier posterior lay, and weighted back to the prior.
 
 use super::grid::{Grid, Value};
-use crate::numeric::point::{Point, shift};
+use crate::numeric::point::{Point, shift, squared_distance};
 use crate::numeric::random::{Quasirandom, Random};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -39,10 +39,6 @@ pub(crate) struct Node {
 pub(crate) struct Size {
     pub nodes: usize,
     pub angular: usize,
-}
-
-pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
 }
 
 impl Nodes {
@@ -105,10 +101,13 @@ impl Nodes {
 /// `chances` are those of each grid's values, and add up to 1.
 fn draw(grids: &[Grid], chances: &[Vec<f64>], size: Size, rng: &mut Random) -> Vec<Node> {
     let angular: f64 = grids[1..].iter().map(|grid| grid.len() as f64).product();
-    if angular <= size.angular as f64 && (angular == 1.0 || angular * grids[0].len() as f64 <= size.nodes as f64) {
+    if angular <= size.angular as f64
+        && (angular == 1.0 || angular * grids[0].len() as f64 <= size.nodes as f64)
+    {
         return all_picks(grids).into_iter().map(|picks| node(grids, picks, 1.0)).collect();
     }
-    let (sums, sequence): (Vec<_>, _) = (chances.iter().map(|it| running_sums(it)).collect(), Quasirandom::new(rng));
+    let (sums, sequence): (Vec<_>, _) =
+        (chances.iter().map(|it| running_sums(it)).collect(), Quasirandom::new(rng));
     let picks_of = |index: usize| {
         let mut uniform = sequence.point(index);
         let mut pick = |sums: &Vec<f64>| {
@@ -125,7 +124,8 @@ fn draw(grids: &[Grid], chances: &[Vec<f64>], size: Size, rng: &mut Random) -> V
     }
     let mut frequencies = BTreeMap::<Vec<usize>, f64>::new();
     for (index, picks) in all.iter().enumerate() {
-        *frequencies.entry([&picks[..1], &all[index % period][1..]].concat()).or_default() += 1.0 / size.nodes as f64;
+        *frequencies.entry([&picks[..1], &all[index % period][1..]].concat()).or_default() +=
+            1.0 / size.nodes as f64;
     }
     let weighted = |(picks, frequency): (Vec<usize>, f64)| {
         let chance: f64 = chances.iter().zip(&picks).map(|(chances, &pick)| chances[pick]).product();

@@ -1,13 +1,13 @@
 //! The score test of a fit's shape: do the features have the means that the fitted model gives them?
 
+use super::earlier::Earlier;
 use super::features::Features;
-use super::polynomial::Interpolation;
-use super::simulated::{Moments, Simulated, Slopes, features_of};
-use super::tilt::{Earlier, squared_distances};
+use super::simulated::{Moments, Simulated, Slopes, features_of, squared_distances};
 use crate::data::effects::Effects;
 use crate::kinematics::derived::Derived;
 use crate::model::spin_basis::SpinBasis;
-use crate::numeric::point::{Point, centre};
+use crate::numeric::interpolation::Interpolation;
+use crate::numeric::point::{Point, copy_of};
 use crate::numeric::random::Purpose;
 use crate::numeric::statistics::{chi_squared_tail, effective_count, probabilities};
 use crate::simulate::smooth::SmoothSimulation;
@@ -38,23 +38,22 @@ pub(crate) struct ScoreTest<'a> {
 }
 
 impl<'a> ScoreTest<'a> {
-    /// `weights` are those of the events as signal, and all angular weights are stated.
-    /// None if the fitted spectrum cannot be simulated.
+    /// All angular weights are stated. None if the fitted spectrum cannot be simulated.
     pub fn new(
         chain: &'a Derived,
         effects: &'a Effects,
         basis: &'a SpinBasis,
         earlier: &'a Earlier<'a>,
-        weights: &[f64],
         seed: u64,
     ) -> Option<Self> {
+        let weights = earlier.weights;
         let features = Features::new(earlier.events, effects, true);
         let size =
             (SIMULATED_PER_EVENT * weights.len()).next_power_of_two().clamp(SIMULATED[0], SIMULATED[1]);
         let size = if effects.has_free_shape() { size.max(SIMULATED[1] / 4) } else { size };
         let mut rng = Purpose::Goodness.stream(seed, 1);
         let simulation = SmoothSimulation::new(chain, effects, earlier.events, size, &mut rng);
-        let simulated = Simulated::new(&simulation, &features, basis, &centre(earlier.cloud))?;
+        let simulated = Simulated::new(&simulation, &features, basis, earlier.central())?;
 
         let count = Some(weights.iter().sum::<f64>()).filter(|count| *count > 0.0)?;
         let measured = features_of(&features, earlier.events) * DVector::from_column_slice(weights) / count;
@@ -90,13 +89,13 @@ impl<'a> ScoreTest<'a> {
 
     /// How far each mass would move if the tested features were fitted too, by one Newton step.
     pub fn shifts(&self) -> Option<Point> {
-        let interpolation = Interpolation::new(self.earlier.cloud, self.earlier.free, false)?;
+        let interpolation = Interpolation::new(self.earlier.cloud, self.earlier.free, copy_of, false)?;
         let means_at = |masses: &Point| {
             let simulated = Simulated::new(&self.simulation, &self.features, self.basis, masses)?;
             let weights = tilted_weights(&simulated, &self.slopes);
             Some(&self.whitening * (simulated.features * weights))
         };
-        let means: Vec<_> = interpolation.spectra.iter().map(means_at).collect::<Option<_>>()?;
+        let means: Vec<_> = interpolation.points.iter().map(means_at).collect::<Option<_>>()?;
         let slopes = (DMatrix::from_columns(&means) * &interpolation.solution).remove_column(0);
 
         // In the whitened masses y, ln L becomes −y²/2 + N (residual − slopes y)² / 2.
@@ -108,12 +107,7 @@ impl<'a> ScoreTest<'a> {
 }
 
 /// The best t for the first so many features, as factors of all.
-fn fitted_slopes(
-    simulated: &Simulated,
-    measured: &DVector<f64>,
-    count: f64,
-    fitted: usize,
-) -> DVector<f64> {
+fn fitted_slopes(simulated: &Simulated, measured: &DVector<f64>, count: f64, fitted: usize) -> DVector<f64> {
     if fitted == 0 {
         return DVector::zeros(measured.len());
     }

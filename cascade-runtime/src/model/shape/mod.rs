@@ -1,7 +1,8 @@
 //! A smooth unknown factor exp(t·f) / Z on the density, and the test of whether the data ask for one.
 
 pub(crate) mod check;
-pub(crate) mod features;
-mod polynomial;
+pub(crate) mod earlier;
+mod features;
+pub(crate) mod free;
 pub(crate) mod simulated;
-pub(crate) mod tilt;
+mod tilt;

@@ -1,15 +1,17 @@
 //! The features of simulated events at one spectrum, and the factor that makes their means those of the data.
 
 use super::features::Features;
+use crate::data::effects::Effects;
 use crate::kinematics::momentum::Momentum;
 use crate::model::spin_basis::SpinBasis;
+use crate::numeric::point::{dot, squared_distance};
 use crate::numeric::statistics::{log_sum, probabilities};
 use crate::simulate::smooth::SmoothSimulation;
 use nalgebra::{DMatrix, DVector};
 
 /// Before the data are seen, ln of the factor has about this spread over the events.
-/// That admits cuts that keep one event in ten.
-const PRIOR_SPREAD: f64 = 2.0;
+/// Cuts that lose more than half of them, or the strongest spin correlation, need 0.6 to 0.8.
+const PRIOR_SPREAD: f64 = 1.0;
 
 /// A feature is left out if the earlier ones explain all but this fraction of its variance.
 const REDUNDANT: f64 = 1e-9;
@@ -19,7 +21,7 @@ const CONVERGED: f64 = 0.05;
 const MAX_STEPS: usize = 20;
 
 /// One event a column.
-pub(crate) struct Simulated {
+pub(super) struct Simulated {
     pub features: DMatrix<f64>,
     /// Each event's weight in each component of the spin's basis. Those of a component add up to 1.
     pub components: DMatrix<f64>,
@@ -32,10 +34,15 @@ pub(super) struct Moments {
 }
 
 /// The features of some events, one a column.
-pub(crate) fn features_of(features: &Features, events: &[Vec<Momentum>]) -> DMatrix<f64> {
+pub(super) fn features_of(features: &Features, events: &[Vec<Momentum>]) -> DMatrix<f64> {
     let (mut masses, mut values) = (Vec::new(), Vec::new());
     events.iter().for_each(|event| features.append(event, &mut masses, &mut values));
     DMatrix::from_vec(features.len(), events.len(), values)
+}
+
+/// Those of each column from a point.
+pub(super) fn squared_distances(columns: &DMatrix<f64>, from: &DVector<f64>) -> Vec<f64> {
+    columns.as_slice().chunks(from.len()).map(|column| squared_distance(column, from.as_slice())).collect()
 }
 
 impl Simulated {
@@ -65,7 +72,8 @@ impl Simulated {
 
     /// Each event's weight for these coefficients of the components.
     pub fn weights(&self, coefficients: &[f64]) -> DVector<f64> {
-        self.components.tr_mul(&DVector::from_column_slice(coefficients)).map(|weight| weight.max(0.0))
+        let events = self.components.as_slice().chunks(coefficients.len());
+        DVector::from_iterator(events.len(), events.map(|components| dot(components, coefficients).max(0.0)))
     }
 }
 
@@ -152,7 +160,7 @@ pub fn shape_weights(
     simulated: &[Vec<Momentum>],
     measured: &[Vec<Momentum>],
     weights: &[f64],
-    effects: &crate::data::effects::Effects,
+    effects: &Effects,
 ) -> Vec<f64> {
     let features = Features::new(measured, effects, false);
     let even = DVector::from_element(simulated.len(), 1.0 / simulated.len() as f64);

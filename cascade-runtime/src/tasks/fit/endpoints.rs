@@ -10,7 +10,7 @@ use crate::kinematics::derived::members;
 use crate::kinematics::endpoints::{massless, maximum};
 use crate::kinematics::momentum::mass_squared;
 use crate::kinematics::spectrum::Spectrum;
-use crate::numeric::random::Purpose;
+use crate::numeric::random::stream;
 use crate::numeric::simplex::{minimise, sine_squared};
 use rand::RngExt;
 use std::f64::consts::FRAC_PI_2;
@@ -38,7 +38,7 @@ struct Quality<'a> {
 pub(super) fn fit(problem: &Problem, parameters: &Parameters) -> Result<Fit, Error> {
     let quality = Quality::new(problem, parameters)?;
     let cost = |angles: &[f64]| quality.at(angles).map_or(f64::INFINITY, |(quality, _)| quality);
-    let mut rng = Purpose::Scan.stream(problem.options.seed, 0);
+    let mut rng = stream(problem.options.seed, 0);
     let scan = (0..SCAN_POINTS).map(|_| {
         let angles: Vec<_> = parameters.free.iter().map(|_| rng.random_range(0.0..FRAC_PI_2)).collect();
         (cost(&angles), angles)

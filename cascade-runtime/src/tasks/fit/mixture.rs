@@ -5,7 +5,7 @@ use super::marginals::Marginals;
 use super::problem::Problem;
 use super::result::{Assignments, Fit, Mode, Status};
 use super::search::peaks;
-use super::settle::Settled;
+use super::settle::{Noise, Settled};
 use super::warning::Warning;
 use crate::inference::ensemble::Ensemble;
 use crate::inference::importance;
@@ -13,7 +13,7 @@ use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
 use crate::inference::posterior::Posterior;
 use crate::inference::target::Target;
-use crate::model::interface::Boundary;
+use crate::model::interface::{Boundary, Model};
 use crate::model::mixture::verdicts::Verdicts;
 use crate::model::sample::Sample;
 use crate::numeric::point::{Point, thinned};
@@ -22,12 +22,15 @@ use crate::numeric::point::{Point, thinned};
 const PATIENCE: usize = 300;
 const PATIENCE_IF_SMOOTH: usize = 40;
 
+/// The draws are made at most so often.
+const MAX_ATTEMPTS: usize = 3;
+
 /// Beyond this many standard deviations the climb's noise is a warning, and beyond the next a failure.
 const NOTABLE_NOISE: f64 = 0.3;
 const FATAL_NOISE: f64 = 1.0;
 
 /// Events and nuisance parameters are judged at one spectrum for so many effective draws, within these bounds.
-const DRAWS_PER_VERDICT: usize = 5;
+const DRAWS_PER_VERDICT: usize = 10;
 const VERDICTS: [usize; 2] = [40, 400];
 
 /// A mode with less of the posterior than this is not reported.
@@ -64,30 +67,54 @@ fn explore(target: &Target, peak: &Peak, wanted: usize, seed: u64) -> Option<Pos
     if is_smooth && let Some(posterior) = importance::sample(target, &peak.points, wanted, seed) {
         return Some(posterior);
     }
-trace!("WALK"); // TRACE
     let ensemble = Ensemble::warm_up(target, &peak.best(target)?, &peak.points, seed);
     Some(ensemble.sample(target, wanted, if is_smooth { PATIENCE_IF_SMOOTH } else { PATIENCE }))
 }
 
-fn fit_peak(problem: &Problem, parameters: &Parameters, mut settled: Settled) -> Option<Fit> {
-    let wanted = problem.options.draws;
-    let noise = settled.refine(parameters, wanted)?;
-    let (mixture, target) = (&settled.mixture, Target { model: &settled.mixture, parameters });
-    let mut posterior = explore(&target, &settled.peak, wanted, problem.options.seed)?;
+/// Draws with the final quadratures. They are remade if the draws lie elsewhere than they were made for.
+/// Says whether that came to rest.
+fn draw(
+    problem: &Problem,
+    parameters: &Parameters,
+    settled: &mut Settled,
+) -> Option<(Posterior, Noise, bool)> {
+    let (wanted, mut attempts) = (problem.options.draws, 0);
+    loop {
+        let noise = settled.refine(parameters, wanted)?;
+        let shortcut = settled.shortcut(parameters);
+        let model = shortcut.as_ref().map_or(&settled.mixture as &dyn Model, |shortcut| shortcut);
+        let posterior = explore(&Target { model, parameters }, &settled.peak, wanted, problem.options.seed)?;
+        let found = Peak::around(thinned(&posterior.draws, wanted));
+        let is_at_rest = !settled.needs_focus() || found.is_outlined_by(&settled.peak);
+        attempts += 1;
+        if is_at_rest || attempts == MAX_ATTEMPTS {
+            return Some((posterior, noise, is_at_rest));
+        }
+        settled.peak = found;
+    }
+}
 
-trace!("sampled"); // TRACE
-    let spectra = thinned(&posterior.draws, (wanted / DRAWS_PER_VERDICT).clamp(VERDICTS[0], VERDICTS[1]));
+fn fit_peak(problem: &Problem, parameters: &Parameters, mut settled: Settled) -> Option<Fit> {
+    let (mut posterior, noise, is_at_rest) = draw(problem, parameters, &mut settled)?;
+    posterior.evidence.iter_mut().for_each(|it| it.error = it.error.hypot(noise.of_log_evidence));
+    let (mixture, target) = (&settled.mixture, Target { model: &settled.mixture, parameters });
+    let spectra = thinned(
+        &posterior.draws,
+        (problem.options.draws / DRAWS_PER_VERDICT).clamp(VERDICTS[0], VERDICTS[1]),
+    );
     let verdicts = Verdicts::new(mixture, &spectra);
     let marginals = Marginals::new(problem, mixture, &verdicts);
     posterior.integrated = marginals.parameters.clone();
     let mut fit = conclude(problem, &target, &posterior);
     marginals.describe(&mut fit);
     describe_events(&mut fit, mixture.sample, verdicts);
-trace!("done"); // TRACE
-    if noise > NOTABLE_NOISE {
-        fit.warnings.push(Warning::RoughIntegral { noise });
+    if !is_at_rest {
+        fit.warnings.push(Warning::Unsettled);
     }
-    if noise > FATAL_NOISE {
+    if noise.of_masses > NOTABLE_NOISE {
+        fit.warnings.push(Warning::RoughIntegral { noise: noise.of_masses });
+    }
+    if noise.of_masses > FATAL_NOISE || !is_at_rest {
         fit.status = Status::NotConverged;
     }
     Some(fit)

@@ -42,13 +42,11 @@ const MAX_PEAKS: usize = 3;
 
 /// The separate peaks that may hold posterior weight, the highest first.
 pub(super) fn peaks(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
-trace!("start"); // TRACE
     let mut peaks = scan(sample, parameters);
     let mut blur = FIRST_BLUR;
     // The first round on all events only sets the height that later ones must beat.
     let mut best = f64::NEG_INFINITY;
     while blur > LEAST_BLUR {
-trace!("blur {blur:.4} {:.1?}", peaks.iter().map(|p|(p.height,p.centre())).collect::<Vec<_>>()); // TRACE
         blur *= if best.is_finite() { SHARPENING } else { SHARPENING.sqrt() };
         let climb = |(index, peak): (usize, &Peak)| {
             let model = blurred(sample, EVENTS_CLIMBED, &peak.centre(), blur);

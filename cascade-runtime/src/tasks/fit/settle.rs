@@ -8,13 +8,15 @@ use crate::inference::target::Target;
 use crate::model::climb::integral::Quadrature;
 use crate::model::interface::Model;
 use crate::model::mixture::likelihood::Mixture;
+use crate::model::mixture::shortcut::Shortcut;
 use crate::model::mixture::verdicts::Verdicts;
 use crate::model::nuisance::grid::{Grid, fitted_fraction, fitted_weights, fixed_fraction};
 use crate::model::nuisance::nodes::{Nodes, Size};
 use crate::model::sample::Sample;
-use crate::model::shape::tilt::{Earlier, Shape};
+use crate::model::shape::earlier::Earlier;
+use crate::model::shape::free::Shape;
 use crate::numeric::memory::check_memory;
-use crate::numeric::point::thinned;
+use crate::numeric::point::{squared_distance, thinned};
 use crate::numeric::random::Purpose;
 use crate::numeric::statistics::variance;
 use rayon::prelude::*;
@@ -38,8 +40,8 @@ struct Effort {
 }
 
 /// While the peak moves, and at the end. The last simulation moves a result by about a tenth of its error.
-const ROUGH: Effort = Effort { nodes: 512, tilts: 12, simulated: 8 };
-const FINE: Effort = Effort { nodes: 1024, tilts: 32, simulated: 32 };
+const ROUGH: Effort = Effort { nodes: 512, tilts: 10, simulated: 8 };
+const FINE: Effort = Effort { nodes: 1024, tilts: 24, simulated: 24 };
 const SIMULATED: [usize; 2] = [2048, 65_536];
 
 /// The climb starts with one point for so many effective draws, within these bounds.
@@ -59,6 +61,16 @@ const MAX_POINTS_IN_ALL: usize = 1 << 21;
 pub(super) struct Settled<'a> {
     pub mixture: Mixture<'a>,
     pub peak: Peak,
+    /// Those of the climb, for each arrangement.
+    points: usize,
+}
+
+/// What the finite number of points does to a result.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Noise {
+    /// In units of their errors.
+    pub of_masses: f64,
+    pub of_log_evidence: f64,
 }
 
 fn grids(sample: &Sample) -> Vec<Grid> {
@@ -75,14 +87,20 @@ fn grids(sample: &Sample) -> Vec<Grid> {
 impl<'a> Settled<'a> {
     /// Climbs from a peak of the search, with rough quadratures.
     pub fn new(sample: &'a Sample<'a>, parameters: &Parameters, peak: Peak) -> Option<Self> {
-        let nodes = Nodes::new(grids(sample), Size { nodes: ROUGH.nodes, angular: ROUGH.nodes }, &mut Purpose::Nodes.stream(sample.seed, 1));
+        let nodes = Nodes::new(
+            grids(sample),
+            Size { nodes: ROUGH.nodes, angular: ROUGH.nodes },
+            &mut Purpose::Nodes.stream(sample.seed, 1),
+        );
         let quadrature = Quadrature { points: fewest_points(sample), replica: 0, blur: 0.0 };
-        let mut settled =
-            Self { mixture: Mixture::new(sample, sample.len(), &peak.centre(), quadrature, nodes), peak };
+        let mut settled = Self {
+            mixture: Mixture::new(sample, sample.len(), &peak.centre(), quadrature, nodes),
+            peak,
+            points: quadrature.points,
+        };
         for pass in 0..MAX_PASSES {
             let target = Target { model: &settled.mixture, parameters };
             let moved = settled.peak.climb(&target, Purpose::Peaks.stream(sample.seed, MAX_PASSES + pass));
-trace!("pass {pass} {:.1} {:.2?} nodes {} tilts {:?}", moved.height, moved.centre(), settled.mixture.nodes.nodes.len(), settled.mixture.shape.as_ref().map(|s| s.tilts.len())); // TRACE
             moved.height.is_finite().then_some(())?;
             let stays = pass > 0 && moved.is_outlined_by(&settled.peak);
             settled.peak = moved;
@@ -94,7 +112,7 @@ trace!("pass {pass} {:.1} {:.2?} nodes {} tilts {:?}", moved.height, moved.centr
         Some(settled)
     }
 
-    fn needs_focus(&self) -> bool {
+    pub fn needs_focus(&self) -> bool {
         self.mixture.sample.effects.has_free_shape() || !self.mixture.sample.basis.fitted.is_empty()
     }
 
@@ -110,29 +128,30 @@ trace!("pass {pass} {:.1} {:.2?} nodes {} tilts {:?}", moved.height, moved.centr
                 cloud: &self.peak.points,
                 free: &parameters.free,
                 events: &verdicts.likeliest_arrangements(mixture),
-                signal_probabilities: &verdicts.signal_probabilities,
+                weights: &Vec::from_iter(
+                    (0..sample.len()).map(|it| sample.weight(it) * verdicts.signal_probabilities[it]),
+                ),
             };
-            let count = (effort.simulated * sample.len())
-                .next_power_of_two()
-                .clamp(SIMULATED[0], SIMULATED[1]);
+            let count =
+                (effort.simulated * sample.len()).next_power_of_two().clamp(SIMULATED[0], SIMULATED[1]);
             self.mixture.shape = Some(Shape::new(sample, &earlier, &nodes.nodes, count)?);
         }
         self.mixture.nodes = nodes;
         Some(())
     }
 
-    /// Makes the final quadratures, for so many effective draws. Gives the climb's noise: how far it moves
-    /// a mass, in units of its error.
-    pub fn refine(&mut self, parameters: &Parameters, draws: usize) -> Option<f64> {
+    /// Makes the final quadratures, for so many effective draws.
+    pub fn refine(&mut self, parameters: &Parameters, draws: usize) -> Option<Noise> {
         if self.needs_focus() {
             self.focus(parameters, MAX_PASSES, &FINE)?;
         }
         let (sample, pilot) = (self.mixture.sample, self.peak.centre());
         let first = (draws / DRAWS_PER_POINT).next_power_of_two().clamp(FIRST_POINTS[0], FIRST_POINTS[1]);
-        let (mut points, mut tolerance) = (first.max(2 * fewest_points(sample)), MEDIAN_ERROR / (draws as f64).sqrt());
+        let (mut points, mut tolerance) =
+            (first.max(2 * fewest_points(sample)), MEDIAN_ERROR / (draws as f64).sqrt());
         if !sample.effects.smear() {
             self.mixture.remake_signal(&pilot, Quadrature { points, replica: 0, blur: 0.0 });
-            return Some(0.0);
+            return Some(Noise::default());
         }
         let arrangements = sample.len() * sample.orders();
         let bytes_per_point = size_of::<f64>() * 2 * sample.formulas.climb_count;
@@ -141,26 +160,37 @@ trace!("pass {pass} {:.1} {:.2?} nodes {} tilts {:?}", moved.height, moved.centr
                 && check_memory(points * arrangements, bytes_per_point).is_ok()
         };
         loop {
-            let noise = self.noise(points) / (parameters.free.len() as f64).sqrt();
-trace!("points {points} noise {noise:.3}"); // TRACE
-            if noise <= tolerance || !fits_in(2 * points) {
+            let noise = self.noise(points, parameters);
+            if noise.of_masses <= tolerance || !fits_in(2 * points) {
                 return Some(noise);
             }
             tolerance = (2.0 * tolerance).min(HARMLESS_NOISE);
-            points *= if noise > 3.0 * tolerance && fits_in(4 * points) { 4 } else { 2 };
+            points *= if noise.of_masses > 3.0 * tolerance && fits_in(4 * points) { 4 } else { 2 };
         }
+    }
+
+    /// A quicker form of the refined likelihood, with at most a quarter of its points.
+    pub fn shortcut(&self, parameters: &Parameters) -> Option<Shortcut<'_>> {
+        let doubled = (0..).map(|doublings| fewest_points(self.mixture.sample) << doublings);
+        let choices: Vec<_> = doubled.take_while(|points| 4 * points <= self.points).collect();
+        Shortcut::new(&self.mixture, &self.peak.points, &parameters.free, &choices)
     }
 
     /// Noise that moves the peak by ε standard deviations makes ln L vary by ε across it. Two
     /// replicas of the integral show that. The second is kept.
-    fn noise(&mut self, points: usize) -> f64 {
+    fn noise(&mut self, points: usize, parameters: &Parameters) -> Noise {
         let (pilot, spectra) = (self.peak.centre(), thinned(&self.peak.points, PILOTS));
+        self.points = points;
         let [first, second] = [1, 2].map(|replica| {
             self.mixture.remake_signal(&pilot, Quadrature { points, replica, blur: 0.0 });
-            spectra.par_iter().map(|masses| self.mixture.log_likelihood(masses)).collect::<Vec<_>>()
+            let logs: Vec<_> = spectra.par_iter().map(|masses| self.mixture.log_likelihood(masses)).collect();
+            (logs, self.mixture.event_logs(&spectra[0]))
         });
-        let differences: Vec<_> =
-            first.iter().zip(second).map(|(a, b)| a - b).filter(|it| it.is_finite()).collect();
-        (variance(&differences) / 2.0).sqrt()
+        let differences = first.0.iter().zip(second.0).map(|(a, b)| a - b).filter(|it| it.is_finite());
+        Noise {
+            of_masses: (variance(&differences.collect::<Vec<_>>()) / (2 * parameters.free.len()) as f64)
+                .sqrt(),
+            of_log_evidence: (squared_distance(&first.1, &second.1) / 2.0).sqrt(),
+        }
     }
 }

@@ -1,12 +1,11 @@
 //! Every posterior is tested for the shape of its pair masses, and told what a misfit would do to it.
 
 use super::problem::Problem;
-use super::result::{Fit, ShapeCheck, Status};
+use super::result::{Estimate, Fit, ShapeCheck, Status};
 use super::warning::Warning;
-use crate::data::effects::Effects;
 use crate::kinematics::momentum::Momentum;
 use crate::model::shape::check::ScoreTest;
-use crate::model::shape::tilt::Earlier;
+use crate::model::shape::earlier::Earlier;
 use crate::model::spin_basis::SpinBasis;
 use crate::numeric::point::Point;
 
@@ -25,7 +24,7 @@ pub(super) fn check(problem: &Problem, fit: &mut Fit) {
     }
     let Some(check) = test(problem, fit) else { return };
     if check.p_value < SUSPECT {
-        let in_errors = |(mass, shift): (&super::result::Estimate, &f64)| {
+        let in_errors = |(mass, shift): (&Estimate, &f64)| {
             let [low, high] = mass.interval68?;
             (high > low).then(|| (mass.name.clone(), *shift, 2.0 * shift.abs() / (high - low)))
         };
@@ -47,23 +46,17 @@ fn test(problem: &Problem, fit: &Fit) -> Option<ShapeCheck> {
     let tested: Vec<_> = (0..fit.events).step_by(fit.events.div_ceil(EVENTS_TESTED)).collect();
     let events: Vec<Vec<Momentum>> =
         tested.iter().map(|&event| fit.likeliest_order(event, &problem.events[event])).collect();
-    let signal_probabilities: Vec<_> =
-        tested.iter().map(|&it| fit.signal_probabilities.get(it).map_or(1.0, |it| *it)).collect();
-    let given = problem.events.effective_weights();
-    let weight = |(&event, probability): (&usize, &f64)| {
-        probability * given.as_ref().map_or(1.0, |weights| weights[event])
+    let given = problem.events.effective_weights().unwrap_or_default();
+    let weight = |&event: &usize| {
+        given.get(event).unwrap_or(&1.0) * fit.signal_probabilities.get(event).unwrap_or(&1.0)
     };
-    let weights: Vec<_> = tested.iter().zip(&signal_probabilities).map(weight).collect();
+    let weights: Vec<_> = tested.iter().map(weight).collect();
 
     let draws = fit.draws.iter().step_by(fit.draws.len().div_ceil(DRAWS_USED));
     let cloud: Vec<_> = draws.map(|draw| Point::from_slice(draw)).collect();
     let free = &problem.parameters.free;
-    let earlier = Earlier {
-        cloud: &cloud,
-        free,
-        events: &events,
-        signal_probabilities: &signal_probabilities };
-    let test = ScoreTest::new(problem.chain, &effects, &basis, &earlier, &weights, problem.options.seed)?;
+    let earlier = Earlier { cloud: &cloud, free, events: &events, weights: &weights };
+    let test = ScoreTest::new(problem.chain, &effects, &basis, &earlier, problem.options.seed)?;
 
     // A posterior that has run away has no error to move by.
     let shifts = (test.p_value < SUSPECT && fit.status == Status::Ok).then(|| test.shifts()).flatten();
@@ -73,7 +66,7 @@ fn test(problem: &Problem, fit: &Fit) -> Option<ShapeCheck> {
 
 /// The options that could explain a misfit in the mass of these two visibles, the likeliest first.
 fn remedies(problem: &Problem, particles: [usize; 2]) -> Vec<String> {
-    let effects: &Effects = &problem.options.effects;
+    let effects = &problem.options.effects;
     let stage_of =
         |number: usize| problem.chain.emissions().position(|emitted| emitted.contains(&(number - 1)));
     let [first, last] = particles.map(|number| stage_of(number).unwrap_or(0));

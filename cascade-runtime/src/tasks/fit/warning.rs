@@ -72,6 +72,8 @@ pub enum Warning {
         moved: Option<(String, f64, f64)>,
         remedies: Vec<String>,
     },
+    /// The posterior kept moving as its spin and shape were worked out anew.
+    Unsettled,
     /// So many negative weights could not be used.
     #[non_exhaustive]
     NegativeWeights { count: usize },
