@@ -91,8 +91,8 @@ fn coverage(masses: &[(usize, &MassSummary)], toys: f64) -> String {
         [(68.27, "68% intervals"), (95.0, "95% intervals")].into_iter().enumerate()
     {
         let points = masses.iter().enumerate().filter_map(|(place, (_, mass))| {
-            let share = [mass.coverage68, mass.coverage95][level]?;
-            Some((place as f64, 100.0 * share, 100.0 * (share * (1.0 - share) / toys).sqrt()))
+            let fraction = [mass.coverage68, mass.coverage95][level]?;
+            Some((place as f64, 100.0 * fraction, 100.0 * (fraction * (1.0 - fraction) / toys).sqrt()))
         });
         panel = panel.with(Mark::Points(points.collect()), COLOURS[level], label);
         panel = panel.with(

@@ -44,11 +44,11 @@ pub use model::exact::density::Factors;
 pub use model::exact::likelihood::Likelihood;
 pub use numeric::random::seeded_rng;
 pub use simulate::simulation::{Simulated, Simulation};
+pub use tasks::fit::estimate::Estimate;
 pub use tasks::fit::method::Method;
 pub use tasks::fit::options::FitOptions;
-pub use tasks::fit::result::{
-    AngularFit, Assignments, Estimate, Exclusion, Fit, Mode, ShapeCheck, SpinProbability, Status,
-};
+pub use tasks::fit::result::{AngularFit, Assignments, Exclusion, Fit, Mode, ShapeCheck, SpinProbability};
+pub use tasks::fit::status::Status;
 pub use tasks::fit::warning::Warning;
 pub use tasks::identify::{Candidate, Identification, identify};
 pub use tasks::study::experiment::Experiment;

@@ -61,9 +61,8 @@ def texts(value: Any) -> list[str]:
     """A keyword's value as it would follow the program's flag, once for each time that the flag is given."""
     if isinstance(value, Mapping):
         return [f"{name}={text(own)}" for name, own in value.items()]
-    if is_list(value) and all(map(is_list, value)):
-        return [text(part) for part in value]
-    return [text(value)]
+    parts = list(value) if is_list(value) else [value]
+    return [text(part) for part in parts] if all(map(is_list, parts)) else [text(parts)]
 
 
 def effects(options: Mapping[str, Any], visibles: int) -> dict[str, Any]:

@@ -15,7 +15,8 @@ def blocks(page, language):
 
 
 def shape(text):
-    """Without the digits, of which the last depend on the CPU's vector instructions."""
+    """Without what depends on the CPU's vector instructions: the digits, and whether a wrong chain just fits."""
+    text = re.sub(r"(?m)^([\d+]+ +)poor_fit", r"\1ok", text)
     return re.sub(r"[-−+]?[\d.]+", "#", text).split()
 
 

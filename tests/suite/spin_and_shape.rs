@@ -31,7 +31,8 @@ fn phase_space_is_flat_in_every_derived_angle() {
 #[test]
 fn simulated_angles_have_their_distributions() {
     let (chain, endpoint) = (chain("2+2"), 500.0_f64.powi(2) * (1.0 - 0.36) * (1.0 - 1.0 / 9.0));
-    let integrals: [(&[f64], fn(f64) -> f64); 3] = [
+    type Integral = fn(f64) -> f64;
+    let integrals: [(&[f64], Integral); 3] = [
         (&[0.0, 1.0], |u| u * u),
         (&[0.3, 0.7, 0.0], |u| 0.3 * (1.0 - (1.0 - u).powi(3)) + 0.7 * u * u * (3.0 - 2.0 * u)),
         (&[0.0, 0.0, 0.0, 1.0], |u| (1.0 - (1.0 - 2.0 * u).powi(3)) / 2.0),

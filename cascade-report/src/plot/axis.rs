@@ -41,7 +41,7 @@ impl Axis {
         Self { unlabelled: true, ..self }
     }
 
-    /// Fills in missing limits from the values. `margins` are shares of their range to add at each end.
+    /// Fills in missing limits from the values. `margins` are fractions of their range to add at each end.
     pub(super) fn fitted(&self, values: impl Iterator<Item = f64>, margins: [f64; 2]) -> Self {
         let scaled = values.map(|value| self.scale(value)).filter(|value| value.is_finite());
         let (low, high) =
@@ -90,9 +90,9 @@ impl Ranged for Axis {
 
     fn map(&self, value: &f64, (first, last): (i32, i32)) -> i32 {
         let Range { start, end } = self.range();
-        let share =
+        let fraction =
             (self.scale(value.clamp(start, end)) - self.scale(start)) / (self.scale(end) - self.scale(start));
-        first + (share * f64::from(last - first)).round() as i32
+        first + (fraction * f64::from(last - first)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {

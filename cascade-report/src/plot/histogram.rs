@@ -23,10 +23,10 @@ impl Histogram {
     }
 
     pub fn bin(&self, value: f64) -> Option<usize> {
-        let share = (value - self.range[0]) / (self.range[1] - self.range[0]);
+        let fraction = (value - self.range[0]) / (self.range[1] - self.range[0]);
         (0.0..=1.0)
-            .contains(&share)
-            .then(|| ((share * self.heights.len() as f64) as usize).min(self.heights.len() - 1))
+            .contains(&fraction)
+            .then(|| ((fraction * self.heights.len() as f64) as usize).min(self.heights.len() - 1))
     }
 
     pub fn scaled(mut self, factor: f64) -> Self {
@@ -55,7 +55,7 @@ impl Histogram {
     }
 }
 
-/// The range of the values without the given share at each end, and never empty.
+/// The range of the values without the given fraction at each end, and never empty.
 pub fn central_range(values: impl IntoIterator<Item = f64>, trim: f64) -> [f64; 2] {
     let mut values: Vec<_> = values.into_iter().filter(|value| value.is_finite()).collect();
     values.sort_by(f64::total_cmp);

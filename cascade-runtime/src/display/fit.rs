@@ -2,8 +2,10 @@
 
 use super::blocks::{Block, Blocks, Table, decimals, significant};
 use crate::numeric::statistics::quantiles;
+use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::method::Method;
-use crate::tasks::fit::result::{AngularFit, Estimate, Exclusion, Fit, Mode, Status};
+use crate::tasks::fit::result::{AngularFit, Exclusion, Fit, Mode};
+use crate::tasks::fit::status::Status;
 use std::fmt;
 
 impl Estimate {

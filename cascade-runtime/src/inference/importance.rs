@@ -121,7 +121,7 @@ pub(crate) fn sample(target: &Target, outline: &[Point], wanted: usize, seed: u6
 
     // A trial run fits the proposal better, and shows how many draws it will take.
     let mut trial = Batch::new();
-    trial.fill(target, &Proposal::fit(target, &outline)?, Quasirandom::new(&mut rng), wanted.min(4000) / 3);
+    trial.fill(target, &Proposal::fit(target, &outline)?, Quasirandom::new(&mut rng), wanted.min(1500) / 3);
     let outline =
         [outline, trial.picked(&trial.resampled(1.0, 2 * trial.points.len(), along, &mut rng))].concat();
 
@@ -141,6 +141,6 @@ pub(crate) fn sample(target: &Target, outline: &[Point], wanted: usize, seed: u6
     let log = log_sum(&batch.log_weights) - (count as f64).ln() + target.model.constant()
         - target.parameters.log_volume();
     let evidence = Evidence { log, error: (1.0 / worth - 1.0 / count as f64).max(0.0).sqrt() };
-    let draws = batch.picked(&batch.resampled(1.0, 4 * wanted, along, &mut rng));
+    let draws = batch.picked(&batch.resampled(1.0, 3 * wanted, along, &mut rng));
     Some(Posterior::independent(draws, worth, Some(evidence)))
 }

@@ -35,6 +35,7 @@ enum OwnVolume {
     Table(Vec<f64>),
 }
 
+/// The table spans kinetic energies from 4e-11 to 9e6 of the mass, beyond which ln φ is straight.
 const TABLE_START: f64 = -24.0;
 const TABLE_STEP: f64 = 0.125;
 const TABLE_LENGTH: usize = 320;

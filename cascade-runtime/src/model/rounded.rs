@@ -121,6 +121,9 @@ fn shifted_spectra(masses: &[f64], fraction: f64) -> Vec<Point> {
     (0..masses.len() - 1).map(shifted).collect()
 }
 
+/// Some functions of an event and a spectrum.
+type Quantities<'a> = dyn Fn(&[Momentum], &[f64]) -> DVector<f64> + 'a;
+
 impl Blur {
     fn new(
         sample: &Sample,
@@ -131,8 +134,7 @@ impl Blur {
         shifted: &[Point],
     ) -> Self {
         let Sample { chain, formulas, unit, .. } = *sample;
-        // That of some quantities of the event and the spectrum.
-        let covariance = |quantities: &dyn Fn(&[Momentum], &[f64]) -> DVector<f64>| {
+        let covariance = |quantities: &Quantities| {
             let of_nudged = |nudged: &[Momentum]| {
                 let arranged: Vec<_> =
                     sample.arrangements.columns(event, order).map(|it| nudged[it]).collect();

@@ -4,6 +4,7 @@ use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
+/// The layout of an `f64`.
 pub(crate) const MANTISSA_BITS: u32 = 52;
 pub(crate) const EXPONENT_BIAS: u64 = 1023;
 

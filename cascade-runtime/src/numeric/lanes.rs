@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x8};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+/// The lanes of a vector.
 pub(crate) const WIDTH: usize = 8;
 
 /// The values of one vector in memory, on a cache line of their own.

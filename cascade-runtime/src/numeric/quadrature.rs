@@ -4,6 +4,7 @@ use fearless_simd::{Level, dispatch};
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+/// Five vectors of nodes, which give about eight digits.
 const NODES: usize = 40;
 const STEP: f64 = 0.135;
 

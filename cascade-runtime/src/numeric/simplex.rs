@@ -7,6 +7,7 @@ use argmin::solver::neldermead::NelderMead;
 /// Stands for an infinite cost, which would make the simplex's spread undefined.
 const REJECTED: f64 = 1e100;
 
+/// A simplex gets so many steps, since a fresh one then does better, and so many fresh starts.
 const MAX_ITERATIONS: u64 = 400;
 const MAX_RESTARTS: usize = 60;
 

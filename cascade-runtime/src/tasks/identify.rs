@@ -2,7 +2,8 @@
 
 use super::fit::method::Method;
 use super::fit::options::{FitOptions, round_up};
-use super::fit::result::{Fit, Status};
+use super::fit::result::Fit;
+use super::fit::status::Status;
 use super::fit::warning::Warning;
 use super::topology::Topology;
 use crate::data::counts::Counts;
@@ -169,6 +170,7 @@ fn rank(mut fits: Vec<Fit>, max_mass: f64) -> Identification {
         ranking.iter().filter(|it| it.probability.is_none()).map(|it| it.fit.topology).collect();
     let winner = Some(&ranking[0]).filter(|first| first.probability.is_some_and(|it| it > 0.0));
     let decided = untested.is_empty()
+        && ranking[0].fit.status.has_result()
         && leads_clearly(&ranking)
         && winner.is_some_and(|first| first.probability >= Some(DECISIVE));
     match winner {

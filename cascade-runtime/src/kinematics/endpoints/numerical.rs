@@ -14,6 +14,7 @@ use rand::RngExt;
 /// A massless invisible particle would have infinite rapidity. This fraction of its parent's mass does as well.
 const LIGHTEST: f64 = 1e-14;
 
+/// The maximum starts from the best of so many random points, times the squared number of choices.
 const SCAN_POINTS_PER_CHOICE: usize = 24;
 
 /// Some visibles of one stage.

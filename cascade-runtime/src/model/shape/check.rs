@@ -132,8 +132,10 @@ fn fourth_moment(features: DMatrix<f64>, weights: &DVector<f64>) -> f64 {
 /// With few events the statistic spreads more than χ² does. A scaled χ² takes its mean and its variance.
 fn p_value(statistic: f64, freedom: f64, fourth_moment: f64, events: f64) -> f64 {
     let excess = (fourth_moment - freedom * (freedom + 2.0)).max(0.0) / events;
-    let scale = 1.0 + excess / (2.0 * freedom);
-    chi_squared_tail(statistic / scale, freedom / scale)
+    // One far simulated event can make that variance huge. Below two degrees of freedom, such a χ² would call
+    // any ordinary value rare.
+    let scale = (1.0 + excess / (2.0 * freedom)).min(freedom / 2.0).max(1.0);
+    chi_squared_tail(statistic / scale, freedom / scale).max(chi_squared_tail(statistic, freedom))
 }
 
 /// By the χ² of each pair's own powers.
@@ -148,4 +150,16 @@ fn worst_pair(features: &Features, difference: &DVector<f64>, moments: &Moments)
     };
     let worst = (0..features.pairs.len()).max_by(|a, b| chi_squared(a).total_cmp(&chi_squared(b)));
     features.pairs[worst.unwrap_or(0)]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::p_value;
+
+    #[test]
+    fn heavy_tails_soften_a_misfit_and_never_make_an_ordinary_value_rare() {
+        let [gaussian, heavy] = [12.0 * 14.0, 1e9];
+        assert!((p_value(21.026, 12.0, gaussian, 100.0) - 0.05).abs() < 1e-4);
+        assert!(p_value(40.0, 12.0, heavy, 100.0) > 0.01 && p_value(7.0, 12.0, heavy, 100.0) > 0.5);
+    }
 }

@@ -4,7 +4,8 @@
 
 use super::method::Method;
 use super::problem::Problem;
-use super::result::{Fit, Status};
+use super::result::Fit;
+use super::status::Status;
 use super::summary::summarise;
 use super::warning::Warning;
 use crate::inference::posterior::Posterior;

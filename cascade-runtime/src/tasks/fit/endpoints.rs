@@ -2,7 +2,8 @@
 
 use super::method::Method;
 use super::problem::Problem;
-use super::result::{Fit, Status};
+use super::result::Fit;
+use super::status::Status;
 use super::warning::Warning;
 use crate::error::Error;
 use crate::inference::parameters::Parameters;

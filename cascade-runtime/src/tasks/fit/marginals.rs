@@ -1,7 +1,8 @@
 //! The posteriors of the parameters that the mixture integrates out.
 
+use super::estimate::Estimate;
 use super::problem::Problem;
-use super::result::{AngularFit, Estimate, Fit, SpinProbability};
+use super::result::{AngularFit, Fit, SpinProbability};
 use crate::data::effects::Fraction;
 use crate::data::spin::{Angular, Spin};
 use crate::inference::parameters::Parameter;

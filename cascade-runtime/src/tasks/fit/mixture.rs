@@ -3,9 +3,10 @@
 use super::annealing::conclude;
 use super::marginals::Marginals;
 use super::problem::Problem;
-use super::result::{Assignments, Fit, Mode, Status};
+use super::result::{Assignments, Fit, Mode};
 use super::search::peaks;
 use super::settle::{Noise, Settled};
+use super::status::Status;
 use super::warning::Warning;
 use crate::inference::ensemble::Ensemble;
 use crate::inference::importance;
@@ -21,6 +22,9 @@ use crate::numeric::point::{Point, thinned};
 /// The sweeps to allow a walk for each effective draw. A smooth likelihood costs more, and mixes faster.
 const PATIENCE: usize = 300;
 const PATIENCE_IF_SMOOTH: usize = 40;
+
+/// A shortcut makes draws so cheap that it pays to take this many times as many.
+const OVERSAMPLING: usize = 4;
 
 /// The draws are made at most so often.
 const MAX_ATTEMPTS: usize = 3;
@@ -61,10 +65,10 @@ pub(super) fn fit(problem: &Problem, sample: &Sample, parameters: &Parameters) -
     }
 }
 
-/// By importance sampling where that works, and else by a walk.
-fn explore(target: &Target, peak: &Peak, wanted: usize, seed: u64) -> Option<Posterior> {
+/// By importance sampling where that works, and else by a walk. Each has its own number of effective draws.
+fn explore(target: &Target, peak: &Peak, [weighted, wanted]: [usize; 2], seed: u64) -> Option<Posterior> {
     let is_smooth = target.model.boundary() == Boundary::Smooth;
-    if is_smooth && let Some(posterior) = importance::sample(target, &peak.points, wanted, seed) {
+    if is_smooth && let Some(posterior) = importance::sample(target, &peak.points, weighted, seed) {
         return Some(posterior);
     }
     let ensemble = Ensemble::warm_up(target, &peak.best(target)?, &peak.points, seed);
@@ -83,7 +87,9 @@ fn draw(
         let noise = settled.refine(parameters, wanted)?;
         let shortcut = settled.shortcut(parameters);
         let model = shortcut.as_ref().map_or(&settled.mixture as &dyn Model, |shortcut| shortcut);
-        let posterior = explore(&Target { model, parameters }, &settled.peak, wanted, problem.options.seed)?;
+        let weighted = if shortcut.is_some() { OVERSAMPLING * wanted } else { wanted };
+        let posterior =
+            explore(&Target { model, parameters }, &settled.peak, [weighted, wanted], problem.options.seed)?;
         let found = Peak::around(thinned(&posterior.draws, wanted));
         let is_at_rest = !settled.needs_focus() || found.is_outlined_by(&settled.peak);
         attempts += 1;

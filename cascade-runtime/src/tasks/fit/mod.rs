@@ -3,6 +3,7 @@
 mod annealing;
 mod endpoints;
 mod equations;
+pub(crate) mod estimate;
 mod exact;
 mod goodness;
 mod marginals;
@@ -14,6 +15,7 @@ pub(crate) mod result;
 mod search;
 mod settle;
 mod shape_check;
+pub(crate) mod status;
 mod summary;
 pub(crate) mod warning;
 
@@ -29,7 +31,8 @@ use crate::numeric::memory::check_memory;
 use method::Method;
 use options::FitOptions;
 use problem::Problem;
-use result::{Fit, Status};
+use result::Fit;
+use status::Status;
 
 /// A compressed spectrum lies far above its visibles' masses, and so beyond the default prior.
 const WIDENING: f64 = 100.0;

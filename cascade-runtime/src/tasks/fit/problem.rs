@@ -1,7 +1,9 @@
 //! What is being fitted, and the results that need no posterior.
 
+use super::estimate::Estimate;
 use super::options::FitOptions;
-use super::result::{Estimate, Exclusion, Fit, Status};
+use super::result::{Exclusion, Fit};
+use super::status::Status;
 use super::warning::Warning;
 use crate::data::counts::Counts;
 use crate::data::events::Events;

@@ -1,16 +1,16 @@
 //! What a fit found, and how far to trust it.
 
+use super::estimate::Estimate;
 use super::method::Method;
+use super::status::Status;
 use super::warning::Warning;
 use crate::data::counts::Counts;
 use crate::data::distinct::Distinct;
 use crate::data::effects::Effects;
 use crate::data::spin::Spin;
-use crate::error::Error;
 use crate::inference::prior::Prior;
 use crate::kinematics::momentum::Momentum;
 use crate::model::equations::system::Constraints;
-use crate::numeric::statistics::quantiles;
 
 /// The result of a fit. It prints as a table, and its [`warnings`](Self::warnings) print apart.
 #[derive(Clone, Debug, PartialEq)]
@@ -185,72 +185,6 @@ pub struct Mode {
     pub masses: Vec<Estimate>,
     /// Its fraction of the posterior, where there is a density to weigh it by.
     pub weight: Option<f64>,
-}
-
-/// How a fit ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
-#[non_exhaustive]
-pub enum Status {
-    /// The masses are measured.
-    Ok,
-    /// The masses reach the edge of the prior, so their scale comes from it and not from the data.
-    Runaway,
-    /// It is proved that no spectrum within the prior can produce the events.
-    RuledOut,
-    /// There is neither a reliable result nor a proof that none exists.
-    NotConverged,
-    /// The data reject the model's shape, and that moves a mass by more than its error.
-    PoorFit,
-}
-
-impl Status {
-    /// Whether the fit gave masses that can be quoted, with its warnings.
-    pub fn has_result(self) -> bool {
-        matches!(self, Self::Ok | Self::Runaway | Self::PoorFit)
-    }
-}
-
-impl std::str::FromStr for Status {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        let all = [Self::Ok, Self::Runaway, Self::RuledOut, Self::NotConverged, Self::PoorFit];
-        all.into_iter()
-            .find(|status| status.to_string() == name)
-            .ok_or_else(|| Error::invalid("status", format!("`{name}` is unknown")))
-    }
-}
-
-/// One measured quantity.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The particle's name, or for a gap the two names.
-    pub name: String,
-    /// The posterior median, or the best value of a method without intervals.
-    pub value: f64,
-    /// The central 68.27% interval. The paper's two methods give none.
-    pub interval68: Option<[f64; 2]>,
-    /// The central 95% interval.
-    pub interval95: Option<[f64; 2]>,
-    /// The one-sided 95% limit, for an invisible mass that is compatible with zero.
-    pub upper_limit95: Option<f64>,
-    /// Whether the user fixed it.
-    pub fixed: bool,
-}
-
-impl Estimate {
-    pub(crate) fn point(name: String, value: f64, fixed: bool) -> Self {
-        Self { name, value, interval68: None, interval95: None, upper_limit95: None, fixed }
-    }
-
-    pub(crate) fn from_draws(name: String, draws: &[f64], fixed: bool) -> Self {
-        let [low95, low68, value, high68, high95] = quantiles(draws, [0.025, 0.15865, 0.5, 0.84135, 0.975]);
-        let (interval68, interval95) = (Some([low68, high68]), Some([low95, high95]));
-        Self { name, value, interval68, interval95, upper_limit95: None, fixed }
-    }
 }
 
 /// A few events that no spectrum can produce together, by a certificate that was checked.

@@ -1,7 +1,9 @@
 //! Every posterior is tested for the shape of its pair masses, and told what a misfit would do to it.
 
+use super::estimate::Estimate;
 use super::problem::Problem;
-use super::result::{Estimate, Fit, ShapeCheck, Status};
+use super::result::{Fit, ShapeCheck};
+use super::status::Status;
 use super::warning::Warning;
 use crate::kinematics::momentum::Momentum;
 use crate::model::shape::check::ScoreTest;

@@ -1,7 +1,9 @@
 //! From posterior draws to estimates and verdicts.
 
+use super::estimate::Estimate;
 use super::problem::Problem;
-use super::result::{Estimate, Fit, Status};
+use super::result::Fit;
+use super::status::Status;
 use super::warning::Warning;
 use crate::inference::parameters::{Parameter, Parameters};
 use crate::inference::posterior::Posterior;

@@ -2,7 +2,7 @@
 
 use super::toys::{Study, Toy};
 use crate::numeric::statistics::{mean, variance};
-use crate::tasks::fit::result::Status;
+use crate::tasks::fit::status::Status;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 

@@ -1,7 +1,8 @@
 //! What a study keeps of each toy.
 
 use crate::error::Error;
-use crate::tasks::fit::result::{Fit, Status};
+use crate::tasks::fit::result::Fit;
+use crate::tasks::fit::status::Status;
 
 /// The results of pseudo-experiments.
 #[derive(Clone, Debug, Default, PartialEq)]

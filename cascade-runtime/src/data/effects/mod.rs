@@ -1,15 +1,13 @@
 //! What makes real data imperfect.
 
+mod angles;
+mod checks;
+
 use super::cuts::Cuts;
 use super::events::Events;
-use super::spin::{Angular, Spin};
-use crate::error::{Error, check_count, check_sizes};
-use crate::kinematics::spectrum::particle_index;
+use super::spin::Spin;
 use std::fmt;
 use std::sync::Arc;
-
-/// Summing over more assignments than this would take too long.
-const MAX_ASSIGNMENTS: usize = 120;
 
 /// Beyond this a Gaussian energy error is no sensible model.
 const MAX_RESOLUTION: f64 = 0.5;
@@ -36,9 +34,9 @@ pub struct Effects {
     pub(crate) background: Option<Fraction>,
     pub(crate) background_sample: Option<Arc<Events>>,
     /// Visibles' numbers, from 1.
-    pub(super) unordered: Vec<Vec<usize>>,
+    unordered: Vec<Vec<usize>>,
     /// The particles whose angular weights are fitted, and those whose weights are stated.
-    pub(super) spins: Vec<(String, Spin)>,
+    spins: Vec<(String, Spin)>,
     pub(super) angular: Vec<(String, Vec<f64>)>,
     free_shape: bool,
     pub(crate) cuts: Cuts,
@@ -209,25 +207,6 @@ impl Effects {
         self.background == Some(Fraction::Fitted)
     }
 
-    /// The decays that are not isotropic, as the particle's index in the chain and what is known of it.
-    pub(crate) fn angles(&self, names: &[&str]) -> Result<Vec<(usize, Angular)>, Error> {
-        let fitted = self.spins.iter().map(|(name, spin)| (name, Ok(Angular::Fitted(*spin))));
-        let stated = self.angular.iter().map(|(name, weights)| (name, Angular::stated(weights)));
-        let mut angles: Vec<(usize, Angular)> = Vec::new();
-        for (name, angular) in fitted.chain(stated) {
-            let heavy = intermediate(names, name).map_err(|problem| Error::invalid("spin", problem))?;
-            if angles.iter().any(|(known, _)| *known == heavy) {
-                return Err(Error::invalid(
-                    "spin",
-                    format!("`{name}` has its spin or its weights given twice"),
-                ));
-            }
-            angles.push((heavy, angular?));
-        }
-        angles.sort_by_key(|(heavy, _)| *heavy);
-        Ok(angles)
-    }
-
     pub(crate) fn width(&self, heavy: usize) -> f64 {
         self.widths.as_ref().map_or(0.0, |widths| widths[heavy])
     }
@@ -256,36 +235,6 @@ impl Effects {
         })
     }
 
-    /// For one chain among others. The widths apply from the parent down, as far as they go, and
-    /// spins apply to the intermediate particles that the chain has.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn for_chain(mut self, names: &[&str]) -> Self {
-        if let Some(widths) = &mut self.widths {
-            widths.resize(names.len() - 1, 0.0);
-            widths.push(0.0);
-        }
-        self.spins.retain(|(name, _)| intermediate(names, name).is_ok());
-        self.angular.retain(|(name, _)| intermediate(names, name).is_ok());
-        self
-    }
-
-    /// Refuses a spin that applies to none of these chains, each given by its names.
-    pub(crate) fn check_spins_apply(&self, chains: &[Vec<&str>]) -> Result<(), Error> {
-        let mut named = self.spins.iter().map(|it| &it.0).chain(self.angular.iter().map(|it| &it.0));
-        match named.find(|name| chains.iter().all(|names| intermediate(names, name).is_err())) {
-            Some(name) => Err(Error::invalid(
-                "spin",
-                format!("no chain has an intermediate particle `{name}`: use M1, M2, …"),
-            )),
-            None => Ok(()),
-        }
-    }
-
-    pub(crate) fn isotropic(self) -> Self {
-        Self { spins: Vec::new(), angular: Vec::new(), ..self }
-    }
-
     /// Without what only a fit can have.
     pub(crate) fn simulated(&self) -> Self {
         Self { spins: Vec::new(), free_shape: false, ..self.clone() }
@@ -297,92 +246,6 @@ impl Effects {
     pub fn smearing(&self) -> Self {
         let Self { widths, resolution, unordered, .. } = self.clone();
         Self { widths, resolution, unordered, ..Self::default() }
-    }
-
-    /// Refuses what a simulation would pass over in silence.
-    #[doc(hidden)]
-    pub fn check_all_are_stated(&self) -> Result<(), Error> {
-        let problem = if self.fits_background() {
-            "to simulate a background, give its fraction, such as `background` 0.2"
-        } else if !self.spins.is_empty() {
-            "to simulate a spin, give its weights with `angular`"
-        } else if self.free_shape {
-            "a free shape cannot be simulated: give cuts with `min_pt`, `max_eta` or `min_dr`"
-        } else {
-            return Ok(());
-        };
-        Err(Error::invalid("effects", problem))
-    }
-
-    pub(crate) fn check(&self, stages: usize, visibles: usize) -> Result<(), Error> {
-        if let Some(widths) = &self.widths {
-            check_count("widths", stages + 1, widths.len())?;
-            check_sizes("widths", widths)?;
-            if widths[stages] > 0.0 {
-                return Err(Error::invalid(
-                    "widths",
-                    "the invisible particle does not decay, so the last must be 0",
-                ));
-            }
-        }
-        if let Some(Resolution::Constant(values)) = &self.resolution {
-            check_count("resolution", visibles, values.len())?;
-            if let Some(value) = values.iter().find(|value| !(0.0..=MAX_RESOLUTION).contains(*value)) {
-                return Err(Error::invalid(
-                    "resolution",
-                    format!("{value} is not from 0 to {MAX_RESOLUTION}: write 10% as 0.1"),
-                ));
-            }
-        }
-        if let Some(Fraction::Fixed(fraction)) = self.background
-            && !(0.0..1.0).contains(&fraction)
-        {
-            return Err(Error::invalid(
-                "background",
-                format!("{fraction} is not a fraction from 0 to below 1"),
-            ));
-        }
-        if let Some(sample) =
-            self.background_sample.as_ref().filter(|it| it.visibles() != visibles || it.len() < 20)
-        {
-            let problem = format!(
-                "it needs 20 events or more of {visibles} visibles, but has {} of {}",
-                sample.len(),
-                sample.visibles()
-            );
-            return Err(Error::invalid("background sample", problem));
-        }
-        self.cuts.check(visibles)?;
-        self.check_groups(visibles)
-    }
-
-    fn check_groups(&self, visibles: usize) -> Result<(), Error> {
-        let all = self.unordered.concat();
-        let misplaced = |(index, number): &(usize, &usize)| {
-            !(1..=visibles).contains(*number) || all[..*index].contains(number)
-        };
-        let problem = if let Some((_, number)) = all.iter().enumerate().find(misplaced) {
-            format!("{number} is repeated, or is not a visible's number from 1 to {visibles}")
-        } else if self.unordered.iter().any(|group| group.len() < 2) {
-            "a group needs two visibles or more".to_owned()
-        } else if self.orders() > MAX_ASSIGNMENTS {
-            format!(
-                "they have more than the limit of {MAX_ASSIGNMENTS} orders; those of one decay need no ordering"
-            )
-        } else {
-            return Ok(());
-        };
-        Err(Error::invalid("unordered visibles", problem))
-    }
-
-    /// Refuses a function of the energy that gives no sensible error on these events.
-    pub(crate) fn check_resolution(&self, events: &Events) -> Result<(), Error> {
-        let Some(Resolution::ByEnergy(function)) = &self.resolution else { return Ok(()) };
-        let mut errors = events
-            .iter()
-            .flat_map(|event| event.iter().enumerate())
-            .map(|(visible, it)| function(visible, it.energy));
-        errors.try_for_each(|error| check_sizes("resolution", &[error]))
     }
 
     /// One phrase for each effect that is present.
@@ -403,15 +266,5 @@ impl Effects {
         let shape = self.free_shape.then(|| "shape free".to_owned());
         let stated = phrases.into_iter().flatten().chain(groups);
         stated.chain(spins).chain(angular).chain(shape).chain(self.cuts.describe())
-    }
-}
-
-/// The index of the particle with this name, if it is between the chain's ends.
-fn intermediate(names: &[&str], name: &str) -> Result<usize, String> {
-    match particle_index(names, name)? {
-        index if index == 0 || index + 1 == names.len() => {
-            Err(format!("`{name}` is at an end of the chain, where no angle shows a spin"))
-        }
-        index => Ok(index),
     }
 }

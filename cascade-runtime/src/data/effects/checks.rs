@@ -1,0 +1,96 @@
+//! Effects that make no sense are refused.
+
+use super::{Effects, Fraction, MAX_RESOLUTION, Resolution};
+use crate::data::events::Events;
+use crate::error::{Error, check_count, check_sizes};
+
+/// Summing over more assignments than this would take too long.
+const MAX_ASSIGNMENTS: usize = 120;
+
+impl Effects {
+    /// Refuses what a simulation would pass over in silence.
+    #[doc(hidden)]
+    pub fn check_all_are_stated(&self) -> Result<(), Error> {
+        let problem = if self.fits_background() {
+            "to simulate a background, give its fraction, such as `background` 0.2"
+        } else if !self.spins.is_empty() {
+            "to simulate a spin, give its weights with `angular`"
+        } else if self.free_shape {
+            "a free shape cannot be simulated: give cuts with `min_pt`, `max_eta` or `min_dr`"
+        } else {
+            return Ok(());
+        };
+        Err(Error::invalid("effects", problem))
+    }
+
+    pub(crate) fn check(&self, stages: usize, visibles: usize) -> Result<(), Error> {
+        if let Some(widths) = &self.widths {
+            check_count("widths", stages + 1, widths.len())?;
+            check_sizes("widths", widths)?;
+            if widths[stages] > 0.0 {
+                return Err(Error::invalid(
+                    "widths",
+                    "the invisible particle does not decay, so the last must be 0",
+                ));
+            }
+        }
+        if let Some(Resolution::Constant(values)) = &self.resolution {
+            check_count("resolution", visibles, values.len())?;
+            if let Some(value) = values.iter().find(|value| !(0.0..=MAX_RESOLUTION).contains(*value)) {
+                return Err(Error::invalid(
+                    "resolution",
+                    format!("{value} is not from 0 to {MAX_RESOLUTION}: write 10% as 0.1"),
+                ));
+            }
+        }
+        if let Some(Fraction::Fixed(fraction)) = self.background
+            && !(0.0..1.0).contains(&fraction)
+        {
+            return Err(Error::invalid(
+                "background",
+                format!("{fraction} is not a fraction from 0 to below 1"),
+            ));
+        }
+        if let Some(sample) =
+            self.background_sample.as_ref().filter(|it| it.visibles() != visibles || it.len() < 20)
+        {
+            let problem = format!(
+                "it needs 20 events or more of {visibles} visibles, but has {} of {}",
+                sample.len(),
+                sample.visibles()
+            );
+            return Err(Error::invalid("background sample", problem));
+        }
+        self.cuts.check(visibles)?;
+        self.check_groups(visibles)
+    }
+
+    fn check_groups(&self, visibles: usize) -> Result<(), Error> {
+        let all = self.unordered.concat();
+        let misplaced = |(index, number): &(usize, &usize)| {
+            !(1..=visibles).contains(*number) || all[..*index].contains(number)
+        };
+        let problem = if let Some((_, number)) = all.iter().enumerate().find(misplaced) {
+            format!("{number} is repeated, or is not a visible's number from 1 to {visibles}")
+        } else if self.unordered.iter().any(|group| group.len() < 2) {
+            "a group needs two visibles or more".to_owned()
+        } else if self.orders() > MAX_ASSIGNMENTS {
+            format!(
+                "they have more than the limit of {MAX_ASSIGNMENTS} orders; those of one decay need no ordering"
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Error::invalid("unordered visibles", problem))
+    }
+
+    /// Refuses a function of the energy that gives no sensible error on these events.
+    pub(crate) fn check_resolution(&self, events: &Events) -> Result<(), Error> {
+        let Some(Resolution::ByEnergy(function)) = &self.resolution else { return Ok(()) };
+        let mut errors = events
+            .iter()
+            .flat_map(|event| event.iter().enumerate())
+            .map(|(visible, it)| function(visible, it.energy));
+        errors.try_for_each(|error| check_sizes("resolution", &[error]))
+    }
+}
