@@ -4,8 +4,19 @@ use super::point::{Point, dot, thinned};
 use super::whitening::Whitening;
 use nalgebra::{DMatrix, DVector};
 
-/// Least squares takes so many points for each term.
-const POINTS_PER_TERM: f64 = 1.6;
+/// The degree of a polynomial, and the points that least squares takes for each of its terms.
+#[derive(Clone, Copy)]
+pub(crate) struct Design {
+    pub is_quadratic: bool,
+    pub points_per_term: f64,
+}
+
+impl Design {
+    /// For costly quantities that the polynomial follows closely.
+    pub fn sparse(is_quadratic: bool) -> Self {
+        Self { is_quadratic, points_per_term: 1.6 }
+    }
+}
 
 /// A polynomial is trusted within so many standard deviations of the cloud that it was made on.
 const REACH: f64 = 6.0;
@@ -38,7 +49,7 @@ impl Interpolation {
         cloud: &[Point],
         free: &[usize],
         straighten: Straightening,
-        is_quadratic: bool,
+        Design { is_quadratic, points_per_term }: Design,
     ) -> Option<Self> {
         let whitening = Whitening::new(&Vec::from_iter(cloud.iter().map(|point| straighten(point))), free)?;
         let mut new =
@@ -46,7 +57,7 @@ impl Interpolation {
         let mut distinct = cloud.to_vec();
         distinct.sort_by(|a, b| a[free[0]].total_cmp(&b[free[0]]));
         distinct.dedup();
-        new.points = thinned(&distinct, (POINTS_PER_TERM * new.terms(&cloud[0]).len() as f64) as usize + 2);
+        new.points = thinned(&distinct, (points_per_term * new.terms(&cloud[0]).len() as f64) as usize + 2);
         new.points.extend(distinct.pop());
 
         let design = DMatrix::from_columns(&Vec::from_iter(new.points.iter().map(|point| new.terms(point))));

@@ -7,16 +7,17 @@ use super::signal::Signal;
 use crate::kinematics::spectrum::log_gaps;
 use crate::model::climb::integral::Quadrature;
 use crate::model::interface::Model;
-use crate::numeric::interpolation::Interpolation;
-use crate::numeric::point::{Point, centre, thinned};
-use crate::numeric::statistics::{log_sum, mean};
+use crate::numeric::interpolation::{Design, Interpolation};
+use crate::numeric::point::{Point, centre};
+use crate::numeric::statistics::log_sum;
 use nalgebra::DVector;
 use rayon::prelude::*;
 
-/// The root mean square error in ln L that is allowed, at so many spectra that the quadratic has not seen.
-/// It moves a quantile by a few hundredths of an error at most.
+/// The root mean square error in ln L that the quadratic may leave.
 const TOLERANCE: f64 = 0.08;
-const SPECTRA_CHECKED: usize = 16;
+
+/// With so many spectra for each term, what it leaves changes a width by under 1%.
+const DESIGN: Design = Design { is_quadratic: true, points_per_term: 6.0 };
 
 pub(crate) struct Shortcut<'a> {
     fine: &'a Mixture<'a>,
@@ -30,19 +31,21 @@ impl<'a> Shortcut<'a> {
     /// With the first of these numbers of points that holds across the cloud, if any does.
     pub fn new(fine: &'a Mixture<'a>, cloud: &[Point], free: &[usize], choices: &[usize]) -> Option<Self> {
         choices.first()?;
-        let interpolation = Interpolation::new(cloud, free, log_gaps, true)?;
-        let (fitted, checked) = (interpolation.points.clone(), thinned(cloud, SPECTRA_CHECKED));
-        let logs = |model: &dyn Model, spectra: &[Point]| {
-            DVector::from_vec(spectra.par_iter().map(|masses| model.log_likelihood(masses)).collect())
+        let interpolation = Interpolation::new(cloud, free, log_gaps, DESIGN)?;
+        let (spectra, terms) = interpolation.solution.shape();
+        (spectra >= 2 * terms).then_some(())?;
+        let logs = |model: &dyn Model| {
+            let logs = interpolation.points.par_iter().map(|masses| model.log_likelihood(masses));
+            DVector::from_vec(logs.collect())
         };
-        let (fine_fitted, fine_checked) = (logs(fine, &fitted), logs(fine, &checked));
+        let fine_logs = logs(fine);
         choices.iter().find_map(|&points| {
             let coarse = fine.signal.remade(&centre(cloud), Quadrature { points, replica: 0, blur: 0.0 });
-            let correction = DVector::zeros(interpolation.solution.ncols());
+            let correction = DVector::zeros(terms);
             let mut shortcut = Self { fine, coarse, interpolation: interpolation.clone(), correction };
-            shortcut.correction = interpolation.solution.tr_mul(&(&fine_fitted - logs(&shortcut, &fitted)));
-            let errors = (logs(&shortcut, &checked) - &fine_checked).map(|error| error * error);
-            (mean(errors.as_slice()).sqrt() < TOLERANCE).then_some(shortcut)
+            shortcut.correction = interpolation.solution.tr_mul(&(&fine_logs - logs(&shortcut)));
+            let variance = (&fine_logs - logs(&shortcut)).norm_squared() / (spectra - terms) as f64;
+            (variance.sqrt() < TOLERANCE).then_some(shortcut)
         })
     }
 }

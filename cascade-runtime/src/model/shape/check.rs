@@ -6,7 +6,7 @@ use super::simulated::{Moments, Simulated, Slopes, features_of, squared_distance
 use crate::data::effects::Effects;
 use crate::kinematics::derived::Derived;
 use crate::model::spin_basis::SpinBasis;
-use crate::numeric::interpolation::Interpolation;
+use crate::numeric::interpolation::{Design, Interpolation};
 use crate::numeric::point::{Point, copy_of};
 use crate::numeric::random::Purpose;
 use crate::numeric::statistics::{chi_squared_tail, effective_count, probabilities};
@@ -89,7 +89,8 @@ impl<'a> ScoreTest<'a> {
 
     /// How far each mass would move if the tested features were fitted too, by one Newton step.
     pub fn shifts(&self) -> Option<Point> {
-        let interpolation = Interpolation::new(self.earlier.cloud, self.earlier.free, copy_of, false)?;
+        let interpolation =
+            Interpolation::new(self.earlier.cloud, self.earlier.free, copy_of, Design::sparse(false))?;
         let means_at = |masses: &Point| {
             let simulated = Simulated::new(&self.simulation, &self.features, self.basis, masses)?;
             let weights = tilted_weights(&simulated, &self.slopes);

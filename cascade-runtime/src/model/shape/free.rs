@@ -10,7 +10,7 @@ use super::tilt::{Measured, Tilt};
 use crate::kinematics::spectrum::log_gaps;
 use crate::model::nuisance::nodes::Node;
 use crate::model::sample::Sample;
-use crate::numeric::interpolation::Interpolation;
+use crate::numeric::interpolation::{Design, Interpolation};
 use crate::numeric::point::{Point, squared_distance};
 use crate::numeric::random::Purpose;
 use crate::simulate::smooth::SmoothSimulation;
@@ -51,7 +51,7 @@ struct Probe {
 impl Shape {
     /// Z comes from so many simulated events. None if they cannot be made across the cloud.
     pub fn new(sample: &Sample, earlier: &Earlier, nodes: &[Node], count: usize) -> Option<Self> {
-        let interpolation = Interpolation::new(earlier.cloud, earlier.free, log_gaps, true)?;
+        let interpolation = Interpolation::new(earlier.cloud, earlier.free, log_gaps, Design::sparse(true))?;
         let features = Features::new(earlier.events, sample.effects, false);
         let mut rng = Purpose::Shape.stream(sample.seed, 0);
         let simulation = SmoothSimulation::new(sample.chain, sample.effects, earlier.events, count, &mut rng);
