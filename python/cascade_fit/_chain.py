@@ -106,7 +106,14 @@ class Chain:
         """Prepares the events once, for fast calls at many spectra."""
         return Likelihood(self, native(events, self._native, visible_masses, {}))
 
-    def fit(self, events: Any, *, visible_masses: ArrayLike | None = None, weights: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Fit:
+    def fit(
+        self,
+        events: Any,
+        *,
+        visible_masses: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        **options: Unpack[FitOptions],
+    ) -> Fit:
         """Measures the masses. It needs no start values. `weights` replace any that the events have."""
         check_names(options, FitOptions)
         sample = native(events, self._native, visible_masses, {}, weights)
@@ -175,7 +182,13 @@ def as_csv(run: Callable[[int, int], Study], first: int, count: int) -> bytes:
         return part.read_bytes()
 
 
-def identify(events: Any, *, visible_masses: ArrayLike | None = None, weights: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Identification:
+def identify(
+    events: Any,
+    *,
+    visible_masses: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    **options: Unpack[FitOptions],
+) -> Identification:
     """Ranks every chain with the events' number of visibles."""
     check_names(options, FitOptions)
     sample = native(events, None, visible_masses, {}, weights)

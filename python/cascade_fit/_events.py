@@ -46,7 +46,14 @@ def reading(options: ReadOptions, visible_masses: list[float] | None = None) -> 
     chain = options.get("chain")
     if chain is not None and not isinstance(chain, str):
         chain = ",".join("/".join(map(str, np.atleast_1d(place))) for place in chain)
-    defaults = {"unit": None, "tree": None, "skip_bad": False, "ignore_weights": False, "max_cascades": None, "max_gap": None}
+    defaults = {
+        "unit": None,
+        "tree": None,
+        "skip_bad": False,
+        "ignore_weights": False,
+        "max_cascades": None,
+        "max_gap": None,
+    }
     lists = {"columns": list(options.get("columns", {}).items()), "particles": list(options.get("particles", ()))}
     return {**defaults, **options, **lists, "chain": chain, "visible_masses": visible_masses}
 

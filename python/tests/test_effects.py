@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from cascade_fit import _native
 from cascade_fit._options import EffectOptions
-from conftest import MASSES, cascade, cascade_json
+from conftest import cascade, cascade_json
 
 
 def test_the_keywords_the_flags_and_the_library_list_the_same_effects():
@@ -30,7 +30,13 @@ def test_spin_cuts_and_prior_give_the_programs_numbers(tmp_path):
 
 def test_a_study_simulates_other_weights_than_it_assumes():
     study = cascade_fit.Chain("2+2").study(
-        [173, 80.4, 0], 2000, 2, fix={"Y": 80.4, "M2": 0}, resolution=[0.1, 0.02], true_angular={"Y": [0.3, 0.7, 0]}, draws=100
+        [173, 80.4, 0],
+        6000,
+        2,
+        fix={"Y": 80.4, "M2": 0},
+        resolution=[0.1, 0.02],
+        true_angular={"Y": [0.3, 0.7, 0]},
+        draws=100,
     )
     assert study.to_dict()["poor_fit"] == 2 and study.failed == 0
 
@@ -54,7 +60,12 @@ def test_weights_follow_their_events_or_their_loss_is_a_warning(chain, events, t
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"spin": {"Y": 1.5}}, "1/2 or 1"), ({"shape": "any"}, "free"), ({"prior": "jeffreys"}, "scale-free"), ({"weights": [1]}, "expected 100")],
+    [
+        ({"spin": {"Y": 1.5}}, "1/2 or 1"),
+        ({"shape": "any"}, "free"),
+        ({"prior": "jeffreys"}, "scale-free"),
+        ({"weights": [1]}, "expected 100"),
+    ],
 )
 def test_bad_options_are_refused(chain, events, options, cause):
     with pytest.raises(ValueError, match=cause):

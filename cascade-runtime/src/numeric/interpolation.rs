@@ -12,9 +12,11 @@ pub(crate) struct Design {
 }
 
 impl Design {
-    /// For costly quantities that the polynomial follows closely.
-    pub fn sparse(is_quadratic: bool) -> Self {
-        Self { is_quadratic, points_per_term: 1.6 }
+    /// For slopes alone.
+    pub const LINEAR: Self = Self { is_quadratic: false, points_per_term: 1.6 };
+
+    pub const fn quadratic(points_per_term: f64) -> Self {
+        Self { is_quadratic: true, points_per_term }
     }
 }
 

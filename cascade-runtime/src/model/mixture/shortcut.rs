@@ -17,7 +17,7 @@ use rayon::prelude::*;
 const TOLERANCE: f64 = 0.08;
 
 /// With so many spectra for each term, what it leaves changes a width by under 1%.
-const DESIGN: Design = Design { is_quadratic: true, points_per_term: 6.0 };
+const DESIGN: Design = Design::quadratic(6.0);
 
 pub(crate) struct Shortcut<'a> {
     fine: &'a Mixture<'a>,

@@ -90,7 +90,7 @@ impl<'a> ScoreTest<'a> {
     /// How far each mass would move if the tested features were fitted too, by one Newton step.
     pub fn shifts(&self) -> Option<Point> {
         let interpolation =
-            Interpolation::new(self.earlier.cloud, self.earlier.free, copy_of, Design::sparse(false))?;
+            Interpolation::new(self.earlier.cloud, self.earlier.free, copy_of, Design::LINEAR)?;
         let means_at = |masses: &Point| {
             let simulated = Simulated::new(&self.simulation, &self.features, self.basis, masses)?;
             let weights = tilted_weights(&simulated, &self.slopes);

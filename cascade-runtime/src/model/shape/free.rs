@@ -50,8 +50,14 @@ struct Probe {
 
 impl Shape {
     /// Z comes from so many simulated events. None if they cannot be made across the cloud.
-    pub fn new(sample: &Sample, earlier: &Earlier, nodes: &[Node], count: usize) -> Option<Self> {
-        let interpolation = Interpolation::new(earlier.cloud, earlier.free, log_gaps, Design::sparse(true))?;
+    pub fn new(
+        sample: &Sample,
+        earlier: &Earlier,
+        nodes: &[Node],
+        count: usize,
+        design: Design,
+    ) -> Option<Self> {
+        let interpolation = Interpolation::new(earlier.cloud, earlier.free, log_gaps, design)?;
         let features = Features::new(earlier.events, sample.effects, false);
         let mut rng = Purpose::Shape.stream(sample.seed, 0);
         let simulation = SmoothSimulation::new(sample.chain, sample.effects, earlier.events, count, &mut rng);

@@ -27,7 +27,7 @@ const PATIENCE_IF_SMOOTH: usize = 40;
 const OVERSAMPLING: usize = 4;
 
 /// The draws are made at most so often.
-const MAX_ATTEMPTS: usize = 3;
+const MAX_ATTEMPTS: usize = 5;
 
 /// Beyond this many standard deviations the climb's noise is a warning, and beyond the next a failure.
 const NOTABLE_NOISE: f64 = 0.3;

@@ -15,6 +15,7 @@ use crate::model::nuisance::nodes::{Nodes, Size};
 use crate::model::sample::Sample;
 use crate::model::shape::earlier::Earlier;
 use crate::model::shape::free::Shape;
+use crate::numeric::interpolation::Design;
 use crate::numeric::memory::check_memory;
 use crate::numeric::point::{squared_distance, thinned};
 use crate::numeric::random::Purpose;
@@ -37,11 +38,13 @@ struct Effort {
     tilts: usize,
     /// For the shape's normalisation, for each measured event.
     simulated: usize,
+    /// With few spectra for each term, an interpolation strays in the tails and can make a false peak there.
+    design: Design,
 }
 
 /// While the peak moves, and at the end. The last simulation moves a result by about a tenth of its error.
-const ROUGH: Effort = Effort { nodes: 512, tilts: 10, simulated: 8 };
-const FINE: Effort = Effort { nodes: 1024, tilts: 24, simulated: 24 };
+const ROUGH: Effort = Effort { nodes: 512, tilts: 10, simulated: 8, design: Design::quadratic(2.0) };
+const FINE: Effort = Effort { nodes: 1024, tilts: 24, simulated: 24, design: Design::quadratic(4.0) };
 const SIMULATED: [usize; 2] = [2048, 65_536];
 
 /// The climb starts with one point for so many effective draws, within these bounds.
@@ -134,7 +137,7 @@ impl<'a> Settled<'a> {
             };
             let count =
                 (effort.simulated * sample.len()).next_power_of_two().clamp(SIMULATED[0], SIMULATED[1]);
-            self.mixture.shape = Some(Shape::new(sample, &earlier, &nodes.nodes, count)?);
+            self.mixture.shape = Some(Shape::new(sample, &earlier, &nodes.nodes, count, effort.design)?);
         }
         self.mixture.nodes = nodes;
         Some(())
