@@ -9,7 +9,7 @@ from pathlib import Path
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pylhe
-from measure import PROJECT, cascade, megabytes, run, seconds
+from measure import PROJECT, cascade, megabytes, publish, run, seconds
 from posterior import emcee_rate
 from samplers import madspace_rate, root_rate
 
@@ -19,16 +19,6 @@ FIRST = "2+2+3 --masses 500,400,150,100 --visible-masses 5,5,5,5"
 EFFECTS = "--widths 2.5,2,0,0 --resolution 0.1,0.1,0.02,0.02 --unordered 1,2"
 
 Rows = list[list[str]]
-
-
-def publish(name: str, headings: list[str], rows: Rows) -> None:
-    table = "".join(f"| {' | '.join(row)} |\n" for row in [headings, ["---"] * len(headings), *rows])
-    print(table, flush=True)
-    marker = f"<!-- {name} -->\n"
-    before, rest = PAGE.read_text().split(marker)
-    draft = PAGE.with_suffix(".draft")
-    draft.write_text(f"{before}{marker}\n{table}\n{rest[rest.index('<!-- end -->') :]}")
-    draft.replace(PAGE)
 
 
 def kernel_and_sampler(ours: dict[str, float]) -> Rows:
@@ -125,10 +115,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         peers = kernel_and_sampler(ours) + draws(folder) + cores_and_files(folder)
-        publish("peers", ["work", "baseline", "ratio", "target"], peers)
-        publish("waiting", ["work", "time", "aim"], waiting(ours, folder))
-        publish("large", ["events", "time", "peak memory", "status"], large_samples(folder))
-        publish("compilation", ["code", "expansion and type checking"], compilation(folder))
+        publish(PAGE, "peers", ["work", "baseline", "ratio", "target"], peers)
+        publish(PAGE, "waiting", ["work", "time", "aim"], waiting(ours, folder))
+        publish(PAGE, "large", ["events", "time", "peak memory", "status"], large_samples(folder))
+        publish(PAGE, "compilation", ["code", "expansion and type checking"], compilation(folder))
 
 
 if __name__ == "__main__":

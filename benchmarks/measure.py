@@ -1,4 +1,4 @@
-"""Timing of calls and of the program."""
+"""Timing of calls and of the program, and the tables in the docs."""
 
 import subprocess
 import sys
@@ -45,3 +45,13 @@ def megabytes(arguments: str, *more: object) -> float:
 
 def cascade(arguments: str, *more: object) -> Run:
     return run(PROGRAM, *arguments.split(), *more)
+
+
+def publish(page: Path, name: str, headings: list[str], rows: list[list[str]]) -> None:
+    table = "".join(f"| {' | '.join(row)} |\n" for row in [headings, ["---"] * len(headings), *rows])
+    print(table, flush=True)
+    marker = f"<!-- {name} -->\n"
+    before, rest = page.read_text().split(marker)
+    draft = page.with_suffix(".draft")
+    draft.write_text(f"{before}{marker}\n{table}\n{rest[rest.index('<!-- end -->') :]}")
+    draft.replace(page)

@@ -3,7 +3,7 @@
 use anyhow::{Result, anyhow};
 use cascade_io::{ChainIds, ReadOptions, Reading, Unit};
 use cascade_runtime::__private::number;
-use cascade_runtime::{FitOptions, Method, Prior, Spectrum, Topology};
+use cascade_runtime::{Effects, FitOptions, Method, Prior, Simulation, Spectrum, Topology};
 use cascade_topologies::Chain;
 use clap::Args;
 use std::path::PathBuf;
@@ -18,6 +18,27 @@ pub struct ChainArgument {
 impl ChainArgument {
     pub fn find(&self) -> Result<Chain> {
         Ok(cascade_topologies::find(&self.description)?)
+    }
+}
+
+/// One chain, or two.
+#[derive(Args)]
+pub struct ChainArguments {
+    #[command(flatten)]
+    first: ChainArgument,
+
+    /// The event's second chain: the same one, or a tail of it. Its visibles are numbered on from the first's
+    #[arg(long, value_name = "CHAIN")]
+    with: Option<String>,
+}
+
+impl ChainArguments {
+    pub fn find(&self) -> Result<Box<dyn Topology>> {
+        let first = self.first.find()?;
+        Ok(match &self.with {
+            Some(second) => Box::new(first.with(&cascade_topologies::find(second)?)?),
+            None => Box::new(first),
+        })
     }
 }
 
@@ -128,8 +149,9 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn read(&self, topology: Option<&dyn Topology>) -> Result<Reading> {
-        let options = topology.into_iter().fold(self.options.options(), ReadOptions::topology);
+    pub fn read(&self, topology: Option<&dyn Topology>, with_missing: bool) -> Result<Reading> {
+        let options =
+            topology.into_iter().fold(self.options.options(), ReadOptions::topology).missing(with_missing);
         Ok(cascade_io::read(&self.files, &options)?)
     }
 
@@ -190,5 +212,17 @@ impl Fitting {
 pub struct Motion {
     /// Move the parent: each component of its momentum is Gaussian with this many masses as spread
     #[arg(long, value_name = "SPREAD", default_value = "0", num_args = 0..=1, default_missing_value = "1", value_parser = number)]
-    pub boost: f64,
+    boost: f64,
+
+    /// The parents' rapidity spread, and for a pair their median pT / mass and rapidity correlation
+    /// [default for pairs and with --missing-resolution: 1,0.6,0.3]
+    #[arg(long, value_name = "Y,PT,C", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    production: Option<Vec<f64>>,
+}
+
+impl Motion {
+    pub fn simulation(&self, effects: Effects) -> Simulation {
+        let simulation = Simulation::new().boost(self.boost).effects(effects);
+        self.production.as_deref().into_iter().fold(simulation, Simulation::production)
+    }
 }

@@ -109,3 +109,21 @@ fn bad_input_is_explained_on_standard_error_with_code_2() {
         assert!(run.code == 2 && run.out.is_empty() && run.err.contains(cause), "{arguments}: {}", run.err);
     }
 }
+
+#[test]
+fn a_record_of_pairs_is_extracted_fitted_and_drawn() {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let [table, plots] = ["pairs.csv", "pair-plots"].map(|name| folder.join(name).display().to_string());
+    let detector = "--with 2+2 --resolution 0.12,0.02,0.12,0.02 --missing-resolution 15 --min-pt 40,30,40,30 --unordered 1,3";
+    let record = "tests/data/madgraph/ttbar.lhe.gz --chain 6,24,12/14";
+    let extracted = json_of(&format!("extract 2+2 {record} {detector} -o {table}"), 0);
+    assert_eq!(extracted["counts"]["events_read"], 500);
+
+    let options = "--fix M2=0 --angular Y=0.3,0.7,0 --draws 100";
+    let fit = json_of(&format!("fit 2+2 {table} {detector} {options} --plots {plots}"), 0);
+    assert_eq!([&fit["with"], &fit["events"]], [&json!("2+2"), &extracted["events"]]);
+    // Three standard deviations.
+    assert!((fit["masses"][0]["value"].as_f64().unwrap() - 173.0).abs() < 7.0);
+    let plot = |name: &str| std::fs::read_to_string(format!("{plots}/{name}.svg")).unwrap();
+    assert!(plot("transverse-momenta").contains("missing pT") && plot("diagram").contains(">4</text>"));
+}

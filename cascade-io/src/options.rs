@@ -1,6 +1,6 @@
 //! What a user may say about a file.
 
-use cascade_runtime::__private::{Derived, is_degenerate};
+use cascade_runtime::__private::{Chains, is_degenerate};
 use cascade_runtime::{Momentum, Topology};
 use std::fmt;
 use std::str::FromStr;
@@ -8,7 +8,8 @@ use std::str::FromStr;
 /// Options for [`read`](crate::read) and [`inspect`](crate::inspect). Most files need none.
 #[derive(Clone, Debug)]
 pub struct ReadOptions {
-    pub(crate) topology: Option<&'static Derived>,
+    pub(crate) topology: Option<Chains>,
+    pub(crate) missing: bool,
     pub(crate) chain: Option<ChainIds>,
     pub(crate) unit: Option<Unit>,
     pub(crate) columns: Vec<(String, String)>,
@@ -25,6 +26,7 @@ impl Default for ReadOptions {
     fn default() -> Self {
         Self {
             topology: None,
+            missing: false,
             chain: None,
             unit: None,
             columns: Vec::new(),
@@ -45,10 +47,17 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// Looks for cascades of this shape. Without it, an event record must hold just one whole chain.
+    /// Looks for cascades of this shape, or for such pairs. Without it, an event record must hold just one whole chain.
     #[must_use]
     pub fn topology(self, topology: &dyn Topology) -> Self {
-        Self { topology: Some(topology.derived()), ..self }
+        Self { topology: Some(topology.chains()), ..self }
+    }
+
+    /// Demands the missing transverse momentum. Without this, events have it if they are pairs from a
+    /// record, or rows of a table in which it is always a number.
+    #[must_use]
+    pub fn missing(self, missing: bool) -> Self {
+        Self { missing, ..self }
     }
 
     /// Selects the cascades of an event record by their heavy particles.
@@ -114,9 +123,15 @@ impl ReadOptions {
         Self { max_gap: gigabytes, ..self }
     }
 
-    /// A fit refuses a degenerate event, so it is among the bad ones to skip.
+    pub(crate) fn wants_pairs(&self) -> bool {
+        self.topology.is_some_and(Chains::is_pair)
+    }
+
+    /// A fit refuses a degenerate cascade, so it is among the bad ones to skip. Which visibles of a
+    /// pair belong together may be unknown, so a pair is left to the fit.
     pub(crate) fn screen(&self, event: &[Momentum]) -> Result<(), &'static str> {
-        match self.skip_bad && event.len() > 1 && is_degenerate(self.topology, event) {
+        let chain = self.topology.map(|chains| chains.first);
+        match self.skip_bad && event.len() > 1 && !self.wants_pairs() && is_degenerate(chain, event) {
             true => Err("the momenta are linearly dependent (collinear or coplanar)"),
             false => Ok(()),
         }

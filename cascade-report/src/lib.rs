@@ -46,7 +46,7 @@ impl Report {
     /// For a fit of these events, made with these effects.
     pub fn of_fit(chain: &dyn Topology, events: &Events, effects: &Effects, fit: &Fit) -> Self {
         Self {
-            title: format!("Masses of the chain {}", chain.name()),
+            title: format!("Masses of the chain {}", chain.chains()),
             diagram: Some(diagram::draw(chain)),
             blocks: fit.blocks(),
             warnings: fit.warnings.iter().map(ToString::to_string).collect(),

@@ -4,7 +4,7 @@ use crate::Plot;
 use crate::plot::{Axis, COLOURS, Histogram, INK, Mark, Panel, central_range, figure};
 use cascade_runtime::__private::{boundary_distances, mass_squared, shape_weights};
 use cascade_runtime::prelude::*;
-use cascade_runtime::{Endpoint, Error, Simulation, Warning};
+use cascade_runtime::{Distribution, Endpoint, Error, Warning};
 
 const SIMULATED: usize = 20_000;
 
@@ -25,30 +25,39 @@ struct Comparison<'a> {
 pub(crate) fn plots(chain: &dyn Topology, events: &Events, effects: &Effects, fit: &Fit) -> Vec<Plot> {
     let compare = || {
         let masses: Vec<_> = fit.masses.iter().map(|mass| mass.value).collect();
-        let spectrum = Spectrum::new(&masses)?.with_visible_masses(&typical_visible_masses(events, fit))?;
-        let (comparison, endpoints) =
-            (Comparison::new(chain, events, effects, fit, &spectrum)?, chain.endpoints(&spectrum)?);
-        let misfit = comparison.misfit(fit, &endpoints);
-        Ok::<Vec<_>, Error>(
-            misfit
-                .into_iter()
-                .chain([comparison.masses(&endpoints), comparison.distances(&masses)?])
-                .collect(),
-        )
+        let ordered = in_typical_order(events, fit)?;
+        let spectrum = Spectrum::new(&masses)?.with_visible_masses(&median_masses(&ordered))?;
+        // One chain's invariants are shown as they were given, and the model is shuffled alike.
+        let is_plain = fit.with.is_none() && !effects.uses_missing();
+        let comparison =
+            Comparison::new(chain, if is_plain { events } else { &ordered }, effects, fit, &spectrum)?;
+        let endpoints = chain.endpoints(&spectrum)?;
+        let plots = [
+            comparison.misfit(fit, &endpoints),
+            comparison.masses(&endpoints),
+            effects.uses_missing().then(|| comparison.transverse_momenta()),
+            is_plain.then(|| comparison.distances(&masses)).transpose()?,
+        ];
+        Ok::<Vec<_>, Error>(plots.into_iter().flatten().collect())
     };
     // A fit without a usable spectrum has nothing to compare with, and its status says so.
     compare().unwrap_or_default()
 }
 
-/// The median mass in each place of the chain, with each event in its most probable order.
-fn typical_visible_masses(events: &Events, fit: &Fit) -> Vec<f64> {
-    let ordered: Vec<_> =
-        events.iter().enumerate().map(|(index, event)| fit.likeliest_order(index, event)).collect();
+fn in_typical_order(events: &Events, fit: &Fit) -> Result<Events, Error> {
+    let momenta = events.iter().enumerate().flat_map(|(index, event)| fit.in_typical_order(index, event));
+    let ordered = Events::with_rounding(events.visibles(), momenta.collect(), events.rounding())?;
+    let ordered = events.weights().into_iter().try_fold(ordered, Events::with_weights)?;
+    events.missing().into_iter().try_fold(ordered, Events::with_missing)
+}
+
+/// That of each place in the chain.
+fn median_masses(ordered: &Events) -> Vec<f64> {
     let median = |place: usize| {
         let mut masses: Vec<_> = ordered.iter().map(|event| event[place].mass()).collect();
-        *masses.select_nth_unstable_by(events.len() / 2, f64::total_cmp).1
+        *masses.select_nth_unstable_by(ordered.len() / 2, f64::total_cmp).1
     };
-    (0..events.visibles()).map(median).collect()
+    (0..ordered.visibles()).map(median).collect()
 }
 
 impl<'a> Comparison<'a> {
@@ -59,7 +68,7 @@ impl<'a> Comparison<'a> {
         fit: &Fit,
         spectrum: &Spectrum,
     ) -> Result<Self, Error> {
-        let simulation = Simulation::new().effects(fit.with_fitted_angles(effects.smearing()));
+        let simulation = fit.simulation(effects, events);
         let simulated = chain.simulate(spectrum, SIMULATED, &simulation, &mut seeded_rng(0))?.events;
         let mut weights = events.weights().map_or(vec![1.0; events.len()], <[_]>::to_vec);
         let mean = weights.iter().sum::<f64>() / events.len() as f64;
@@ -68,11 +77,10 @@ impl<'a> Comparison<'a> {
             (0..events.len()).map(|it| fit.signal_probabilities.get(it).map_or(0.0, |signal| 1.0 - signal));
         let background: Vec<_> = background.collect();
 
-        let rows = |events: &Events| events.iter().map(<[_]>::to_vec).collect::<Vec<_>>();
         let signal: Vec<_> =
             weights.iter().zip(&background).map(|(weight, it)| weight * (1.0 - it)).collect();
         let simulated_weights = match effects.has_free_shape() {
-            true => shape_weights(&rows(&simulated), &rows(events), &signal, effects),
+            true => shape_weights(chain.chains(), &simulated, events, &signal, effects),
             false => vec![1.0; SIMULATED],
         };
         Ok(Self { chain, events, weights, background, simulated, simulated_weights })
@@ -118,40 +126,73 @@ impl<'a> Comparison<'a> {
         };
         let [observed, simulated] =
             [self.events, &self.simulated].map(|events| events.iter().map(mass).collect::<Vec<_>>());
-        let (edge, names) = (endpoint.max_m2.sqrt(), self.chain.visible_names());
+        let edge = endpoint.max_m2.sqrt();
         let top = central_range(observed.iter().copied(), 0.005)[1].max(1.08 * edge);
-        let label = |number: &usize| match names[number - 1] == number.to_string() {
-            true => number.to_string(),
-            false => format!("{}{number}", names[number - 1]),
-        };
-        let title =
-            format!("m({}) [GeV]", endpoint.particles.iter().map(label).collect::<Vec<_>>().join(" "));
+        let labels: Vec<_> = endpoint.particles.iter().map(|&number| self.label(number)).collect();
+        let title = format!("m({}) [GeV]", labels.join(" "));
         self.panel(title, [0.0, top], observed, simulated).with(Mark::Rule(edge), COLOURS[3], "endpoint")
+    }
+
+    fn label(&self, number: usize) -> String {
+        match self.chain.visible_names()[number - 1] {
+            name if name == number.to_string() => name.to_owned(),
+            name => format!("{name}{number}"),
+        }
+    }
+
+    /// That of the visible with this number, or else the missing one.
+    fn pt_panel(&self, visible: Option<usize>) -> Panel {
+        let [observed, simulated] = [self.events, &self.simulated].map(|events| match visible {
+            Some(number) => events
+                .iter()
+                .map(|event| event[number - 1].components())
+                .map(|[_, px, py, _]| px.hypot(py))
+                .collect(),
+            None => Vec::from_iter(events.missing().into_iter().flatten().map(|[px, py]| px.hypot(*py))),
+        });
+        let title =
+            visible.map_or("missing pT [GeV]".to_owned(), |it| format!("pT({}) [GeV]", self.label(it)));
+        self.panel(title, [0.0, central_range(observed.iter().copied(), 0.01)[1]], observed, simulated)
     }
 
     /// The distribution that the fit's shape check objects to, if there is one.
     fn misfit(&self, fit: &Fit, endpoints: &[Endpoint]) -> Option<Plot> {
-        let pair = |warning: &Warning| {
-            if let Warning::WrongShape { particles, .. } = warning { Some(*particles) } else { None }
-        };
-        let particles = fit.warnings.iter().find_map(pair)?;
-        let endpoint = endpoints.iter().find(|endpoint| endpoint.particles == particles)?;
+        let panel = fit.warnings.iter().find_map(|warning| match warning {
+            Warning::WrongShape { distribution: Distribution::Mass(numbers), .. } => {
+                endpoints.iter().find(|endpoint| endpoint.particles == numbers).map(|it| self.mass_panel(it))
+            }
+            Warning::WrongShape { distribution: Distribution::Pt(number), .. } => {
+                Some(self.pt_panel(Some(*number)))
+            }
+            Warning::WrongShape { .. } => Some(self.pt_panel(None)),
+            _ => None,
+        })?;
         Some(Plot {
             name: "misfit",
             heading: "The distribution that is off",
-            caption: "The shape check rejects the fitted model, and most of all in this mass.",
-            svg: figure(&[self.mass_panel(endpoint)], 1, (720, 380)),
+            caption: "The shape check rejects the fitted model, and most of all here.",
+            svg: figure(&[panel], 1, (720, 380)),
         })
     }
 
-    fn masses(&self, endpoints: &[Endpoint]) -> Plot {
+    fn masses(&self, endpoints: &[Endpoint]) -> Option<Plot> {
         let panels: Vec<_> =
             endpoints.iter().take(MAX_PANELS).map(|endpoint| self.mass_panel(endpoint)).collect();
-        Plot {
+        (!panels.is_empty()).then(|| Plot {
             name: "invariant-masses",
             heading: "Invariant masses",
-            caption: "Each subset of the visibles, with the fitted spectrum's distribution and endpoint.",
-            svg: figure(&panels, panels.len().min(4), if panels.len() > 1 { (300, 240) } else { (620, 360) }),
+            caption: "Each subset of a chain's visibles, with the fitted spectrum's distribution and endpoint.",
+            svg: grid(&panels),
+        })
+    }
+
+    fn transverse_momenta(&self) -> Plot {
+        let visibles = [None].into_iter().chain((1..=self.events.visibles()).map(Some));
+        Plot {
+            name: "transverse-momenta",
+            heading: "Transverse momenta",
+            caption: "The missing one and each visible's, with those of the fitted spectrum, production and cuts.",
+            svg: grid(&visibles.map(|visible| self.pt_panel(visible)).collect::<Vec<_>>()),
         }
     }
 
@@ -170,4 +211,8 @@ impl<'a> Comparison<'a> {
             svg: figure(&[panel.with(Mark::Rule(0.0), COLOURS[3], "boundary")], 1, (720, 380)),
         })
     }
+}
+
+fn grid(panels: &[Panel]) -> String {
+    figure(panels, panels.len().min(4), if panels.len() > 1 { (300, 240) } else { (620, 360) })
 }

@@ -24,9 +24,9 @@ pub enum Error {
     #[error("there are no events")]
     NoEvents,
 
-    /// The chain `2` can be sampled, but not fitted.
+    /// The chain `2` can only be fitted with the missing momentum.
     #[error(
-        "one visible forms no invariant mass, so it says nothing about the masses of the chain: a table needs one row a cascade, and not one row a particle"
+        "one visible forms no invariant mass, so it takes `missing_resolution` to measure a mass. For a longer chain, a table needs one row a cascade, and not one row a particle"
     )]
     SingleVisible,
 

@@ -36,6 +36,7 @@ pub use data::rounding::Rounding;
 pub use data::spin::Spin;
 pub use error::Error;
 pub use inference::prior::Prior;
+pub use kinematics::distribution::Distribution;
 pub use kinematics::endpoints::Endpoint;
 pub use kinematics::momentum::Momentum;
 pub use kinematics::spectrum::Spectrum;
@@ -51,10 +52,11 @@ pub use tasks::fit::result::{AngularFit, Assignments, Exclusion, Fit, Mode, Shap
 pub use tasks::fit::status::Status;
 pub use tasks::fit::warning::Warning;
 pub use tasks::identify::{Candidate, Identification, identify};
+pub use tasks::measure::measure;
 pub use tasks::study::experiment::Experiment;
 pub use tasks::study::summary::{Choice, Direction, MassSummary, Summary};
 pub use tasks::study::toys::{Study, Toy};
-pub use tasks::topology::Topology;
+pub use tasks::topology::{Pair, Topology};
 
 /// What most programs need.
 pub mod prelude {
@@ -99,6 +101,7 @@ pub mod __private {
     pub use crate::data::effect_options::{EFFECT_OPTIONS, EffectOption, OptionValue, number};
     pub use crate::display::blocks::{Block, Blocks, Table, decimals, significant};
     pub use crate::display::flags::{flag, with_flags};
+    pub use crate::kinematics::chains::{Branch, Chains};
     pub use crate::kinematics::derived::{
         ConeFormulas, Derived, EndpointGroup, EquationFormulas, LikelihoodFormulas,
     };

@@ -11,10 +11,12 @@ from ._columns import Array, aligned
 class Events(np.ndarray[Any, np.dtype[np.float64]]):
     """A read-only array of shape (events, visibles, 4) that remembers the masses and rounding of its source.
 
-    Slices, copies, pickles and `numpy.concatenate` keep the rounding, and `weights` if there are any.
+    Slices, copies, pickles and `numpy.concatenate` keep the rounding, and `weights` and `missing` if there
+    are any. `missing` has each event's missing px and py.
     """
 
     weights: Array | None = None
+    missing: Array | None = None
     _source: _native.Events | None = None
     _roundings: tuple[str, ...] = ()
     _had_weights: bool = False
@@ -25,13 +27,15 @@ class Events(np.ndarray[Any, np.dtype[np.float64]]):
 
     def __getitem__(self, key: Any) -> Any:
         part = super().__getitem__(key)
-        if self.weights is not None and isinstance(part, Events) and part.ndim == 3:
-            rows = np.broadcast_to(self.weights[:, None, None], self.shape)[key]
-            part.weights = rows[:, 0, 0] if rows.size else np.empty(0)
+        if isinstance(part, Events) and part.ndim == 3 and (self.weights is not None or self.missing is not None):
+            places = np.broadcast_to(np.arange(len(self))[:, None, None], self.shape)[key]
+            rows = places[:, 0, 0] if places.size else np.empty(0, dtype=int)
+            part.weights = None if self.weights is None else self.weights[rows]
+            part.missing = None if self.missing is None else self.missing[rows]
         return part
 
     def copy(self, order: Any = "C") -> "Events":
-        return with_weights(super().copy(order), self.weights)
+        return with_columns(super().copy(order), self.weights, self.missing)
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         result = super().__array_function__(function, types, args, kwargs)
@@ -39,25 +43,27 @@ class Events(np.ndarray[Any, np.dtype[np.float64]]):
             result = result.view(Events)
             result._roundings = tuple({rounding for part in args[0] for rounding in getattr(part, "_roundings", ())})
             result._had_weights = any(getattr(part, "_had_weights", False) for part in args[0])
-            weights: list[Any] = [getattr(part, "weights", None) for part in args[0]]
-            if all(own is not None for own in weights) and sum(map(len, weights)) == len(result):
-                result.weights = np.concatenate(weights)
+            for name in ("weights", "missing"):
+                parts: list[Any] = [getattr(part, name, None) for part in args[0]]
+                if all(own is not None for own in parts) and sum(map(len, parts)) == len(result):
+                    setattr(result, name, np.concatenate(parts))
         return result
 
     def __reduce__(self) -> tuple[Any, ...]:
         counts = self._source.counts() if self._source else None
-        return unpickle, (np.asarray(self), self._roundings, self._source is not None, counts, self.weights)
+        return unpickle, (np.asarray(self), self._roundings, self._source is not None, counts, self.weights, self.missing)
 
 
-def with_weights(events: Events, weights: Array | None) -> Events:
+def with_columns(events: Events, weights: Array | None, missing: Array | None) -> Events:
+    events.missing = missing
     events.weights, events._had_weights = weights, events._had_weights or weights is not None
     return events
 
 
 def unpickle(
-    array: Array, roundings: tuple[str, ...], is_whole: bool, counts: str | None, weights: Array | None = None
+    array: Array, roundings: tuple[str, ...], is_whole: bool, counts: str | None, weights: Array | None = None, missing: Array | None = None
 ) -> Events:
-    events = with_weights(array.view(Events), weights)
+    events = with_columns(array.view(Events), weights, missing)
     events._roundings = roundings
     if is_whole:
         events.flags.writeable = False
@@ -69,6 +75,6 @@ def unpickle(
 def wrap(source: _native.Events) -> Events:
     array: Array = source.array()
     array.flags.writeable = False
-    events = with_weights(array.view(Events), source.weights())
+    events = with_columns(array.view(Events), source.weights(), source.missing())
     events._source, events._roundings = source, (source.rounding(),)
     return events

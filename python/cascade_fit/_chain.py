@@ -14,12 +14,14 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._array import Events, wrap
 from ._columns import Array, aligned
-from ._events import check_names, floats, native
+from ._events import ReadOptions, check_names, floats, native
 from ._options import Angular, EffectOptions, FitOptions, Resolution, effects, fitting
 from ._results import Fit, Identification, Study, merge
 
 # A study on a cluster is cut into about so many tasks, so that a lost worker costs little.
 TASKS = 200
+
+Motion = tuple[float, list[float] | None]
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,14 @@ def spectrum(masses: ArrayLike, visible_masses: ArrayLike | None) -> tuple[list[
     return floats(masses), None if visible_masses is None else floats(visible_masses)
 
 
+def demands(options: EffectOptions) -> ReadOptions:
+    return {} if options.get("missing_resolution") is None else {"missing": True}
+
+
+def motion(boost: float, production: ArrayLike | None) -> Motion:
+    return boost, None if production is None else floats(production)
+
+
 def positive(name: str, count: int) -> int:
     if count < 1:
         raise ValueError(f"{name}: {count} is not a positive number")
@@ -61,20 +71,27 @@ def positive(name: str, count: int) -> int:
 
 
 class Chain:
-    """A chain with two to five visibles: `"2+2+3"`, or `"go > q sq, sq > q n2, n2 > l l n1"`.
+    """A chain with up to five visibles: `"2+2+3"`, or `"go > q sq, sq > q n2, n2 > l l n1"`.
 
+    `with_` adds the event's second chain, which is the same or a tail of it.
     Wherever events are wanted, anything will do that `read` takes.
     """
 
-    def __init__(self, description: str) -> None:
-        self._description, self._native = description, _native.Chain(description)
+    def __init__(self, description: str, with_: str | None = None) -> None:
+        self._description, self._second, self._native = description, with_, _native.Chain(description, with_)
         self.topology, self.mass_names, self.visible_names = self._native.names()
 
     def __repr__(self) -> str:
-        return f"Chain({self._description!r})"
+        return f"Chain({self._description!r}" + (f", with_={self._second!r})" if self._second else ")")
 
-    def __reduce__(self) -> tuple[type["Chain"], tuple[str]]:
-        return Chain, (self._description,)
+    def __reduce__(self) -> tuple[type["Chain"], tuple[str, str | None]]:
+        return Chain, (self._description, self._second)
+
+    def with_(self, second: "Chain | str") -> "Chain":
+        """Pairs of this chain and a second one. Options count its visibles on from the first's."""
+        if self._second or (isinstance(second, Chain) and second._second):
+            raise ValueError("second chain: an event has two chains at most")
+        return Chain(self._description, second if isinstance(second, str) else second._description)
 
     def _repr_markdown_(self) -> str:
         return formulas(self._description, "markdown")
@@ -86,13 +103,14 @@ class Chain:
         *,
         visible_masses: ArrayLike | None = None,
         boost: float = 0.0,
+        production: ArrayLike | None = None,
         seed: int = 0,
         **options: Unpack[EffectOptions],
     ) -> Events:
         """Draws unweighted events. Masses run from the parent down to the invisible particle."""
         check_names(options, EffectOptions)
         truth, actual = spectrum(masses, visible_masses), effects(options, len(self.visible_names))
-        return wrap(self._native.sample(truth, positive("events", events), boost, actual, seed))
+        return wrap(self._native.sample(truth, positive("events", events), motion(boost, production), actual, seed))
 
     def endpoints(self, masses: ArrayLike, *, visible_masses: ArrayLike | None = None) -> list[Endpoint]:
         """The endpoint of every subset of two or more visibles."""
@@ -106,17 +124,29 @@ class Chain:
         """Prepares the events once, for fast calls at many spectra."""
         return Likelihood(self, native(events, self._native, visible_masses, {}))
 
+    def extract(self, events: Any, *, missing: Any = None, seed: int = 0, **options: Unpack[EffectOptions]) -> Events:
+        """Passes a generator's events through a resolution, cuts and an unknown order."""
+        check_names(options, EffectOptions)
+        truth = native(events, self._native, None, demands(options), None, missing)
+        return wrap(self._native.measure(truth, effects(options, len(self.visible_names)), seed))
+
     def fit(
         self,
         events: Any,
         *,
         visible_masses: ArrayLike | None = None,
         weights: ArrayLike | None = None,
+        missing: Any = None,
         **options: Unpack[FitOptions],
     ) -> Fit:
-        """Measures the masses. It needs no start values. `weights` replace any that the events have."""
+        """Measures the masses. It needs no start values.
+
+        `weights` and `missing`, which has each event's px and py in GeV, replace any that the events have.
+        """
         check_names(options, FitOptions)
-        sample = native(events, self._native, visible_masses, {}, weights)
+        if missing is not None and options.get("missing_resolution") is None:
+            raise ValueError("missing: a fit uses it only with `missing_resolution`, in GeV or 'fit'")
+        sample = native(events, self._native, visible_masses, demands(options), weights, missing)
         return Fit(self._native.fit(sample, fitting(options), effects(options, len(self.visible_names))))
 
     def study(
@@ -132,7 +162,9 @@ class Chain:
         true_background: float | None = None,
         true_resolution: Resolution | None = None,
         true_angular: Angular | None = None,
+        true_missing_resolution: float | None = None,
         boost: float = 0.0,
+        production: ArrayLike | None = None,
         client: Any = None,
         **options: Unpack[FitOptions],
     ) -> Study:
@@ -142,10 +174,10 @@ class Chain:
         """
         check_names(options, FitOptions)
         _native.check_toys(positive("toys", toys), max_toys)
-        overrides = {"background": true_background, "resolution": true_resolution, "angular": true_angular}
+        overrides = {"background": true_background, "resolution": true_resolution, "angular": true_angular, "missing_resolution": true_missing_resolution}
         actual = {**options, **{name: value for name, value in overrides.items() if value is not None}}
         run = partial(
-            self._toys, spectrum(masses, visible_masses), positive("events", events), identify, options, actual, boost
+            self._toys, spectrum(masses, visible_masses), positive("events", events), identify, options, actual, motion(boost, production)
         )
         if client is None:
             return run(first_toy, toys)
@@ -166,11 +198,11 @@ class Chain:
         identify: bool,
         assumed: FitOptions,
         actual: dict[str, Any],
-        boost: float,
+        moving: Motion,
         first: int,
         count: int,
     ) -> Study:
-        models = (effects(assumed, len(self.visible_names)), effects(actual, len(self.visible_names)), boost)
+        models = (effects(assumed, len(self.visible_names)), effects(actual, len(self.visible_names)), moving)
         return Study(self._native.study(truth, (events, first, count, identify), fitting(assumed), models))
 
 

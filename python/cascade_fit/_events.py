@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._array import Events, wrap
-from ._columns import aligned, columns, fields
+from ._columns import Array, aligned, columns, fields
 from ._results import Inspection, Path
 
 
@@ -19,13 +19,14 @@ class CascadeWarning(UserWarning):
 
 
 class ReadOptions(TypedDict, total=False):
-    """The program's options of the same names."""
+    """The program's options of the same names. `missing` demands the missing momentum."""
 
     chain: str | Sequence[int | Sequence[int]]
     unit: str
     columns: Mapping[str, str]
     particles: Sequence[str]
     tree: str
+    missing: bool
     skip_bad: bool
     ignore_weights: bool
     max_cascades: int
@@ -49,7 +50,7 @@ def reading(options: ReadOptions, visible_masses: list[float] | None = None) -> 
     defaults = {
         "unit": None,
         "tree": None,
-        "skip_bad": False,
+        "missing": False, "skip_bad": False,
         "ignore_weights": False,
         "max_cascades": None,
         "max_gap": None,
@@ -87,20 +88,46 @@ def convert(data: Any, chain: _native.Chain | None, masses: list[float] | None, 
     return convert(dict(zip(("E", "px", "py", "pz"), np.moveaxis(array, 2, 0), strict=True)), chain, masses, options)
 
 
+def transverse(missing: Any) -> Array:
+    """From rows of px and py, or from a table or a `vector` array that has them."""
+    names = {str(name).lower(): name for name in fields(missing)}
+    for first, second in [("px", "py"), ("x", "y"), ("pt", "phi"), ("rho", "phi"), ("met", "phi")]:
+        if first in names and second in names:
+            one, other = aligned(missing[names[first]]), aligned(missing[names[second]])
+            missing = np.stack([one * np.cos(other), one * np.sin(other)] if second == "phi" else [one, other], axis=-1)
+            break
+    else:
+        if names:
+            raise ValueError(f"missing: expected the fields px and py, or pt and phi, not {', '.join(names)}")
+    rows = aligned(missing)
+    if rows.ndim != 2 or rows.shape[1] != 2:
+        raise ValueError(f"missing: px and py must have the shape (events, 2), not {rows.shape}")
+    return rows
+
+
 def native(
     data: Any,
     chain: _native.Chain | None,
     visible_masses: ArrayLike | None,
     options: ReadOptions,
     weights: ArrayLike | None = None,
+    missing: Any = None,
 ) -> _native.Events:
     masses = None if visible_masses is None else floats(visible_masses)
+    if missing is None and isinstance(data, Events):
+        missing = data.missing
+    if missing is not None or not (is_path(data) or fields(data) or isinstance(data, list | tuple)):
+        # Only a file or a table can be asked for it.
+        options = options.copy()
+        options.pop("missing", None)
     if isinstance(data, Events) and data._source and not options:
         events = data._source if masses is None else data._source.with_visible_masses(masses)
     else:
         events = convert(data, chain, masses, options)
         for warning in events.warnings:
             warnings.warn(warning, CascadeWarning, stacklevel=3)
+    if missing is not None:
+        events = events.with_missing(transverse(missing))
     if weights is None and isinstance(data, Events) and not options.get("ignore_weights"):
         weights = data.weights
         if weights is None and data._had_weights:
@@ -110,14 +137,17 @@ def native(
 
 
 def read(
-    source: Any, topology: str | None = None, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]
+    source: Any, topology: str | None = None, *, with_: str | None = None, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]
 ) -> Events:
     """Reads the cascades of one or more files, or of a table in memory.
 
     A table may be a dict of arrays, a pandas or pyarrow table, an awkward or `vector` array, a list
-    with one such array a visible, or an uproot tree. `topology` picks the chain of an event record.
+    with one such array a visible, or an uproot tree. `topology` picks the chain of an event record,
+    and `with_` its second chain.
     """
-    return wrap(native(source, None if topology is None else _native.Chain(topology), visible_masses, options))
+    if with_ is not None and topology is None:
+        raise ValueError("with_: a second chain needs the `topology` of the first")
+    return wrap(native(source, None if topology is None else _native.Chain(topology, with_), visible_masses, options))
 
 
 def write(path: Path, events: Any) -> None:

@@ -30,6 +30,7 @@ class EffectOptions(TypedDict, total=False):
     min_pt: ArrayLike
     max_eta: float
     min_dr: float
+    missing_resolution: float | Literal["fit"]
 
 
 class FitOptions(EffectOptions, total=False):

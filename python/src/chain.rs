@@ -5,27 +5,49 @@ use crate::options::{Fitting, Imperfections, spectrum};
 use crate::results::{Outcome, Subject};
 use crate::running::{interruptible, invalid};
 use cascade_codegen::DecayGraph;
-use cascade_runtime::{Experiment, Simulation, Topology, seeded_rng};
+use cascade_runtime::{Effects, Experiment, Simulation, Topology, measure, seeded_rng};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 /// The masses of the heavy particles, and perhaps of the visibles.
 type Masses = (Vec<f64>, Option<Vec<f64>>);
 
+/// The boost, and any production.
+type Motion = (f64, Option<Vec<f64>>);
+
+fn simulation((boost, production): Motion, effects: Effects) -> Simulation {
+    production
+        .as_deref()
+        .into_iter()
+        .fold(Simulation::new().boost(boost).effects(effects), Simulation::production)
+}
+
 #[pyclass(frozen)]
-pub struct Chain(pub cascade_topologies::Chain);
+pub struct Chain(pub Arc<dyn Topology>);
 
 #[pymethods]
 impl Chain {
     #[new]
-    fn new(description: &str) -> PyResult<Self> {
-        cascade_topologies::find(description).map(Self).map_err(invalid)
+    fn new(description: &str, second: Option<&str>) -> PyResult<Self> {
+        let find = |description| cascade_topologies::find(description).map_err(invalid);
+        Ok(Self(match second {
+            Some(second) => Arc::new(find(description)?.with(&find(second)?).map_err(invalid)?),
+            None => Arc::new(find(description)?),
+        }))
     }
 
     fn names(&self) -> (&str, Vec<&str>, Vec<&str>) {
         (self.0.name(), self.0.mass_names(), self.0.visible_names())
+    }
+
+    fn measure(&self, py: Python, events: &Events, effects: Imperfections, seed: u64) -> PyResult<Events> {
+        let (chain, truth, effects) = (self.0.clone(), events.events.clone(), effects.effects()?);
+        let (measured, mut counts) = interruptible(py, move |_| measure(&*chain, &truth, &effects, seed))?;
+        events.counts.iter().for_each(|earlier| counts.include(earlier));
+        Ok(Events { counts: Some(counts), ..measured.into() })
     }
 
     fn sample(
@@ -33,13 +55,13 @@ impl Chain {
         py: Python,
         truth: Masses,
         count: usize,
-        boost: f64,
+        motion: Motion,
         effects: Imperfections,
         seed: u64,
     ) -> PyResult<Events> {
         let (chain, truth, effects) = (self.0.clone(), spectrum(&truth.0, truth.1)?, effects.effects()?);
         effects.check_all_are_stated().map_err(invalid)?;
-        let options = Simulation::new().boost(boost).effects(effects);
+        let options = simulation(motion, effects);
         interruptible(py, move |_| chain.simulate(&truth, count, &options, &mut seeded_rng(seed)))
             .map(|it| it.events.into())
     }
@@ -81,21 +103,21 @@ impl Chain {
     }
 
     /// `plan` is the number of events, the first toy, the number of toys, and whether to rank chains.
-    /// `effects` are the assumed ones, the true ones and the boost.
+    /// `effects` are the assumed ones, the true ones and the motion.
     fn study(
         &self,
         py: Python,
         truth: Masses,
         plan: (usize, u64, u64, bool),
         fitting: Fitting,
-        effects: (Imperfections, Imperfections, f64),
+        effects: (Imperfections, Imperfections, Motion),
     ) -> PyResult<Outcome> {
         let (chain, truth, options) =
             (self.0.clone(), spectrum(&truth.0, truth.1)?, fitting.options(&effects.0.effects()?)?);
         let ((events, first, count, rank), simulation) =
-            (plan, Simulation::new().boost(effects.2).effects(effects.1.effects()?));
+            (plan, self::simulation(effects.2, effects.1.effects()?));
         let study = interruptible(py, move |stop| {
-            let experiment = Experiment::new(&chain, truth, events)
+            let experiment = Experiment::new(&*chain, truth, events)
                 .options(options)
                 .simulation(simulation)
                 .max_toys(count);

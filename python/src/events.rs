@@ -2,7 +2,10 @@
 
 use crate::running::{interruptible, invalid};
 use cascade_runtime::{Counts, Momentum, Rounding};
-use numpy::{PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray3, PyUntypedArrayMethods};
+use numpy::{
+    PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3,
+    PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -67,6 +70,18 @@ impl Events {
     fn with_weights(&self, weights: PyReadonlyArray1<f64>) -> PyResult<Self> {
         let events = (*self.events).clone().with_weights(&weights.as_array().to_vec()).map_err(invalid)?;
         Ok(Self { events: Arc::new(events), counts: self.counts.clone(), warnings: self.warnings.clone() })
+    }
+
+    /// The Python half has checked that each row has px and py.
+    fn with_missing(&self, missing: PyReadonlyArray2<f64>) -> PyResult<Self> {
+        let missing: Vec<_> = missing.as_array().rows().into_iter().map(|it| [it[0], it[1]]).collect();
+        let events = (*self.events).clone().with_missing(&missing).map_err(invalid)?;
+        Ok(Self { events: Arc::new(events), counts: self.counts.clone(), warnings: self.warnings.clone() })
+    }
+
+    fn missing<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyArray2<f64>>>> {
+        let rows = |all: &[[f64; 2]]| PyArray1::from_slice(py, all.as_flattened()).reshape([all.len(), 2]);
+        self.events.missing().map(rows).transpose()
     }
 
     fn weights<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyArray1<f64>>> {

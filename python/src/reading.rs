@@ -18,6 +18,7 @@ pub struct Reading {
     columns: Vec<(String, String)>,
     particles: Vec<String>,
     tree: Option<String>,
+    missing: bool,
     skip_bad: bool,
     ignore_weights: bool,
     visible_masses: Option<Vec<f64>>,
@@ -27,9 +28,12 @@ pub struct Reading {
 
 impl Reading {
     fn options(self, chain: Option<&Chain>) -> PyResult<ReadOptions> {
-        let mut options = ReadOptions::new().skip_bad(self.skip_bad).ignore_weights(self.ignore_weights);
+        let mut options = ReadOptions::new()
+            .skip_bad(self.skip_bad)
+            .ignore_weights(self.ignore_weights)
+            .missing(self.missing);
         if let Some(chain) = chain {
-            options = options.topology(&chain.0);
+            options = options.topology(&*chain.0);
         }
         if let Some(ids) = self.chain {
             options = options.chain(ids.parse().map_err(invalid)?);

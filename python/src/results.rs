@@ -6,7 +6,7 @@ use crate::running::{in_own_pool, invalid};
 use cascade_io::{Inspection, write_atomically};
 use cascade_report::{Report, fragment};
 use cascade_runtime::__private::Blocks;
-use cascade_runtime::{Counts, Effects, Fit, Identification, Study};
+use cascade_runtime::{Counts, Effects, Fit, Identification, Study, Topology};
 use numpy::PyArray2;
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
@@ -35,7 +35,7 @@ impl Subject {
 }
 
 enum Content {
-    Fit(cascade_topologies::Chain, Subject, Box<Fit>),
+    Fit(Arc<dyn Topology>, Subject, Box<Fit>),
     Identification(Subject, Identification),
     Study(Study),
     Inspection(Inspection),
@@ -45,7 +45,7 @@ enum Content {
 pub struct Outcome(Content);
 
 impl Outcome {
-    pub fn of_fit(chain: cascade_topologies::Chain, subject: Subject, mut fit: Fit) -> Self {
+    pub fn of_fit(chain: Arc<dyn Topology>, subject: Subject, mut fit: Fit) -> Self {
         subject.counts.iter().for_each(|counts| fit.counts.include(counts));
         Self(Content::Fit(chain, subject, Box::new(fit)))
     }
@@ -75,7 +75,7 @@ impl Outcome {
     fn report(&self) -> PyResult<(Report, Option<&Subject>)> {
         match &self.0 {
             Content::Fit(chain, it, fit) => {
-                Ok((Report::of_fit(chain, &it.events, &it.effects, fit), Some(it)))
+                Ok((Report::of_fit(&**chain, &it.events, &it.effects, fit), Some(it)))
             }
             Content::Identification(it, ranked) => Ok((
                 Report::of_identification(cascade_topologies::all(), &it.events, &it.effects, ranked),

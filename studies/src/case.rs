@@ -32,6 +32,7 @@ pub struct Case {
     pub title: &'static str,
     pub toys: u64,
     pub topology: &'static str,
+    pub second: Option<&'static str>,
     pub truth: Spectrum,
     /// Before the distortion, which may keep fewer.
     pub events: usize,
@@ -39,8 +40,16 @@ pub struct Case {
     pub actual: Effects,
     pub distortion: Distortion,
     pub options: FitOptions,
-    /// The mass to report, counted from the invisible one up.
-    pub reported: usize,
+    /// The masses to report, counted from the invisible one up. Each gets a row.
+    pub reported: &'static [usize],
+}
+
+pub fn find(topology: &str, second: Option<&str>) -> Result<Box<dyn Topology>> {
+    let first = cascade_topologies::find(topology)?;
+    Ok(match second {
+        Some(second) => Box::new(first.with(&cascade_topologies::find(second)?)?),
+        None => Box::new(first),
+    })
 }
 
 pub fn measured() -> Effects {
@@ -56,13 +65,14 @@ impl Case {
             title,
             toys,
             topology: "2+2+3",
+            second: None,
             truth,
             events: 300,
             boost: 0.0,
             actual,
             distortion,
             options,
-            reported: 0,
+            reported: &[0],
         })
     }
 
@@ -95,16 +105,20 @@ impl Case {
         Ok((Toy::of(number, &fit), fit.warnings.iter().any(objects)))
     }
 
-    fn row(&self, toys: u64) -> Result<Vec<String>> {
-        let (chain, mut study) = (cascade_topologies::find(self.topology)?, Study::default());
+    fn rows(&self, toys: u64) -> Result<Vec<Vec<String>>> {
+        let (chain, mut study) = (find(self.topology, self.second)?, Study::default());
         study.truth = self.truth.masses().to_vec();
         study.names = chain.mass_names().into_iter().map(str::to_owned).collect();
         let warned: Vec<bool>;
         (study.toys, warned) =
-            (0..toys).into_par_iter().map(|number| self.toy(&chain, number)).collect::<Result<_>>()?;
-        let (summary, index) = (study.summary(), chain.stages() - self.reported);
-        ensure!(summary.failed < summary.toys, "{}: every toy failed", self.title);
+            (0..toys).into_par_iter().map(|number| self.toy(&*chain, number)).collect::<Result<_>>()?;
+        ensure!(study.summary().failed < study.toys.len(), "{}: every toy failed", self.title);
+        let warnings = warned.into_iter().filter(|it| *it).count();
+        Ok(self.reported.iter().map(|height| self.row(&study, chain.stages() - height, warnings)).collect())
+    }
 
+    fn row(&self, study: &Study, index: usize, warnings: usize) -> Vec<String> {
+        let summary = study.summary();
         let results = study.toys.iter().filter(|toy| toy.status.has_result());
         let mut errors: Vec<_> =
             results.map(|toy| (toy.intervals68[index][1] - toy.intervals68[index][0]) / 2.0).collect();
@@ -114,15 +128,21 @@ impl Case {
             [mass.rms_error, mass.bias, errors[errors.len() / 2]].map(|figure| significant(figure, 2));
         let coverages =
             [mass.coverage68, mass.coverage95].map(|fraction| fraction.map_or(String::new(), percent));
-        let counts = [warned.into_iter().filter(|it| *it).count(), summary.poor_fit, summary.failed]
-            .map(|it| it.to_string());
-        let row = [&[self.title.to_owned(), toys.to_string()][..], &figures, &coverages, &counts].concat();
+        let counts = [warnings, summary.poor_fit, summary.failed].map(|it| it.to_string());
+        let which = if self.reported.len() > 1 { format!(", {}", mass.name) } else { String::new() };
+        let row = [
+            &[format!("{}{which}", self.title), summary.toys.to_string()][..],
+            &figures,
+            &coverages,
+            &counts,
+        ]
+        .concat();
         eprintln!("{}", row.join(" | "));
-        Ok(row)
+        row
     }
 }
 
 pub fn table(docs: &Docs, page: &str, name: &str, cases: &[Case]) -> Result<()> {
-    let rows = cases.iter().map(|case| case.row(docs.part_of(case.toys))).collect::<Result<Vec<_>>>()?;
-    docs.table(page, name, &HEADINGS, &rows)
+    let rows = cases.iter().map(|case| case.rows(docs.part_of(case.toys))).collect::<Result<Vec<_>>>()?;
+    docs.table(page, name, &HEADINGS, &rows.concat())
 }

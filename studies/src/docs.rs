@@ -1,8 +1,9 @@
 //! Where results go: plots into `plots/`, and tables between markers in a page.
 
 use anyhow::{Context, Result};
+use cascade_runtime::Estimate;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub struct Docs {
     pub folder: PathBuf,
@@ -51,4 +52,18 @@ pub fn plus_minus(mean: f64, spread: f64) -> String {
 
 pub fn percent(fraction: f64) -> String {
     format!("{:.1}%", 100.0 * fraction)
+}
+
+/// A path below `tests/data`.
+pub fn data(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/data").join(name)
+}
+
+/// Half the width of the 68% interval.
+pub fn error(mass: &Estimate) -> f64 {
+    mass.interval68.map_or(0.0, |[low, high]| (high - low) / 2.0)
+}
+
+pub fn p_value(value: f64) -> String {
+    if value < 1e-6 { "< 1e-6".to_owned() } else { format!("{value:.0e}") }
 }

@@ -3,6 +3,7 @@
 mod case;
 mod docs;
 mod imperfect;
+mod pairs;
 mod paper;
 mod priors;
 mod shape;
@@ -54,6 +55,10 @@ enum Part {
     Madgraph,
     /// Small samples under both priors
     Priors,
+    /// MadGraph's measured pairs
+    PairFiles,
+    /// Toys of pairs, and with the missing momentum
+    Pairs,
 }
 
 impl Part {
@@ -72,6 +77,8 @@ impl Part {
             Self::Shape => shape::toys(docs),
             Self::Madgraph => shape::madgraph(docs),
             Self::Priors => priors::run(docs),
+            Self::PairFiles => pairs::files(docs),
+            Self::Pairs => pairs::toys(docs),
             Self::Boundary => paper::boundary::run(docs),
         }
     }
@@ -97,6 +104,7 @@ mod tests {
             ("imperfect-data.md", &[Part::Effects, Part::Mismodelling, Part::Frames, Part::Reference]),
             ("spin-and-shape.md", &[Part::Shape, Part::Madgraph]),
             ("few-events.md", &[Part::Priors]),
+            ("pairs.md", &[Part::PairFiles, Part::Pairs]),
         ] {
             let page = fs::read_to_string(published.join(name)).unwrap();
             fs::write(folder.path().join(name), &page).unwrap();

@@ -1,12 +1,11 @@
 //! Spin and cuts, on toys and on the events of other programs.
 
 use crate::case::{Case, measured, table};
-use crate::docs::{Docs, plus_minus};
+use crate::docs::{Docs, data, error, p_value, plus_minus};
 use anyhow::{Context, Result};
 use cascade_io::ReadOptions;
+use cascade_runtime::Spin;
 use cascade_runtime::prelude::*;
-use cascade_runtime::{Estimate, Spin};
-use std::path::{Path, PathBuf};
 
 const PAGE: &str = "spin-and-shape.md";
 
@@ -24,14 +23,6 @@ pub fn toys(docs: &Docs) -> Result<()> {
         Case::new("P = 2(1 − u) and cuts, fitted without them", 40, cut(&[1.0, 0.0]))?.assuming(measured()),
     ];
     table(docs, PAGE, "toys", &cases.map(Case::moving))
-}
-
-fn data(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/data").join(name)
-}
-
-fn error(mass: &Estimate) -> f64 {
-    mass.interval68.map_or(0.0, |[low, high]| (high - low) / 2.0)
 }
 
 /// One of MadGraph's files, with the options that all its fits share.
@@ -68,7 +59,7 @@ impl Sample {
             format!("`{}`", self.file),
             added.to_owned(),
             format!("`{}`", fit.status),
-            if check.p_value < 1e-6 { "< 1e-6".to_owned() } else { format!("{:.0e}", check.p_value) },
+            p_value(check.p_value),
             plus_minus(mass.value, error(mass)),
             truth.to_string(),
             spins.collect::<Vec<_>>().join("; "),

@@ -22,9 +22,13 @@ fn assert_within_2_5_errors(fit: &Fit, truth: &[f64]) {
 }
 
 fn misfit(fit: &Fit) -> Option<[usize; 2]> {
-    fit.warnings
-        .iter()
-        .find_map(|it| if let Warning::WrongShape { particles, .. } = it { Some(*particles) } else { None })
+    fit.warnings.iter().find_map(|it| {
+        if let Warning::WrongShape { distribution: cascade_runtime::Distribution::Mass(particles), .. } = it {
+            Some(*particles)
+        } else {
+            None
+        }
+    })
 }
 
 fn fit(name: &str, file: &str, options: FitOptions) -> Fit {

@@ -12,6 +12,7 @@ mod layers;
 mod layouts;
 mod likelihood;
 mod long_chains;
+mod pairs;
 mod paper_tables;
 mod public_files;
 mod records;

@@ -131,7 +131,10 @@ fn a_misfit_that_leaves_the_masses_alone_is_only_a_warning_and_is_drawn() {
     let fit = chain.fit(&events).unwrap();
     assert_consistent(&fit, &ladder(&chain));
     assert!(
-        matches!(fit.warnings[..], [Warning::WrongShape { particles: [2, 3], .. }]),
+        matches!(
+            fit.warnings[..],
+            [Warning::WrongShape { distribution: cascade_runtime::Distribution::Mass([2, 3]), .. }]
+        ),
         "{:?}",
         fit.warnings
     );

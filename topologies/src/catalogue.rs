@@ -2,6 +2,9 @@
 
 use cascade_runtime::{Topology, cascade};
 
+/// It can only be fitted with the missing momentum, so it stands apart.
+pub(crate) static SINGLE_VISIBLE: &dyn Topology = &cascade!(2);
+
 #[rustfmt::skip]
 pub(crate) static CATALOGUE: &[&dyn Topology] = &[
     // Two visibles

@@ -1,4 +1,4 @@
-//! The catalogue: every chain with two to five visibles, and look-up by name.
+//! The catalogue: every chain with up to five visibles, and look-up by name.
 //!
 //! ```
 //! use cascade_runtime::Topology;
@@ -15,7 +15,7 @@ use cascade_codegen::{ChainError, DecayGraph};
 use cascade_runtime::__private::Derived;
 use cascade_runtime::Topology;
 
-/// Every chain in the catalogue.
+/// Every chain with two to five visibles. [`find`] also knows the single stage `2`.
 pub fn all() -> &'static [&'static dyn Topology] {
     catalogue::CATALOGUE
 }
@@ -27,7 +27,7 @@ pub fn all() -> &'static [&'static dyn Topology] {
 pub fn find(description: &str) -> Result<Chain, LookupError> {
     let graph: DecayGraph = description.parse()?;
     let topology = graph.topology();
-    match all().iter().find(|chain| chain.name() == topology) {
+    match all().iter().chain([&catalogue::SINGLE_VISIBLE]).find(|chain| chain.name() == topology) {
         Some(chain) => Ok(Chain { derived: chain.derived(), graph }),
         None => Err(LookupError::NotInCatalogue(topology)),
     }
@@ -71,7 +71,7 @@ pub enum LookupError {
     Mistake(#[from] ChainError),
     /// The chain is valid, but was not compiled in.
     #[error(
-        "{0} is not in the catalogue of chains with two to five visibles: add the line \
+        "{0} is not in the catalogue of chains with up to five visibles: add the line \
          `&cascade!({0}),` to topologies/src/catalogue.rs and rebuild, or use `cascade!` in your own crate"
     )]
     NotInCatalogue(String),

@@ -21,7 +21,7 @@ pub struct Density {
 impl Density {
     pub fn run(self, output: Output) -> Result<()> {
         let chain = self.topology.find()?;
-        let mut reading = self.input.read(Some(&chain))?;
+        let mut reading = self.input.read(Some(&chain), false)?;
         let densities = chain
             .log_densities(&reading.events, &self.masses.spectrum()?)
             .map_err(|error| self.input.blame(error))?;

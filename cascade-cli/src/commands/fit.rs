@@ -1,11 +1,12 @@
 use super::Outcome;
-use crate::arguments::{ChainArgument, Fitting, Input};
+use crate::arguments::{ChainArguments, Fitting, Input};
 use crate::effects::EffectArguments;
 use crate::output::Output;
 use crate::pictures::Pictures;
 use anyhow::Result;
 use cascade_report::Report;
-use cascade_runtime::{Effects, Topology};
+use cascade_runtime::Effects;
+use indicatif::{ProgressBar, ProgressStyle};
 
 /// Measure the masses
 #[derive(clap::Args)]
@@ -13,10 +14,11 @@ use cascade_runtime::{Effects, Topology};
   cascade fit 2+2+3 events.csv
   cascade fit 2+2+3 data.root --resolution 0.1,0.1,0.02,0.02 --unordered 1,2 --background fit
   cascade fit 3+2 run1.lhe.gz run2.lhe.gz --chain 1000021,1000024,1000022
-  cascade fit \"t > b W, W > l nu\" tops.csv --fix W=80.4 --fix nu=0 --spin W=1")]
+  cascade fit \"t > b W, W > l nu\" tops.csv --fix W=80.4 --fix nu=0 --spin W=1
+  cascade fit 2+2 pairs.csv --with 2+2 --resolution 0.12,0.02,0.12,0.02 --unordered 1,3 --missing-resolution 15")]
 pub struct Fit {
     #[command(flatten)]
-    topology: ChainArgument,
+    topology: ChainArguments,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -30,16 +32,25 @@ pub struct Fit {
 impl Fit {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
-        let mut reading = self.input.read(Some(&chain))?;
-        let effects =
-            self.effects.apply(Effects::new(), &self.input.options.options(), &mut reading.warnings)?;
-        let mut fit = chain
-            .fit_with(&reading.events, &self.fitting.options().effects(effects.clone()))
-            .map_err(|error| self.input.blame(error))?;
+        let mut warnings = Vec::new();
+        let effects = self.effects.apply(Effects::new(), &self.input.options.options(), &mut warnings)?;
+        let mut reading = self.input.read(Some(&*chain), effects.uses_missing())?;
+        reading.warnings.extend(warnings);
+
+        let bar =
+            ProgressBar::new(100).with_style(ProgressStyle::with_template("{msg:12} {wide_bar} {elapsed}")?);
+        let shown = bar.clone();
+        let options = self.fitting.options().effects(effects.clone()).progress(move |step, fraction| {
+            shown.set_message(step.to_owned());
+            shown.set_position((100.0 * fraction) as u64);
+        });
+        let fit = chain.fit_with(&reading.events, &options);
+        bar.finish_and_clear();
+        let mut fit = fit.map_err(|error| self.input.blame(error))?;
         fit.counts.include(&reading.counts);
         output.result(&fit, &fit, &reading.warnings)?;
         self.pictures.save(
-            || Report::of_fit(&chain, &reading.events, &effects, &fit),
+            || Report::of_fit(&*chain, &reading.events, &effects, &fit),
             Some(self.fitting.seed),
             &reading.warnings,
         )?;

@@ -24,7 +24,7 @@ pub struct Identify {
 
 impl Identify {
     pub fn run(self, output: Output) -> Result<Outcome> {
-        let mut reading = self.input.read(None)?;
+        let mut reading = self.input.read(None, false)?;
         let effects =
             self.effects.apply(Effects::new(), &self.input.options.options(), &mut reading.warnings)?;
         let ranked = cascade_runtime::identify(

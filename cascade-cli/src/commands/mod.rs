@@ -3,6 +3,7 @@
 mod completions;
 mod density;
 mod endpoints;
+mod extract;
 mod fit;
 mod formulas;
 mod identify;
@@ -19,6 +20,7 @@ pub enum Command {
     Fit(fit::Fit),
     Identify(identify::Identify),
     Sample(sample::Sample),
+    Extract(extract::Extract),
     Density(density::Density),
     Endpoints(endpoints::Endpoints),
     Formulas(formulas::Formulas),
@@ -51,6 +53,7 @@ impl Command {
             Self::Inspect(command) => command.run(output),
             Self::Completions(command) => command.run(),
             Self::Sample(command) => command.run(output),
+            Self::Extract(command) => command.run(output),
             Self::Density(command) => command.run(output),
             Self::Formulas(command) => command.run(output),
         }

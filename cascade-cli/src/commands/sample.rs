@@ -1,9 +1,9 @@
-use crate::arguments::{ChainArgument, Motion, Truth};
+use crate::arguments::{ChainArguments, Motion, Truth};
 use crate::effects::EffectArguments;
 use crate::output::{Output, tell};
 use anyhow::Result;
 use cascade_io::ReadOptions;
-use cascade_runtime::{Effects, Simulation, Topology, seeded_rng};
+use cascade_runtime::{Counts, Effects, Events, Topology, seeded_rng};
 use serde_json::json;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
   cascade sample 2+2+3 --masses 500,400,150,100 -n 100 -o events.csv")]
 pub struct Sample {
     #[command(flatten)]
-    topology: ChainArgument,
+    topology: ChainArguments,
     #[command(flatten)]
     truth: Truth,
 
@@ -43,21 +43,38 @@ impl Sample {
         let mut warnings = Vec::new();
         let effects = self.effects.apply(Effects::new(), &ReadOptions::new(), &mut warnings)?;
         effects.check_all_are_stated()?;
-        let options = Simulation::new().boost(self.motion.boost).effects(effects);
+        let options = self.motion.simulation(effects);
         let simulated = chain.simulate(
             &self.truth.spectrum()?,
             self.events.get(),
             &options,
             &mut seeded_rng(self.seed),
         )?;
-        cascade_io::write_cascades(&self.output, &chain, &simulated)?;
-        if self.output == Path::new("-") {
-            warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
-            return Ok(());
-        }
-        let (topology, count, file) =
-            (chain.name(), simulated.events.len(), self.output.display().to_string());
-        let text = format!("wrote {count} events of {topology} to {file}");
-        output.result(text, json!({ "topology": topology, "events": count, "file": file }), &warnings)
+        cascade_io::write_cascades(&self.output, &*chain, &simulated)?;
+        report_table(output, &*chain, &simulated.events, &self.output, None, &warnings)
     }
+}
+
+/// Says what was written, unless the events themselves have gone to standard output.
+pub fn report_table(
+    output: Output,
+    chain: &dyn Topology,
+    events: &Events,
+    file: &Path,
+    counts: Option<&Counts>,
+    warnings: &[String],
+) -> Result<()> {
+    if file == Path::new("-") {
+        warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        counts.into_iter().for_each(tell);
+        return Ok(());
+    }
+    let (chains, count, file) = (chain.chains(), events.len(), file.display().to_string());
+    let with = chains.second.map(|second| second.topology);
+    let mut json = json!({ "topology": chain.name(), "with": with, "events": count, "file": file });
+    let mut text = format!("wrote {count} events of {chains} to {file}");
+    if let Some(counts) = counts {
+        (json["counts"], text) = (json!(counts), format!("{counts}\n{text}"));
+    }
+    output.result(text, json, warnings)
 }

@@ -1,12 +1,12 @@
 use super::Outcome;
-use crate::arguments::{ChainArgument, Fitting, Motion, Truth};
+use crate::arguments::{ChainArguments, Fitting, Motion, Truth};
 use crate::effects::EffectArguments;
 use crate::output::Output;
 use crate::pictures::Pictures;
 use anyhow::{Context, Result};
 use cascade_io::ReadOptions;
 use cascade_report::Report;
-use cascade_runtime::{Effects, Experiment, Simulation};
+use cascade_runtime::{Effects, Experiment};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::ops::ControlFlow;
@@ -19,7 +19,7 @@ use std::path::PathBuf;
   cascade study 3+3 --masses 500,300,100 --first-toy 500 --toys 500 --toys-csv part2.csv")]
 pub struct Study {
     #[command(flatten)]
-    topology: ChainArgument,
+    topology: ChainArguments,
     #[command(flatten)]
     truth: Truth,
 
@@ -87,9 +87,9 @@ impl Study {
         if actual.fits_background() {
             warnings.push("the toys have no background: --true-background gives them some".to_owned());
         }
-        let experiment = Experiment::new(&chain, self.truth.spectrum()?, self.events.get())
+        let experiment = Experiment::new(&*chain, self.truth.spectrum()?, self.events.get())
             .options(self.fitting.options().effects(assumed))
-            .simulation(Simulation::new().boost(self.motion.boost).effects(actual));
+            .simulation(self.motion.simulation(actual));
         let experiment =
             experiment.identify_among(if self.identify { cascade_topologies::all() } else { &[] });
         let experiment = self.max_toys.into_iter().fold(experiment, Experiment::max_toys);

@@ -4,9 +4,8 @@
 //! components of q in it are T = δ_0 − s and further rows that are affine in δ_i = M_i² − m².
 //! Spacetime has room for four, so the rows of a fifth and later stages must vanish.
 
-use super::climb;
 use super::kinematics::{DIMENSIONS, Kinematics};
-use super::likelihood::{accurate_measure, event_factor, skeleton_per_rho2, volume_factor};
+use super::likelihood::{accurate_measure, event_factor, skeleton_per_rho2};
 use crate::algebra::{Derivative, NodeId, Symbol, Term};
 
 /// The likelihood as J × event factor × volume factor × a power of the margin. With four or more
@@ -23,8 +22,6 @@ pub(crate) struct Cone {
     /// J, the Jacobian to the dot products, which all chains share.
     pub measure: NodeId,
     pub event_factor: NodeId,
-    pub volume_factor: NodeId,
-    pub climb: Vec<NodeId>,
     pub equations: Option<Equations>,
 }
 
@@ -53,8 +50,6 @@ impl Cone {
             skeleton_per_margin: (skeleton_per_rho2(kinematics) / margin_per_rho2).id,
             measure: accurate_measure(kinematics).id,
             event_factor: event_factor(kinematics, margin_per_rho2).id,
-            volume_factor: volume_factor(kinematics).id,
-            climb: climb::derive(kinematics),
             equations: (decay.stages() >= DIMENSIONS).then(|| equations(kinematics)),
         }
     }

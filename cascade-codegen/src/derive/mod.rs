@@ -27,6 +27,9 @@ pub(crate) struct Derivation<'a> {
     pub likelihood: Option<Likelihood>,
     /// None for a single visible, which forms no invariant.
     pub cone: Option<Cone>,
+    /// The factor of L that depends on the spectrum alone.
+    pub volume_factor: NodeId,
+    pub climb: Vec<NodeId>,
     /// For four stages and more, the determinants that vanish. The cone's rows solve them.
     pub constraints: Vec<NodeId>,
     /// cos θ of each intermediate particle.
@@ -44,6 +47,8 @@ impl<'a> Derivation<'a> {
             invariants: kinematics.invariant_definitions(),
             likelihood: (observable && decay.stages() <= 3).then(|| Likelihood::derive(kinematics)),
             cone: observable.then(|| Cone::derive(kinematics)),
+            volume_factor: likelihood::volume_factor(kinematics).id,
+            climb: climb::derive(kinematics),
             constraints: constraints(kinematics),
             endpoints: endpoints::derive(kinematics),
             decay_cosines: angles::derive(kinematics),

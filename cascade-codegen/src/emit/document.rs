@@ -17,7 +17,7 @@ pub(crate) fn document(derivation: &Derivation, notation: Notation) -> String {
         }
         None => {
             page.heading("Likelihood");
-            page.prose("One visible forms no invariant, so it says nothing about the masses.");
+            page.prose("One visible forms no invariant, so it takes the missing momentum to measure a mass.");
         }
     }
     if let Some(cone) = &derivation.cone {

@@ -72,7 +72,7 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
         let (subsets, closed) = (endpoint.subsets.iter().map(|subset| subset.0), endpoint.formula.is_some());
         quote!(#support::EndpointGroup { subsets: &[#(#subsets),*], closed: #closed })
     });
-    let topology = decay.topology();
+    let (topology, climb_count) = (decay.topology(), derivation.climb.len());
     let daughters = (0..decay.stages()).map(|stage| decay.daughters(stage));
     let (mass_names, visible_names) = (decay.mass_names(), decay.visible_names());
     let [text, latex] = [Notation::Text, Notation::Latex].map(|it| document(derivation, it));
@@ -87,6 +87,9 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
             invariants,
             likelihood: #likelihood,
             cone: #cone,
+            volume_factor,
+            climb_count: #climb_count,
+            climb,
             decay_cosines: decay_cosines::<f64>,
             packed_decay_cosines: decay_cosines::<#support::Packed>,
             endpoints,
@@ -96,8 +99,7 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
 }
 
 fn cone_table(cone: &Cone, support: &TokenStream) -> TokenStream {
-    let (coefficients, parameters, climb) =
-        (cone.coefficients.len(), cone.parameters.len(), cone.climb.len());
+    let (coefficients, parameters) = (cone.coefficients.len(), cone.parameters.len());
     let has_density = cone.equations.is_none();
     let sum_of_logs =
         optional(has_density.then(|| quote!(#support::sum_of_logs::<Kernel, #coefficients, #parameters>)));
@@ -113,11 +115,9 @@ fn cone_table(cone: &Cone, support: &TokenStream) -> TokenStream {
             coefficient_count: #coefficients,
             coefficients: cone_coefficients,
             parameters: cone_parameters,
-            skeleton, skeleton_per_margin, measure, event_factor, volume_factor,
+            skeleton, skeleton_per_margin, measure, event_factor,
             margin: <Kernel as #support::Kernel>::margin::<f64>,
             sum_of_logs: #sum_of_logs,
-            climb_count: #climb,
-            climb,
             equations: #equations,
         }
     })

@@ -20,6 +20,18 @@ pub(crate) fn functions(derivation: &Derivation, runtime: &TokenStream) -> Token
     all.extend(derivation.cone.iter().flat_map(cone_form));
     all.extend(derivation.cone.iter().flat_map(|cone| &cone.equations).flat_map(equations));
     all.push(Function {
+        name: "volume_factor",
+        about: "The factor of L that depends on the spectrum alone.",
+        arguments: &[Masses, VolumeRatios],
+        outputs: One(derivation.volume_factor),
+    });
+    all.push(Function {
+        name: "climb",
+        about: "The frame in which the integral over true energies climbs the chain.",
+        arguments: &[Momenta],
+        outputs: Many(&derivation.climb),
+    });
+    all.push(Function {
         name: "decay_cosines",
         about: "cos θ of each intermediate particle, from the products of neighbouring stages' visibles.",
         arguments: &[StageProducts, Squares],
@@ -68,7 +80,7 @@ fn standard_form(likelihood: &Likelihood) -> [Function<'_>; 4] {
     ]
 }
 
-fn cone_form(cone: &derive::Cone) -> [Function<'_>; 9] {
+fn cone_form(cone: &derive::Cone) -> [Function<'_>; 7] {
     [
         Function {
             name: "skeleton",
@@ -95,12 +107,6 @@ fn cone_form(cone: &derive::Cone) -> [Function<'_>; 9] {
             outputs: One(cone.event_factor),
         },
         Function {
-            name: "volume_factor",
-            about: "The factor of L that depends on the spectrum alone.",
-            arguments: &[Masses, VolumeRatios],
-            outputs: One(cone.volume_factor),
-        },
-        Function {
             name: "cone_coefficients",
             about: "The event's cone: s, then for each row the factors of δ and an offset.",
             arguments: &[Invariants],
@@ -117,12 +123,6 @@ fn cone_form(cone: &derive::Cone) -> [Function<'_>; 9] {
             about: "The vector kernel: 4sρ², positive inside the cone.",
             arguments: &[Cone, Spectrum],
             outputs: OneLanes(cone.margin),
-        },
-        Function {
-            name: "climb",
-            about: "The frame in which the integral over true energies climbs the chain.",
-            arguments: &[Momenta],
-            outputs: Many(&cone.climb),
         },
     ]
 }

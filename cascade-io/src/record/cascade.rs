@@ -160,6 +160,12 @@ impl Cascade<'_> {
         Ok(())
     }
 
+    /// The first copy of its invisible particle, and that one's momentum.
+    pub fn invisible(&self) -> Result<(usize, Momentum), String> {
+        let (top, end) = (self.stages[self.stages.len() - 1].parent, self.stages[0].heir);
+        Ok((end, self.family.momentum_below(top, end)?))
+    }
+
     /// What is amiss with the first of its decays that does not balance.
     pub fn imbalance(&self, daughters: &Daughters) -> Option<String> {
         let opened = self.emissions(daughters).flat_map(|emission| emission.opened.iter().copied());

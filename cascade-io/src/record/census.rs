@@ -1,7 +1,7 @@
 //! Counts the variants of cascades in the records, and settles which chain the user means.
 
 use super::kind::{Daughters, Kind, Pattern, Variant, merges_to, topology, visibles};
-use crate::ReadOptions;
+use crate::{ChainIds, ReadOptions};
 use cascade_runtime::Reason;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -13,6 +13,8 @@ pub(crate) struct Census<'a> {
     options: &'a ReadOptions,
     /// The daughters of the wanted topology.
     wanted: Option<Daughters>,
+    /// The stages that a second chain lacks, if pairs are wanted.
+    skipped: Option<usize>,
     places: BTreeMap<Variant, usize>,
     pub entries: Vec<Entry>,
 }
@@ -35,8 +37,10 @@ pub(crate) enum Fate {
 
 impl<'a> Census<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        let wanted = options.topology.map(|chain| Daughters::from_slice(chain.daughters));
-        Self { options, wanted, places: BTreeMap::new(), entries: Vec::new() }
+        let wanted = options.topology.map(|chains| Daughters::from_slice(chains.first.daughters));
+        let skipped =
+            options.topology.and_then(|chains| chains.branches().nth(1)).map(|second| second.first_mass);
+        Self { options, wanted, skipped, places: BTreeMap::new(), entries: Vec::new() }
     }
 
     /// The index of a variant's entry.
@@ -45,7 +49,7 @@ impl<'a> Census<'a> {
             return place;
         }
         let mut readings = variant.readings();
-        readings.retain(|reading| self.may_want(&variant, reading));
+        readings.retain(|reading| self.may_want(&variant, reading) || self.may_be_second(reading));
         self.places.insert(variant.clone(), self.entries.len());
         self.entries.push(Entry { variant, count: 0, readings });
         self.entries.len() - 1
@@ -61,6 +65,26 @@ impl<'a> Census<'a> {
             (None, Some(wanted)) => merges_to(reading, wanted),
             (None, None) => variant.whole && visibles(reading) > 1,
         }
+    }
+
+    /// Whether it has the shape of the wanted tail. Its ids are judged once the first chain is chosen.
+    fn may_be_second(&self, reading: &Daughters) -> bool {
+        let tail = self.wanted.as_ref().zip(self.skipped.filter(|&skipped| skipped > 0));
+        tail.is_some_and(|(wanted, skipped)| merges_to(reading, &wanted[skipped..]))
+    }
+
+    /// The chosen chain, and for a pair the second one.
+    pub fn with_second(&self, chosen: &Pattern) -> Result<Vec<Pattern>, String> {
+        let Some(skipped) = self.skipped else { return Ok(vec![chosen.clone()]) };
+        if skipped > 0 && self.wanted.as_ref() != Some(&chosen.daughters) {
+            let listed = topology(&chosen.daughters);
+            return Err(format!(
+                "the first chain is recorded as {listed}, so which of its tails is the second is unknown"
+            ));
+        }
+        let (ids, daughters) =
+            (ChainIds(chosen.ids.0[skipped..].to_vec()), chosen.daughters[skipped..].into());
+        Ok(vec![chosen.clone(), Pattern { ids, daughters }])
     }
 
     /// The chain to read, or None if no cascade is wanted.
@@ -86,7 +110,8 @@ impl<'a> Census<'a> {
         let mut candidates = Vec::new();
         for Entry { variant, readings, .. } in &self.entries {
             let ids = self.options.chain.clone().unwrap_or_else(|| variant.listed.pattern().ids);
-            for daughters in readings.iter().filter_map(|reading| ids.merged(&variant.listed.ids, reading)) {
+            let of_the_first = readings.iter().filter(|reading| self.may_want(variant, reading));
+            for daughters in of_the_first.filter_map(|reading| ids.merged(&variant.listed.ids, reading)) {
                 let suits =
                     self.options.chain.is_some() || self.wanted.as_ref().is_none_or(|it| *it == daughters);
                 let candidate = Pattern { ids: ids.clone(), daughters };

@@ -6,6 +6,7 @@ mod emission;
 pub(crate) mod family;
 mod fields;
 pub(crate) mod hepmc;
+mod joint;
 pub(crate) mod kind;
 pub(crate) mod lhe;
 pub(crate) mod particles;

@@ -3,13 +3,14 @@
 use super::candidates::{Candidate, candidates, in_order, named};
 use super::heading::Component::{self, *};
 use super::heading::{Heading, Stated, words};
+use super::missing::{self, Missing};
 use crate::error::{Fault, excerpt};
 use crate::tally::Tally;
 use crate::{ReadOptions, Unit};
 use cascade_runtime::{Momentum, Rounding};
 
 /// An azimuth in radians stays below this, also when 2π is rounded up.
-const FULL_TURN: f64 = 6.3;
+pub(super) const FULL_TURN: f64 = 6.3;
 
 /// The names of a column of event weights, and of one of event numbers, in lower case and without separators.
 const WEIGHTS: [&str; 8] =
@@ -32,6 +33,9 @@ pub(super) struct Visible {
 pub(super) struct Layout {
     pub visibles: Vec<Visible>,
     pub weight: Option<usize>,
+    /// If the user has demanded it, it is among the columns that must be read.
+    pub missing: Option<Missing>,
+    pub demands_missing: bool,
     /// In a table of one particle, the column that tells whether several rows belong to one event.
     pub event_number: Option<usize>,
 }
@@ -53,7 +57,10 @@ fn renamed<'a>(names: &[&'a str], options: &'a ReadOptions) -> Result<Vec<&'a st
     let replaced = |name: &str| options.columns.iter().any(|(meaning, _)| same(meaning, name));
     let mut renamed: Vec<_> = names.iter().map(|&name| if replaced(name) { "" } else { name }).collect();
     for (meaning, actual) in &options.columns {
-        if Heading::parse(meaning).is_none() && !WEIGHTS.contains(&meaning.as_str()) {
+        if Heading::parse(meaning).is_none()
+            && missing::meaning(meaning).is_none()
+            && !WEIGHTS.contains(&meaning.as_str())
+        {
             return Err(format!(
                 "{} names no component: write --columns px1=NAME, with the meaning first",
                 excerpt(meaning)
@@ -68,7 +75,12 @@ fn renamed<'a>(names: &[&'a str], options: &'a ReadOptions) -> Result<Vec<&'a st
 
 impl Layout {
     pub fn new(names: &[&str], options: &ReadOptions, tally: &mut Tally) -> Result<Self, String> {
-        let names = renamed(names, options)?;
+        let mut names = renamed(names, options)?;
+        let missing = Missing::find(&names, options);
+        if options.missing {
+            // With an η and a mass, as some formats give it, it would look like a visible.
+            names.iter_mut().filter(|name| missing::meaning(name).is_some()).for_each(|name| *name = "");
+        }
         let chosen = match options.particles.is_empty() {
             true => in_order(candidates(&names), options, tally),
             false => named(candidates(&names), &options.particles)?,
@@ -85,12 +97,28 @@ impl Layout {
         let find =
             |spellings: &[&str]| names.iter().position(|it| spellings.contains(&words(it).concat().as_str()));
         let event_number = find(&EVENT_NUMBERS).filter(|_| visibles.len() == 1);
-        Ok(Self { visibles, weight: find(&WEIGHTS).filter(|_| !options.ignore_weights), event_number })
+        let weight = find(&WEIGHTS).filter(|_| !options.ignore_weights);
+        let missing = if options.missing { Some(missing?) } else { missing.ok() };
+        Ok(Self { visibles, weight, missing, demands_missing: options.missing, event_number })
     }
 
     /// The columns that must be read.
     pub fn columns(&self) -> impl Iterator<Item = usize> {
-        self.visibles.iter().flat_map(|visible| visible.columns.iter().copied()).chain(self.weight)
+        let missing = self.missing.iter().filter(|_| self.demands_missing).flat_map(|it| it.columns);
+        self.visibles
+            .iter()
+            .flat_map(|visible| visible.columns.iter().copied())
+            .chain(self.weight)
+            .chain(missing)
+    }
+
+    /// Those that are read if they can be.
+    pub fn optional_columns(&self) -> impl Iterator<Item = usize> {
+        self.missing
+            .iter()
+            .filter(|_| !self.demands_missing)
+            .flat_map(|it| it.columns)
+            .chain(self.event_number)
     }
 
     /// What a rounding of the stored numbers means for px, py and pz in GeV.
@@ -110,9 +138,12 @@ pub(super) fn check_count(visibles: &[Visible], options: &ReadOptions) -> Result
     let Some(chain) = options.topology.filter(|chain| chain.visibles() != visibles.len()) else {
         return Ok(());
     };
-    let (topology, expected, found) = (chain.topology, chain.visibles(), visibles.len());
+    let (topology, expected, found) = (chain, chain.visibles(), visibles.len());
     let remedy = match found {
         1 if !visibles[0].name.ends_with(|c: char| c.is_ascii_digit()) => format!(": {ONE_ROW_A_PARTICLE}"),
+        _ if found == 2 * expected && !chain.is_pair() => {
+            format!(": choose with --particles, or take both chains with --with {chain}")
+        }
         _ if found > expected => ": choose with --particles".to_owned(),
         _ => ": --columns maps columns of other names".to_owned(),
     };

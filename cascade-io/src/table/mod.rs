@@ -5,6 +5,7 @@ pub(crate) mod delimited;
 mod guard;
 mod heading;
 mod layout;
+mod missing;
 pub(crate) mod parquet;
 pub(crate) mod root;
 mod rows;
@@ -24,6 +25,8 @@ pub(crate) struct Collected {
     pub momenta: Vec<Momentum>,
     /// Empty without a column of weights.
     pub weights: Vec<f64>,
+    /// Empty unless every row has it.
+    pub missing: Vec<[f64; 2]>,
     pub rounding: Rounding,
 }
 
@@ -34,6 +37,7 @@ pub(crate) struct Collector<'a> {
     names: Vec<String>,
     momenta: Vec<Momentum>,
     weights: Vec<f64>,
+    missing: Vec<[f64; 2]>,
     /// The last row's event number, and how many rows have had the number of the row before.
     last_event: f64,
     rows_sharing_an_event: u64,
@@ -57,6 +61,7 @@ impl<'a> Collector<'a> {
             names,
             momenta: Vec::new(),
             weights: Vec::new(),
+            missing: Vec::new(),
             last_event: f64::NAN,
             rows_sharing_an_event: 0,
         })
@@ -93,10 +98,24 @@ impl<'a> Collector<'a> {
         }
         self.options.screen(&self.momenta[first..]).map_err(Fault::new)?;
         let weight = self.layout.weight.map(&mut cell).transpose()?;
+        let missing = self.layout.missing.as_ref().map(|missing| {
+            missing.components([cell(missing.columns[0])?, cell(missing.columns[1])?]).map_err(Fault::new)
+        });
+        let missing = match missing.transpose() {
+            Err(_) if !self.layout.demands_missing => {
+                (self.layout.missing, self.missing) = (None, Vec::new());
+                None
+            }
+            missing => missing?,
+        };
         if let Some(event) = self.layout.event_number.and_then(|column| cell(column).ok()) {
             self.rows_sharing_an_event += u64::from(std::mem::replace(&mut self.last_event, event) == event);
         }
         tally.keep(1)?;
+        if let Some(missing) = missing {
+            reserve(&mut self.missing, 1)?;
+            self.missing.push(missing);
+        }
         if let Some(weight) = weight {
             tally.weigh(weight);
             reserve(&mut self.weights, 1)?;
@@ -122,7 +141,7 @@ impl<'a> Collector<'a> {
             }
         }
         let rows = rows.unwrap_or(0);
-        if let Some(index) = self.layout.event_number {
+        for index in self.layout.optional_columns() {
             columns[index] = column(index).unwrap_or_default();
         }
         (0..rows).try_for_each(|row| {
@@ -152,6 +171,7 @@ impl<'a> Collector<'a> {
             rounding: self.layout.in_cartesian_gev(tally.rounding()),
             momenta: self.momenta,
             weights: self.weights,
+            missing: self.missing,
         })
     }
 }

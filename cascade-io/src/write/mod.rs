@@ -31,7 +31,7 @@ fn write(path: &Path, content: impl FnOnce(&mut (dyn Write + Send)) -> io::Resul
     })
 }
 
-/// Writes the visibles as a table: Parquet if the name ends in `.parquet`, TSV for `.tsv`, and else
+/// Writes the visibles and any missing momentum as a table: Parquet if the name ends in `.parquet`, TSV for `.tsv`, and else
 /// CSV. A further `.gz` compresses it.
 ///
 /// # Errors

@@ -1,4 +1,4 @@
-//! The visibles and any weights as a table, with all their digits.
+//! The visibles, any missing momentum and any weights as a table, with all their digits.
 
 use cascade_runtime::Events;
 use parquet::basic::Compression;
@@ -15,14 +15,19 @@ fn names(events: &Events) -> Vec<String> {
     let of_visible = |number: usize| ["E", "px", "py", "pz"].map(|component| format!("{component}{number}"));
     (1..=events.visibles())
         .flat_map(of_visible)
+        .chain(events.missing().into_iter().flat_map(|_| ["met_px", "met_py"].map(str::to_owned)))
         .chain(events.weights().map(|_| "weight".to_owned()))
         .collect()
 }
 
 fn cell(events: &Events, row: usize, column: usize) -> f64 {
+    let missing = events.missing().map_or(&[][..], |missing| &missing[row]);
     match events[row].get(column / 4) {
         Some(visible) => visible.components()[column % 4],
-        None => events.weights().map_or(1.0, |weights| weights[row]),
+        None => {
+            let weight = || events.weights().map_or(1.0, |weights| weights[row]);
+            missing.get(column - 4 * events.visibles()).copied().unwrap_or_else(weight)
+        }
     }
 }
 

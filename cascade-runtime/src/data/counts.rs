@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 pub struct Counts {
     /// The events or rows of the input, good or bad.
     pub events_read: u64,
-    /// The cascades that count. One event of a record may hold several.
+    /// The cascades that count. One event of a record may hold several, and a pair counts as one.
     pub cascades_used: u64,
     /// The number left out for each reason that occurred.
     pub left_out: BTreeMap<Reason, u64>,
@@ -36,6 +36,10 @@ pub enum Reason {
     Repeat,
     /// A cascade whose weight is zero.
     ZeroWeight,
+    /// An event that holds a chain of the chosen pair, but not exactly the two.
+    Unpaired,
+    /// An event that fails the cuts which it was to be measured with.
+    FailedCuts,
 }
 
 impl Counts {

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, check_count, check_sizes};
 use crate::kinematics::momentum::Momentum;
+use crate::numeric::point::dot;
 use std::f64::consts::TAU;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -11,12 +12,17 @@ pub(crate) struct Cuts {
     pub min_dr: Option<f64>,
 }
 
-fn pt(visible: &Momentum) -> f64 {
-    visible.p[0].hypot(visible.p[1])
+fn eta(visible: &Momentum) -> f64 {
+    (visible.p[2] / visible.pt()).asinh()
 }
 
-fn eta(visible: &Momentum) -> f64 {
-    (visible.p[2] / pt(visible)).asinh()
+/// Rises smoothly from 0 to 1 within a fraction of the threshold.
+fn soft_step(value: f64, threshold: f64, softness: f64) -> f64 {
+    if value >= (1.0 + softness) * threshold {
+        return 1.0;
+    }
+    let rise = (0.5 + (value / threshold - 1.0) / (2.0 * softness)).max(0.0);
+    rise * rise * (3.0 - 2.0 * rise)
 }
 
 /// ΔR.
@@ -37,7 +43,7 @@ impl Cuts {
 
     pub fn pass(&self, event: &[Momentum]) -> bool {
         let are_hard =
-            |least: &Vec<f64>| event.iter().zip(least).all(|(visible, least)| pt(visible) >= *least);
+            |least: &Vec<f64>| event.iter().zip(least).all(|(visible, least)| visible.pt() >= *least);
         let are_central = |most: f64| event.iter().all(|visible| eta(visible).abs() <= most);
         let are_apart = |least: f64| {
             (0..event.len()).all(|i| event[..i].iter().all(|other| separation(&event[i], other) >= least))
@@ -45,6 +51,32 @@ impl Cuts {
         self.min_pt.as_ref().is_none_or(are_hard)
             && self.max_eta.is_none_or(are_central)
             && self.min_dr.is_none_or(are_apart)
+    }
+
+    pub fn are_stated(&self) -> bool {
+        *self != Self::default()
+    }
+
+    /// As [`pass`](Self::pass), but as a weight that rises smoothly within this fraction of each threshold.
+    pub fn acceptance(&self, event: &[Momentum], softness: f64) -> f64 {
+        let soft_step = |value, threshold| soft_step(value, threshold, softness);
+        let mut acceptance = 1.0;
+        for (visible, &least) in event.iter().zip(self.min_pt.iter().flatten()) {
+            acceptance *= soft_step(visible.pt(), least);
+        }
+        if let Some(most) = self.max_eta.filter(|_| acceptance > 0.0).map(f64::sinh) {
+            acceptance *= event.iter().map(|it| soft_step(most * it.pt(), it.p[2].abs())).product::<f64>();
+        }
+        if let Some(least) = self.min_dr.filter(|_| acceptance > 0.0) {
+            // cosh Δη − cos Δφ needs no angles, and is at most cosh ΔR − 1.
+            let far = ((1.0 + softness) * least).cosh() - 1.0;
+            for (index, a) in event.iter().enumerate() {
+                let is_near = |b: &&Momentum| a.size() * b.size() - dot(&a.p, &b.p) < far * a.pt() * b.pt();
+                let near = event[..index].iter().filter(is_near);
+                acceptance *= near.map(|b| soft_step(separation(a, b), least)).product::<f64>();
+            }
+        }
+        acceptance
     }
 
     pub fn describe(&self) -> impl Iterator<Item = String> {

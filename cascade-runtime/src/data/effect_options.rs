@@ -127,7 +127,7 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
     EffectOption {
         name: "min_pt",
         value_name: "P,P,…",
-        help: "The cut on each visible's transverse momentum in GeV. In a fit, any cut frees the shape",
+        help: "The cut on each visible's transverse momentum in GeV. Without the missing momentum, any cut frees the shape",
         value: Text(|effects, texts| Ok(effects.min_pt(&numbers(&texts.join(","))?))),
         has_true_value: false,
     },
@@ -144,6 +144,18 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
         help: "The cut on the separation of every two visibles",
         value: Text(|effects, texts| Ok(effects.min_dr(number(only(texts)?)?))),
         has_true_value: false,
+    },
+    EffectOption {
+        name: "missing_resolution",
+        value_name: "GEV|fit",
+        help: "Use the missing transverse momentum, with this error of its own on each component, or `fit` to fit that",
+        value: Text(|effects, texts| match only(texts)? {
+            "fit" => Ok(effects.fitted_missing_resolution()),
+            text => {
+                Ok(effects.missing_resolution(number(text).or(Err("expected GeV such as 15, or `fit`"))?))
+            }
+        }),
+        has_true_value: true,
     },
 ];
 

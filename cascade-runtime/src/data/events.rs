@@ -2,18 +2,20 @@
 
 use super::rounding::Rounding;
 use super::shell;
-use crate::error::{Error, check_count, check_sizes};
+use crate::error::{Error, LARGEST_VALUE, check_count, check_sizes};
+use crate::kinematics::chains::Chains;
 use crate::kinematics::derived::Derived;
-use crate::kinematics::momentum::{Momentum, mass_squared};
+use crate::kinematics::momentum::{Momentum, Transverse, mass_scale, summed_pt};
 use crate::numeric::random::{Random, resample};
-use crate::numeric::statistics::{effective_count, mean};
+use crate::numeric::statistics::{effective_count, mean, quantiles};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 /// Weights that differ by less than this fraction are equal but for their rounding.
 const SAME_WEIGHT: f64 = 1e-4;
 
-/// The visible momenta of a sample of cascades, each in order of emission and in any frame.
+/// The visible momenta of a sample of cascades, each in order of emission. In a pair, those of the
+/// second chain follow those of the first. Cuts and the missing momentum take the beams along z.
 ///
 /// ```
 /// # use cascade_runtime::{Events, Momentum};
@@ -29,6 +31,7 @@ pub struct Events {
     rounding: Rounding,
     /// None if all count alike.
     weights: Option<Vec<f64>>,
+    missing: Option<Vec<Transverse>>,
     /// The visibles whose mass is a guess within their rounding.
     pub(crate) guessed_masses: Vec<usize>,
 }
@@ -70,12 +73,19 @@ impl Events {
             }
         }
         let guessed_masses = shell::settle_masses(&mut momenta, visibles, rounding);
-        Ok(Self { visibles, momenta, rounding, weights: None, guessed_masses })
+        Ok(Self { visibles, momenta, rounding, weights: None, missing: None, guessed_masses })
     }
 
     /// For momenta that are on shell by construction.
     pub(crate) fn exact(visibles: usize, momenta: Vec<Momentum>) -> Self {
-        Self { visibles, momenta, rounding: Rounding::NONE, weights: None, guessed_masses: Vec::new() }
+        Self {
+            visibles,
+            momenta,
+            rounding: Rounding::NONE,
+            weights: None,
+            missing: None,
+            guessed_masses: Vec::new(),
+        }
     }
 
     /// Gives the visibles these masses, keeping their three-momenta.
@@ -112,6 +122,49 @@ impl Events {
     /// Each event's weight, or `None` if all count alike.
     pub fn weights(&self) -> Option<&[f64]> {
         self.weights.as_deref()
+    }
+
+    /// Gives each event its missing transverse momentum, as px and py. A fit uses it only if its
+    /// effects have a [`missing_resolution`](crate::Effects::missing_resolution).
+    ///
+    /// # Errors
+    /// If there is not one finite momentum for each event.
+    pub fn with_missing(self, missing: &[[f64; 2]]) -> Result<Self, Error> {
+        check_count("missing momenta", self.len(), missing.len())?;
+        match missing.iter().position(|own| !own.iter().all(|it| it.abs() <= LARGEST_VALUE)) {
+            Some(index) => {
+                let problem = format!(
+                    "the missing momentum {:?} must be finite and below {LARGEST_VALUE:e}",
+                    missing[index]
+                );
+                Err(Error::BadEvent { index, problem })
+            }
+            None => Ok(Self { missing: Some(missing.to_vec()), ..self }),
+        }
+    }
+
+    /// Each event's missing px and py, if they are known.
+    pub fn missing(&self) -> Option<&[[f64; 2]]> {
+        self.missing.as_deref()
+    }
+
+    /// The parents' summed transverse momentum in each event. Empty without the missing momentum.
+    pub(crate) fn summed_pts(&self) -> Vec<Transverse> {
+        self.missing
+            .iter()
+            .flatten()
+            .zip(self.iter())
+            .map(|(&missing, event)| summed_pt(missing, event))
+            .collect()
+    }
+
+    /// The median size of the missing momentum, or the unit if that is zero or unknown.
+    pub(crate) fn median_missing(&self) -> f64 {
+        let sizes = self.missing().map(|all| Vec::from_iter(all.iter().map(|[px, py]| px.hypot(*py))));
+        sizes
+            .map(|sizes| quantiles(&sizes, [0.5])[0])
+            .filter(|size| *size > 0.0)
+            .unwrap_or_else(|| self.unit())
     }
 
     /// The weights times Σw / Σw², so that they add up to the effective number of events.
@@ -162,7 +215,8 @@ impl Events {
     pub(crate) fn subset(&self, indices: &[usize]) -> Self {
         let momenta = indices.iter().flat_map(|&index| &self[index]).copied().collect();
         let weights = self.weights().map(|weights| indices.iter().map(|&index| weights[index]).collect());
-        Self { momenta, weights, guessed_masses: self.guessed_masses.clone(), ..*self }
+        let missing = self.missing().map(|missing| indices.iter().map(|&index| missing[index]).collect());
+        Self { momenta, weights, missing, guessed_masses: self.guessed_masses.clone(), ..*self }
     }
 
     /// The indices of so many random events, by their weights. A negative one counts as zero.
@@ -184,15 +238,29 @@ impl Events {
         if self.is_empty() { Err(Error::NoEvents) } else { Ok(()) }
     }
 
+    pub(crate) fn check_against_all(&self, chains: Chains) -> Result<(), Error> {
+        if !chains.is_pair() {
+            return self.check_against(chains.first);
+        }
+        let (expected, found) = (chains.visibles(), self.visibles);
+        if expected != found {
+            return Err(Error::invalid(
+                "events",
+                format!("{chains} has {expected} visibles, but they have {found}"),
+            ));
+        }
+        if self.is_empty() { Err(Error::NoEvents) } else { Ok(()) }
+    }
+
     /// A typical step of the rounding, relative to the particle's energy.
     pub(crate) fn relative_step(&self) -> f64 {
         let of = |it: &Momentum| self.rounding.steps(it).into_iter().fold(0.0, f64::max) / it.energy;
         mean(&self.momenta.iter().take(100).map(of).collect::<Vec<_>>())
     }
 
-    /// The largest mass of all visibles together: a lower bound on the parent's mass.
+    /// The largest [`mass_scale`] of all visibles together. For one chain it is a lower bound on the parent's mass.
     pub(crate) fn largest_visible_mass(&self) -> f64 {
-        self.iter().map(mass_squared).fold(0.0, f64::max).sqrt()
+        self.iter().map(mass_scale).fold(0.0, f64::max)
     }
 
     /// A power of two near the masses. Dividing by it is exact and keeps products in range.

@@ -3,6 +3,7 @@
 use super::effects::Effects;
 use super::events::Events;
 use crate::kinematics::momentum::Momentum;
+use crate::numeric::random::{Purpose, resample};
 
 /// Each event in each order.
 pub(crate) struct Arrangements<'a> {
@@ -30,6 +31,21 @@ pub(crate) fn orders(effects: &Effects, visibles: usize) -> Vec<Vec<usize>> {
     orders
 }
 
+/// The shape of one chain can be judged by quantities that no order changes. That of a pair or in the laboratory
+/// cannot, so each event is given an order drawn from its posterior. Such events are distributed as the true ones.
+pub(crate) fn orders_are_drawn(is_pair: bool, uses_missing: bool) -> bool {
+    is_pair || uses_missing
+}
+
+/// The order that stands for an event, given the probability of each: a drawn one, or else the likeliest.
+pub(crate) fn typical_order(event: usize, probabilities: &[f64], is_drawn: bool) -> usize {
+    let order = match is_drawn {
+        true => resample(probabilities, 1, &mut Purpose::Orders.stream(0, event)).pop(),
+        false => (0..probabilities.len()).max_by(|&a, &b| probabilities[a].total_cmp(&probabilities[b])),
+    };
+    order.unwrap_or(0)
+}
+
 fn sorted_columns(effects: &Effects, event: &[Momentum]) -> Vec<usize> {
     let mut columns: Vec<_> = (0..event.len()).collect();
     for group in effects.groups() {
@@ -53,11 +69,6 @@ impl<'a> Arrangements<'a> {
 
     pub fn arranged(&self, event: usize, order: usize) -> Vec<Momentum> {
         self.columns(event, order).map(|column| self.events[event][column]).collect()
-    }
-
-    /// Each of these events with each order.
-    pub fn of(&self, events: &[usize]) -> Vec<(usize, usize)> {
-        events.iter().flat_map(|&event| (0..self.orders.len()).map(move |order| (event, order))).collect()
     }
 
     /// Turns one value for each order of the sorted columns into one for each order of the given columns.

@@ -14,6 +14,8 @@ impl fmt::Display for Reason {
             Self::UnlistedResonance => "cascades that lack a resonance",
             Self::Repeat => "repeats",
             Self::ZeroWeight => "cascades of zero weight",
+            Self::Unpaired => "events without exactly the two chains",
+            Self::FailedCuts => "that fail the cuts",
         })
     }
 }

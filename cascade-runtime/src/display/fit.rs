@@ -139,8 +139,9 @@ impl Fit {
 
 impl Blocks for Fit {
     fn blocks(&self) -> Vec<Block> {
+        let second = self.with.map_or(String::new(), |second| format!(" with {second}"));
         let mut blocks =
-            vec![Block::Text(format!("{}, {} events: {}", self.topology, self.events, self.status))];
+            vec![Block::Text(format!("{}{second}, {} events: {}", self.topology, self.events, self.status))];
         blocks.extend(self.exclusion.as_ref().map(|exclusion| Block::Text(exclusion.to_string())));
         if !self.masses.is_empty() {
             let tables = [

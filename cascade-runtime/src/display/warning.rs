@@ -1,6 +1,7 @@
 //! Each warning as a sentence that names its remedy.
 
 use super::blocks::significant;
+use crate::kinematics::distribution::Distribution;
 use crate::tasks::fit::warning::Warning;
 use std::fmt;
 
@@ -29,13 +30,10 @@ impl fmt::Display for Warning {
                  their scale: the chain may be wrong, or need more events or a fixed mass{}",
                 if *suggests_scale_free { ". With few events, try `prior` scale-free" } else { "" }
             ),
-            Self::WrongShape { particles: [first, second], p_value, moved, remedies } => {
+            Self::WrongShape { distribution, p_value, moved, remedies } => {
                 let p_value =
                     if *p_value < 1e-99 { "< 1e-99".to_owned() } else { format!("= {p_value:.0e}") };
-                write!(
-                    f,
-                    "the mass of visibles {first} and {second} is not distributed as the model says (p {p_value})"
-                )?;
+                write!(f, "{distribution} is not distributed as the model says (p {p_value})")?;
                 if let Some((name, shift, errors)) = moved {
                     let (direction, size) =
                         (if *shift > 0.0 { "up" } else { "down" }, significant(shift.abs(), 2));
@@ -48,8 +46,8 @@ impl fmt::Display for Warning {
             }
             Self::Unsettled => write!(
                 f,
-                "the fit of spin and shape did not come to rest, so the result is unreliable: the masses may be \
-                 too loose for it. Fix a mass, use more events, or try `prior` scale-free"
+                "the fit did not come to rest as its spin, shape or missing momentum were worked out, so the result \
+                 is unreliable: the masses may be too loose for it. Fix a mass, use more events, or try `prior` scale-free"
             ),
             Self::NegativeWeights { count } => write!(
                 f,
@@ -60,6 +58,11 @@ impl fmt::Display for Warning {
                 f,
                 "the integral over true energies and masses is rough, and moves the masses by about {noise:.1} times \
                  their errors: compare other seeds, or give the upper stages a `resolution`"
+            ),
+            Self::BeyondTheCuts { count } => write!(
+                f,
+                "{count} events fail the stated cuts, whose efficiency the fit divides by, so the masses are biased: \
+                 state the cuts that the events have passed, or apply them with the command extract"
             ),
             Self::NotDetermined { names } => {
                 write!(f, "not determined by the data, so the values reflect the prior: {}", names.join(", "))
@@ -138,6 +141,16 @@ impl fmt::Display for Warning {
                 "{name} is compatible with zero mass, so there is only an upper limit: {} GeV at 95%",
                 significant(*limit, 3)
             ),
+        }
+    }
+}
+
+impl fmt::Display for Distribution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Mass([first, second]) => write!(f, "the mass of visibles {first} and {second}"),
+            Self::Pt(number) => write!(f, "the pT of visible {number}"),
+            Self::MissingPt => write!(f, "the missing pT"),
         }
     }
 }

@@ -11,6 +11,7 @@ pub(crate) mod peak;
 pub(crate) mod posterior;
 pub(crate) mod prior;
 mod proposal;
+pub(crate) mod scoring;
 pub(crate) mod target;
 #[cfg(test)]
 mod tests;

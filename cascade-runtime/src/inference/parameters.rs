@@ -60,6 +60,14 @@ impl Parameters {
         )
     }
 
+    /// With the nuisance parameters fixed at these values.
+    pub fn with_nuisances_at(&self, values: &[f64]) -> Self {
+        let mut held = self.clone();
+        held.all[self.masses..].iter_mut().zip(values).for_each(|(it, &value)| it.fixed = Some(value));
+        held.free.retain(|&index| index < self.masses);
+        held
+    }
+
     pub fn max_mass(&self) -> f64 {
         self.scales[1]
     }

@@ -1,12 +1,15 @@
 //! The climb to a peak, and the cloud of points at its top.
 
 use super::importance::{Adapted, adapt};
+use super::parameters::Parameters;
 use super::target::Target;
 use super::walker::{Guide, Moves, Walker};
 use crate::model::interface::Boundary;
-use crate::numeric::point::{Point, centre, column, thinned};
-use crate::numeric::random::Random;
+use crate::numeric::point::{Point, centre, column, point_of, shift, thinned};
+use crate::numeric::random::{Random, normal};
 use crate::numeric::statistics::{mean, variance};
+use crate::numeric::whitening::Whitening;
+use nalgebra::DMatrix;
 
 /// A walker has arrived once so many rounds in a row have raised its mean log-density by less than the next.
 const CALM_ROUNDS: usize = 3;
@@ -19,6 +22,12 @@ const FIRST_STEP: f64 = 0.01;
 
 /// Peaks within so many of their summed standard deviations are one.
 const SAME_PEAK: f64 = 3.0;
+
+/// A peak is well within an outline at this root mean square distance from its centre, in its standard deviations.
+const WELL_WITHIN: f64 = 1.9;
+
+/// So many points make a fresh outline.
+const REDRAWN: usize = 400;
 
 #[derive(Clone)]
 pub(crate) struct Peak {
@@ -102,6 +111,21 @@ impl Peak {
         centre(&self.points)
     }
 
+    /// Fresh Gaussian points within the prior. Their spread is its own, with a part of an earlier outline's.
+    pub fn redrawn(&self, earlier: &Self, parameters: &Parameters, rng: &mut Random) -> Option<Self> {
+        let mut step = self.centre();
+        shift(&mut step, -1.0, &earlier.centre());
+        let mut both = thinned(&earlier.points, self.points.len() / 2);
+        both.iter_mut().for_each(|point| shift(point, 1.0, &step));
+        both.extend_from_slice(&self.points);
+
+        let whitening = Whitening::new(&both, &parameters.free)?;
+        let draws =
+            (0..10 * REDRAWN).map(|_| whitening.point(&point_of(parameters.free.len(), |_| normal(rng))));
+        let points: Vec<_> = draws.filter(|point| parameters.contains(point)).take(REDRAWN).collect();
+        (points.len() == REDRAWN).then_some(Self { points, height: self.height })
+    }
+
     /// The mean and the spread of each parameter, and of each difference between neighbours.
     fn extents(&self) -> impl Iterator<Item = (f64, f64)> {
         let count = self.points[0].len();
@@ -116,10 +140,13 @@ impl Peak {
         self.extents().zip(other.extents()).all(|(a, b)| (a.0 - b.0).abs() <= SAME_PEAK * (a.1 + b.1))
     }
 
-    /// Whether it lies within a standard deviation of an earlier outline, and is at most half as wide again.
-    pub fn is_outlined_by(&self, earlier: &Self) -> bool {
-        self.extents()
-            .zip(earlier.extents())
-            .all(|(own, other)| (own.0 - other.0).abs() <= other.1 && own.1 <= 1.5 * other.1)
+    /// Whether in every direction it lies well within an earlier outline. Then nothing at that one's edge has held it back.
+    pub fn is_outlined_by(&self, earlier: &Self, free: &[usize]) -> bool {
+        let Some(whitening) = Whitening::new(&earlier.points, free) else { return false };
+        let whitened = self.points.iter().flat_map(|point| whitening.coordinates(point));
+        let offsets = DMatrix::from_iterator(free.len(), self.points.len(), whitened);
+        let mean_squares =
+            (&offsets * offsets.transpose() / self.points.len() as f64).symmetric_eigenvalues();
+        mean_squares.max() <= WELL_WITHIN.powi(2)
     }
 }

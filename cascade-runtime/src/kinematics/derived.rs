@@ -22,6 +22,9 @@ pub struct Derived {
     pub invariants: fn(&[Momentum], &mut [f64]),
     pub likelihood: Option<LikelihoodFormulas>,
     pub cone: Option<ConeFormulas>,
+    pub volume_factor: fn(&[f64], &[f64]) -> f64,
+    pub climb_count: usize,
+    pub climb: fn(&[Momentum], &mut [f64]),
     /// From P_1², P_1·P_2, P_2², … of the stages' visibles and the squared masses.
     pub decay_cosines: fn(&[f64], &[f64], &mut [f64]),
     pub packed_decay_cosines: fn(&[Packed], &[Packed], &mut [Packed]),
@@ -59,13 +62,10 @@ pub struct ConeFormulas {
     pub skeleton_per_margin: fn(&[f64]) -> f64,
     pub measure: fn(&[Momentum], &[f64]) -> f64,
     pub event_factor: fn(&[f64]) -> f64,
-    pub volume_factor: fn(&[f64], &[f64]) -> f64,
     pub parameters: fn(&[f64], &mut [f64]),
     pub margin: fn(&[f64], &[f64]) -> f64,
     /// The vector kernel, for up to three stages.
     pub sum_of_logs: Option<SumOfLogs>,
-    pub climb_count: usize,
-    pub climb: fn(&[Momentum], &mut [f64]),
     /// For four stages and more.
     pub equations: Option<EquationFormulas>,
 }

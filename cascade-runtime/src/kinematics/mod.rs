@@ -1,7 +1,9 @@
 //! Momenta, phase-space volumes, the cone with the allowed region, and endpoints.
 
+pub(crate) mod chains;
 pub(crate) mod cones;
 pub(crate) mod derived;
+pub(crate) mod distribution;
 pub(crate) mod endpoints;
 pub(crate) mod kernel;
 pub(crate) mod momentum;

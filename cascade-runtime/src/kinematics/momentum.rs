@@ -11,6 +11,9 @@ pub struct Momentum {
     pub(crate) mass: f64,
 }
 
+/// px and py.
+pub(crate) type Transverse = [f64; 2];
+
 fn dot3(a: [f64; 3], b: [f64; 3]) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
@@ -78,6 +81,19 @@ impl Momentum {
         dot3(self.p, self.p).sqrt()
     }
 
+    pub(crate) fn pt(&self) -> f64 {
+        (self.p[0] * self.p[0] + self.p[1] * self.p[1]).sqrt()
+    }
+
+    pub(crate) fn rapidity(&self) -> f64 {
+        (self.p[2] / self.mass.hypot(self.pt())).asinh()
+    }
+
+    pub(crate) fn from_rapidity(mass: f64, [px, py]: Transverse, rapidity: f64) -> Self {
+        let transverse_mass = (mass * mass + px * px + py * py).sqrt();
+        Self::on_shell(mass, [px, py, transverse_mass * rapidity.sinh()])
+    }
+
     /// E² − p², which rounding can make negative.
     pub(crate) fn square(&self) -> f64 {
         self.energy * self.energy - dot3(self.p, self.p)
@@ -114,6 +130,11 @@ pub fn mass_squared(momenta: &[Momentum]) -> f64 {
     momenta.iter().enumerate().map(with_earlier).sum()
 }
 
+/// The mass of some visibles. A lone one has none to speak of, so its pT, which peaks at half its parent's mass, stands in.
+pub(crate) fn mass_scale(visibles: &[Momentum]) -> f64 {
+    if let [lone] = visibles { lone.mass + 2.0 * lone.pt() } else { mass_squared(visibles).sqrt() }
+}
+
 pub(crate) fn in_units(event: &[Momentum], unit: f64) -> Vec<Momentum> {
     event.iter().map(|momentum| momentum.scaled(1.0 / unit)).collect()
 }
@@ -121,4 +142,14 @@ pub(crate) fn in_units(event: &[Momentum], unit: f64) -> Vec<Momentum> {
 pub(crate) fn total(momenta: &[Momentum]) -> Momentum {
     let sum = |axis: usize| momenta.iter().map(|momentum| momentum.components()[axis]).sum();
     Momentum { energy: sum(0), p: [sum(1), sum(2), sum(3)], mass: mass_squared(momenta).sqrt() }
+}
+
+/// The missing momentum plus that of the visibles: the parents' summed transverse momentum, as it is measured.
+pub(crate) fn summed_pt(missing: Transverse, visibles: &[Momentum]) -> Transverse {
+    [0, 1].map(|axis| missing[axis] + visibles.iter().map(|it| it.p[axis]).sum::<f64>())
+}
+
+/// What the visibles lack of that sum.
+pub(crate) fn missing_pt(summed: Transverse, visibles: &[Momentum]) -> Transverse {
+    [0, 1].map(|axis| summed[axis] - visibles.iter().map(|it| it.p[axis]).sum::<f64>())
 }

@@ -1,5 +1,6 @@
 //! The masses of a chain.
 
+use super::chains::Chains;
 use super::derived::Derived;
 use crate::error::{Error, check_count, check_sizes};
 use crate::numeric::point::Point;
@@ -69,6 +70,19 @@ impl Spectrum {
         Err(Error::invalid("masses", problem))
     }
 
+    /// That of each chain, with its visibles' masses, after checking that all decays are open.
+    pub(crate) fn of_branches(&self, chains: Chains) -> Result<Vec<Self>, Error> {
+        self.check_length(chains.first)?;
+        let visibles = self.visible_masses.clone().unwrap_or_else(|| vec![0.0; chains.visibles()]);
+        check_count("visible masses", chains.visibles(), visibles.len())?;
+        let spectra = chains.branches().map(|branch| {
+            let own = Self::new(&self.masses[branch.masses()])?
+                .with_visible_masses(&visibles[branch.visibles()])?;
+            own.open_decays(branch.chain).and(Ok(own))
+        });
+        spectra.collect()
+    }
+
     /// The visibles' masses, after checking that each decay of the chain has room for them.
     pub(crate) fn open_decays(&self, chain: &Derived) -> Result<Vec<f64>, Error> {
         self.check_length(chain)?;
@@ -102,4 +116,11 @@ pub(crate) fn log_gaps(masses: &[f64]) -> Point {
     let gaps = masses.windows(2).map(|pair| ((pair[0] - pair[1]) * (pair[0] + pair[1])).ln());
     let [parent, invisible] = [masses[masses.len() - 2], masses[masses.len() - 1]];
     gaps.chain([(invisible / (parent - invisible)).asinh()]).collect()
+}
+
+/// As [`log_gaps`], but linear in the square of a light invisible mass, as each event's ln L is.
+pub(crate) fn log_squares(masses: &[f64]) -> Point {
+    let (mut logs, last) = (log_gaps(masses), masses.len() - 1);
+    logs[last] = 2.0 * masses[last - 1].ln() - logs[last - 1];
+    logs
 }

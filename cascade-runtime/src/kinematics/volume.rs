@@ -2,7 +2,7 @@
 //!
 //! Everything is written in kinetic energies, so that nothing cancels near a threshold.
 
-use super::derived::{ConeFormulas, Derived, MAX_MASSES};
+use super::derived::{Derived, MAX_MASSES};
 use super::momentum::Momentum;
 use crate::numeric::quadrature::integrate;
 use std::collections::BTreeMap;
@@ -143,7 +143,7 @@ impl StageVolume {
 /// The factor of the likelihood that depends on the spectrum alone.
 #[derive(Clone, Debug)]
 pub(crate) struct Volumes {
-    formulas: &'static ConeFormulas,
+    formula: fn(&[f64], &[f64]) -> f64,
     stages: Vec<StageVolume>,
 }
 
@@ -151,7 +151,6 @@ impl Volumes {
     /// For the visibles' masses in these weighted events, divided by `unit`.
     pub fn new<'a>(
         chain: &Derived,
-        formulas: &'static ConeFormulas,
         events: impl Iterator<Item = (&'a [Momentum], f64)> + Clone,
         unit: f64,
     ) -> Self {
@@ -160,7 +159,7 @@ impl Volumes {
                 |event: &[Momentum]| event[emitted.clone()].iter().map(|it| it.mass / unit).collect();
             StageVolume::new(events.clone().map(|(event, weight)| (masses(event), weight)))
         });
-        Self { formulas, stages: stages.collect() }
+        Self { formula: chain.volume_factor, stages: stages.collect() }
     }
 
     /// Its geometric mean over the events. It is not finite if a decay is closed.
@@ -169,7 +168,7 @@ impl Volumes {
         for (stage, volume) in self.stages.iter().enumerate() {
             ratios[stage] = volume.ratio(masses[stage], masses[stage + 1]);
         }
-        (self.formulas.volume_factor)(masses, &ratios)
+        (self.formula)(masses, &ratios)
     }
 }
 

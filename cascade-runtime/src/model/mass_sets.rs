@@ -1,6 +1,6 @@
 //! The volume factor of each arrangement, whose visibles' masses may differ from those of the next.
 
-use crate::kinematics::derived::{ConeFormulas, Derived, MAX_MASSES};
+use crate::kinematics::derived::{Derived, MAX_MASSES};
 use crate::kinematics::momentum::Momentum;
 use crate::kinematics::volume::Cluster;
 
@@ -9,23 +9,23 @@ use crate::kinematics::volume::Cluster;
 const MAX_SETS: usize = 24;
 
 pub(crate) struct MassSets {
-    formulas: &'static ConeFormulas,
+    chain: &'static Derived,
     /// For each stage its sets, and which of them each arrangement takes.
     stages: Vec<(Vec<Cluster>, Vec<u8>)>,
 }
 
 impl MassSets {
-    pub fn new(chain: &Derived, formulas: &'static ConeFormulas, arrangements: &[Vec<Momentum>]) -> Self {
+    pub fn new(chain: &'static Derived, arrangements: &[Vec<Momentum>]) -> Self {
         let stages = chain.emissions().map(|emitted| {
             let masses = |event: &Vec<Momentum>| event[emitted.clone()].iter().map(Momentum::mass).collect();
             grouped(arrangements.iter().map(masses).collect())
         });
-        Self { formulas, stages: stages.collect() }
+        Self { chain, stages: stages.collect() }
     }
 
     /// Gives the factor for the index of an arrangement. It is zero if a decay is closed.
-    pub fn at(&self, masses: &[f64]) -> impl Fn(usize) -> f64 {
-        let massless = (self.formulas.volume_factor)(masses, &[1.0; MAX_MASSES]);
+    pub fn at(&self, masses: &[f64]) -> impl Fn(usize) -> f64 + use<'_> {
+        let massless = (self.chain.volume_factor)(masses, &[1.0; MAX_MASSES]);
         let ratios_of = |((sets, _), pair): (&(Vec<Cluster>, _), &[f64])| {
             let ratios = sets.iter().map(|set| set.volume(pair[0], pair[1]).recip());
             ratios.map(|ratio| if ratio.is_finite() { ratio } else { 0.0 }).collect()

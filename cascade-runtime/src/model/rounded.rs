@@ -4,9 +4,10 @@
 
 use super::equations::event::Equations;
 use super::exact::edges::FRINGE;
-use super::sample::Sample;
+use super::side::Side;
 use crate::data::nudges::Nudges;
 use crate::kinematics::cones::is_regular;
+use crate::kinematics::derived::ConeFormulas;
 use crate::kinematics::kernel::ConeParameters;
 use crate::kinematics::momentum::{Momentum, in_units};
 use crate::numeric::edge::Edge;
@@ -19,7 +20,8 @@ use std::f64::consts::TAU;
 const LEAST_BLUR: f64 = 1e-9;
 
 pub(super) struct Rounded<'a> {
-    sample: &'a Sample<'a>,
+    side: &'a Side<'a>,
+    formulas: &'static ConeFormulas,
     /// None for an arrangement that is degenerate.
     arrangements: Vec<Option<Arrangement>>,
 }
@@ -45,30 +47,36 @@ fn squares(masses: &[f64]) -> Point {
 impl<'a> Rounded<'a> {
     /// For some of the events. The pilot's masses are in multiples of the unit, as are all below.
     /// `blur` is a further relative error on each stage's energies.
-    pub fn new(sample: &'a Sample<'a>, events: &[usize], pilot: &[f64], blur: f64) -> Self {
+    pub fn new(
+        side: &'a Side<'a>,
+        formulas: &'static ConeFormulas,
+        events: &[usize],
+        pilot: &[f64],
+        blur: f64,
+    ) -> Self {
         let shifted = shifted_spectra(pilot, blur.max(LEAST_BLUR));
-        let nudges = Nudges::new(sample.arrangements.events);
+        let nudges = Nudges::new(side.events);
         let prepare = |(event, order)| {
-            let momenta = sample.arranged(event, order);
-            let cone = Some(sample.chain.cone_of(momenta, 1.0)).filter(|cone| is_regular(cone))?;
-            let event_factor = (sample.formulas.event_factor)(&sample.chain.invariants_of(momenta));
-            let blur = Blur::new(sample, &nudges, event, order, pilot, &shifted);
+            let momenta = side.arranged(event, order);
+            let cone = Some(side.chain.cone_of(momenta, 1.0)).filter(|cone| is_regular(cone))?;
+            let event_factor = (formulas.event_factor)(&side.chain.invariants_of(momenta));
+            let blur = Blur::new(side, formulas, &nudges, (event, order), pilot, &shifted);
             event_factor.is_finite().then_some(Arrangement { event, order, cone, event_factor, blur })
         };
-        Self { sample, arrangements: sample.arrangements.of(events).into_iter().map(prepare).collect() }
+        Self { side, formulas, arrangements: side.arrangements(events).into_iter().map(prepare).collect() }
     }
 
     /// The components of each arrangement's density, without the volume factor.
     pub fn densities(&self, masses: &[f64]) -> Vec<f64> {
-        let Sample { chain, formulas, basis, .. } = self.sample;
-        let (parameters, squares) = (formulas.parameters_of(masses), squares(masses));
+        let Side { chain, basis, .. } = self.side;
+        let (parameters, squares) = (self.formulas.parameters_of(masses), squares(masses));
         let edge = Edge::of(chain.stages().min(3));
         let mut densities = vec![0.0; self.arrangements.len() * basis.components()];
         for (it, components) in self.arrangements.iter().zip(densities.chunks_mut(basis.components())) {
             let Some(it) = it else { continue };
             components[0] = self.isotropic_density(it, edge, &parameters, &squares);
             if components[0] > 0.0 && !basis.is_isotropic() {
-                let cosines = chain.cosines_of(self.sample.arranged(it.event, it.order), masses);
+                let cosines = chain.cosines_of(self.side.arranged(it.event, it.order), masses);
                 basis.evaluate(&cosines, components[0], components);
             }
         }
@@ -88,7 +96,7 @@ impl<'a> Rounded<'a> {
             return 0.0;
         }
         let shape = match &it.blur {
-            Blur::OfMargin(blur) => edge.at((self.sample.formulas.margin)(&it.cone, parameters), *blur),
+            Blur::OfMargin(blur) => edge.at((self.formulas.margin)(&it.cone, parameters), *blur),
             Blur::OfEquations(equations) => {
                 let height: f64 = equations.whitening.diagonal().iter().map(|it| it / TAU.sqrt()).product();
                 height * (-0.5 * equations.pulls(squares).norm_squared()).exp()
@@ -99,11 +107,9 @@ impl<'a> Rounded<'a> {
 
     /// Measured from the outside of the blur.
     pub fn margins(&self, masses: &[f64]) -> Vec<f64> {
-        let parameters = self.sample.formulas.parameters_of(masses);
+        let parameters = self.formulas.parameters_of(masses);
         let margin = |it: &Arrangement| match it.blur {
-            Blur::OfMargin(blur) => {
-                Some((self.sample.formulas.margin)(&it.cone, &parameters) + FRINGE * blur)
-            }
+            Blur::OfMargin(blur) => Some((self.formulas.margin)(&it.cone, &parameters) + FRINGE * blur),
             Blur::OfEquations(_) => None,
         };
         self.arrangements.iter().flatten().filter_map(margin).collect()
@@ -126,21 +132,20 @@ type Quantities<'a> = dyn Fn(&[Momentum], &[f64]) -> DVector<f64> + 'a;
 
 impl Blur {
     fn new(
-        sample: &Sample,
+        side: &Side,
+        formulas: &'static ConeFormulas,
         nudges: &Nudges,
-        event: usize,
-        order: usize,
+        (event, order): (usize, usize),
         pilot: &[f64],
         shifted: &[Point],
     ) -> Self {
-        let Sample { chain, formulas, unit, .. } = *sample;
+        let Side { chain, unit, .. } = *side;
         let covariance = |quantities: &Quantities| {
             let of_nudged = |nudged: &[Momentum]| {
-                let arranged: Vec<_> =
-                    sample.arrangements.columns(event, order).map(|it| nudged[it]).collect();
+                let arranged: Vec<_> = side.columns(event, order).iter().map(|&it| nudged[it]).collect();
                 quantities(&in_units(&arranged, unit), pilot)
             };
-            let at = |masses: &[f64]| quantities(sample.arranged(event, order), masses);
+            let at = |masses: &[f64]| quantities(side.arranged(event, order), masses);
             let shifts =
                 DMatrix::from_columns(&Vec::from_iter(shifted.iter().map(|masses| at(masses) - at(pilot))));
             nudges.covariance(event, of_nudged) + &shifts * shifts.transpose()
@@ -155,7 +160,7 @@ impl Blur {
             return Self::OfMargin(covariance(&margin)[0].sqrt().max(f64::MIN_POSITIVE));
         };
         let equations_of = |momenta: &[Momentum]| Equations::new(chain, equation_formulas, momenta, 1.0);
-        let mut equations = equations_of(sample.arranged(event, order));
+        let mut equations = equations_of(side.arranged(event, order));
         equations.weigh_by_covariance(covariance(&|momenta, masses| {
             equations_of(momenta).residuals(&squares(masses))
         }));

@@ -1,81 +1,92 @@
 //! A sample with imperfections, and all of its likelihood that does not depend on the spectrum.
 
-use super::background;
+use super::background::{self, Data};
 use super::exact::measure::log_measure;
-use super::mass_sets::MassSets;
+use super::side::Side;
 use super::spin_basis::SpinBasis;
 use crate::data::effects::Effects;
 use crate::data::events::Events;
 use crate::data::orders::Arrangements;
+use crate::data::spin::Angular;
 use crate::error::Error;
-use crate::kinematics::derived::{ConeFormulas, Derived};
-use crate::kinematics::momentum::{Momentum, in_units, mass_squared};
+use crate::kinematics::chains::Chains;
+use crate::kinematics::momentum::{Transverse, mass_scale, mass_squared};
+use crate::numeric::progress::Progress;
 use crate::numeric::statistics::quantiles;
 
 pub(crate) struct Sample<'a> {
-    pub chain: &'static Derived,
-    pub formulas: &'static ConeFormulas,
+    pub chains: Chains,
+    pub sides: Vec<Side<'a>>,
     pub effects: &'a Effects,
     pub arrangements: Arrangements<'a>,
     pub unit: f64,
-    /// Event after event and order after order, in multiples of the unit.
-    arranged: Vec<Vec<Momentum>>,
+    /// The parents' summed pT in GeV. Empty unless the missing momentum is used.
+    pub summed_pts: Vec<Transverse>,
     /// Empty if all events count alike.
     pub weights: &'a [f64],
     /// The background's density at each event.
     pub background: Vec<f64>,
     pub basis: SpinBasis,
-    pub(super) mass_sets: MassSets,
     /// Σ ln of the background's density in GeV, which the likelihood is measured from.
     pub constant: f64,
     pub seed: u64,
+    pub progress: Progress,
 }
 
 impl<'a> Sample<'a> {
     pub fn new(
-        chain: &'static Derived,
+        chains: Chains,
         events: &'a Events,
         weights: &'a [f64],
         effects: &'a Effects,
-        basis: SpinBasis,
+        angles: &[(usize, Angular)],
         seed: u64,
     ) -> Result<Self, Error> {
-        let (formulas, unit) = (chain.cone_formulas()?, events.unit());
         let arrangements = Arrangements::new(events, effects);
-        let all = arrangements.of(&Vec::from_iter(0..events.len()));
-        let arranged: Vec<_> = all
-            .into_iter()
-            .map(|(event, order)| in_units(&arrangements.arranged(event, order), unit))
-            .collect();
-        let background = background::densities(&arranged, &arrangements.orders, effects, unit, seed);
-        if let Some(index) = background.iter().position(|density| !density.is_normal()) {
-            return Err(Error::degenerate(index));
-        }
-        let log_density = |event: usize| {
-            let log =
-                background[event].ln() + log_measure(chain, formulas, &arrangements.arranged(event, 0), unit);
-            weights.get(event).unwrap_or(&1.0) * log
-        };
-        let constant = (0..events.len()).map(log_density).sum();
-        let mass_sets = MassSets::new(chain, formulas, &arranged);
-        Ok(Self {
-            chain,
-            formulas,
+        let sides = chains.branches().map(|branch| Side::new(branch, &arrangements, effects, angles, seed));
+        let mut sample = Self {
+            chains,
+            basis: SpinBasis::new(chains, angles)?,
+            sides: sides.collect::<Result<_, _>>()?,
             effects,
             arrangements,
-            unit,
-            arranged,
+            unit: events.unit(),
+            summed_pts: if effects.uses_missing() { events.summed_pts() } else { Vec::new() },
             weights,
-            background,
-            basis,
-            mass_sets,
-            constant,
+            background: Vec::new(),
+            constant: 0.0,
             seed,
-        })
+            progress: Progress::default(),
+        };
+        let Self { arrangements, summed_pts, .. } = &sample;
+        sample.background = background::densities(&Data {
+            chains,
+            effects,
+            arrangements,
+            summed_pts,
+            unit: sample.unit,
+            seed,
+        });
+        if let Some(index) = sample.background.iter().position(|density| !density.is_normal()) {
+            return Err(Error::degenerate(index));
+        }
+        let log_density = |event: usize| sample.background[event].ln() + sample.log_measure(event);
+        sample.constant = (0..events.len()).map(|event| sample.weight(event) * log_density(event)).sum();
+        Ok(sample)
+    }
+
+    /// One chain's density is one of its invariants. That of a pair or with the missing momentum is one in Π d³p / 2E.
+    fn log_measure(&self, event: usize) -> f64 {
+        match &self.chains.first.cone {
+            Some(formulas) if !self.chains.is_pair() && !self.effects.uses_missing() => {
+                log_measure(self.chains.first, formulas, &self.arrangements.arranged(event, 0), self.unit)
+            }
+            _ => -2.0 * self.chains.visibles() as f64 * self.unit.ln(),
+        }
     }
 
     pub fn len(&self) -> usize {
-        self.background.len()
+        self.arrangements.events.len()
     }
 
     pub fn orders(&self) -> usize {
@@ -86,19 +97,16 @@ impl<'a> Sample<'a> {
         self.weights.get(event).copied().unwrap_or(1.0)
     }
 
-    /// An event in one of the orders, in multiples of the unit.
-    pub fn arranged(&self, event: usize, order: usize) -> &[Momentum] {
-        &self.arranged[event * self.orders() + order]
-    }
-
-    /// A visible mass in GeV that background events do not inflate.
+    /// A mass in GeV of the first chain's visibles, which neither background nor a wrong assignment inflates.
     pub fn typical_mass(&self) -> f64 {
-        let squares: Vec<_> = (0..self.len()).map(|event| mass_squared(self.arranged(event, 0))).collect();
-        quantiles(&squares, [0.8])[0].sqrt() * self.unit
-    }
-
-    /// The relative error of a visible's energy, both in multiples of the unit.
-    pub fn relative_error(&self, visible: usize, energy: f64) -> f64 {
-        self.effects.relative_error(visible, energy * self.unit)
+        let side = &self.sides[0];
+        let square = |event: usize, order: usize| match side.arranged(event, order) {
+            lone @ [_] => mass_scale(lone).powi(2),
+            several => mass_squared(several),
+        };
+        let orders = if self.chains.is_pair() { side.orders } else { 1 };
+        let least =
+            |event: usize| (0..orders).map(|order| square(event, order)).fold(f64::INFINITY, f64::min);
+        quantiles(&Vec::from_iter((0..self.len()).map(least)), [0.8])[0].sqrt() * self.unit
     }
 }

@@ -3,8 +3,11 @@
 //! Stated weights enter at once. For fitted ones the density is split into components, one for each
 //! product of basis functions, so that any weights are a sum over components.
 
+use crate::data::effects::angles_of;
 use crate::data::spin::{Angular, Spin};
 use crate::error::Error;
+use crate::kinematics::chains::Chains;
+use crate::kinematics::derived::MAX_MASSES;
 use crate::numeric::lanes::Lanes;
 
 /// As many as four vector particles have. Time and memory grow in proportion.
@@ -15,26 +18,39 @@ pub(crate) struct SpinBasis {
     /// The index of the particle's cosine, its spin and its coefficients.
     stated: Vec<(usize, Spin, Vec<f64>)>,
     /// The index of the particle's cosine and its largest spin. The last one's index varies fastest.
-    pub fitted: Vec<(usize, Spin)>,
+    fitted: Vec<(usize, Spin)>,
+    /// So many of the last are the second chain's. They share their weights with as many before them.
+    pub shared: usize,
 }
 
 impl SpinBasis {
-    pub fn new(angles: &[(usize, Angular)]) -> Result<Self, Error> {
-        let mut basis = Self { stated: Vec::new(), fitted: Vec::new() };
-        for (heavy, angular) in angles {
-            match angular {
-                Angular::Stated(spin, weights) => {
-                    basis.stated.push((heavy - 1, *spin, spin.coefficients(weights)))
+    /// The cosines of a second chain start at [`MAX_MASSES`].
+    pub fn new(chains: Chains, angles: &[(usize, Angular)]) -> Result<Self, Error> {
+        let mut basis = Self { stated: Vec::new(), fitted: Vec::new(), shared: 0 };
+        for (side, branch) in chains.branches().enumerate() {
+            for (heavy, angular) in angles_of(branch, angles) {
+                let cosine = side * MAX_MASSES + heavy - 1;
+                match angular {
+                    Angular::Stated(spin, weights) => {
+                        basis.stated.push((cosine, spin, spin.coefficients(&weights)))
+                    }
+                    Angular::Fitted(spin) => basis.fitted.push((cosine, spin)),
                 }
-                Angular::Fitted(spin) => basis.fitted.push((heavy - 1, *spin)),
             }
         }
+        basis.shared = basis.fitted.iter().filter(|(cosine, _)| *cosine >= MAX_MASSES).count();
         if basis.components() > MAX_COMPONENTS {
-            let problem =
-                format!("the product of 2J + 1 is over {MAX_COMPONENTS}: state some weights with `angular`");
+            let problem = format!(
+                "the product of 2J + 1 over all decays is above {MAX_COMPONENTS}: state some weights with `angular`"
+            );
             return Err(Error::invalid("spin", problem));
         }
         Ok(basis)
+    }
+
+    /// The largest spin of each particle whose weights are fitted.
+    pub fn spins(&self) -> impl Iterator<Item = Spin> {
+        self.fitted[..self.fitted.len() - self.shared].iter().map(|&(_, spin)| spin)
     }
 
     pub fn components(&self) -> usize {

@@ -1,7 +1,7 @@
-//! exp and ln on vectors, to about eight digits.
+//! exp and ln on vectors, to about eight digits in double precision.
 
-use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, f64x8};
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 /// The layout of an `f64`.
@@ -21,6 +21,20 @@ pub(crate) fn exp<S: Simd>(x: f64x8<S>) -> f64x8<S> {
         series = series.mul_add(rest, term);
     }
     f64x8::from_bits(series.to_bits() + (shifted.to_bits() << MANTISSA_BITS))
+}
+
+/// 2^(−x) for x ≥ 0, to four digits. It stops falling at 2^−60, so that products stay normal numbers.
+#[inline(always)]
+pub(crate) fn halved<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    const MANTISSA_BITS: u32 = 23;
+    const WHOLE_NUMBERS: f32 = (3 << (MANTISSA_BITS - 1)) as f32;
+    let x = x.min(60.0);
+    let shifted = -x + WHOLE_NUMBERS;
+    // The cubic that is nearest to 2^(−r) for |r| ≤ 1/2.
+    let rest = x + (shifted - WHOLE_NUMBERS);
+    let series =
+        rest.mul_add(-0.055_171_67, 0.242_611_12).mul_add(rest, -0.693_261).mul_add(rest, 0.999_928_1);
+    f32x16::from_bits(series.to_bits() + (shifted.to_bits() << MANTISSA_BITS))
 }
 
 /// For positive normal numbers, as n ln 2 + 2 artanh((r − 1) / (r + 1)) with r near 1.
@@ -52,6 +66,9 @@ mod tests {
                     [exp(f64x8::splat(simd, x))[0], ln(f64x8::splat(simd, x.exp()))[7]]
                 });
                 assert!((power / x.exp() - 1.0).abs() < 1e-8 && (log - x).abs() < 1e-8, "{name}: {x}");
+                let halvings = x.abs() as f32 / 11.0;
+                let single = dispatch!(level, simd => halved(f32x16::splat(simd, halvings))[3]);
+                assert!((single * halvings.exp2() - 1.0).abs() < 1e-4, "{name}: {halvings}");
             }
         }
     }

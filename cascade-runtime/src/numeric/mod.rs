@@ -6,6 +6,7 @@ pub(crate) mod interpolation;
 pub(crate) mod lanes;
 pub(crate) mod memory;
 pub(crate) mod point;
+pub(crate) mod progress;
 pub(crate) mod quadrature;
 pub(crate) mod random;
 pub(crate) mod simplex;

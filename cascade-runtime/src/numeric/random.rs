@@ -45,6 +45,9 @@ pub(crate) enum Purpose {
     Strays,
     Verdicts,
     Walkers,
+    Efficiency,
+    Orders,
+    Outlines,
 }
 
 impl Purpose {

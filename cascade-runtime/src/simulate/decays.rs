@@ -1,14 +1,15 @@
-//! True cascades in the laboratory, with widths and spin.
+//! True cascades of one chain, with widths and spin.
 
 use super::sampler::sample;
-use crate::data::effects::{BREIT_WIGNER_REACH, Effects};
+use crate::data::effects::{BREIT_WIGNER_REACH, Effects, angles_of};
 use crate::data::events::Events;
 use crate::data::spin::Angular;
 use crate::error::Error;
+use crate::kinematics::chains::Branch;
 use crate::kinematics::derived::Derived;
 use crate::kinematics::momentum::Momentum;
 use crate::kinematics::spectrum::Spectrum;
-use crate::numeric::random::{Random, normal};
+use crate::numeric::random::Random;
 use rand::RngExt;
 use std::f64::consts::PI;
 
@@ -19,14 +20,12 @@ const BATCH: usize = 1024;
 pub(super) const MAX_TRIES: usize = 100_000;
 
 /// An endless supply of cascades.
-pub(super) struct Decays<'a> {
-    chain: &'a Derived,
-    poles: &'a Spectrum,
+pub(super) struct Decays {
+    chain: &'static Derived,
+    poles: Spectrum,
     visible_masses: Vec<f64>,
-    effects: &'a Effects,
+    effects: Effects,
     angles: Vec<(usize, Angular)>,
-    boost: f64,
-    pub rng: Random,
     /// Events at the poles, and how many of them are used.
     batch: (Events, usize),
     /// The latest cascade.
@@ -34,26 +33,31 @@ pub(super) struct Decays<'a> {
     pub heavies: Vec<Momentum>,
 }
 
-impl<'a> Decays<'a> {
+impl Decays {
+    /// `poles` are the branch's own, and the effects and angles those of the whole event.
     pub fn new(
-        chain: &'a Derived,
-        names: &[&str],
-        poles: &'a Spectrum,
-        effects: &'a Effects,
-        boost: f64,
-        rng: Random,
+        branch: Branch,
+        poles: Spectrum,
+        effects: &Effects,
+        angles: &[(usize, Angular)],
     ) -> Result<Self, Error> {
-        let (visible_masses, angles) = (poles.open_decays(chain)?, effects.angles(names)?);
-        let batch = (Events::exact(chain.visibles(), Vec::new()), 0);
-        let (visibles, heavies) = Default::default();
-        Ok(Self { chain, poles, visible_masses, effects, angles, boost, rng, batch, visibles, heavies })
+        Ok(Self {
+            chain: branch.chain,
+            visible_masses: poles.open_decays(branch.chain)?,
+            poles,
+            effects: effects.of_branch(branch),
+            angles: angles_of(branch, angles),
+            batch: (Events::exact(branch.chain.visibles(), Vec::new()), 0),
+            visibles: Vec::new(),
+            heavies: Vec::new(),
+        })
     }
 
-    /// Moves on to the next cascade.
-    pub fn draw(&mut self) -> Result<(), Error> {
+    /// Moves on to the next cascade, in its parent's frame.
+    pub fn draw(&mut self, rng: &mut Random) -> Result<(), Error> {
         let masses = loop {
-            let masses = if self.effects.has_widths() { self.off_shell()? } else { self.on_shell()? };
-            if self.angles.is_empty() || self.rng.random::<f64>() < self.chance_of_angles(&masses) {
+            let masses = if self.effects.has_widths() { self.off_shell(rng)? } else { self.on_shell(rng)? };
+            if self.angles.is_empty() || rng.random::<f64>() < self.chance_of_angles(&masses) {
                 break masses;
             }
         };
@@ -65,15 +69,17 @@ impl<'a> Decays<'a> {
             let recoil = |axis: usize| -self.visibles[..count].iter().map(|it| it.p[axis]).sum::<f64>();
             self.heavies.push(Momentum::on_shell(mass, [0, 1, 2].map(recoil)));
         }
-
-        let frame = Momentum::on_shell(1.0, [(); 3].map(|()| self.boost * normal(&mut self.rng)));
-        self.visibles.iter_mut().chain(&mut self.heavies).for_each(|it| *it = it.boosted(&frame));
         Ok(())
     }
 
-    fn on_shell(&mut self) -> Result<Vec<f64>, Error> {
+    /// Gives its parent this motion.
+    pub fn boost(&mut self, motion: &Momentum) {
+        self.visibles.iter_mut().chain(&mut self.heavies).for_each(|it| *it = it.boosted(motion));
+    }
+
+    fn on_shell(&mut self, rng: &mut Random) -> Result<Vec<f64>, Error> {
         if self.batch.1 == self.batch.0.len() {
-            self.batch = (sample(self.chain, self.poles, BATCH, &mut self.rng)?, 0);
+            self.batch = (sample(self.chain, &self.poles, BATCH, rng)?, 0);
         }
         self.batch.0[self.batch.1].clone_into(&mut self.visibles);
         self.batch.1 += 1;
@@ -81,12 +87,12 @@ impl<'a> Decays<'a> {
     }
 
     /// One event with masses of its own, drawn until all its decays are open.
-    fn off_shell(&mut self) -> Result<Vec<f64>, Error> {
+    fn off_shell(&mut self, rng: &mut Random) -> Result<Vec<f64>, Error> {
         for _ in 0..MAX_TRIES {
-            let masses: Vec<_> = (0..=self.chain.stages()).map(|heavy| self.breit_wigner(heavy)).collect();
+            let masses: Vec<_> =
+                (0..=self.chain.stages()).map(|heavy| self.breit_wigner(heavy, rng)).collect();
             let spectrum = Spectrum::new(&masses).and_then(|it| it.with_visible_masses(&self.visible_masses));
-            if let Ok(events) = spectrum.and_then(|spectrum| sample(self.chain, &spectrum, 1, &mut self.rng))
-            {
+            if let Ok(events) = spectrum.and_then(|spectrum| sample(self.chain, &spectrum, 1, rng)) {
                 events[0].clone_into(&mut self.visibles);
                 return Ok(masses);
             }
@@ -94,10 +100,10 @@ impl<'a> Decays<'a> {
         Err(Error::invalid("widths", "they are so large that the decays are hardly ever open"))
     }
 
-    fn breit_wigner(&mut self, heavy: usize) -> f64 {
+    fn breit_wigner(&self, heavy: usize, rng: &mut Random) -> f64 {
         let pole = self.poles.masses()[heavy];
         loop {
-            let cauchy = (PI * self.rng.random::<f64>()).tan();
+            let cauchy = (PI * rng.random::<f64>()).tan();
             if cauchy.abs() < BREIT_WIGNER_REACH {
                 return (pole * pole + pole * self.effects.width(heavy) * cauchy).sqrt();
             }

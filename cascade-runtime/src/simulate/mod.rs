@@ -1,6 +1,8 @@
 //! The models as generators of events.
 
+mod collisions;
 mod decays;
+pub(crate) mod detector;
 pub(crate) mod sampler;
 pub(crate) mod simulation;
 pub(crate) mod smooth;

@@ -1,15 +1,17 @@
 //! Events as an experiment would get them. Each effect is drawn exactly, and nothing is shared with the fit.
 
+use super::collisions::{Collisions, Motion};
 use super::decays::{Decays, MAX_TRIES};
+use super::detector::Detector;
 use crate::data::effects::{Effects, Fraction};
 use crate::data::events::Events;
+use crate::data::production::Production;
 use crate::error::Error;
-use crate::kinematics::derived::Derived;
-use crate::kinematics::momentum::Momentum;
+use crate::kinematics::chains::Chains;
+use crate::kinematics::momentum::{Momentum, Transverse};
 use crate::kinematics::spectrum::Spectrum;
 use crate::numeric::memory::check_memory;
-use crate::numeric::random::{Random, normal};
-use rand::seq::SliceRandom;
+use crate::numeric::random::Random;
 use rand::{Rng, RngExt, SeedableRng};
 
 /// Beyond this the boosted momenta would no longer hold the decay's digits.
@@ -20,21 +22,24 @@ const MAX_BOOST: f64 = 1e4;
 pub struct Simulation {
     boost: f64,
     effects: Effects,
+    production: Option<Vec<f64>>,
+    /// The parents' summed pT is drawn from these, if there are any.
+    pub(crate) summed_pts: Vec<Transverse>,
 }
 
 /// Simulated events, with what an experiment would not see.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Simulated {
-    /// The visibles.
+    /// The visibles, and the missing momentum of a pair or of effects that use it.
     pub events: Events,
-    /// Event after event, the momenta from the parent to the invisible particle.
+    /// Event after event, the momenta from the parent to the invisible particle, of each chain in turn.
     /// None if effects other than widths have spoilt the balance of momentum.
     pub heavy_particles: Option<Vec<Momentum>>,
 }
 
 impl Simulation {
-    /// Perfect events of a parent at rest.
+    /// Perfect events. A lone parent is at rest, unless its missing momentum is wanted.
     pub fn new() -> Self {
         Self::default()
     }
@@ -43,6 +48,14 @@ impl Simulation {
     #[must_use]
     pub fn boost(self, boost: f64) -> Self {
         Self { boost, ..self }
+    }
+
+    /// Produces the parents as a fit of the missing momentum assumes: with this spread of their rapidities and,
+    /// for a pair, with this median pT over their mass and this correlation of their rapidities.
+    /// Pairs and events with missing momentum take 1, 0.6 and 0.3, unless they are given a [`boost`](Self::boost).
+    #[must_use]
+    pub fn production(self, values: &[f64]) -> Self {
+        Self { production: Some(values.to_vec()), ..self }
     }
 
     /// The imperfections to produce. A background event takes each visible from another cascade,
@@ -54,90 +67,113 @@ impl Simulation {
 
     pub(crate) fn describe(&self) -> impl Iterator<Item = String> {
         let boost = (self.boost > 0.0).then(|| format!("boost {}", self.boost));
-        boost.into_iter().chain(self.effects.describe()).map(|phrase| format!("true {phrase}"))
+        let production = self.production.as_ref().map(|values| format!("production {values:?}"));
+        boost
+            .into_iter()
+            .chain(production)
+            .chain(self.effects.describe())
+            .map(|phrase| format!("true {phrase}"))
     }
 
     pub(crate) fn run(
         &self,
-        chain: &Derived,
+        chains: Chains,
         names: &[&str],
         spectrum: &Spectrum,
         count: usize,
         rng: &mut dyn Rng,
     ) -> Result<Simulated, Error> {
-        self.effects.check(chain.stages(), chain.visibles())?;
-        if !(0.0..=MAX_BOOST).contains(&self.boost) {
-            return Err(Error::invalid("boost", format!("{} is not from 0 to {MAX_BOOST}", self.boost)));
-        }
-        check_memory(count, (2 * chain.visibles() + chain.stages() + 1) * size_of::<Momentum>())?;
-        let mut decays =
-            Decays::new(chain, names, spectrum, &self.effects, self.boost, Random::from_rng(rng))?;
+        let (detector, has_missing) = (Detector::new(chains, &self.effects)?, self.has_missing(chains));
+        let mut collisions = self.collisions(chains, names, spectrum)?;
+        let heavy_count: usize = chains.branches().map(|branch| branch.masses().len()).sum();
+        check_memory(count, (2 * chains.visibles() + heavy_count) * size_of::<Momentum>())?;
+        let rng = &mut Random::from_rng(rng);
         let fraction =
             if let Some(Fraction::Fixed(fraction)) = self.effects.background { fraction } else { 0.0 };
 
-        let mut momenta = Vec::with_capacity(count * chain.visibles());
-        let mut heavies = Vec::with_capacity(count * (chain.stages() + 1));
-        let mut is_balanced = true;
+        let (mut momenta, mut missing) = (Vec::with_capacity(count * chains.visibles()), Vec::new());
+        let mut heavies = Vec::with_capacity(count * heavy_count);
+        let mut is_balanced = detector.missing_resolution == 0.0;
         for _ in 0..count {
-            let is_background = decays.rng.random_bool(fraction);
-            let mut event = self.selected(&mut decays, is_background)?;
-            self.shuffle(&mut event, &mut decays.rng);
-            is_balanced &= event == decays.visibles;
+            let is_background = rng.random_bool(fraction);
+            let (mut event, own_missing) = self.selected(&mut collisions, &detector, is_background, rng)?;
+            if has_missing {
+                missing.push(
+                    own_missing.unwrap_or_else(|| detector.missing(collisions.summed_pt(), &event, rng)),
+                );
+            }
+            detector.shuffle(&mut event, rng);
+            is_balanced &= event == collisions.visibles();
             momenta.extend(event);
-            heavies.extend(&decays.heavies);
+            heavies.extend(collisions.cascades.iter().flat_map(|cascade| &cascade.heavies));
         }
-        let events = Events::exact(chain.visibles(), momenta);
+        let events = Events::exact(chains.visibles(), momenta);
+        let events = if has_missing { events.with_missing(&missing)? } else { events };
         Ok(Simulated { events, heavy_particles: is_balanced.then_some(heavies) })
     }
 
-    /// A measured event that passes the cuts.
-    fn selected(&self, decays: &mut Decays, is_background: bool) -> Result<Vec<Momentum>, Error> {
+    fn has_missing(&self, chains: Chains) -> bool {
+        chains.is_pair() || self.effects.uses_missing()
+    }
+
+    fn collisions(
+        &self,
+        chains: Chains,
+        names: &[&str],
+        spectrum: &Spectrum,
+    ) -> Result<Collisions<'_>, Error> {
+        if !(0.0..=MAX_BOOST).contains(&self.boost) {
+            return Err(Error::invalid("boost", format!("{} is not from 0 to {MAX_BOOST}", self.boost)));
+        }
+        let produced = |production| Motion::Produced(production, &self.summed_pts);
+        let motion = match (&self.production, self.boost > 0.0) {
+            (Some(_), true) => return Err(Error::invalid("production", "give either it or a `boost`")),
+            (Some(values), false) => produced(Production::checked(values, chains.is_pair())?),
+            (None, false) if self.has_missing(chains) => produced(Production::TYPICAL),
+            (None, _) => Motion::Gaussian(self.boost),
+        };
+        let spectra = chains.branches().zip(spectrum.of_branches(chains)?);
+        let angles = self.effects.angles(names)?;
+        let cascades = spectra.map(|(branch, poles)| Decays::new(branch, poles, &self.effects, &angles));
+        Ok(Collisions { cascades: cascades.collect::<Result<_, _>>()?, motion })
+    }
+
+    /// Measured visibles that pass the cuts. An event of the background's sample may bring its missing momentum.
+    fn selected(
+        &self,
+        collisions: &mut Collisions,
+        detector: &Detector,
+        is_background: bool,
+        rng: &mut Random,
+    ) -> Result<(Vec<Momentum>, Option<Transverse>), Error> {
         for _ in 0..MAX_TRIES {
-            let event = match &self.effects.background_sample {
-                Some(sample) if is_background => sample[sample.draw(1, &mut decays.rng)[0]].to_vec(),
-                _ => self.measured(decays, is_background)?,
+            collisions.draw(rng)?;
+            let (event, missing) = match &self.effects.background_sample {
+                Some(sample) if is_background => {
+                    let pick = sample.draw(1, rng)[0];
+                    (sample[pick].to_vec(), sample.missing().map(|missing| missing[pick]))
+                }
+                None if is_background => (mixed(collisions, detector, rng)?, None),
+                _ => (detector.measure_all(&collisions.visibles(), rng), None),
             };
             if self.effects.cuts.pass(&event) {
-                return Ok(event);
+                return Ok((event, missing));
             }
         }
         let problem =
             format!("none of {MAX_TRIES} events passed them: loosen them, or move the parent with `boost`");
         Err(Error::invalid("cuts", problem))
     }
+}
 
-    /// A mixed event takes each visible from another cascade.
-    fn measured(&self, decays: &mut Decays, is_mixed: bool) -> Result<Vec<Momentum>, Error> {
-        decays.draw()?;
-        let mut event = decays.visibles.clone();
-        for (index, visible) in event.iter_mut().enumerate() {
-            if is_mixed && index > 0 {
-                decays.draw()?;
-            }
-            *visible = self.measure(index, decays.visibles[index], &mut decays.rng);
+/// A mixed event takes each visible from another collision.
+fn mixed(collisions: &mut Collisions, detector: &Detector, rng: &mut Random) -> Result<Vec<Momentum>, Error> {
+    let mut event = collisions.visibles();
+    for (index, visible) in event.iter_mut().enumerate() {
+        if index > 0 {
+            collisions.draw(rng)?;
         }
-        Ok(event)
+        *visible = detector.measure(index, collisions.visibles()[index], rng);
     }
-
-    /// Draws the energy until it is above the mass, and keeps the direction.
-    fn measure(&self, index: usize, visible: Momentum, rng: &mut Random) -> Momentum {
-        let error = self.effects.relative_error(index, visible.energy);
-        if error == 0.0 {
-            return visible;
-        }
-        loop {
-            let energy = visible.energy * (1.0 + error * normal(rng));
-            if energy > visible.mass {
-                return visible.with_energy(energy);
-            }
-        }
-    }
-
-    fn shuffle(&self, event: &mut [Momentum], rng: &mut Random) {
-        for group in self.effects.groups() {
-            let mut shuffled: Vec<_> = group.iter().map(|&index| event[index]).collect();
-            shuffled.shuffle(rng);
-            group.into_iter().zip(shuffled).for_each(|(index, momentum)| event[index] = momentum);
-        }
-    }
+    Ok(event)
 }

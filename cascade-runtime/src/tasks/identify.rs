@@ -81,6 +81,12 @@ pub fn identify(
     events: &Events,
     options: &FitOptions,
 ) -> Result<Identification, Error> {
+    if options.effects.uses_missing() || chains.iter().any(|chain| chain.chains().is_pair()) {
+        return Err(Error::invalid(
+            "chains",
+            "they are ranked one at a time, and without the missing momentum",
+        ));
+    }
     let chains: Vec<_> = chains.iter().filter(|chain| chain.visibles() == events.visibles()).collect();
     if events.visibles() == 1 {
         return Err(Error::SingleVisible);
@@ -107,7 +113,7 @@ pub fn identify(
     let fits = chains.par_iter().map(|chain| fit(**chain, options)).collect::<Result<Vec<_>, _>>()?;
 
     // Each fit may have widened the default prior for itself, but evidences need a common one.
-    let narrowest = options.parameters(&chains[0].mass_names(), events)?.max_mass();
+    let narrowest = options.parameters(&chains[0].mass_names(), events, Vec::new())?.max_mass();
     let measured_beyond = fits
         .iter()
         .filter(|fit| matches!(fit.status, Status::Ok | Status::PoorFit) && fit.max_mass > narrowest);

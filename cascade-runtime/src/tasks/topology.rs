@@ -4,6 +4,7 @@ use super::fit::options::FitOptions;
 use super::fit::result::Fit;
 use crate::data::events::Events;
 use crate::error::Error;
+use crate::kinematics::chains::Chains;
 use crate::kinematics::derived::Derived;
 use crate::kinematics::endpoints::{self, Endpoint};
 use crate::kinematics::momentum::Momentum;
@@ -14,10 +15,44 @@ use crate::simulate::sampler;
 use crate::simulate::simulation::{Simulated, Simulation};
 use rand::Rng;
 
-/// A decay chain with its derived formulas. Only [`cascade!`](crate::cascade) implements it.
+/// A decay chain with its derived formulas. Only [`cascade!`](crate::cascade) and [`Pair`] implement it.
 pub trait Topology: Send + Sync {
     #[doc(hidden)]
     fn derived(&self) -> &'static Derived;
+
+    #[doc(hidden)]
+    fn chains(&self) -> Chains {
+        Chains::single(self.derived())
+    }
+
+    /// Events that hold this chain and a second one, which is the same or a tail of it and shares its masses.
+    ///
+    /// ```
+    /// use cascade_runtime::prelude::*;
+    ///
+    /// let pair = cascade!(2+2+3).with(&cascade!(2+3))?;
+    /// assert_eq!((pair.visibles(), pair.mass_names().len()), (7, 4));
+    /// assert!(cascade!(2+2+3).with(&cascade!(2+2)).is_err());
+    /// # Ok::<(), cascade_runtime::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the second chain is anything else.
+    fn with(&self, second: &dyn Topology) -> Result<Pair, Error> {
+        let chains = self.chains().with(second.chains())?;
+        // Visibles that have only numbers are numbered on.
+        let numbered = |(index, name): (usize, &str)| match name == (index + 1).to_string() {
+            true => (self.visibles() + index + 1).to_string(),
+            false => name.to_owned(),
+        };
+        let own = self.visible_names().into_iter().map(str::to_owned);
+        let visible_names = own.chain(second.visible_names().into_iter().enumerate().map(numbered)).collect();
+        Ok(Pair {
+            chains,
+            mass_names: self.mass_names().into_iter().map(str::to_owned).collect(),
+            visible_names,
+        })
+    }
 
     /// The daughters of each stage, such as `2+2+3`.
     fn name(&self) -> &'static str {
@@ -31,7 +66,7 @@ pub trait Topology: Send + Sync {
 
     /// The number of visible particles.
     fn visibles(&self) -> usize {
-        self.derived().visibles()
+        self.chains().visibles()
     }
 
     /// The names of the heavy particles, from the parent to the invisible one.
@@ -55,11 +90,15 @@ pub trait Topology: Send + Sync {
     }
 
     /// Draws unweighted events, in the rest frame of the parent and without spin correlations.
+    /// A pair moves as [`Simulation::production`] says.
     ///
     /// # Errors
     /// If the spectrum does not suit the chain, a decay is closed, or memory runs out.
     fn sample(&self, spectrum: &Spectrum, count: usize, rng: &mut dyn Rng) -> Result<Events, Error> {
-        sampler::sample(self.derived(), spectrum, count, rng)
+        match self.chains().is_pair() {
+            true => Ok(self.simulate(spectrum, count, &Simulation::new(), rng)?.events),
+            false => sampler::sample(self.derived(), spectrum, count, rng),
+        }
     }
 
     /// As [`sample`](Self::sample), with a moving parent, imperfections and the heavy particles' momenta.
@@ -73,15 +112,15 @@ pub trait Topology: Send + Sync {
         options: &Simulation,
         rng: &mut dyn Rng,
     ) -> Result<Simulated, Error> {
-        options.run(self.derived(), &self.mass_names(), spectrum, count, rng)
+        options.run(self.chains(), &self.mass_names(), spectrum, count, rng)
     }
 
-    /// The largest squared mass of every subset of two or more visibles.
+    /// The largest squared mass of every subset of two or more visibles of one chain.
     ///
     /// # Errors
     /// If the spectrum does not suit the chain, or a decay is closed.
     fn endpoints(&self, spectrum: &Spectrum) -> Result<Vec<Endpoint>, Error> {
-        endpoints::endpoints(self.derived(), spectrum)
+        endpoints::endpoints(self.chains(), spectrum)
     }
 
     /// The paper's D, N and F for one event.
@@ -89,7 +128,7 @@ pub trait Topology: Send + Sync {
     /// # Errors
     /// As [`log_densities`](Self::log_densities).
     fn factors(&self, event: &[Momentum], spectrum: &Spectrum) -> Result<Factors, Error> {
-        density::factors(self.derived(), event, spectrum)
+        density::factors(self.chains().only()?, event, spectrum)
     }
 
     /// ln L of each event, or `None` for an event that the spectrum cannot produce.
@@ -97,9 +136,9 @@ pub trait Topology: Send + Sync {
     /// The visibles' masses are those of the spectrum if it has them, else those of the events.
     ///
     /// # Errors
-    /// If the chain has no density, the events or the spectrum do not suit it, or an event is degenerate.
+    /// If the chain is a pair or has no density, the events or the spectrum do not suit it, or an event is degenerate.
     fn log_densities(&self, events: &Events, spectrum: &Spectrum) -> Result<Vec<Option<f64>>, Error> {
-        density::log_densities(self.derived(), events, spectrum)
+        density::log_densities(self.chains().only()?, events, spectrum)
     }
 
     /// Prepares the events once, for fast evaluation of their summed ln L at many spectra.
@@ -108,7 +147,7 @@ pub trait Topology: Send + Sync {
     /// # Errors
     /// As [`log_densities`](Self::log_densities).
     fn likelihood(&self, events: &Events) -> Result<Likelihood, Error> {
-        Likelihood::new(self.derived(), events, &[])
+        Likelihood::new(self.chains().only()?, events, &[])
     }
 
     /// Measures the masses. It needs no start values.
@@ -124,6 +163,33 @@ pub trait Topology: Send + Sync {
     /// # Errors
     /// If the events or the options do not suit the chain. Read [`Fit::status`] too.
     fn fit_with(&self, events: &Events, options: &FitOptions) -> Result<Fit, Error> {
-        super::fit::fit(self.derived(), &self.mass_names(), events, options)
+        super::fit::fit(self.chains(), &self.mass_names(), events, options)
+    }
+}
+
+/// Two chains in one event, from [`Topology::with`]. The second one's visibles are numbered on from the
+/// first one's. Its name, stages, masses and formulas are those of the first.
+#[derive(Clone, Debug)]
+pub struct Pair {
+    chains: Chains,
+    mass_names: Vec<String>,
+    visible_names: Vec<String>,
+}
+
+impl Topology for Pair {
+    fn derived(&self) -> &'static Derived {
+        self.chains.first
+    }
+
+    fn chains(&self) -> Chains {
+        self.chains
+    }
+
+    fn mass_names(&self) -> Vec<&str> {
+        self.mass_names.iter().map(String::as_str).collect()
+    }
+
+    fn visible_names(&self) -> Vec<&str> {
+        self.visible_names.iter().map(String::as_str).collect()
     }
 }

@@ -3,6 +3,7 @@
 use super::Effects;
 use crate::data::spin::Angular;
 use crate::error::Error;
+use crate::kinematics::chains::Branch;
 use crate::kinematics::spectrum::particle_index;
 
 impl Effects {
@@ -54,6 +55,12 @@ impl Effects {
     pub(crate) fn isotropic(self) -> Self {
         Self { spins: Vec::new(), angular: Vec::new(), ..self }
     }
+}
+
+/// The angles that one chain of the event has, with the particles counted from its own parent.
+pub(crate) fn angles_of(branch: Branch, angles: &[(usize, Angular)]) -> Vec<(usize, Angular)> {
+    let own = angles.iter().filter(|(heavy, _)| *heavy > branch.first_mass);
+    own.map(|(heavy, angular)| (heavy - branch.first_mass, angular.clone())).collect()
 }
 
 /// The index of the particle with this name, if it is between the chain's ends.

@@ -1,11 +1,12 @@
 //! Effects that make no sense are refused.
 
-use super::{Effects, Fraction, MAX_RESOLUTION, Resolution};
+use super::{Effects, Fraction, MAX_RESOLUTION, MissingResolution, Resolution};
 use crate::data::events::Events;
 use crate::error::{Error, check_count, check_sizes};
+use crate::kinematics::chains::Chains;
 
 /// Summing over more assignments than this would take too long.
-const MAX_ASSIGNMENTS: usize = 120;
+const MAX_ASSIGNMENTS: usize = 720;
 
 impl Effects {
     /// Refuses what a simulation would pass over in silence.
@@ -23,7 +24,25 @@ impl Effects {
         Err(Error::invalid("effects", problem))
     }
 
-    pub(crate) fn check(&self, stages: usize, visibles: usize) -> Result<(), Error> {
+    /// Refuses what cannot be done to given events.
+    pub(crate) fn check_a_detector_has_them(&self, events: &Events) -> Result<(), Error> {
+        if self.uses_missing() && events.missing().is_none() {
+            return Err(Error::invalid("missing resolution", "the events have no missing momentum"));
+        }
+        let is_physics = !self.spins.is_empty() || !self.angular.is_empty() || self.free_shape;
+        match self.has_widths() || self.has_background() || is_physics {
+            true => {
+                Err(Error::invalid("effects", "given events cannot get widths, spin, shape or background"))
+            }
+            false => Ok(()),
+        }
+    }
+
+    pub(crate) fn check(&self, chains: Chains) -> Result<(), Error> {
+        let (stages, visibles) = (chains.first.stages(), chains.visibles());
+        if let Some(MissingResolution::Stated(error)) = self.missing {
+            check_sizes("missing resolution", &[error])?;
+        }
         if let Some(widths) = &self.widths {
             check_count("widths", stages + 1, widths.len())?;
             check_sizes("widths", widths)?;
@@ -63,6 +82,27 @@ impl Effects {
         }
         self.cuts.check(visibles)?;
         self.check_groups(visibles)
+    }
+
+    /// Refuses a fit of the missing momentum that lacks what it needs.
+    pub(crate) fn check_missing(&self, chains: Chains, events: &Events) -> Result<(), Error> {
+        let problem = match self.missing {
+            None => return Ok(()),
+            Some(_) if events.missing().is_none() => "the events have no missing momentum",
+            Some(MissingResolution::Stated(0.0)) => {
+                "a fit needs one above 0, and exact events do well with a few GeV"
+            }
+            Some(_)
+                if events.visibles() == 1 && self.has_background() && self.background_sample.is_none() =>
+            {
+                "one visible cannot be mixed with others, so its background needs a `background_sample`"
+            }
+            Some(_) if self.free_shape && chains.first.visibles() == 1 => {
+                "a free `shape` is one of pair masses, and these chains have none"
+            }
+            Some(_) => return Ok(()),
+        };
+        Err(Error::invalid("missing resolution", problem))
     }
 
     fn check_groups(&self, visibles: usize) -> Result<(), Error> {

@@ -2,10 +2,14 @@
 
 mod angles;
 mod checks;
+mod queries;
+
+pub(crate) use angles::angles_of;
 
 use super::cuts::Cuts;
 use super::events::Events;
 use super::spin::Spin;
+use crate::kinematics::chains::Branch;
 use std::fmt;
 use std::sync::Arc;
 
@@ -40,6 +44,7 @@ pub struct Effects {
     pub(super) angular: Vec<(String, Vec<f64>)>,
     free_shape: bool,
     pub(crate) cuts: Cuts,
+    pub(crate) missing: Option<MissingResolution>,
 }
 
 #[derive(Clone)]
@@ -51,6 +56,12 @@ enum Resolution {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Fraction {
     Fixed(f64),
+    Fitted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum MissingResolution {
+    Stated(f64),
     Fitted,
 }
 
@@ -145,7 +156,8 @@ impl Effects {
     }
 
     /// The least transverse momentum of each measured visible, in GeV. A simulation applies this and
-    /// the next two cuts. A fit cannot model them exactly, and frees the shape instead.
+    /// the next two cuts. A fit with the missing momentum divides by their efficiency. Any other
+    /// cannot model them exactly, and frees the shape instead.
     #[must_use]
     pub fn min_pt(mut self, momenta: &[f64]) -> Self {
         self.cuts.min_pt = Some(momenta.to_vec());
@@ -166,73 +178,17 @@ impl Effects {
         self
     }
 
-    /// Whether the events lie inside the allowed region of their spectrum, in the order that they have.
-    pub(crate) fn keep_the_boundary(&self) -> bool {
-        !self.smear() && !self.has_background() && self.unordered.is_empty()
+    /// Uses the missing transverse momentum, with this Gaussian error in GeV on each component, beyond
+    /// what the visibles' errors cause. The chains' invisible particles must be the event's only ones.
+    #[must_use]
+    pub fn missing_resolution(self, error: f64) -> Self {
+        Self { missing: Some(MissingResolution::Stated(error)), ..self }
     }
 
-    /// Whether the events fill that region otherwise than phase space does.
-    pub(crate) fn reshape(&self) -> bool {
-        self.has_free_shape() || !self.spins.is_empty() || !self.angular.is_empty()
-    }
-
-    /// Whether widths or a resolution soften the boundary.
-    pub(crate) fn smear(&self) -> bool {
-        self.has_resolution() || self.has_widths()
-    }
-
-    pub(crate) fn has_widths(&self) -> bool {
-        self.widths.iter().flatten().any(|&width| width > 0.0)
-    }
-
-    pub(crate) fn has_resolution(&self) -> bool {
-        match &self.resolution {
-            None => false,
-            Some(Resolution::Constant(errors)) => errors.iter().any(|&error| error > 0.0),
-            Some(Resolution::ByEnergy(_)) => true,
-        }
-    }
-
-    pub(crate) fn has_background(&self) -> bool {
-        self.background.is_some_and(|fraction| fraction != Fraction::Fixed(0.0))
-    }
-
-    #[doc(hidden)]
-    pub fn has_free_shape(&self) -> bool {
-        self.free_shape || self.cuts != Cuts::default()
-    }
-
-    #[doc(hidden)]
-    pub fn fits_background(&self) -> bool {
-        self.background == Some(Fraction::Fitted)
-    }
-
-    pub(crate) fn width(&self, heavy: usize) -> f64 {
-        self.widths.as_ref().map_or(0.0, |widths| widths[heavy])
-    }
-
-    pub(crate) fn relative_error(&self, visible: usize, energy: f64) -> f64 {
-        match &self.resolution {
-            None => 0.0,
-            Some(Resolution::Constant(values)) => values[visible],
-            Some(Resolution::ByEnergy(function)) => Some(function(visible, energy))
-                .filter(|it| *it > 0.0)
-                .map_or(0.0, |it| it.min(MAX_RESOLUTION)),
-        }
-    }
-
-    /// The number of orders in which the visibles may stand.
-    pub(crate) fn orders(&self) -> usize {
-        self.unordered.iter().flat_map(|group| 1..=group.len()).product()
-    }
-
-    /// The groups of unordered visibles, as indices in rising order.
-    pub(crate) fn groups(&self) -> impl Iterator<Item = Vec<usize>> {
-        self.unordered.iter().map(|group| {
-            let mut indices: Vec<_> = group.iter().map(|number| number - 1).collect();
-            indices.sort_unstable();
-            indices
-        })
+    /// As [`missing_resolution`](Self::missing_resolution), with the error fitted.
+    #[must_use]
+    pub fn fitted_missing_resolution(self) -> Self {
+        Self { missing: Some(MissingResolution::Fitted), ..self }
     }
 
     /// Without what only a fit can have.
@@ -240,12 +196,27 @@ impl Effects {
         Self { spins: Vec::new(), free_shape: false, ..self.clone() }
     }
 
-    /// The effects on the signal that are known exactly: widths, resolution and unknown order.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn smearing(&self) -> Self {
+    /// The widths and the resolution, and the unknown order unless the visibles are put in order.
+    pub(crate) fn smearing(&self, is_ordered: bool) -> Self {
         let Self { widths, resolution, unordered, .. } = self.clone();
-        Self { widths, resolution, unordered, ..Self::default() }
+        Self {
+            widths,
+            resolution,
+            unordered: if is_ordered { Vec::new() } else { unordered },
+            ..Self::default()
+        }
+    }
+
+    /// The widths and the resolution of one chain of the event.
+    pub(crate) fn of_branch(&self, branch: Branch) -> Self {
+        let resolution = self.resolution.clone().map(|resolution| match resolution {
+            Resolution::Constant(errors) => Resolution::Constant(errors[branch.visibles()].to_vec()),
+            Resolution::ByEnergy(error) => Resolution::ByEnergy(Arc::new(move |visible, energy| {
+                error(branch.first_visible + visible, energy)
+            })),
+        });
+        let widths = self.widths.as_ref().map(|widths| widths[branch.masses()].to_vec());
+        Self { widths, resolution, ..Self::default() }
     }
 
     /// One phrase for each effect that is present.
@@ -265,6 +236,10 @@ impl Effects {
         let angular = self.angular.iter().map(|(name, weights)| format!("{name} angular {weights:?}"));
         let shape = self.free_shape.then(|| "shape free".to_owned());
         let stated = phrases.into_iter().flatten().chain(groups);
-        stated.chain(spins).chain(angular).chain(shape).chain(self.cuts.describe())
+        let missing = self.missing.map(|missing| match missing {
+            MissingResolution::Stated(error) => format!("missing resolution {error}"),
+            MissingResolution::Fitted => "missing resolution fitted".to_owned(),
+        });
+        stated.chain(spins).chain(angular).chain(shape).chain(self.cuts.describe()).chain(missing)
     }
 }

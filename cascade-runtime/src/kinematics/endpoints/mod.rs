@@ -4,6 +4,7 @@ mod numerical;
 
 pub(crate) use numerical::maximum;
 
+use super::chains::{Branch, Chains};
 use super::derived::{Derived, members};
 use super::spectrum::Spectrum;
 use crate::error::Error;
@@ -31,13 +32,23 @@ pub(crate) fn massless(chain: &Derived, masses: &[f64]) -> Vec<f64> {
     values
 }
 
-pub(crate) fn endpoints(chain: &Derived, spectrum: &Spectrum) -> Result<Vec<Endpoint>, Error> {
+/// Those of each chain in turn.
+pub(crate) fn endpoints(chains: Chains, spectrum: &Spectrum) -> Result<Vec<Endpoint>, Error> {
+    let spectra = chains.branches().zip(spectrum.of_branches(chains)?);
+    let endpoints: Result<Vec<_>, _> = spectra.map(|(branch, own)| of_branch(branch, &own)).collect();
+    Ok(endpoints?.concat())
+}
+
+fn of_branch(
+    Branch { chain, first_visible, .. }: Branch,
+    spectrum: &Spectrum,
+) -> Result<Vec<Endpoint>, Error> {
     let (masses, visible_masses) = (spectrum.masses(), spectrum.open_decays(chain)?);
     let massive = visible_masses.iter().any(|&mass| mass > 0.0);
     let mut endpoints = Vec::new();
     for (group, shared) in chain.endpoint_groups.iter().zip(massless(chain, masses)) {
         endpoints.extend(group.subsets.iter().map(|&subset| Endpoint {
-            particles: members(subset).map(|index| index + 1).collect(),
+            particles: members(subset).map(|index| first_visible + index + 1).collect(),
             max_m2: if massive { maximum(chain, masses, &visible_masses, subset) } else { shared },
             numerical: massive || !group.closed,
         }));

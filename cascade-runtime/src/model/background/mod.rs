@@ -1,115 +1,67 @@
-//! The shape of the background, as a normalised density in the same measure as L / J.
+//! The shape of the background, as a normalised density in the same measure as the signal's.
+//!
+//! Its coordinates are each chain's invariants, and with the missing momentum the chains' motion. In the
+//! laboratory, mixed events are simply a product of their visibles.
 
 mod coordinates;
+mod data;
+mod examples;
 mod gaussians;
+mod learnt;
+mod motion;
+mod product;
 
-use crate::data::effects::Effects;
-use crate::kinematics::momentum::{Momentum, in_units};
-use crate::numeric::random::{Purpose, Random};
+use crate::numeric::statistics::mean;
 use coordinates::coordinates;
-use gaussians::Gaussians;
-use nalgebra::DMatrix;
-use rand::RngExt;
+pub(super) use data::Data;
+use examples::{Example, given_examples, measured, mixed_examples};
+use learnt::{Background, Charted};
+use product::Product;
 
-/// The number of events to learn the shape from.
-const EXAMPLES: usize = 6000;
+/// At least this part of a learnt density is taken to lie within the cuts.
+const LEAST_WITHIN: f64 = 0.3;
 
-/// Each Gaussian needs so many independent events, or it would learn the sample's accidents.
-const EVENTS_PER_COMPONENT: usize = 40;
-const MAX_COMPONENTS: usize = 8;
-
-struct Background(Gaussians);
-
-/// The density at each event, averaged over its orders. `arranged` has each event in each order, in multiples of the unit.
-pub(super) fn densities(
-    arranged: &[Vec<Momentum>],
-    orders: &[Vec<usize>],
-    effects: &Effects,
-    unit: f64,
-    seed: u64,
-) -> Vec<f64> {
-    let mut rng = Purpose::Background.stream(seed, 0);
-    let examples: Vec<_> = match &effects.background_sample {
-        Some(sample) => {
-            let shuffled = |index: usize| {
-                let event = in_units(&sample[index], unit);
-                orders[rng.random_range(0..orders.len())].iter().map(|&column| event[column]).collect()
-            };
-            sample
-                .draw(EXAMPLES, &mut Purpose::Background.stream(seed, 1))
-                .into_iter()
-                .map(shuffled)
-                .collect()
-        }
-        None => (0..EXAMPLES).map(|_| mixed_event(arranged, orders.len(), &mut rng)).collect(),
+/// The density at each event, averaged over its orders.
+pub(super) fn densities(data: &Data) -> Vec<f64> {
+    let given = data.effects.background_sample.as_deref();
+    let joint = || {
+        let examples = given.map_or_else(|| mixed_examples(data), |given| given_examples(data, given));
+        let independent = given.map_or(2 * data.len(), |it| it.len() / 2);
+        let background = Background::learn(examples.iter().map(|example| chart(data, example)), independent);
+        move |events: &[Example]| background.densities(events.iter().map(|event| chart(data, event)))
     };
-    let independent =
-        effects.background_sample.as_ref().map_or(2 * arranged.len() / orders.len(), |it| it.len() / 2);
-    let densities = Background::learn(&examples, independent).densities(arranged);
-    densities.chunks(orders.len()).map(|own| own.iter().sum::<f64>() / orders.len() as f64).collect()
+    if !data.effects.uses_missing() {
+        return mean_over_orders(data, joint());
+    }
+    let mut mixed = mixed_examples(data);
+    let product = Product::learn(data, &mut mixed);
+    if given.is_none() {
+        return mean_over_orders(data, |events| product.densities(events));
+    }
+    // A part of the Gaussians lies beyond the cuts. The mixed events, whose density is known, show what is left.
+    let joint = joint();
+    let ratios = joint(&mixed).into_iter().zip(product.densities(&mixed)).map(|(joint, mixed)| joint / mixed);
+    let within = if data.effects.cuts.are_stated() {
+        mean(&ratios.collect::<Vec<_>>()).clamp(LEAST_WITHIN, 1.0)
+    } else {
+        1.0
+    };
+    mean_over_orders(data, joint).into_iter().map(|density| density / within).collect()
 }
 
-/// Each visible comes from another event, as far as there are others.
-fn mixed_event(arranged: &[Vec<Momentum>], orders: usize, rng: &mut Random) -> Vec<Momentum> {
-    let (events, mut sources) = (arranged.len() / orders, Vec::new());
-    while sources.len() < arranged[0].len() {
-        let source = rng.random_range(0..events);
-        if !sources.contains(&source) || sources.len() >= events {
-            sources.push(source);
-        }
-    }
-    let visible =
-        |(place, event): (usize, usize)| arranged[event * orders + rng.random_range(0..orders)][place];
-    sources.into_iter().enumerate().map(visible).collect()
+fn mean_over_orders(data: &Data, densities: impl Fn(&[Example]) -> Vec<f64>) -> Vec<f64> {
+    let density = |event: usize| {
+        let own = densities(&Vec::from_iter((0..data.orders()).map(|order| measured(data, event, order))));
+        own.iter().sum::<f64>() / own.len() as f64
+    };
+    (0..data.len()).map(density).collect()
 }
 
-/// The coordinates, one event a column, and each event's logarithmic volume.
-fn chart(events: &[Vec<Momentum>]) -> (DMatrix<f64>, Vec<f64>) {
-    let (points, volumes): (Vec<_>, Vec<_>) = events.iter().map(|event| coordinates(event)).unzip();
-    (DMatrix::from_column_slice(points[0].len(), points.len(), &points.concat()), volumes)
-}
-
-impl Background {
-    /// From examples in random order, which were made out of so many `independent` events.
-    fn learn(examples: &[Vec<Momentum>], independent: usize) -> Self {
-        Self(Gaussians::fit(
-            &chart(examples).0,
-            (independent / EVENTS_PER_COMPONENT).clamp(1, MAX_COMPONENTS),
-        ))
-    }
-
-    fn densities(&self, events: &[Vec<Momentum>]) -> Vec<f64> {
-        let (points, volumes) = chart(events);
-        self.0
-            .densities(&points)
-            .iter()
-            .zip(volumes)
-            .map(|(density, volume)| density / volume.exp())
-            .collect()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::prelude::*;
-
-    /// With five visibles J = 1, so the direct decay's L is the true density. The mean logarithm of
-    /// the ratio is then a divergence: never positive, and small for a good fit.
-    #[test]
-    fn the_learnt_shape_of_a_direct_decay_is_its_likelihood() {
-        let (chain, spectrum) = (
-            cascade!(6),
-            Spectrum::new(&[5.0, 1.0]).unwrap().with_visible_masses(&[0.1, 0.0, 0.3, 0.0, 0.2]).unwrap(),
-        );
-        let [examples, unseen] =
-            [1, 2].map(|seed| chain.sample(&spectrum, EXAMPLES, &mut seeded_rng(seed)).unwrap());
-        let rows = |events: &Events| events.iter().map(<[_]>::to_vec).collect::<Vec<_>>();
-        let learnt = Background::learn(&rows(&examples), EXAMPLES).densities(&rows(&unseen));
-        let exact = chain.log_densities(&unseen, &spectrum).unwrap();
-        let divergence =
-            exact.iter().zip(learnt).map(|(exact, learnt)| exact.unwrap() - learnt.ln()).sum::<f64>()
-                / EXAMPLES as f64;
-        assert!((0.0..0.5).contains(&divergence), "{divergence}");
-    }
+fn chart(data: &Data, Example { visibles, summed_pt }: &Example) -> Charted {
+    // A lone visible has no invariants.
+    let chains =
+        data.chains.branches().map(|branch| &visibles[branch.visibles()]).filter(|own| own.len() > 1);
+    let motion = data.effects.uses_missing().then(|| motion::coordinates(data.chains, visibles, *summed_pt));
+    let (coordinates, volumes): (Vec<_>, Vec<_>) = chains.map(coordinates).chain(motion).unzip();
+    (coordinates.concat(), volumes.iter().sum())
 }

@@ -1,6 +1,6 @@
 //! Which error of each stage is its line, and the least error that each stage is given.
 
-use crate::model::sample::Sample;
+use crate::model::side::Side;
 use crate::numeric::statistics::quantiles;
 
 /// A stage is given at least this fraction of the largest error in or below it. With less, the sum
@@ -14,7 +14,7 @@ const LEAST_FRACTION_ABOVE: f64 = 0.3;
 const LEAST_ERROR: f64 = 1e-10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum LineKind {
+pub(crate) enum LineKind {
     /// The common scale of the stage's energies, which is Gaussian.
     Scale,
     /// The squared mass of the stage's parent, which follows a Breit–Wigner.
@@ -23,7 +23,7 @@ pub(super) enum LineKind {
 
 /// One stage. Levels count from the last stage up.
 #[derive(Clone, Debug)]
-pub(super) struct Level {
+pub(crate) struct Level {
     pub stage: usize,
     pub visibles: std::ops::Range<usize>,
     pub line: LineKind,
@@ -35,14 +35,14 @@ pub(super) struct Level {
 
 /// The wider error of each stage becomes its line. The pilot spectrum, in multiples of the unit,
 /// only steers that choice. `blur` is a least relative error for all energies.
-pub(super) fn levels(sample: &Sample, pilot: &[f64], blur: f64) -> Vec<Level> {
-    let rounding = sample.arrangements.events.relative_step() / 12_f64.sqrt();
-    let stages: Vec<_> = sample.chain.emissions().enumerate().collect();
+pub(crate) fn levels(side: &Side, pilot: &[f64], blur: f64) -> Vec<Level> {
+    let rounding = side.events.relative_step() / 12_f64.sqrt();
+    let stages: Vec<_> = side.chain.emissions().enumerate().collect();
     let (mut levels, mut largest) = (Vec::new(), 0.0_f64);
     for (stage, visibles) in stages.into_iter().rev() {
         let gap = pilot[stage].powi(2) - pilot[stage + 1].powi(2);
-        let width = pilot[stage] * sample.effects.width(stage) / sample.unit / gap;
-        let errors: Vec<_> = visibles.clone().map(|visible| typical_error(sample, visible)).collect();
+        let width = pilot[stage] * side.effects.width(stage) / side.unit / gap;
+        let errors: Vec<_> = visibles.clone().map(|visible| typical_error(side, visible)).collect();
         largest = errors.iter().copied().fold(largest.max(width), f64::max);
 
         let fraction = if levels.len() < 3 { LEAST_FRACTION } else { LEAST_FRACTION_ABOVE };
@@ -56,9 +56,8 @@ pub(super) fn levels(sample: &Sample, pilot: &[f64], blur: f64) -> Vec<Level> {
 }
 
 /// The median over some events.
-fn typical_error(sample: &Sample, visible: usize) -> f64 {
-    let events = (0..sample.len()).step_by(sample.len().div_ceil(50));
-    let errors =
-        events.map(|event| sample.relative_error(visible, sample.arranged(event, 0)[visible].energy));
+fn typical_error(side: &Side, visible: usize) -> f64 {
+    let events = (0..side.events.len()).step_by(side.events.len().div_ceil(50));
+    let errors = events.map(|event| side.relative_error(visible, side.arranged(event, 0)[visible].energy));
     quantiles(&errors.collect::<Vec<_>>(), [0.5])[0]
 }

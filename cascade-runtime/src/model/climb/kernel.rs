@@ -6,111 +6,102 @@
 use super::errors::{Level, LineKind};
 use super::line::{Line, Step};
 use super::points::{CAUCHY_DEVIATE, LINE_WIDTH, PER_LEVEL, UNIFORM};
+use super::sphere::{Sphere, radius};
 use crate::data::effects::BREIT_WIGNER_REACH;
 use crate::kinematics::derived::MAX_MASSES;
-use crate::model::sample::Sample;
+use crate::model::side::Side;
 use crate::numeric::lanes::Packed;
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 use std::f64::consts::TAU;
 
-/// The draws around each circle.
-const AZIMUTHS: usize = 4;
+/// What becomes of the points that have climbed to the top.
+pub(super) trait Summit<S: Simd> {
+    /// Whether it needs q itself. If so it takes over a single stage's sphere, and tells the two signs of φ apart.
+    const LOCATES: bool;
+    /// The draws around each circle that a third level meets.
+    const AZIMUTHS: usize;
 
-/// Stands for the squared mass of a massless visible where it divides.
-const NEARLY_MASSLESS: f64 = 1e-40;
+    /// Their weights are the ascent's components. With three levels or more, `across` is the part of q
+    /// across the plane of V_0 and V_1, times that of V_2.
+    fn take(&mut self, ascent: &Ascent<S>, across: [f64x8<S>; 2]);
+}
 
 /// The kernel's view of one spectrum and one block of points.
-struct Ascent<'a, S: Simd> {
-    simd: S,
-    sample: &'a Sample<'a>,
-    levels: &'a [Level],
+pub(super) struct Ascent<'a, S: Simd> {
+    pub simd: S,
+    pub side: &'a Side<'a>,
+    pub levels: &'a [Level],
     /// M² and MΓ of Y_0, Y_1, …
-    poles: [f64; MAX_MASSES],
+    pub poles: [f64; MAX_MASSES],
     half_widths: [f64; MAX_MASSES],
     cauchy_height: f64,
     has_widths: bool,
-    block: &'a [Packed],
+    pub block: &'a [Packed],
     /// The steps so far.
-    steps: [Step<S>; MAX_MASSES],
-    components: Vec<f64x8<S>>,
-    sums: Vec<f64x8<S>>,
+    pub steps: [Step<S>; MAX_MASSES],
+    pub sphere: Sphere<S>,
+    pub components: Vec<f64x8<S>>,
     /// The arguments and the results of the derived decay angles.
     products: [Packed; 2 * MAX_MASSES],
     squares: [Packed; MAX_MASSES],
     cosines: [Packed; MAX_MASSES],
 }
 
-/// Fills in the components of each arrangement's density, without the volume factor.
 // All is inlined into the dispatcher, which is the function compiled for the chosen instruction set.
-#[inline(always)]
-pub(super) fn integrate<S: Simd>(
-    simd: S,
-    sample: &Sample,
-    levels: &[Level],
-    masses: &[f64],
-    arrangements: &[Vec<Packed>],
-    densities: &mut [f64],
-) {
-    let (zero, components) = (f64x8::splat(simd, 0.0), sample.basis.components());
-    let mut ascent = Ascent {
-        simd,
-        sample,
-        levels,
-        poles: [0.0; MAX_MASSES],
-        half_widths: [0.0; MAX_MASSES],
-        cauchy_height: 0.5 / BREIT_WIGNER_REACH.atan(),
-        has_widths: sample.effects.has_widths(),
-        block: &[],
-        steps: [Step { scale: zero, ratio: zero, parent: zero, product: zero, weight: zero }; MAX_MASSES],
-        components: vec![zero; components],
-        sums: vec![zero; components],
-        products: Default::default(),
-        squares: Default::default(),
-        cosines: Default::default(),
-    };
-    for (height, (heavy, mass)) in masses.iter().enumerate().rev().enumerate() {
-        ascent.poles[height] = mass * mass;
-        ascent.half_widths[height] = mass * sample.effects.width(heavy) / sample.unit;
-    }
-    for (points, densities) in arrangements.iter().zip(densities.chunks_mut(components)) {
-        for block in points.chunks_exact(sample.formulas.climb_count + PER_LEVEL * levels.len()) {
-            ascent.block = block;
-            ascent.climb();
-        }
-        for (density, sum) in densities.iter_mut().zip(&mut ascent.sums) {
-            *density = std::mem::replace(sum, zero).reduce_sum();
-        }
-    }
-}
-
-impl<S: Simd> Ascent<'_, S> {
+impl<'a, S: Simd> Ascent<'a, S> {
     #[inline(always)]
-    fn splat(&self, value: f64) -> f64x8<S> {
+    pub fn new(simd: S, side: &'a Side<'a>, levels: &'a [Level], masses: &[f64]) -> Self {
+        let zero = f64x8::splat(simd, 0.0);
+        let mut ascent = Self {
+            simd,
+            side,
+            levels,
+            poles: [0.0; MAX_MASSES],
+            half_widths: [0.0; MAX_MASSES],
+            cauchy_height: 0.5 / BREIT_WIGNER_REACH.atan(),
+            has_widths: side.effects.has_widths(),
+            block: &[],
+            steps: [Step { scale: zero, ratio: zero, parent: zero, product: zero, weight: zero }; MAX_MASSES],
+            sphere: Sphere { along_lowest: zero, own: zero, least: zero, far: zero, area: zero },
+            components: vec![zero; side.basis.components()],
+            products: Default::default(),
+            squares: Default::default(),
+            cosines: Default::default(),
+        };
+        for (height, (heavy, mass)) in masses.iter().enumerate().rev().enumerate() {
+            ascent.poles[height] = mass * mass;
+            ascent.half_widths[height] = mass * side.effects.width(heavy) / side.unit;
+        }
+        ascent
+    }
+
+    #[inline(always)]
+    pub fn splat(&self, value: f64) -> f64x8<S> {
         f64x8::splat(self.simd, value)
     }
 
     /// V_i·V_j, for i ≥ j.
     #[inline(always)]
-    fn gram(&self, i: usize, j: usize) -> f64x8<S> {
+    pub fn gram(&self, i: usize, j: usize) -> f64x8<S> {
         self.block[2 + i * (i + 1) / 2 + j].load(self.simd)
     }
 
     /// The factor of V_0 or V_1 in a higher V_j, or one of its two components across their plane.
     #[inline(always)]
-    fn component(&self, level: usize, axis: usize) -> f64x8<S> {
+    pub fn component(&self, level: usize, axis: usize) -> f64x8<S> {
         let products = self.levels.len() * (self.levels.len() + 1) / 2;
         self.block[2 + products + 4 * (level - 2) + axis].load(self.simd)
     }
 
     #[inline(always)]
     fn drawn(&self, level: usize, what: usize) -> f64x8<S> {
-        self.block[self.sample.formulas.climb_count + PER_LEVEL * level + what].load(self.simd)
+        self.block[self.side.chain.climb_count + PER_LEVEL * level + what].load(self.simd)
     }
 
     /// The true squared mass of Y_j, once the levels below it are done.
     #[inline(always)]
-    fn square(&self, height: usize) -> f64x8<S> {
+    pub fn square(&self, height: usize) -> f64x8<S> {
         if height == 0 { self.splat(self.poles[0]) } else { self.steps[height - 1].parent }
     }
 
@@ -128,37 +119,35 @@ impl<S: Simd> Ascent<'_, S> {
         Line { kind, visibles, heir, own, parent, width, cauchy_height: self.cauchy_height }
     }
 
-    /// The lowest two levels.
+    /// Takes a block of points up the chain, starting with the lowest two levels.
     #[inline(always)]
-    fn climb(&mut self) {
+    pub fn climb<T: Summit<S>>(&mut self, block: &'a [Packed], summit: &mut T) {
+        self.block = block;
         // V_0·q is least when the two move together.
         let (line, own, invisible) = (self.line(0), self.gram(0, 0), self.poles[0]);
         let allowed = [line.integral((own * invisible).sqrt()), self.splat(line.whole_integral())];
         let lowest = line.draw(allowed, self.drawn(0, UNIFORM));
         self.steps[0] = lowest;
-        // The sphere's radius times √V_0².
-        let radius = (lowest.product * lowest.product - own * invisible).sqrt();
+        let (radius, nowhere) = (radius(&lowest, own, invisible), [self.splat(0.0); 2]);
         let weight = self.block[0].load(self.simd) * lowest.weight;
         if self.levels.len() == 1 {
-            return self.add(weight * radius * lowest.ratio / own);
+            let weight =
+                if T::LOCATES { weight * lowest.ratio } else { weight * radius * lowest.ratio / own };
+            return self.add(weight, nowhere, summit);
         }
 
-        // On the sphere V_1·Y_1 is flat between two ends, at which Y_1 lies in the plane of V_0 and V_1.
-        let (area, along_lowest) = (self.block[1].load(self.simd), lowest.scale.mul_add(own, lowest.product));
-        let far = along_lowest.mul_add(self.gram(1, 0), radius * area);
-        let least = (lowest.parent * area * area + along_lowest * along_lowest * self.gram(1, 1)) / far;
-        let most = far / own.max(NEARLY_MASSLESS);
+        let area = self.block[1].load(self.simd);
+        self.sphere = Sphere::new(&lowest, radius, [own, self.gram(1, 0), self.gram(1, 1)], area);
         let line = self.line(1);
-        let allowed = [line.integral(least), line.integral(most)];
+        let allowed = [line.integral(self.sphere.least), line.integral(self.sphere.most())];
         let second = line.draw(allowed, self.drawn(1, UNIFORM));
         self.steps[1] = second;
         let weight = weight * second.weight * lowest.ratio * second.ratio;
         if self.levels.len() == 2 {
-            return self.add(weight);
+            return self.add(weight, nowhere, summit);
         }
         if weight.simd_gt(0.0).any_true() {
-            let rho = ((second.product - least) * (far - own * second.product)).sqrt() / area;
-            self.circle(weight, along_lowest, rho);
+            self.circle(weight, self.sphere.along_lowest, self.sphere.rho(second.product), summit);
         }
     }
 
@@ -175,29 +164,36 @@ impl<S: Simd> Ascent<'_, S> {
 
     /// Around the circle of radius ρ, V_2·Y_2 = centre + amplitude cos φ.
     #[inline(always)]
-    fn circle(&mut self, weight: f64x8<S>, along_lowest: f64x8<S>, rho: f64x8<S>) {
+    fn circle<T: Summit<S>>(
+        &mut self,
+        weight: f64x8<S>,
+        along_lowest: f64x8<S>,
+        rho: f64x8<S>,
+        summit: &mut T,
+    ) {
         let (centre, amplitude) = (self.product_in_plane(2, along_lowest), rho * self.component(2, 2));
         let line = self.line(2);
         let allowed = [line.integral(centre - amplitude), line.integral(centre + amplitude)];
         if (weight * (allowed[1] - allowed[0])).simd_gt(0.0).all_false() {
             return;
         }
-        for azimuth in 0..AZIMUTHS {
+        for azimuth in 0..T::AZIMUTHS {
             // The draws slow down at both ends, which cancels the 1 / sin φ there.
-            let t = (self.drawn(2, UNIFORM) + azimuth as f64) * (AZIMUTHS as f64).recip();
+            let t = (self.drawn(2, UNIFORM) + azimuth as f64) * (T::AZIMUTHS as f64).recip();
             let third = line.draw(allowed, t * t * t.mul_add(-2.0, 3.0));
-            let pace = t * (-t + 1.0) * (6.0 / (AZIMUTHS as f64 * TAU));
+            let pace = t * (-t + 1.0) * (6.0 / (T::AZIMUTHS as f64 * TAU));
             self.steps[2] = third;
 
             let cosine_part = third.product - centre;
             let sine_part = ((amplitude - cosine_part) * (amplitude + cosine_part)).sqrt();
             let weight = weight * third.weight * pace * third.ratio / sine_part;
-            // Only a higher level tells the two signs of φ apart.
-            let signs: &[f64] = if self.levels.len() == 3 { &[1.0] } else { &[1.0, -1.0] };
+            // Only a higher level or the laboratory tells the two signs of φ apart.
+            let signs: &[f64] = if self.levels.len() == 3 && !T::LOCATES { &[1.0] } else { &[1.0, -1.0] };
             for &sign in signs {
                 let weight = weight * (signs.len() as f64).recip();
-                let weight = self.higher_levels(weight, along_lowest, [cosine_part, sine_part * sign]);
-                self.add(weight);
+                let across = [cosine_part, sine_part * sign];
+                let weight = self.higher_levels(weight, along_lowest, across);
+                self.add(weight, across, summit);
             }
         }
     }
@@ -219,13 +215,14 @@ impl<S: Simd> Ascent<'_, S> {
         weight
     }
 
-    /// Adds the points whose steps are all done. An impossible one has a weight of zero or NaN.
+    /// Hands on the points whose steps are all done. An impossible one has a weight of zero or NaN.
     #[inline(always)]
-    fn add(&mut self, weight: f64x8<S>) {
+    fn add(&mut self, weight: f64x8<S>, across: [f64x8<S>; 2], summit: &mut impl Summit<S>) {
         let weight = if self.has_widths { weight * self.off_shell_volume_factor() } else { weight };
         let (counts, zero) = (weight.simd_gt(0.0) & weight.simd_lt(f64::MAX), self.splat(0.0));
-        if self.sample.basis.is_isotropic() {
-            self.sums[0] += counts.select(weight, zero);
+        if self.side.basis.is_isotropic() {
+            self.components[0] = counts.select(weight, zero);
+            summit.take(self, across);
         } else if counts.any_true() {
             self.work_out_cosines();
             let mut cosines = [zero; MAX_MASSES];
@@ -233,10 +230,8 @@ impl<S: Simd> Ascent<'_, S> {
                 let value = packed.load(self.simd);
                 *cosine = value.is_finite().select(value.max(-1.0).min(1.0), zero);
             }
-            self.sample.basis.evaluate(&cosines, counts.select(weight, zero), &mut self.components);
-            for (sum, component) in self.sums.iter_mut().zip(&self.components) {
-                *sum += *component;
-            }
+            self.side.basis.evaluate(&cosines, counts.select(weight, zero), &mut self.components);
+            summit.take(self, across);
         }
     }
 
@@ -272,6 +267,6 @@ impl<S: Simd> Ascent<'_, S> {
                     (self.gram(level, level - 1) * scale * self.steps[level - 1].scale).to_array();
             }
         }
-        (self.sample.chain.packed_decay_cosines)(&self.products, &self.squares, &mut self.cosines);
+        (self.side.chain.packed_decay_cosines)(&self.products, &self.squares, &mut self.cosines);
     }
 }

@@ -1,11 +1,13 @@
 //! What an event may truly have been, but for its lines. No mass enters.
 
 use super::errors::{Level, LineKind};
+use super::frame;
+use super::quadrature::Quadrature;
 use crate::kinematics::momentum::Momentum;
-use crate::model::sample::Sample;
+use crate::model::side::Side;
 use crate::numeric::lanes::{Packed, WIDTH};
 use crate::numeric::point::Point;
-use crate::numeric::random::{Quasirandom, normal_quantile};
+use crate::numeric::random::{Purpose, Quasirandom, normal_quantile};
 use crate::simulate::smooth::cauchy_deviate;
 use statrs::function::erf::erfc;
 use std::f64::consts::FRAC_1_SQRT_2;
@@ -22,34 +24,50 @@ pub(super) const UNIFORM: usize = 0;
 pub(super) const LINE_WIDTH: usize = 1;
 pub(super) const CAUCHY_DEVIATE: usize = 2;
 
+/// The numbers of each point, but for its frame in the laboratory.
+pub(super) fn own_numbers(side: &Side) -> usize {
+    side.chain.climb_count + PER_LEVEL * side.chain.stages()
+}
+
 /// Blocks of eight points. Each has the derived numbers, of which the first takes the point's weight,
-/// and then those of each level. `count` is a multiple of eight.
-pub(super) fn points(
-    sample: &Sample,
+/// then those of each level, and on request its frame in the laboratory.
+pub(crate) fn points(
+    side: &Side,
     levels: &[Level],
-    measured: &[Momentum],
-    count: usize,
-    sequence: Quasirandom,
+    (event, order): (usize, usize),
+    Quadrature { points: count, replica, .. }: Quadrature,
+    with_frames: bool,
 ) -> Vec<Packed> {
-    let derived = sample.formulas.climb_count;
-    let (mut numbers, mut truth) = (vec![0.0; derived + PER_LEVEL * levels.len()], measured.to_vec());
+    let number =
+        side.branch.first_visible << 48 | ((replica * side.events.len() + event) * side.orders + order);
+    let sequence = Quasirandom::new(&mut Purpose::Climb.stream(side.seed, number));
+    let (measured, frame_size) =
+        (side.arranged(event, order), if with_frames { frame::size(levels) } else { 0 });
+    let (mut numbers, mut truth) = (vec![0.0; own_numbers(side) + frame_size], measured.to_vec());
     let mut blocks = vec![Packed::default(); numbers.len() * count / WIDTH];
     for index in 0..count {
         let mut uniform = sequence.point(index);
-        let (frame, own) = numbers.split_at_mut(derived);
-        // The lines matter most, so they take the most even coordinates.
+        let (derived, rest) = numbers.split_at_mut(side.chain.climb_count);
+        let (own, frame) = rest.split_at_mut(PER_LEVEL * levels.len());
+        // What the lines leave free matters most and they come next, so these take the most even coordinates.
+        if with_frames {
+            frame::draw(levels, &mut uniform, frame);
+        }
         own.chunks_mut(PER_LEVEL).take(3).rev().for_each(|own| own[UNIFORM] = uniform());
         let mut weight = 1.0 / count as f64;
         for (level, own) in levels.iter().zip(own.chunks_mut(PER_LEVEL)) {
-            let energies = Energies::draw(sample, level, measured, &mut uniform);
-            weight *= energies.weight * energies.apply(sample, level, measured, &mut truth);
+            let energies = Energies::draw(side, level, measured, &mut uniform);
+            weight *= energies.weight * energies.apply(side, level, measured, &mut truth);
             own[LINE_WIDTH] = energies.line_width;
-            if level.line == LineKind::Scale && sample.effects.width(level.stage) > 0.0 {
+            if level.line == LineKind::Scale && side.effects.width(level.stage) > 0.0 {
                 own[CAUCHY_DEVIATE] = cauchy_deviate(uniform());
             }
         }
-        (sample.formulas.climb)(&truth, frame);
-        frame[0] *= weight;
+        (side.chain.climb)(&truth, derived);
+        derived[0] *= weight;
+        if with_frames {
+            frame::fill(levels, &truth, frame);
+        }
         // A point that is impossible or degenerate keeps its zeros.
         if weight > 0.0 && numbers.iter().all(|number| number.is_finite()) {
             let block = &mut blocks[index / WIDTH * numbers.len()..];
@@ -68,16 +86,11 @@ struct Energies {
 }
 
 impl Energies {
-    fn draw(
-        sample: &Sample,
-        level: &Level,
-        measured: &[Momentum],
-        uniform: &mut impl FnMut() -> f64,
-    ) -> Self {
+    fn draw(side: &Side, level: &Level, measured: &[Momentum], uniform: &mut impl FnMut() -> f64) -> Self {
         let visibles = level.visibles.clone();
-        let means: Point = visibles.clone().map(|it| mean_ratio(sample, it, measured[it].energy)).collect();
+        let means: Point = visibles.clone().map(|it| mean_ratio(side, it, measured[it].energy)).collect();
         let error = |(visible, mean): (usize, f64)| {
-            (sample.relative_error(visible, measured[visible].energy) / mean).max(level.least_error)
+            (side.relative_error(visible, measured[visible].energy) / mean).max(level.least_error)
         };
         let errors: Point = visibles.clone().zip(means.iter().copied()).map(error).collect();
         let in_line = fraction_in_line(level, &measured[visibles]);
@@ -117,7 +130,7 @@ impl Energies {
     }
 
     /// Sets the true momenta, and gives their weight in the integral over d³p / 2E.
-    fn apply(&self, sample: &Sample, level: &Level, measured: &[Momentum], truth: &mut [Momentum]) -> f64 {
+    fn apply(&self, side: &Side, level: &Level, measured: &[Momentum], truth: &mut [Momentum]) -> f64 {
         let mut weight = 1.0;
         for (visible, &ratio) in level.visibles.clone().zip(&self.ratios) {
             let (own, energy) = (measured[visible], measured[visible].energy / ratio);
@@ -131,7 +144,7 @@ impl Energies {
             truth[visible] = own.with_energy(energy);
             weight *= truth[visible].size() / (own.size() * ratio);
             // A measured energy is never below the mass, which cuts the Gaussian off.
-            let room = (energy - own.mass) / (sample.relative_error(visible, energy) * energy);
+            let room = (energy - own.mass) / (side.relative_error(visible, energy) * energy);
             if room < 5.0 {
                 weight /= 1.0 - 0.5 * erfc(room * FRAC_1_SQRT_2);
             }
@@ -141,10 +154,9 @@ impl Energies {
 }
 
 /// The mean of measured over true energy. An error that depends on the true energy moves it from 1.
-fn mean_ratio(sample: &Sample, visible: usize, energy: f64) -> f64 {
-    let error = sample.relative_error(visible, energy);
-    let [above, below] =
-        [1.0 + error, 1.0 - error].map(|ratio| sample.relative_error(visible, energy / ratio));
+fn mean_ratio(side: &Side, visible: usize, energy: f64) -> f64 {
+    let error = side.relative_error(visible, energy);
+    let [above, below] = [1.0 + error, 1.0 - error].map(|ratio| side.relative_error(visible, energy / ratio));
     1.0 + (above - below)
 }
 

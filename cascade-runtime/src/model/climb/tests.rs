@@ -1,8 +1,8 @@
-use super::integral::{Climb, Quadrature};
+use super::integral::Climb;
+use super::quadrature::Quadrature;
 use crate::kinematics::momentum::Momentum;
 use crate::model::exact::measure::log_measure;
 use crate::model::sample::Sample;
-use crate::model::spin_basis::SpinBasis;
 use crate::numeric::random::{Quasirandom, normal_quantile, stream};
 use crate::prelude::*;
 use crate::simulate::smooth::cauchy_deviate;
@@ -29,12 +29,13 @@ fn climbed(
     masses: &[f64],
     points: usize,
 ) -> Vec<f64> {
-    let basis = SpinBasis::new(&effects.angles(&chain.mass_names()).unwrap()).unwrap();
-    let sample = Sample::new(chain.derived(), events, &[], effects, basis, 0).unwrap();
+    let angles = effects.angles(&chain.mass_names()).unwrap();
+    let sample = Sample::new(chain.chains(), events, &[], effects, &angles, 0).unwrap();
     let scaled: Vec<_> = masses.iter().map(|mass| mass / sample.unit).collect();
     let all = Vec::from_iter(0..events.len());
-    let climb = Climb::new(&sample, &all, &scaled, Quadrature { points, replica: 0, blur: 0.0 });
-    let (volumes, units) = (sample.mass_sets.at(&scaled), sample.unit.powi(2 * chain.visibles() as i32));
+    let climb = Climb::new(&sample.sides[0], &all, &scaled, Quadrature { points, replica: 0, blur: 0.0 });
+    let (volumes, units) =
+        (sample.sides[0].mass_sets.at(&scaled), sample.unit.powi(2 * chain.visibles() as i32));
     climb.densities(&scaled).into_iter().enumerate().map(|(event, it)| it * volumes(event) / units).collect()
 }
 
@@ -149,12 +150,12 @@ fn every_instruction_set_gives_the_same_densities() {
     let chain = cascade!(2 + 2 + 2 + 3);
     let effects =
         Effects::new().resolution(&[0.05; 5]).widths(&[50.0, 1.0, 0.0, 0.0, 0.0]).spin("Z", Spin::One);
-    let (events, basis) =
-        (simulate(&chain, &effects, 1.0, 20), SpinBasis::new(&effects.angles(&chain.mass_names()).unwrap()));
-    let sample = Sample::new(chain.derived(), &events, &[], &effects, basis.unwrap(), 0).unwrap();
+    let events = simulate(&chain, &effects, 1.0, 20);
+    let angles = effects.angles(&chain.mass_names()).unwrap();
+    let sample = Sample::new(chain.chains(), &events, &[], &effects, &angles, 0).unwrap();
     let scaled: Vec<_> = masses_of(&chain).iter().map(|mass| mass / sample.unit).collect();
     let mut climb = Climb::new(
-        &sample,
+        &sample.sides[0],
         &Vec::from_iter(0..20),
         &scaled,
         Quadrature { points: 64, replica: 0, blur: 0.0 },

@@ -61,7 +61,7 @@ impl Likelihood {
                 return Err(Error::degenerate(index));
             }
         }
-        let volumes = Volumes::new(chain, formulas, weighted, unit);
+        let volumes = Volumes::new(chain, weighted, unit);
         Ok(Self { chain, formulas, unit, total_weight: edges.total_weight(), edges, volumes, constant })
     }
 

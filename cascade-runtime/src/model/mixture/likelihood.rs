@@ -1,16 +1,17 @@
 //! Σ ln (f b + (1 − f) L), integrated over the nuisance parameters.
 
 use super::signal::Signal;
-use crate::model::climb::integral::Quadrature;
+use crate::model::climb::quadrature::Quadrature;
 use crate::model::interface::{Boundary, Model};
+use crate::model::missing::signal::MissingSignal;
 use crate::model::nuisance::nodes::{Node, Nodes};
 use crate::model::nuisance::sums::sums_of_logs;
 use crate::model::sample::Sample;
 use crate::model::shape::free::{Shape, Tilted};
-use crate::numeric::point::dot;
-use crate::numeric::statistics::log_sum;
+use crate::numeric::point::{Point, dot, shift};
+use crate::numeric::statistics::{log_sum, probabilities};
 use fearless_simd::Level;
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 pub(crate) struct Mixture<'a> {
     pub sample: &'a Sample<'a>,
@@ -28,19 +29,14 @@ pub(super) fn signal_probability(fraction: f64, ratio: f64) -> f64 {
 }
 
 impl<'a> Mixture<'a> {
-    /// For at most `events` of the sample's events, evenly spaced. The pilot spectrum sets the blur of
-    /// rounding, and chooses the climb's lines.
-    pub fn new(
-        sample: &'a Sample<'a>,
-        events: usize,
-        pilot: &[f64],
-        quadrature: Quadrature,
-        nodes: Nodes,
-    ) -> Self {
-        let count = events.min(sample.len());
-        let events: Vec<_> = (0..count).map(|index| index * sample.len() / count).collect();
-        let weights = events.iter().filter_map(|&event| sample.weights.get(event).copied()).collect();
-        Self { sample, signal: Signal::new(sample, events, pilot, quadrature), weights, nodes, shape: None }
+    pub fn new(signal: Signal<'a>, nodes: Nodes) -> Self {
+        Self { sample: signal.sample, weights: signal.weights(), signal, nodes, shape: None }
+    }
+
+    /// Takes a signal of all events.
+    pub fn set_signal(&mut self, signal: MissingSignal<'a>) {
+        self.signal = Signal::with_missing(self.sample, signal);
+        self.weights = self.signal.weights();
     }
 
     /// Works out the signal of the same events anew.
@@ -61,14 +57,36 @@ impl<'a> Mixture<'a> {
         densities.enumerate().map(|(event, density)| self.sample.weight(event) * density.ln()).collect()
     }
 
+    /// Each event's weighted ln L in a row, at each of some points in a column. The angular weights are their
+    /// mean there, any free shape is left out, and at least this fraction counts as background.
+    pub fn robust_logs(&self, points: &[Point], least_fraction: f64) -> DMatrix<f64> {
+        let ratios: Vec<_> = points.iter().map(|point| self.signal.ratios(point)).collect();
+        let mut posterior = vec![0.0; self.nodes.nodes.len()];
+        for (point, ratios) in points.iter().zip(&ratios) {
+            shift(&mut posterior, 1.0 / points.len() as f64, &probabilities(&self.node_logs(point, ratios)));
+        }
+        let (fraction, coefficients) = (
+            self.nodes.mean_fraction(&posterior).max(least_fraction),
+            self.nodes.mean_coefficients(&posterior),
+        );
+        let logs = points.iter().zip(&ratios).flat_map(|(point, ratios)| {
+            let signal = (1.0 - fraction) / self.signal.efficiencies(point).of(&coefficients);
+            let own = ratios.chunks(coefficients.len()).map(|own| dot(own, &coefficients).max(0.0));
+            own.enumerate()
+                .map(move |(event, ratio)| self.sample.weight(event) * (fraction + signal * ratio).ln())
+        });
+        DMatrix::from_iterator(self.sample.len(), points.len(), logs)
+    }
+
     /// ln of each node's weight times its likelihood, given the signal's ratios at these masses.
     pub(super) fn node_logs(&self, masses: &[f64], ratios: &[f64]) -> Vec<f64> {
-        let nodes = &self.nodes.nodes;
+        let (nodes, efficiencies) = (&self.nodes.nodes, self.signal.efficiencies(masses));
         let Some(shape) = &self.shape else {
             let mut factors = Vec::new();
             for Node { fraction, coefficients, .. } in nodes {
+                let signal = (1.0 - fraction) / efficiencies.of(coefficients);
                 factors.push(*fraction);
-                factors.extend(coefficients.iter().map(|coefficient| (1.0 - fraction) * coefficient));
+                factors.extend(coefficients.iter().map(|coefficient| signal * coefficient));
             }
             let sums =
                 sums_of_logs(Level::new(), &factors, self.sample.basis.components(), ratios, &self.weights);
@@ -76,7 +94,8 @@ impl<'a> Mixture<'a> {
         };
         let mut logs = vec![f64::NEG_INFINITY; nodes.len()];
         for tilted in shape.at(masses) {
-            for (&node, log) in tilted.nodes().iter().zip(self.tilted_logs(&tilted, ratios)) {
+            let efficiency = efficiencies.of(tilted.coefficients());
+            for (&node, log) in tilted.nodes().iter().zip(self.tilted_logs(&tilted, ratios, efficiency)) {
                 logs[node] = if log.is_finite() { log } else { f64::NEG_INFINITY };
             }
         }
@@ -84,10 +103,10 @@ impl<'a> Mixture<'a> {
     }
 
     /// The same for the nodes of one tilt.
-    fn tilted_logs(&self, tilted: &Tilted, ratios: &[f64]) -> Vec<f64> {
+    fn tilted_logs(&self, tilted: &Tilted, ratios: &[f64], efficiency: f64) -> Vec<f64> {
         let events = ratios.chunks(tilted.coefficients().len()).zip(tilted.factors());
         let ratios: Vec<_> =
-            events.map(|(ratios, factor)| factor * dot(ratios, tilted.coefficients())).collect();
+            events.map(|(ratios, factor)| factor * dot(ratios, tilted.coefficients()) / efficiency).collect();
         let nodes = tilted.nodes().iter().map(|&node| &self.nodes.nodes[node]);
         let factors: Vec<_> = nodes.clone().flat_map(|node| [node.fraction, 1.0 - node.fraction]).collect();
         let sums = sums_of_logs(Level::new(), &factors, 1, &ratios, &self.weights);

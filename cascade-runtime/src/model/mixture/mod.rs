@@ -5,5 +5,6 @@
 
 pub(crate) mod likelihood;
 pub(crate) mod shortcut;
-mod signal;
+mod sides;
+pub(crate) mod signal;
 pub(crate) mod verdicts;

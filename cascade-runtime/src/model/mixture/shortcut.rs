@@ -5,9 +5,9 @@
 use super::likelihood::Mixture;
 use super::signal::Signal;
 use crate::kinematics::spectrum::log_gaps;
-use crate::model::climb::integral::Quadrature;
+use crate::model::climb::quadrature::Quadrature;
 use crate::model::interface::Model;
-use crate::numeric::interpolation::{Design, Interpolation};
+use crate::numeric::interpolation::{Design, Interpolation, Straightening};
 use crate::numeric::point::{Point, centre};
 use crate::numeric::statistics::log_sum;
 use nalgebra::DVector;
@@ -31,7 +31,8 @@ impl<'a> Shortcut<'a> {
     /// With the first of these numbers of points that holds across the cloud, if any does.
     pub fn new(fine: &'a Mixture<'a>, cloud: &[Point], free: &[usize], choices: &[usize]) -> Option<Self> {
         choices.first()?;
-        let interpolation = Interpolation::new(cloud, free, log_gaps, DESIGN)?;
+        let straightening = Straightening { function: log_gaps, count: fine.sample.chains.masses() };
+        let interpolation = Interpolation::new(cloud, free, straightening, DESIGN)?;
         let (spectra, terms) = interpolation.solution.shape();
         (spectra >= 2 * terms).then_some(())?;
         let logs = |model: &dyn Model| {

@@ -1,38 +1,52 @@
-//! The signal's density over the background's, by one of two methods.
+//! The signal's density over the background's.
 
-use crate::model::climb::integral::{Climb, Quadrature};
+use super::sides::Sides;
+use crate::model::climb::quadrature::Quadrature;
 use crate::model::interface::Boundary;
-use crate::model::rounded::Rounded;
+use crate::model::missing::signal::MissingSignal;
 use crate::model::sample::Sample;
-use crate::numeric::point::Point;
+use crate::numeric::point::dot;
 
-/// Below this a search's blur is linear, as rounding is.
-const LINEAR_BLUR: f64 = 1e-3;
-
-pub(super) struct Signal<'a> {
-    sample: &'a Sample<'a>,
+pub(crate) struct Signal<'a> {
+    pub(super) sample: &'a Sample<'a>,
     /// The events that it holds.
     events: Vec<usize>,
     method: Method<'a>,
 }
 
 enum Method<'a> {
-    Climb(Climb<'a>),
-    Rounded(Rounded<'a>),
+    Sides(Sides<'a>),
+    Missing(Box<MissingSignal<'a>>),
 }
 
-fn scaled(sample: &Sample, masses: &[f64]) -> Point {
-    masses.iter().map(|mass| mass / sample.unit).collect()
+/// The efficiency of each component. None unless the fit models cuts.
+pub(super) struct Efficiencies(Option<Vec<f64>>);
+
+impl Efficiencies {
+    /// That of the density with these coefficients, which must be divided by it.
+    pub fn of(&self, coefficients: &[f64]) -> f64 {
+        self.0.as_ref().map_or(1.0, |efficiencies| dot(efficiencies, coefficients))
+    }
 }
 
 impl<'a> Signal<'a> {
+    /// The pilot spectrum sets the blur of rounding, and chooses the climb's lines.
     pub fn new(sample: &'a Sample<'a>, events: Vec<usize>, pilot: &[f64], quadrature: Quadrature) -> Self {
-        let pilot = scaled(sample, pilot);
-        let method = match sample.effects.smear() || quadrature.blur > LINEAR_BLUR {
-            true => Method::Climb(Climb::new(sample, &events, &pilot, quadrature)),
-            false => Method::Rounded(Rounded::new(sample, &events, &pilot, quadrature.blur)),
+        let method = match sample.effects.uses_missing() {
+            true => Method::Missing(Box::new(MissingSignal::anywhere(sample, &events, pilot, quadrature))),
+            false => Method::Sides(Sides::new(sample, &events, pilot, quadrature)),
         };
         Self { sample, events, method }
+    }
+
+    /// From one that holds all events.
+    pub fn with_missing(sample: &'a Sample<'a>, signal: MissingSignal<'a>) -> Self {
+        Self { sample, events: (0..sample.len()).collect(), method: Method::Missing(Box::new(signal)) }
+    }
+
+    /// Those of its events, or none if all count alike.
+    pub(super) fn weights(&self) -> Vec<f64> {
+        self.events.iter().filter_map(|&event| self.sample.weights.get(event).copied()).collect()
     }
 
     /// That of the same events, worked out anew.
@@ -42,27 +56,29 @@ impl<'a> Signal<'a> {
 
     /// For each event, each of its orders and each component. An event's orders add up to its ratio.
     pub fn ratios_by_order(&self, masses: &[f64]) -> Vec<f64> {
-        let (sample, scaled) = (self.sample, scaled(self.sample, masses));
-        let mut ratios = match &self.method {
-            Method::Climb(climb) => climb.densities(&scaled),
-            Method::Rounded(rounded) => rounded.densities(&scaled),
-        };
-        let (orders, volume_factor) = (sample.orders(), sample.mass_sets.at(&scaled));
-        let mut arrangements = ratios.chunks_mut(sample.basis.components());
-        for &event in &self.events {
-            let per_background = (sample.background[event] * orders as f64).recip();
-            for (order, components) in arrangements.by_ref().take(orders).enumerate() {
-                let factor = volume_factor(event * orders + order) * per_background;
-                components.iter_mut().for_each(|ratio| *ratio *= factor);
-            }
+        match &self.method {
+            Method::Sides(sides) => sides.ratios_by_order(&self.events, masses),
+            Method::Missing(missing) => missing.ratios_by_order(masses),
         }
-        ratios
     }
 
     /// For each event and each component.
     pub fn ratios(&self, masses: &[f64]) -> Vec<f64> {
+        if let Method::Missing(missing) = &self.method
+            && let Some(ratios) = missing.interpolated(masses)
+        {
+            return ratios;
+        }
         let by_order = self.ratios_by_order(masses);
         if self.sample.orders() == 1 { by_order } else { self.summed(&by_order) }
+    }
+
+    pub(super) fn efficiencies(&self, point: &[f64]) -> Efficiencies {
+        Efficiencies(if let Method::Missing(missing) = &self.method {
+            missing.efficiencies(point)
+        } else {
+            None
+        })
     }
 
     /// Adds up each event's orders.
@@ -75,16 +91,10 @@ impl<'a> Signal<'a> {
     }
 
     pub fn boundary(&self) -> Boundary {
-        match self.method {
-            Method::Climb(_) => Boundary::Smooth,
-            Method::Rounded(_) => Boundary::of_exact_events(self.sample.chain.stages()),
-        }
+        if let Method::Sides(sides) = &self.method { sides.boundary() } else { Boundary::Smooth }
     }
 
     pub fn margins(&self, masses: &[f64]) -> Vec<f64> {
-        match &self.method {
-            Method::Climb(_) => Vec::new(),
-            Method::Rounded(rounded) => rounded.margins(&scaled(self.sample, masses)),
-        }
+        if let Method::Sides(sides) = &self.method { sides.margins(masses) } else { Vec::new() }
     }
 }

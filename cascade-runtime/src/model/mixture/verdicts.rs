@@ -1,7 +1,9 @@
 //! What the posterior says of the nuisance parameters and of single events.
 
 use super::likelihood::{Mixture, signal_probability};
+use crate::data::orders::{orders_are_drawn, typical_order};
 use crate::kinematics::momentum::Momentum;
+use crate::model::sample::Sample;
 use crate::model::shape::free::Tilted;
 use crate::numeric::point::{Point, dot, shift};
 use crate::numeric::statistics::probabilities;
@@ -49,9 +51,9 @@ impl Verdicts {
     fn at(mixture: &Mixture, masses: &[f64]) -> Self {
         let by_order = mixture.signal.ratios_by_order(masses);
         let nodes = probabilities(&mixture.node_logs(masses, &mixture.signal.summed(&by_order)));
-        let fraction: f64 =
-            mixture.nodes.nodes.iter().zip(&nodes).map(|(node, weight)| node.fraction * weight).sum();
+        let fraction = mixture.nodes.mean_fraction(&nodes);
         let coefficients = mixture.nodes.mean_coefficients(&nodes);
+        let efficiency = mixture.signal.efficiencies(masses).of(&coefficients);
         let shape_factors = shape_factors(mixture, masses, &nodes);
 
         let mut order_weights: Vec<_> =
@@ -59,20 +61,20 @@ impl Verdicts {
         let mut signal_probabilities = Vec::new();
         for (event, weights) in order_weights.chunks_mut(mixture.sample.orders()).enumerate() {
             let ratio = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-            let probability = signal_probability(fraction, ratio * shape_factors.get(event).unwrap_or(&1.0));
+            let factor = shape_factors.get(event).unwrap_or(&1.0) / efficiency;
+            let probability = signal_probability(fraction, ratio * factor);
             weights.iter_mut().for_each(|weight| *weight = probability * (*weight / ratio));
             signal_probabilities.push(probability);
         }
         Self { nodes, signal_probabilities, order_weights }
     }
 
-    /// Each event in its most probable order.
-    pub fn likeliest_arrangements(&self, mixture: &Mixture) -> Vec<Vec<Momentum>> {
-        let arranged = |(event, weights): (usize, &[f64])| {
-            let best = (0..weights.len()).max_by(|&a, &b| weights[a].total_cmp(&weights[b]));
-            mixture.sample.arrangements.arranged(event, best.unwrap_or(0))
-        };
-        self.order_weights.chunks(mixture.sample.orders()).enumerate().map(arranged).collect()
+    /// Each event in the order that stands for it.
+    pub fn typical_arrangements(&self, sample: &Sample) -> Vec<Vec<Momentum>> {
+        let is_drawn = orders_are_drawn(sample.chains.is_pair(), sample.effects.uses_missing());
+        let arranged =
+            |(event, weights)| sample.arrangements.arranged(event, typical_order(event, weights, is_drawn));
+        self.order_weights.chunks(sample.orders()).enumerate().map(arranged).collect()
     }
 }
 

@@ -19,6 +19,8 @@ const MOST_SHRINKING: f64 = 3.0;
 pub(crate) struct Nodes {
     /// That of the background's fraction, and then one for each particle whose weights are fitted.
     pub grids: Vec<Grid>,
+    /// So many of the last grids enter twice, since both chains have their particles.
+    shared: usize,
     /// How far from the posterior's centre each grid's values were drawn.
     reaches: Vec<f64>,
     pub nodes: Vec<Node>,
@@ -43,10 +45,15 @@ pub(crate) struct Size {
 
 impl Nodes {
     /// Over the whole prior.
-    pub fn new(grids: Vec<Grid>, size: Size, rng: &mut Random) -> Self {
+    pub fn new(grids: Vec<Grid>, shared: usize, size: Size, rng: &mut Random) -> Self {
         let priors: Vec<_> =
             grids.iter().map(|grid| grid.iter().map(|value| value.prior).collect()).collect();
-        Self { nodes: draw(&grids, &priors, size, rng), reaches: vec![1.0; grids.len()], grids }
+        Self {
+            nodes: draw(&grids, shared, &priors, size, rng),
+            reaches: vec![1.0; grids.len()],
+            grids,
+            shared,
+        }
     }
 
     /// New nodes, given the posterior probability of each of these.
@@ -75,7 +82,8 @@ impl Nodes {
             chances.push(grid.iter().map(chance).collect());
             reaches.push(reach);
         }
-        Self { nodes: draw(&self.grids, &chances, size, rng), reaches, grids: self.grids.clone() }
+        let nodes = draw(&self.grids, self.shared, &chances, size, rng);
+        Self { nodes, reaches, grids: self.grids.clone(), shared: self.shared }
     }
 
     /// The probability of each value of one grid, given that of each node.
@@ -86,6 +94,10 @@ impl Nodes {
             .zip(posterior)
             .for_each(|(node, probability)| marginal[node.picks[grid]] += probability);
         marginal
+    }
+
+    pub fn mean_fraction(&self, posterior: &[f64]) -> f64 {
+        self.nodes.iter().zip(posterior).map(|(node, weight)| node.fraction * weight).sum()
     }
 
     pub fn mean_coefficients(&self, posterior: &[f64]) -> Vec<f64> {
@@ -99,12 +111,12 @@ impl Nodes {
 }
 
 /// `chances` are those of each grid's values, and add up to 1.
-fn draw(grids: &[Grid], chances: &[Vec<f64>], size: Size, rng: &mut Random) -> Vec<Node> {
+fn draw(grids: &[Grid], shared: usize, chances: &[Vec<f64>], size: Size, rng: &mut Random) -> Vec<Node> {
     let angular: f64 = grids[1..].iter().map(|grid| grid.len() as f64).product();
     if angular <= size.angular as f64
         && (angular == 1.0 || angular * grids[0].len() as f64 <= size.nodes as f64)
     {
-        return all_picks(grids).into_iter().map(|picks| node(grids, picks, 1.0)).collect();
+        return all_picks(grids).into_iter().map(|picks| node(grids, shared, picks, 1.0)).collect();
     }
     let (sums, sequence): (Vec<_>, _) =
         (chances.iter().map(|it| running_sums(it)).collect(), Quasirandom::new(rng));
@@ -129,7 +141,7 @@ fn draw(grids: &[Grid], chances: &[Vec<f64>], size: Size, rng: &mut Random) -> V
     }
     let weighted = |(picks, frequency): (Vec<usize>, f64)| {
         let chance: f64 = chances.iter().zip(&picks).map(|(chances, &pick)| chances[pick]).product();
-        node(grids, picks, frequency / chance)
+        node(grids, shared, picks, frequency / chance)
     };
     frequencies.into_iter().map(weighted).collect()
 }
@@ -148,10 +160,10 @@ fn all_picks(grids: &[Grid]) -> Vec<Vec<usize>> {
 }
 
 /// Its weight is its prior times a factor.
-fn node(grids: &[Grid], picks: Vec<usize>, factor: f64) -> Node {
+fn node(grids: &[Grid], shared: usize, picks: Vec<usize>, factor: f64) -> Node {
     let values: Vec<_> = grids.iter().zip(&picks).map(|(grid, &pick)| &grid[pick]).collect();
     let mut coefficients = vec![1.0];
-    for particle in &values[1..] {
+    for particle in values[1..].iter().chain(&values[values.len() - shared..]) {
         coefficients =
             coefficients.iter().flat_map(|a| particle.location.iter().map(move |b| a * b)).collect();
     }

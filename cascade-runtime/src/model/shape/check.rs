@@ -4,10 +4,10 @@ use super::earlier::Earlier;
 use super::features::Features;
 use super::simulated::{Moments, Simulated, Slopes, features_of, squared_distances};
 use crate::data::effects::Effects;
-use crate::kinematics::derived::Derived;
+use crate::kinematics::distribution::Distribution;
 use crate::model::spin_basis::SpinBasis;
-use crate::numeric::interpolation::{Design, Interpolation};
-use crate::numeric::point::{Point, copy_of};
+use crate::numeric::interpolation::{Design, Interpolation, Straightening};
+use crate::numeric::point::Point;
 use crate::numeric::random::Purpose;
 use crate::numeric::statistics::{chi_squared_tail, effective_count, probabilities};
 use crate::simulate::smooth::SmoothSimulation;
@@ -33,32 +33,41 @@ pub(crate) struct ScoreTest<'a> {
     residual: DVector<f64>,
     count: f64,
     pub p_value: f64,
-    /// The pair of visibles whose mass is off the most.
-    pub worst_pair: [usize; 2],
+    /// The distribution that is off the most.
+    pub worst: Distribution,
 }
 
 impl<'a> ScoreTest<'a> {
     /// All angular weights are stated. None if the fitted spectrum cannot be simulated.
     pub fn new(
-        chain: &'a Derived,
         effects: &'a Effects,
         basis: &'a SpinBasis,
         earlier: &'a Earlier<'a>,
         seed: u64,
     ) -> Option<Self> {
         let weights = earlier.weights;
-        let features = Features::new(earlier.events, effects, true);
+        let features = Features::new(earlier.chains, earlier.measured, effects, true);
         let size =
             (SIMULATED_PER_EVENT * weights.len()).next_power_of_two().clamp(SIMULATED[0], SIMULATED[1]);
         let size = if effects.has_free_shape() { size.max(SIMULATED[1] / 4) } else { size };
+        // Cuts keep only a part of them, and there are many features.
+        let size = if effects.uses_missing() { SIMULATED[1] } else { size };
         let mut rng = Purpose::Goodness.stream(seed, 1);
-        let simulation = SmoothSimulation::new(chain, effects, earlier.events, size, &mut rng);
+        let simulation = SmoothSimulation::new(
+            earlier.chains,
+            effects,
+            earlier.measured,
+            earlier.central(),
+            size,
+            &mut rng,
+        )
+        .deconvolved();
         let simulated = Simulated::new(&simulation, &features, basis, earlier.central())?;
 
         let count = Some(weights.iter().sum::<f64>()).filter(|count| *count > 0.0)?;
-        let measured = features_of(&features, earlier.events) * DVector::from_column_slice(weights) / count;
-        // A free shape has fitted all but the cubes, so what they hold beyond the others is left to test.
-        let fitted = if effects.has_free_shape() { features.len() - features.pairs.len() } else { 0 };
+        let measured = features_of(&features, earlier.measured) * DVector::from_column_slice(weights) / count;
+        // A free shape has fitted the first features, so what the others hold beyond those is left to test.
+        let fitted = if effects.has_free_shape() { features.of_a_free_shape } else { 0 };
         let slopes = fitted_slopes(&simulated, &measured, count, fitted);
         let simulated_weights = tilted_weights(&simulated, &slopes);
         let moments = Moments::new(&simulated.features, &simulated_weights);
@@ -72,7 +81,7 @@ impl<'a> ScoreTest<'a> {
         let fourth_moment = fourth_moment(&whitening * &simulated.features, &simulated_weights);
         let p_value =
             p_value(residual.norm_squared() / variance, residual.len() as f64, fourth_moment, events);
-        let worst_pair = worst_pair(&features, &difference, &moments);
+        let worst = worst(&features, &difference, &moments);
         Some(Self {
             simulation,
             features,
@@ -83,14 +92,14 @@ impl<'a> ScoreTest<'a> {
             residual,
             count,
             p_value,
-            worst_pair,
+            worst,
         })
     }
 
-    /// How far each mass would move if the tested features were fitted too, by one Newton step.
+    /// How far each parameter would move if the tested features were fitted too, by one Newton step.
     pub fn shifts(&self) -> Option<Point> {
         let interpolation =
-            Interpolation::new(self.earlier.cloud, self.earlier.free, copy_of, Design::LINEAR)?;
+            Interpolation::new(self.earlier.cloud, self.earlier.free, Straightening::NONE, Design::LINEAR)?;
         let means_at = |masses: &Point| {
             let simulated = Simulated::new(&self.simulation, &self.features, self.basis, masses)?;
             let weights = tilted_weights(&simulated, &self.slopes);
@@ -139,18 +148,18 @@ fn p_value(statistic: f64, freedom: f64, fourth_moment: f64, events: f64) -> f64
     chi_squared_tail(statistic / scale, freedom / scale).max(chi_squared_tail(statistic, freedom))
 }
 
-/// By the χ² of each pair's own powers.
-fn worst_pair(features: &Features, difference: &DVector<f64>, moments: &Moments) -> [usize; 2] {
-    let chi_squared = |&pair: &usize| {
+/// By the χ² of each quantity's own powers.
+fn worst(features: &Features, difference: &DVector<f64>, moments: &Moments) -> Distribution {
+    let chi_squared = |&quantity: &usize| {
         let own: Vec<_> = (0..features.len())
-            .filter(|&it| features.terms[it].iter().all(|&factor| factor == pair))
+            .filter(|&it| features.terms[it].iter().all(|&factor| factor == quantity))
             .collect();
         let covariance = moments.covariance.select_rows(&own).select_columns(&own);
         let own = Moments { mean: difference.select_rows(&own), covariance };
         (own.whitening().0 * own.mean).norm_squared()
     };
-    let worst = (0..features.pairs.len()).max_by(|a, b| chi_squared(a).total_cmp(&chi_squared(b)));
-    features.pairs[worst.unwrap_or(0)]
+    let worst = (0..features.quantities.len()).max_by(|a, b| chi_squared(a).total_cmp(&chi_squared(b)));
+    features.quantities[worst.unwrap_or(0)]
 }
 
 #[cfg(test)]

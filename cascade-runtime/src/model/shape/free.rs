@@ -7,7 +7,6 @@ use super::earlier::Earlier;
 use super::features::Features;
 use super::simulated::{Moments, Simulated, features_of, prior_precision};
 use super::tilt::{Measured, Tilt};
-use crate::kinematics::spectrum::log_gaps;
 use crate::model::nuisance::nodes::Node;
 use crate::model::sample::Sample;
 use crate::numeric::interpolation::{Design, Interpolation};
@@ -20,6 +19,9 @@ use std::collections::BTreeMap;
 
 /// A step is trusted while it moves the features by less than this many of one event's standard deviations.
 const TRUSTED_STEP: f64 = 0.4;
+
+/// Stated cuts are softened as for their efficiency.
+const SOFTNESS: f64 = 0.1;
 
 pub(crate) struct Shape {
     interpolation: Interpolation,
@@ -57,17 +59,25 @@ impl Shape {
         count: usize,
         design: Design,
     ) -> Option<Self> {
-        let interpolation = Interpolation::new(earlier.cloud, earlier.free, log_gaps, design)?;
-        let features = Features::new(earlier.events, sample.effects, false);
+        let interpolation = Interpolation::new(earlier.cloud, earlier.free, earlier.straightening(), design)?;
+        let features = Features::new(sample.chains, earlier.measured, sample.effects, false);
         let mut rng = Purpose::Shape.stream(sample.seed, 0);
-        let simulation = SmoothSimulation::new(sample.chain, sample.effects, earlier.events, count, &mut rng);
+        let simulation = SmoothSimulation::new(
+            sample.chains,
+            sample.effects,
+            earlier.measured,
+            earlier.central(),
+            count,
+            &mut rng,
+        )
+        .softened(SOFTNESS);
         let simulate = |masses: &[f64]| Simulated::new(&simulation, &features, &sample.basis, masses);
 
         let mut central = simulate(earlier.central())?;
         let (whitening, _) =
             Moments::new(&central.features, &central.weights(&sample.basis.even())).whitening();
         central.features = &whitening * central.features;
-        let measured = measured(sample, earlier, &whitening * features_of(&features, earlier.events));
+        let measured = measured(sample, earlier, &whitening * features_of(&features, earlier.measured));
 
         let (groups, mut tilts) = (by_angular_weights(nodes), Vec::<Tilt>::new());
         for coefficients in groups.iter().map(|group| &nodes[group[0]].coefficients) {

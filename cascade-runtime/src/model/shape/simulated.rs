@@ -2,11 +2,12 @@
 
 use super::features::Features;
 use crate::data::effects::Effects;
-use crate::kinematics::momentum::Momentum;
+use crate::data::events::Events;
+use crate::kinematics::chains::Chains;
 use crate::model::spin_basis::SpinBasis;
-use crate::numeric::point::{dot, squared_distance};
+use crate::numeric::point::{dot, shift, squared_distance};
 use crate::numeric::statistics::{log_sum, probabilities};
-use crate::simulate::smooth::SmoothSimulation;
+use crate::simulate::smooth::{SmoothSimulation, Templates};
 use nalgebra::{DMatrix, DVector};
 
 /// Before the data are seen, ln of the factor has about this spread over the events.
@@ -23,7 +24,7 @@ const MAX_STEPS: usize = 20;
 /// One event a column.
 pub(super) struct Simulated {
     pub features: DMatrix<f64>,
-    /// Each event's weight in each component of the spin's basis. Those of a component add up to 1.
+    /// Each event's weight in each component of the spin's basis. Before any cuts, those of a component add up to 1.
     pub components: DMatrix<f64>,
 }
 
@@ -34,10 +35,12 @@ pub(super) struct Moments {
 }
 
 /// The features of some events, one a column.
-pub(super) fn features_of(features: &Features, events: &[Vec<Momentum>]) -> DMatrix<f64> {
-    let (mut masses, mut values) = (Vec::new(), Vec::new());
-    events.iter().for_each(|event| features.append(event, &mut masses, &mut values));
-    DMatrix::from_vec(features.len(), events.len(), values)
+pub(super) fn features_of(features: &Features, sample: Templates) -> DMatrix<f64> {
+    let (mut scratch, mut values) = (Vec::new(), Vec::new());
+    for (index, event) in sample.events.iter().enumerate() {
+        features.append(event, sample.summed_pt(index), &mut scratch, &mut values);
+    }
+    DMatrix::from_vec(features.len(), sample.events.len(), values)
 }
 
 /// Those of each column from a point.
@@ -46,7 +49,7 @@ pub(super) fn squared_distances(columns: &DMatrix<f64>, from: &DVector<f64>) -> 
 }
 
 impl Simulated {
-    /// None if hardly a decay is open.
+    /// None if hardly a decay is open, or hardly an event passes the cuts.
     pub fn new(
         simulation: &SmoothSimulation,
         features: &Features,
@@ -55,25 +58,30 @@ impl Simulated {
     ) -> Option<Self> {
         let mut values = Vec::with_capacity(simulation.len() * features.len());
         let (mut weights, mut own, mut scratch) = (Vec::new(), vec![0.0; basis.components()], Vec::new());
+        let (mut totals, mut open) = (own.clone(), 0);
         simulation.for_each(masses, |event| {
-            features.append(event.visibles, &mut scratch, &mut values);
             basis.evaluate(event.cosines, event.weight, &mut own);
-            weights.extend_from_slice(&own);
+            shift(&mut totals, 1.0, &own);
+            open += 1;
+            if event.acceptance > 0.0 {
+                features.append(event.visibles, event.summed_pt, &mut scratch, &mut values);
+                weights.extend(own.iter().map(|weight| weight * event.acceptance));
+            }
         });
         let count = weights.len() / own.len();
         let mut components = DMatrix::from_vec(own.len(), count, weights);
-        for mut component in components.row_iter_mut() {
-            component /= component.sum();
-        }
+        components.row_iter_mut().zip(totals).for_each(|(mut component, total)| component /= total);
         let features = DMatrix::from_vec(features.len(), count, values);
-        (10 * count > simulation.len() && (features.sum() + components.sum()).is_finite())
+        let are_enough = 10 * open > simulation.len() && count > features.nrows();
+        (are_enough && (features.sum() + components.sum()).is_finite())
             .then_some(Self { features, components })
     }
 
-    /// Each event's weight for these coefficients of the components.
+    /// Each event's weight for these coefficients of the components. They add up to 1.
     pub fn weights(&self, coefficients: &[f64]) -> DVector<f64> {
         let events = self.components.as_slice().chunks(coefficients.len());
-        DVector::from_iterator(events.len(), events.map(|components| dot(components, coefficients).max(0.0)))
+        let weights = DVector::from_iterator(events.len(), events.map(|own| dot(own, coefficients).max(0.0)));
+        &weights / weights.sum()
     }
 }
 
@@ -157,17 +165,21 @@ impl Slopes {
 
 /// The weights, with a mean of 1, under which simulated events take the fitted smooth shape of the measured ones.
 pub fn shape_weights(
-    simulated: &[Vec<Momentum>],
-    measured: &[Vec<Momentum>],
+    chains: Chains,
+    simulated: &Events,
+    measured: &Events,
     weights: &[f64],
     effects: &Effects,
 ) -> Vec<f64> {
-    let features = Features::new(measured, effects, false);
-    let even = DVector::from_element(simulated.len(), 1.0 / simulated.len() as f64);
+    let rows = [simulated, measured]
+        .map(|events| (Vec::from_iter(events.iter().map(<[_]>::to_vec)), events.summed_pts()));
+    let [simulated, measured] = rows.each_ref().map(|(events, summed_pts)| Templates { events, summed_pts });
+    let (features, count) = (Features::new(chains, measured, effects, false), simulated.events.len());
+    let even = DVector::from_element(count, 1.0 / count as f64);
     let own = features_of(&features, simulated);
     let (whitening, _) = Moments::new(&own, &even).whitening();
     let sum = &whitening * (features_of(&features, measured) * DVector::from_column_slice(weights));
     let slopes =
         Slopes::fit(&(&whitening * own), &even, &sum, weights.iter().sum(), DVector::zeros(sum.len()));
-    slopes.weights.iter().map(|weight| weight * simulated.len() as f64).collect()
+    slopes.weights.iter().map(|weight| weight * count as f64).collect()
 }

@@ -69,7 +69,7 @@ pub(super) fn conclude(problem: &Problem, target: &Target, posterior: &Posterior
     let Some(best) = anneal(target, &posterior.draws, problem.options.seed) else {
         return problem.no_result(target.parameters, Warning::StillImproving);
     };
-    let mut fit = problem.point_estimate(target.parameters, &best);
+    let mut fit = problem.point_estimate(target.parameters, &best[..target.parameters.masses]);
     fit.log_likelihood = Some(target.model.constant() + height(target, &best));
     fit.nuisances = summary.nuisances;
     if target.model.boundary() == Boundary::Singular {

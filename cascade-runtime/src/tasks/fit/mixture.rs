@@ -5,7 +5,7 @@ use super::marginals::Marginals;
 use super::problem::Problem;
 use super::result::{Assignments, Fit, Mode};
 use super::search::peaks;
-use super::settle::{Noise, Settled};
+use super::settle::Settled;
 use super::status::Status;
 use super::warning::Warning;
 use crate::inference::ensemble::Ensemble;
@@ -14,6 +14,7 @@ use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
 use crate::inference::posterior::Posterior;
 use crate::inference::target::Target;
+use crate::model::climb::quadrature::Noise;
 use crate::model::interface::{Boundary, Model};
 use crate::model::mixture::verdicts::Verdicts;
 use crate::model::sample::Sample;
@@ -84,19 +85,23 @@ fn draw(
 ) -> Option<(Posterior, Noise, bool)> {
     let (wanted, mut attempts) = (problem.options.draws, 0);
     loop {
-        let noise = settled.refine(parameters, wanted)?;
+        let noise = settled.refine(parameters, problem.options)?;
+        attempts += 1;
+        if attempts < MAX_ATTEMPTS && settled.has_strayed(parameters, attempts) {
+            continue;
+        }
         let shortcut = settled.shortcut(parameters);
         let model = shortcut.as_ref().map_or(&settled.mixture as &dyn Model, |shortcut| shortcut);
         let weighted = if shortcut.is_some() { OVERSAMPLING * wanted } else { wanted };
+        problem.options.progress.report("sampling", 0, 1);
         let posterior =
             explore(&Target { model, parameters }, &settled.peak, [weighted, wanted], problem.options.seed)?;
         let found = Peak::around(thinned(&posterior.draws, wanted));
-        let is_at_rest = !settled.needs_focus() || found.is_outlined_by(&settled.peak);
-        attempts += 1;
+        let is_at_rest = !settled.needs_focus() || found.is_outlined_by(&settled.peak, &parameters.free);
         if is_at_rest || attempts == MAX_ATTEMPTS {
             return Some((posterior, noise, is_at_rest));
         }
-        settled.peak = found;
+        settled.move_to(found, parameters);
     }
 }
 

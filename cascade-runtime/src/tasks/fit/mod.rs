@@ -6,8 +6,10 @@ mod equations;
 pub(crate) mod estimate;
 mod exact;
 mod goodness;
+mod localise;
 mod marginals;
 pub(crate) mod method;
+mod missing;
 mod mixture;
 pub(crate) mod options;
 mod problem;
@@ -17,14 +19,15 @@ mod settle;
 mod shape_check;
 pub(crate) mod status;
 mod summary;
+mod unknowns;
 pub(crate) mod warning;
 
 use crate::data::distinct::Distinct;
 use crate::data::events::Events;
 use crate::error::Error;
 use crate::inference::parameters::Parameters;
+use crate::kinematics::chains::Chains;
 use crate::kinematics::cones::Cones;
-use crate::kinematics::derived::Derived;
 use crate::model::exact::likelihood::Likelihood;
 use crate::model::sample::Sample;
 use crate::numeric::memory::check_memory;
@@ -38,20 +41,23 @@ use status::Status;
 const WIDENING: f64 = 100.0;
 
 pub(crate) fn fit(
-    chain: &'static Derived,
+    chains: Chains,
     names: &[&str],
     events: &Events,
     options: &FitOptions,
 ) -> Result<Fit, Error> {
-    chain.cone_formulas()?;
-    events.check_against(chain)?;
+    if !options.effects.uses_missing() {
+        chains.branches().try_for_each(|branch| branch.chain.cone_formulas().map(drop))?;
+    }
+    events.check_against_all(chains)?;
     let distinct = Distinct::new(events);
     let renumbered = |error| match error {
         Error::BadEvent { index, problem } => Error::BadEvent { index: distinct.given_index(index), problem },
         other => other,
     };
-    let problem = Problem::new(chain, names, &distinct.events, options)?;
+    let problem = Problem::new(chains, names, &distinct.events, options)?;
     let mut fit = solve(&problem).map_err(renumbered)?;
+    missing::describe(&problem, &mut fit);
     shape_check::check(&problem, &mut fit);
     problem.note_weights(&mut fit);
     fit.restore_repeats(&distinct);
@@ -60,21 +66,24 @@ pub(crate) fn fit(
 
 /// Picks the model that the method, the effects and the number of stages call for.
 fn solve(problem: &Problem) -> Result<Fit, Error> {
-    let Problem { chain, events, options, .. } = *problem;
-    let effects = &options.effects;
-    let is_perfect = effects.keep_the_boundary() && !effects.reshape();
+    let Problem { chains, events, options, .. } = *problem;
+    let (chain, effects) = (chains.first, &options.effects);
+    let is_perfect = effects.keep_the_boundary() && !effects.reshape() && !chains.is_pair();
     check_memory(events.len(), bytes_per_event(problem, is_perfect))?;
-    match (options.method, is_perfect, &chain.cone_formulas()?.equations) {
+    let equations = chain.cone.as_ref().and_then(|formulas| formulas.equations.as_ref());
+    match (options.method, is_perfect, equations) {
         (Method::Endpoints | Method::MassiveEndpoints, true, _) => {
             endpoints::fit(problem, &problem.parameters)
         }
         (Method::Endpoints | Method::MassiveEndpoints, false, _) => Err(Error::invalid(
             "method",
-            "the endpoint fits cannot allow for widths, resolution, background, unknown order, spin or shape",
+            "the endpoint fits cannot allow for widths, resolution, background, unknown order, spin, shape, \
+             a second chain or the missing momentum",
         )),
         (_, false, _) => {
-            let sample =
-                Sample::new(chain, events, &problem.weights, effects, problem.basis.clone(), options.seed)?;
+            let mut sample =
+                Sample::new(chains, events, &problem.weights, effects, &problem.angles, options.seed)?;
+            sample.progress = options.progress.clone();
             Ok(widening(problem, |parameters| mixture::fit(problem, &sample, parameters)))
         }
         (Method::Posterior, true, Some(formulas)) => {
@@ -94,6 +103,7 @@ fn bytes_per_event(problem: &Problem, is_perfect: bool) -> usize {
     match is_perfect {
         true if stages > 3 => 200 * stages,
         true => 250,
+        false if effects.uses_missing() => 2000 * stages + 400 * effects.orders(),
         false => 8000 * stages * effects.orders(),
     }
 }

@@ -4,9 +4,11 @@ use super::method::Method;
 use crate::data::effects::Effects;
 use crate::data::events::Events;
 use crate::error::{Error, check_sizes};
-use crate::inference::parameters::Parameters;
+use crate::inference::parameters::{Parameter, Parameters};
 use crate::inference::prior::Prior;
 use crate::kinematics::spectrum::{Spectrum, particle_index};
+use crate::numeric::progress::Progress;
+use std::sync::Arc;
 
 /// Options for [`Topology::fit_with`](crate::Topology::fit_with). The everyday fit needs none.
 ///
@@ -23,6 +25,8 @@ pub struct FitOptions {
     pub(crate) effects: Effects,
     pub(crate) seed: u64,
     pub(crate) draws: usize,
+    pub(crate) progress: Progress,
+    pub(crate) point_factor: usize,
 }
 
 /// The default prior reaches this many times the largest visible mass.
@@ -41,6 +45,8 @@ impl Default for FitOptions {
             effects: Effects::new(),
             seed: 0,
             draws: 1000,
+            progress: Progress::default(),
+            point_factor: 1,
         }
     }
 }
@@ -98,6 +104,19 @@ impl FitOptions {
         Self { draws, ..self }
     }
 
+    /// Shows `watch` the name of each long step, and the fraction of it that is done.
+    #[must_use]
+    pub fn progress(self, watch: impl Fn(&str, f64) + Send + Sync + 'static) -> Self {
+        Self { progress: Progress(Some(Arc::new(watch))), ..self }
+    }
+
+    /// Takes twice the points for the sum over the missing momentum that it would, to test that choice.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn doubled_points(self) -> Self {
+        Self { point_factor: 2 * self.point_factor, ..self }
+    }
+
     /// The options in words. Stored studies compare these texts, so a default adds nothing to them.
     pub(crate) fn describe(&self) -> String {
         let mut parts = vec![format!("method {}", self.method), format!("seed {}", self.seed)];
@@ -112,7 +131,12 @@ impl FitOptions {
     }
 
     /// Checks the options, and gives the parameters that they describe.
-    pub(crate) fn parameters(&self, names: &[&str], events: &Events) -> Result<Parameters, Error> {
+    pub(crate) fn parameters(
+        &self,
+        names: &[&str],
+        events: &Events,
+        nuisances: Vec<Parameter>,
+    ) -> Result<Parameters, Error> {
         if !(100..=1_000_000).contains(&self.draws) {
             return Err(Error::invalid("draws", format!("{} is not from 100 to 1000000", self.draws)));
         }
@@ -129,7 +153,7 @@ impl FitOptions {
         }
         let least = LEAST_SCALE * events.largest_visible_mass().min(max_mass);
         let masses: Vec<_> = names.iter().copied().zip(fixed).collect();
-        Ok(Parameters::new(&masses, Vec::new(), self.prior, [least, max_mass]))
+        Ok(Parameters::new(&masses, nuisances, self.prior, [least, max_mass]))
     }
 
     fn fixed_masses(&self, names: &[&str]) -> Result<Vec<Option<f64>>, Error> {

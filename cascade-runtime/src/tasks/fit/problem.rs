@@ -4,6 +4,7 @@ use super::estimate::Estimate;
 use super::options::FitOptions;
 use super::result::{Exclusion, Fit};
 use super::status::Status;
+use super::unknowns;
 use super::warning::Warning;
 use crate::data::counts::Counts;
 use crate::data::events::Events;
@@ -11,10 +12,10 @@ use crate::data::nudges::Nudges;
 use crate::data::spin::Angular;
 use crate::error::Error;
 use crate::inference::parameters::Parameters;
+use crate::kinematics::chains::{Branch, Chains};
 use crate::kinematics::cones::Cones;
 use crate::kinematics::derived::Derived;
 use crate::kinematics::region::{Finding, Region, components};
-use crate::model::spin_basis::SpinBasis;
 
 /// A best spectrum has run away if its parent is above this fraction of the largest mass.
 const AT_THE_EDGE: f64 = 0.98;
@@ -23,6 +24,8 @@ const AT_THE_EDGE: f64 = 0.98;
 const LARGEST_SINGULAR_WEIGHT: f64 = 1.5;
 
 pub(super) struct Problem<'a> {
+    pub chains: Chains,
+    /// The first of them.
     pub chain: &'static Derived,
     pub names: &'a [&'a str],
     pub events: &'a Events,
@@ -31,7 +34,6 @@ pub(super) struct Problem<'a> {
     pub parameters: Parameters,
     /// The decays that are not isotropic.
     pub angles: Vec<(usize, Angular)>,
-    pub basis: SpinBasis,
     /// The power of each event's likelihood. Empty if all count alike.
     pub weights: Vec<f64>,
     /// The negative weights that had to be taken as zero.
@@ -40,33 +42,37 @@ pub(super) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new(
-        chain: &'static Derived,
+        chains: Chains,
         names: &'a [&'a str],
         events: &'a Events,
         options: &'a FitOptions,
     ) -> Result<Self, Error> {
-        let (parameters, effects) = (options.parameters(names, events)?, &options.effects);
-        effects.check(chain.stages(), chain.visibles())?;
+        let effects = &options.effects;
+        effects.check_missing(chains, events)?;
+        let parameters = options.parameters(names, events, unknowns::parameters(chains, effects, events))?;
+        effects.check(chains)?;
         effects.check_resolution(events)?;
         let angles = effects.angles(names)?;
-        let basis = SpinBasis::new(&angles)?;
 
         let (mut weights, mut negative_weights) = (events.effective_weights().unwrap_or_default(), 0);
         if !weights.iter().all(|weight| weight.is_finite()) || weights.iter().sum::<f64>() < 0.0 {
             return Err(Error::invalid("weights", "without the repeated events their sum is not positive"));
         }
         // An error in the last stage softens every edge. Without one, L^w is infinite where L vanishes if w < 0.
-        let last = chain.stages() - 1;
-        let mut lowest = chain.emissions().last().unwrap_or_default();
-        if effects.width(last) == 0.0
-            && lowest.all(|it| effects.relative_error(it, events[0][it].energy) == 0.0)
-        {
+        let is_sharp = |branch: Branch| {
+            let mut lowest =
+                branch.chain.emissions().last().unwrap_or_default().map(|it| branch.first_visible + it);
+            effects.width(chains.masses() - 2) == 0.0
+                && lowest.all(|it| effects.relative_error(it, events[0][it].energy) == 0.0)
+        };
+        let chain = chains.first;
+        if chains.branches().any(is_sharp) && !effects.uses_missing() {
             negative_weights = weights.iter().filter(|weight| **weight < 0.0).count();
             let largest =
                 if chain.stages() == 3 && !effects.smear() { LARGEST_SINGULAR_WEIGHT } else { f64::MAX };
             weights.iter_mut().for_each(|weight| *weight = weight.clamp(0.0, largest));
         }
-        Ok(Self { chain, names, events, options, parameters, angles, basis, weights, negative_weights })
+        Ok(Self { chains, chain, names, events, options, parameters, angles, weights, negative_weights })
     }
 
     pub fn note_weights(&self, fit: &mut Fit) {
@@ -121,6 +127,7 @@ impl<'a> Problem<'a> {
     pub fn outcome(&self, parameters: &Parameters, status: Status) -> Fit {
         Fit {
             topology: self.chain.topology,
+            with: self.chains.second.map(|second| second.topology),
             events: self.events.len(),
             effective_events: None,
             counts: Counts::all_used(self.events.len()),
@@ -141,6 +148,8 @@ impl<'a> Problem<'a> {
             shape_check: None,
             background: None,
             angular: Vec::new(),
+            production: Vec::new(),
+            missing_resolution: None,
             signal_probabilities: Vec::new(),
             assignments: None,
             prior: parameters.prior,
@@ -148,6 +157,7 @@ impl<'a> Problem<'a> {
             exclusion: None,
             warnings: Vec::new(),
             draws: Vec::new(),
+            nuisance_draws: Vec::new(),
         }
     }
 

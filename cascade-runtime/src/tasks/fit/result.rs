@@ -7,10 +7,15 @@ use super::warning::Warning;
 use crate::data::counts::Counts;
 use crate::data::distinct::Distinct;
 use crate::data::effects::Effects;
+use crate::data::events::Events;
+use crate::data::laboratory::deconvolution;
+use crate::data::orders::{orders_are_drawn, typical_order};
 use crate::data::spin::Spin;
 use crate::inference::prior::Prior;
+use crate::kinematics::distribution::Distribution;
 use crate::kinematics::momentum::Momentum;
 use crate::model::equations::system::Constraints;
+use crate::simulate::simulation::Simulation;
 
 /// The result of a fit. It prints as a table, and its [`warnings`](Self::warnings) print apart.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +24,9 @@ use crate::model::equations::system::Constraints;
 pub struct Fit {
     /// The chain, such as `2+2+3`.
     pub topology: &'static str,
-    /// The number of cascades used.
+    /// The event's second chain, in a fit of pairs.
+    pub with: Option<&'static str>,
+    /// The number of cascades used, or of pairs.
     pub events: usize,
     /// For weighted events, the number of equal ones that they are worth: (Σw)² / Σw².
     pub effective_events: Option<f64>,
@@ -53,12 +60,16 @@ pub struct Fit {
     pub modes: Vec<Mode>,
     /// For a fit without effects, the p-value of the events' distances from the boundary.
     pub goodness_of_fit: Option<f64>,
-    /// The test of the pair masses' distributions, for the posterior method.
+    /// The test of the events' shape, for the posterior method.
     pub shape_check: Option<ShapeCheck>,
     /// The fraction of background, if the fit allowed for one.
     pub background: Option<Estimate>,
     /// The particles whose spin the fit allowed for.
     pub angular: Vec<AngularFit>,
+    /// For a fit with the missing momentum, the numbers of [`Simulation::production`](crate::Simulation::production).
+    pub production: Vec<Estimate>,
+    /// The missing momentum's own error, if the fit used it.
+    pub missing_resolution: Option<Estimate>,
     /// For a fit with effects, each event's probability of being this cascade.
     pub signal_probabilities: Vec<f64>,
     /// For a fit with unordered visibles, the weight of each order in each event.
@@ -74,6 +85,9 @@ pub struct Fit {
     /// The posterior draws, each a spectrum from the parent down.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub draws: Vec<Vec<f64>>,
+    /// The rest of each draw's point.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) nuisance_draws: Vec<Vec<f64>>,
 }
 
 impl Fit {
@@ -104,21 +118,36 @@ impl Fit {
     }
 
     /// These effects with every decay angle as this fit found it.
-    #[doc(hidden)]
-    pub fn with_fitted_angles(&self, effects: Effects) -> Effects {
+    pub(crate) fn with_fitted_angles(&self, effects: Effects) -> Effects {
         self.angular
             .iter()
             .fold(effects.isotropic(), |effects, it| effects.angular(&it.name, &it.mean_weights))
     }
 
-    /// The visibles of the event with this index, in their most probable order.
+    /// The visibles of the event with this index, in the order that stands for it.
     #[doc(hidden)]
-    pub fn likeliest_order(&self, index: usize, event: &[Momentum]) -> Vec<Momentum> {
-        let weighted = self.assignments.iter().flat_map(|it| it.orders.iter().zip(&it.weights[index]));
-        match weighted.max_by(|a, b| a.1.total_cmp(b.1)) {
-            Some((order, _)) => order.iter().map(|number| event[number - 1]).collect(),
-            None => event.to_vec(),
-        }
+    pub fn in_typical_order(&self, index: usize, event: &[Momentum]) -> Vec<Momentum> {
+        let Some(Assignments { orders, weights }) = &self.assignments else { return event.to_vec() };
+        let is_drawn = orders_are_drawn(self.with.is_some(), !self.production.is_empty());
+        orders[typical_order(index, &weights[index], is_drawn)]
+            .iter()
+            .map(|number| event[number - 1])
+            .collect()
+    }
+
+    /// The signal as this fit of these events found it, but for any free shape. Orders that a fit draws are known in it.
+    #[doc(hidden)]
+    pub fn simulation(&self, effects: &Effects, events: &Events) -> Simulation {
+        let is_ordered = orders_are_drawn(self.with.is_some(), effects.uses_missing());
+        let mut own = self.with_fitted_angles(effects.smearing(is_ordered));
+        let Some(resolution) = &self.missing_resolution else { return Simulation::new().effects(own) };
+        own.cuts = effects.cuts.clone();
+        let production: Vec<_> = self.production.iter().map(|it| it.value).collect();
+        let mut simulation =
+            Simulation::new().effects(own.missing_resolution(resolution.value)).production(&production);
+        let factor = deconvolution(&events.summed_pts(), resolution.value);
+        simulation.summed_pts = events.summed_pts().iter().map(|pt| pt.map(|it| factor * it)).collect();
+        simulation
     }
 
     pub(crate) fn spare_equations(&self) -> usize {
@@ -152,15 +181,16 @@ pub struct SpinProbability {
     pub probability: f64,
 }
 
-/// Whether the masses of pairs of visibles are distributed as the fitted model says.
+/// Whether the masses of pairs of visibles, and in a fit with the missing momentum the transverse momenta,
+/// are distributed as the fitted model says.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct ShapeCheck {
     /// The probability of a misfit as large under a right model.
     pub p_value: f64,
-    /// The two visibles, numbered from 1, whose mass is off the most.
-    pub particles: [usize; 2],
+    /// The one that is off the most.
+    pub distribution: Distribution,
     /// How far each mass would move, in GeV, if the misfit were fitted. Empty unless it is significant.
     pub shifts: Vec<f64>,
 }

@@ -1,11 +1,13 @@
 //! Finds the peaks of the likelihood without start values: a scan, and then climbs as a blur is turned down.
 
+use super::unknowns;
 use crate::data::effects::Fraction;
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
 use crate::inference::target::Target;
-use crate::model::climb::integral::Quadrature;
+use crate::model::climb::quadrature::Quadrature;
 use crate::model::mixture::likelihood::Mixture;
+use crate::model::mixture::signal::Signal;
 use crate::model::nuisance::grid::{fitted_weights, fixed_fraction};
 use crate::model::nuisance::nodes::{Nodes, Size};
 use crate::model::sample::Sample;
@@ -30,6 +32,9 @@ const FIRST_BLUR: f64 = 0.15;
 const SHARPENING: f64 = 0.35;
 const LEAST_BLUR: f64 = 1e-9;
 
+/// With the missing momentum the fit itself takes over from here, at less cost.
+const LEAST_BLUR_WITH_MISSING: f64 = 0.1;
+
 /// Whatever the model, the search treats at least this fraction of the events as background.
 const TOLERATED: f64 = 0.2;
 
@@ -42,11 +47,13 @@ const MAX_PEAKS: usize = 3;
 
 /// The separate peaks that may hold posterior weight, the highest first.
 pub(super) fn peaks(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
+    let parameters = &unknowns::held(sample, parameters);
+    sample.progress.report("searching", 0, 1);
     let mut peaks = scan(sample, parameters);
     let mut blur = FIRST_BLUR;
     // The first round on all events only sets the height that later ones must beat.
     let mut best = f64::NEG_INFINITY;
-    while blur > LEAST_BLUR {
+    while blur > if sample.effects.uses_missing() { LEAST_BLUR_WITH_MISSING } else { LEAST_BLUR } {
         blur *= if best.is_finite() { SHARPENING } else { SHARPENING.sqrt() };
         let climb = |(index, peak): (usize, &Peak)| {
             let model = blurred(sample, EVENTS_CLIMBED, &peak.centre(), blur);
@@ -63,23 +70,25 @@ pub(super) fn peaks(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
         };
         (peaks, best) = (sharper, height);
     }
-    peaks.truncate(MAX_PEAKS);
-    peaks
+    peaks.into_iter().take(MAX_PEAKS).map(|peak| unknowns::released(sample, peak)).collect()
 }
 
 /// The fewest points that show a peak. Each stage past the third is met by only some of them.
 pub(super) fn fewest_points(sample: &Sample) -> usize {
-    8 << sample.chain.stages().saturating_sub(3).min(3)
+    8 << sample.chains.first.stages().saturating_sub(3).min(3)
 }
 
-/// A cheap likelihood with wide peaks.
+/// A cheap likelihood with wide peaks, of at most so many events, evenly spaced.
 fn blurred<'a>(sample: &'a Sample<'a>, events: usize, pilot: &[f64], blur: f64) -> Mixture<'a> {
     let stated = if let Some(Fraction::Fixed(fraction)) = sample.effects.background { fraction } else { 0.0 };
     let mut rng = Purpose::Nodes.stream(sample.seed, 0);
-    let spins = sample.basis.fitted.iter().map(|&(_, spin)| fitted_weights(spin, events, &mut rng));
+    let spins = sample.basis.spins().map(|spin| fitted_weights(spin, events, &mut rng));
     let grids = [fixed_fraction(stated.max(TOLERATED))].into_iter().chain(spins).collect();
-    let nodes = Nodes::new(grids, Size { nodes: NODES, angular: NODES }, &mut rng);
-    Mixture::new(sample, events, pilot, Quadrature { points: fewest_points(sample), replica: 0, blur }, nodes)
+    let nodes = Nodes::new(grids, sample.basis.shared, Size { nodes: NODES, angular: NODES }, &mut rng);
+    let count = events.min(sample.len());
+    let events = (0..count).map(|index| index * sample.len() / count).collect();
+    let quadrature = Quadrature { points: fewest_points(sample), replica: 0, blur };
+    Mixture::new(Signal::new(sample, events, pilot, quadrature), nodes)
 }
 
 fn scan(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
@@ -125,5 +134,6 @@ fn random_spectrum(scale: f64, parameters: &Parameters, rng: &mut Random) -> Poi
     for index in anchor + 1..fixed.len() {
         masses[index] = masses[index - 1] - size(GAPS);
     }
+    masses.extend(parameters.all[parameters.masses..].iter().filter_map(|held| held.fixed));
     masses
 }

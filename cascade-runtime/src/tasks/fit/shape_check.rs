@@ -1,15 +1,19 @@
-//! Every posterior is tested for the shape of its pair masses, and told what a misfit would do to it.
+//! Every posterior is tested for the shape of its events, and told what a misfit would do to it.
 
 use super::estimate::Estimate;
 use super::problem::Problem;
 use super::result::{Fit, ShapeCheck};
 use super::status::Status;
 use super::warning::Warning;
+use crate::kinematics::chains::Chains;
+use crate::kinematics::distribution::Distribution;
 use crate::kinematics::momentum::Momentum;
 use crate::model::shape::check::ScoreTest;
 use crate::model::shape::earlier::Earlier;
 use crate::model::spin_basis::SpinBasis;
 use crate::numeric::point::Point;
+use crate::simulate::smooth::Templates;
+use std::ops::Range;
 
 /// Below this p-value the fit warns. Below the next it is a poor fit, if a mass would move by more than its error.
 /// A right model meets them once in 300 and once in 3,000 fits.
@@ -35,52 +39,68 @@ pub(super) fn check(problem: &Problem, fit: &mut Fit) {
         if check.p_value < REJECTED && moved.as_ref().is_some_and(|(.., errors)| *errors > 1.0) {
             fit.status = Status::PoorFit;
         }
-        let (particles, p_value, remedies) =
-            (check.particles, check.p_value, remedies(problem, check.particles));
-        fit.warnings.push(Warning::WrongShape { particles, p_value, moved, remedies });
+        let (distribution, p_value, remedies) =
+            (check.distribution, check.p_value, remedies(problem, check.distribution));
+        fit.warnings.push(Warning::WrongShape { distribution, p_value, moved, remedies });
     }
     fit.shape_check = Some(check);
 }
 
 fn test(problem: &Problem, fit: &Fit) -> Option<ShapeCheck> {
     let effects = fit.with_fitted_angles(problem.options.effects.clone());
-    let basis = SpinBasis::new(&effects.angles(problem.names).ok()?).ok()?;
+    let basis = SpinBasis::new(problem.chains, &effects.angles(problem.names).ok()?).ok()?;
     let tested: Vec<_> = (0..fit.events).step_by(fit.events.div_ceil(EVENTS_TESTED)).collect();
     let events: Vec<Vec<Momentum>> =
-        tested.iter().map(|&event| fit.likeliest_order(event, &problem.events[event])).collect();
+        tested.iter().map(|&event| fit.in_typical_order(event, &problem.events[event])).collect();
+    let all_pts = if effects.uses_missing() { problem.events.summed_pts() } else { Vec::new() };
+    let summed_pts: Vec<_> = tested.iter().filter_map(|&event| all_pts.get(event).copied()).collect();
     let given = problem.events.effective_weights().unwrap_or_default();
     let weight = |&event: &usize| {
         given.get(event).unwrap_or(&1.0) * fit.signal_probabilities.get(event).unwrap_or(&1.0)
     };
     let weights: Vec<_> = tested.iter().map(weight).collect();
 
-    let draws = fit.draws.iter().step_by(fit.draws.len().div_ceil(DRAWS_USED));
-    let cloud: Vec<_> = draws.map(|draw| Point::from_slice(draw)).collect();
-    let free = &problem.parameters.free;
-    let earlier = Earlier { cloud: &cloud, free, events: &events, weights: &weights };
-    let test = ScoreTest::new(problem.chain, &effects, &basis, &earlier, problem.options.seed)?;
+    let draws = fit.draws.iter().zip(&fit.nuisance_draws).step_by(fit.draws.len().div_ceil(DRAWS_USED));
+    let cloud: Vec<Point> =
+        draws.map(|(masses, rest)| masses.iter().chain(rest).copied().collect()).collect();
+    let (free, measured) = (&problem.parameters.free, Templates { events: &events, summed_pts: &summed_pts });
+    let earlier = Earlier { chains: problem.chains, cloud: &cloud, free, measured, weights: &weights };
+    let test = ScoreTest::new(&effects, &basis, &earlier, problem.options.seed)?;
 
     // A posterior that has run away has no error to move by.
     let shifts = (test.p_value < SUSPECT && fit.status == Status::Ok).then(|| test.shifts()).flatten();
-    let particles = test.worst_pair.map(|visible| visible + 1);
-    Some(ShapeCheck { p_value: test.p_value, particles, shifts: shifts.unwrap_or_default().into_vec() })
+    let shifts = shifts.into_iter().flatten().take(fit.masses.len()).collect();
+    Some(ShapeCheck { p_value: test.p_value, distribution: test.worst, shifts })
 }
 
-/// The options that could explain a misfit in the mass of these two visibles, the likeliest first.
-fn remedies(problem: &Problem, particles: [usize; 2]) -> Vec<String> {
-    let effects = &problem.options.effects;
-    let stage_of =
-        |number: usize| problem.chain.emissions().position(|emitted| emitted.contains(&(number - 1)));
-    let [first, last] = particles.map(|number| stage_of(number).unwrap_or(0));
+/// The intermediate particles whose decay angles shape a distribution directly.
+fn particles_behind(chains: Chains, distribution: Distribution) -> Range<usize> {
+    let Distribution::Mass(numbers) = distribution else { return 0..0 };
+    let stage_of = |number: usize| {
+        let branch = chains.branches().find(|branch| branch.visibles().contains(&(number - 1)))?;
+        let own =
+            branch.chain.emissions().position(|it| it.contains(&(number - 1 - branch.first_visible)))?;
+        Some(branch.first_mass + own)
+    };
+    let [first, last] = numbers.map(|number| stage_of(number).unwrap_or(0));
+    first + 1..last + 1
+}
+
+/// The options that could explain a misfit in this distribution, the likeliest first.
+fn remedies(problem: &Problem, distribution: Distribution) -> Vec<String> {
+    let (effects, behind) = (&problem.options.effects, particles_behind(problem.chains, distribution));
+    let others = (1..problem.chain.stages()).filter(|heavy| !behind.contains(heavy));
     let is_isotropic = |heavy: &usize| problem.angles.iter().all(|(known, _)| known != heavy);
-    let between = (first + 1..=last).filter(is_isotropic);
-    let others = (1..problem.chain.stages())
-        .filter(|heavy| is_isotropic(heavy) && !(first + 1..=last).contains(heavy));
-    let spins: Vec<_> = between.chain(others).map(|heavy| format!("{}=1", problem.names[heavy])).collect();
+    let isotropic = behind.clone().chain(others).filter(is_isotropic);
+    let spins: Vec<_> = isotropic.map(|heavy| format!("{}=1", problem.names[heavy])).collect();
 
     let remedies = [
+        (effects.uses_missing() && behind.is_empty()).then(|| {
+            "stating all cuts with `min_pt`, `max_eta` and `min_dr`, or `missing_resolution` fit".to_owned()
+        }),
         (!spins.is_empty()).then(|| format!("`spin` {} for a spin correlation", spins.join(","))),
-        (!effects.has_free_shape()).then(|| "`shape` free for cuts or a matrix element".to_owned()),
+        (!effects.has_free_shape() && matches!(distribution, Distribution::Mass(_)))
+            .then(|| "`shape` free for cuts or a matrix element".to_owned()),
         Some("another `resolution`, `background` or chain".to_owned()),
     ];
     remedies.into_iter().flatten().collect()

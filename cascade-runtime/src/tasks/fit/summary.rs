@@ -52,10 +52,12 @@ pub(super) fn summarise(problem: &Problem, parameters: &Parameters, posterior: &
         log_evidence: posterior.evidence.map(|evidence| evidence.log),
         log_evidence_error: posterior.evidence.map(|evidence| evidence.error),
         draws: posterior.draws.iter().map(|draw| draw[..count].to_vec()).collect(),
+        nuisance_draws: posterior.draws.iter().map(|draw| draw[count..].to_vec()).collect(),
         ..problem.outcome(parameters, Status::Ok)
     };
     judge(&mut fit, parameters, &columns[count - 1]);
-    for &index in problem.events.guessed_masses.iter().filter(|_| !problem.options.effects.smear()) {
+    let is_smeared = problem.options.effects.smear() || problem.options.effects.uses_missing();
+    for &index in problem.events.guessed_masses.iter().filter(|_| !is_smeared) {
         fit.warnings
             .push(Warning::GuessedVisibleMass { visible: index + 1, mass: problem.events[0][index].mass });
     }

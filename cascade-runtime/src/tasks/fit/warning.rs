@@ -1,5 +1,7 @@
 //! The caveats that come with a result.
 
+use crate::kinematics::distribution::Distribution;
+
 /// A caveat. It prints as a sentence that names the remedy, and is serialised as that sentence.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -63,16 +65,16 @@ pub enum Warning {
     /// So many events are exact copies of earlier ones.
     #[non_exhaustive]
     Repeats { count: usize },
-    /// The mass of these two visibles, numbered from 1, is not distributed as the model says. `moved`
+    /// This quantity is not distributed as the model says. `moved`
     /// is the mass that this moves the most, with its shift in GeV and in errors.
     #[non_exhaustive]
     WrongShape {
-        particles: [usize; 2],
+        distribution: Distribution,
         p_value: f64,
         moved: Option<(String, f64, f64)>,
         remedies: Vec<String>,
     },
-    /// The posterior kept moving as its spin and shape were worked out anew.
+    /// The posterior kept moving as its spin, shape or missing momentum were worked out anew.
     Unsettled,
     /// So many negative weights could not be used.
     #[non_exhaustive]
@@ -80,4 +82,7 @@ pub enum Warning {
     /// The integral over true energies moves the masses by about this many errors.
     #[non_exhaustive]
     RoughIntegral { noise: f64 },
+    /// So many events fail the cuts that the fit was told of.
+    #[non_exhaustive]
+    BeyondTheCuts { count: usize },
 }

@@ -98,7 +98,11 @@ impl<'a> Experiment<'a> {
         watch: impl Fn(&Toy) -> ControlFlow<()> + Sync,
     ) -> Result<Study, Error> {
         check_toys(toys.end.saturating_sub(toys.start), Some(self.max_toys))?;
-        let visible_masses = self.truth.open_decays(self.chain.derived())?;
+        let spectra = self.truth.of_branches(self.chain.chains())?;
+        let visible_masses: Vec<_> = spectra.iter().filter_map(Spectrum::visible_masses).flatten().collect();
+        if !self.rivals.is_empty() {
+            self.chain.chains().only()?;
+        }
         let finished = toys.into_par_iter().map(|number| {
             let toy = self.toy(number);
             toy.as_ref().map_or(true, |toy| watch(toy).is_continue()).then_some(toy)
@@ -109,7 +113,7 @@ impl<'a> Experiment<'a> {
             if rivals.is_empty() { String::new() } else { format!("; ranked among {}", rivals.join(" ")) };
         let simulated: String = self.simulation.describe().map(|phrase| format!("; {phrase}")).collect();
         Ok(Study {
-            topology: self.chain.name().to_owned(),
+            topology: self.chain.chains().to_string(),
             names: self.chain.mass_names().into_iter().map(str::to_owned).collect(),
             truth: self.truth.masses().to_vec(),
             events: self.events,

@@ -1,8 +1,11 @@
 //! Keeps each reading of a record's cascades that may be wanted, until the whole input has shown which is.
 
+pub(crate) mod selected;
+
 use super::cascade::{Cascade, Ends};
-use super::census::{Census, Fate};
+use super::census::Census;
 use super::family::Family;
+use super::joint::{Invisibles, Joint};
 use super::kind::{Daughters, Kind, visibles};
 use super::particles::{GLUON, PHOTON, is_dark, is_neutrino};
 use super::{Few, Record};
@@ -17,6 +20,9 @@ pub(crate) struct Selection {
     kept: Vec<Kept>,
     /// The visibles of each, end to end.
     momenta: Vec<Momentum>,
+    /// One for each that was kept, if pairs or the missing momentum are wanted.
+    joints: Vec<Joint>,
+    invisibles: Invisibles,
     /// The number of events that hold each set of the census's entries.
     events: BTreeMap<Few<usize>, u64>,
     /// For each entry, the first of its decays that does not balance.
@@ -38,25 +44,19 @@ struct Kept {
     weight: Option<f64>,
 }
 
-/// A file's cascades of the chosen chain, and what the user should know about them.
-#[derive(Default)]
-pub(crate) struct Selected {
-    pub momenta: Vec<Momentum>,
-    /// NaN for an event that has none.
-    pub weights: Vec<f64>,
-    pub events_of_other_chains: u64,
-    /// The radiation that was joined to its sources.
-    pub photons: u64,
-    pub gluons: u64,
-    pub with_unseen_visibles: u64,
-    pub unbalanced: u64,
-    pub first_imbalance: Option<String>,
-}
-
 impl Selection {
     pub fn new() -> Self {
-        let (events, imbalances, others) = Default::default();
-        Self { kept: Vec::new(), momenta: Vec::new(), events, imbalances, others, unit: Unit::GeV }
+        let (joints, invisibles, events, imbalances, others) = Default::default();
+        Self {
+            kept: Vec::new(),
+            momenta: Vec::new(),
+            joints,
+            invisibles,
+            events,
+            imbalances,
+            others,
+            unit: Unit::GeV,
+        }
     }
 
     /// An event is taken whole or not at all.
@@ -81,8 +81,12 @@ impl Selection {
         });
         if taken.is_err() {
             self.kept.truncate(before.0);
+            self.joints.truncate(before.0);
             self.momenta.truncate(before.1);
             return taken;
+        }
+        if self.joints.len() > before.0 {
+            self.invisibles.add(tally.read(), &family)?;
         }
         entries.iter().for_each(|&entry| census.entries[entry].count += 1);
         tally.keep(
@@ -132,6 +136,10 @@ impl Selection {
             let radiation = cascade.emissions(daughters).flat_map(|emission| &emission.radiation);
             radiation.filter(|(quantum, _)| family.id(*quantum) == id).count() as u8
         };
+        if options.missing || options.wants_pairs() {
+            reserve(&mut self.joints, 1)?;
+            self.joints.push(Joint::new(tally.read(), family, cascade, daughters)?);
+        }
         self.kept.push(Kept {
             entry: entry as u32,
             reading: reading as u8,
@@ -149,35 +157,6 @@ impl Selection {
         match rounding {
             Rounding::Step(step) => Rounding::Step(self.unit.to_gev(step)),
             relative => relative,
-        }
-    }
-
-    pub fn finish(mut self, census: &Census, fates: &[Fate]) -> Selected {
-        let (mut selected, mut start, mut end) = (Selected::default(), 0, 0);
-        for kept in &self.kept {
-            let (entry, reading) = (kept.entry as usize, usize::from(kept.reading));
-            let count = visibles(&census.entries[entry].readings[reading]);
-            if fates[entry] == Fate::Used(reading) {
-                self.momenta.copy_within(start..start + count, end);
-                end += count;
-                selected.weights.push(kept.weight.unwrap_or(f64::NAN));
-                selected.photons += u64::from(kept.photons);
-                selected.gluons += u64::from(kept.gluons);
-                selected.with_unseen_visibles += u64::from(kept.has_unseen_visible);
-                selected.unbalanced += u64::from(kept.is_unbalanced);
-                if kept.is_unbalanced && selected.first_imbalance.is_none() {
-                    selected.first_imbalance = self.imbalances.remove(&entry);
-                }
-            }
-            start += count;
-        }
-        self.momenta.truncate(end);
-        let unrelated =
-            self.events.iter().filter(|(entries, _)| entries.iter().all(|&it| fates[it] == Fate::Unrelated));
-        Selected {
-            momenta: self.momenta,
-            events_of_other_chains: unrelated.map(|(_, count)| count).sum(),
-            ..selected
         }
     }
 }

@@ -1,0 +1,79 @@
+//! What the models and the simulation ask of the effects.
+
+use super::{Effects, Fraction, MAX_RESOLUTION, Resolution};
+
+impl Effects {
+    /// Whether the events lie inside the allowed region of their spectrum, in the order that they have.
+    pub(crate) fn keep_the_boundary(&self) -> bool {
+        !self.smear() && !self.has_background() && self.unordered.is_empty() && !self.uses_missing()
+    }
+
+    /// Whether the events fill that region otherwise than phase space does.
+    pub(crate) fn reshape(&self) -> bool {
+        self.has_free_shape() || !self.spins.is_empty() || !self.angular.is_empty()
+    }
+
+    /// Whether widths or a resolution soften the boundary.
+    pub(crate) fn smear(&self) -> bool {
+        self.has_resolution() || self.has_widths()
+    }
+
+    pub(crate) fn has_widths(&self) -> bool {
+        self.widths.iter().flatten().any(|&width| width > 0.0)
+    }
+
+    pub(crate) fn has_resolution(&self) -> bool {
+        match &self.resolution {
+            None => false,
+            Some(Resolution::Constant(errors)) => errors.iter().any(|&error| error > 0.0),
+            Some(Resolution::ByEnergy(_)) => true,
+        }
+    }
+
+    pub(crate) fn has_background(&self) -> bool {
+        self.background.is_some_and(|fraction| fraction != Fraction::Fixed(0.0))
+    }
+
+    #[doc(hidden)]
+    pub fn has_free_shape(&self) -> bool {
+        self.free_shape || (self.cuts.are_stated() && !self.uses_missing())
+    }
+
+    #[doc(hidden)]
+    pub fn uses_missing(&self) -> bool {
+        self.missing.is_some()
+    }
+
+    #[doc(hidden)]
+    pub fn fits_background(&self) -> bool {
+        self.background == Some(Fraction::Fitted)
+    }
+
+    pub(crate) fn width(&self, heavy: usize) -> f64 {
+        self.widths.as_ref().map_or(0.0, |widths| widths[heavy])
+    }
+
+    pub(crate) fn relative_error(&self, visible: usize, energy: f64) -> f64 {
+        match &self.resolution {
+            None => 0.0,
+            Some(Resolution::Constant(values)) => values[visible],
+            Some(Resolution::ByEnergy(function)) => Some(function(visible, energy))
+                .filter(|it| *it > 0.0)
+                .map_or(0.0, |it| it.min(MAX_RESOLUTION)),
+        }
+    }
+
+    /// The number of orders in which the visibles may stand.
+    pub(crate) fn orders(&self) -> usize {
+        self.unordered.iter().flat_map(|group| 1..=group.len()).fold(1, usize::saturating_mul)
+    }
+
+    /// The groups of unordered visibles, as indices in rising order.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = Vec<usize>> {
+        self.unordered.iter().map(|group| {
+            let mut indices: Vec<_> = group.iter().map(|number| number - 1).collect();
+            indices.sort_unstable();
+            indices
+        })
+    }
+}

@@ -1,0 +1,102 @@
+//! Across a narrow posterior each event's ln L is nearly a quadratic, which some dozens of points give.
+//!
+//! An event is integrated at all of them in one go, so its points are never stored. Two replicas of the
+//! integral are averaged, and their difference shows its noise.
+
+use super::integral::{Hypothesis, Integral};
+use crate::model::climb::quadrature::Noise;
+use crate::model::sample::Sample;
+use crate::numeric::interpolation::Interpolation;
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub(super) struct Interpolated {
+    /// Those of ln of each event's components with the floor added, one a row.
+    coefficients: DMatrix<f64>,
+    floor: f64,
+    /// For each event, the fraction that each order gives.
+    pub orders: Vec<Vec<f64>>,
+    pub noise: Noise,
+    /// The root mean square of what the quadratics miss of the sample's ln L.
+    pub misfit: f64,
+}
+
+/// One event at each of the points.
+struct Probed {
+    /// Each component's ratio with the floor added, one point a column.
+    ratios: DMatrix<f64>,
+    /// The mean fraction that each order gives.
+    orders: Vec<f64>,
+    /// Half the difference of the replicas' ln L, which is as noisy as their mean.
+    errors: DVector<f64>,
+}
+
+impl Probed {
+    fn new(
+        sample: &Sample,
+        integral: &Integral,
+        event: usize,
+        count: usize,
+        hypotheses: &[Hypothesis],
+    ) -> Self {
+        let (components, orders) = (sample.basis.components(), sample.orders());
+        let [first, second] = [1, 2].map(|replica| integral.replica(event, count, replica, hypotheses));
+        let mut ratios = DMatrix::repeat(components, hypotheses.len(), integral.floor());
+        let (mut fractions, mut errors) = (vec![0.0; orders], Vec::new());
+        let replicas = first.chunks(orders * components).zip(second.chunks(orders * components));
+        for (mut ratios, (first, second)) in ratios.column_iter_mut().zip(replicas) {
+            let totals =
+                [first, second].map(|all| all.iter().sum::<f64>() + integral.floor() * components as f64);
+            errors.push((totals[0] - totals[1]) / (totals[0] + totals[1]));
+            for (index, ratio) in first.iter().zip(second).map(|(a, b)| a.midpoint(*b)).enumerate() {
+                ratios[index % components] += ratio;
+                fractions[index / components] += ratio / (totals[0] + totals[1]);
+            }
+        }
+        let total = fractions.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let orders = fractions.iter().map(|fraction| fraction / total).collect();
+        Self { ratios, orders, errors: DVector::from_vec(errors) }
+    }
+}
+
+impl Interpolated {
+    /// With so many points for each event. The first so many of the interpolation's axes are those of the masses.
+    pub fn new(
+        sample: &Sample,
+        integral: &Integral,
+        interpolation: &Interpolation,
+        counts: &[usize],
+        masses: usize,
+    ) -> Self {
+        let (hypotheses, done) = (integral.hypotheses(&interpolation.points), AtomicUsize::new(0));
+        let probe = |(event, &count): (usize, &usize)| {
+            sample.progress.report("integrating", done.fetch_add(1, Ordering::Relaxed), sample.len());
+            Probed::new(sample, integral, event, count, &hypotheses)
+        };
+        let events: Vec<_> = counts.par_iter().with_max_len(1).enumerate().map(probe).collect();
+
+        let (components, solution) = (sample.basis.components(), &interpolation.solution);
+        let mut coefficients = DMatrix::zeros(events.len() * components, solution.ncols());
+        let (mut total, mut variances) = (DVector::zeros(hypotheses.len()), DVector::zeros(solution.ncols()));
+        for (index, event) in events.iter().enumerate() {
+            coefficients
+                .rows_mut(index * components, components)
+                .copy_from(&(event.ratios.map(f64::ln) * solution));
+            total += event.ratios.row_mean_tr().map(f64::ln) * sample.weight(index);
+            variances += solution.tr_mul(&event.errors).map(|error| (error * sample.weight(index)).powi(2));
+        }
+        // An error in the slope along an axis moves the peak by as many standard deviations.
+        let noise = Noise {
+            of_masses: variances.rows(1, masses).mean().sqrt(),
+            of_log_evidence: variances[0].sqrt(),
+        };
+        let orders = events.into_iter().map(|event| event.orders).collect();
+        Self { coefficients, floor: integral.floor(), orders, noise, misfit: interpolation.misfit(&total) }
+    }
+
+    /// For each event and each component.
+    pub fn ratios(&self, terms: &DVector<f64>) -> Vec<f64> {
+        (&self.coefficients * terms).iter().map(|log| (log.exp() - self.floor).max(0.0)).collect()
+    }
+}

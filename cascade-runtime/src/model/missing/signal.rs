@@ -1,0 +1,141 @@
+//! The signal of a whole sample: integrated anew at every point, or interpolated across an outline.
+
+use super::allocation::allocate;
+use super::efficiency::log_efficiencies;
+use super::integral::{EventPoints, Integral};
+use super::interpolated::Interpolated;
+use crate::model::climb::quadrature::{Noise, Quadrature};
+use crate::model::sample::Sample;
+use crate::numeric::interpolation::Interpolation;
+use crate::numeric::point::{Point, centre};
+use crate::numeric::whitening::Whitening;
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+/// The quadratics may miss the sample's ln L by this much. Otherwise a final signal keeps its points and sums them at every
+/// spectrum, if it has at most so many, as a small sample does.
+const TOLERATED_MISFIT: f64 = 0.7;
+const MOST_KEPT: usize = 1 << 15;
+
+/// Where a posterior lies, and how finely to work there.
+pub(crate) struct Region<'a> {
+    pub outline: &'a [Point],
+    pub free: &'a [usize],
+    pub interpolation: Interpolation,
+    /// The fewest points for each of the climb's two replicas, and the events simulated for the efficiency.
+    pub points: usize,
+    pub simulated: usize,
+    /// For a final signal: by how many standard deviations its noise may move a mass, and a factor on the points that this takes.
+    pub precision: Option<(f64, usize)>,
+}
+
+pub(crate) struct MissingSignal<'a> {
+    sample: &'a Sample<'a>,
+    integral: Integral<'a>,
+    ratios: Ratios,
+    /// A search has none of the rest.
+    interpolation: Option<Interpolation>,
+    /// The coefficients of ln of each component's efficiency, if cuts are stated.
+    efficiencies: Option<DMatrix<f64>>,
+    pub noise: Noise,
+}
+
+enum Ratios {
+    Summed(Vec<EventPoints>),
+    Interpolated(Interpolated),
+}
+
+impl Region<'_> {
+    fn counts(&self, sample: &Sample, integral: &Integral, masses: usize) -> Option<Vec<usize>> {
+        let Some((tolerance, factor)) = self.precision else { return Some(vec![self.points; sample.len()]) };
+        let whitening = Whitening::new(self.outline, self.free)?;
+        let steps = (0..masses).map(|axis| whitening.along(axis, 1.0));
+        let probes: Vec<_> = [whitening.centre().clone()].into_iter().chain(steps).collect();
+        Some(
+            allocate(sample, integral, &probes, self.points, tolerance)
+                .iter()
+                .map(|count| count * factor)
+                .collect(),
+        )
+    }
+}
+
+impl<'a> MissingSignal<'a> {
+    /// For some of the events at any point, without the efficiency of the cuts.
+    pub fn anywhere(sample: &'a Sample<'a>, events: &[usize], pilot: &[f64], quadrature: Quadrature) -> Self {
+        let integral = Integral::new(sample, pilot, quadrature.blur);
+        let points =
+            events.par_iter().map(|&event| integral.points(event, quadrature.points, quadrature.replica));
+        let (ratios, noise) = (Ratios::Summed(points.collect()), Noise::default());
+        Self { sample, integral, ratios, interpolation: None, efficiencies: None, noise }
+    }
+
+    /// For all events near an outline. None if that spans no volume, or nothing there passes the cuts.
+    pub fn within(sample: &'a Sample<'a>, region: &Region) -> Option<Self> {
+        let interpolation = region.interpolation.clone();
+        let efficiencies = match sample.effects.cuts.are_stated() {
+            true => Some(
+                log_efficiencies(sample, &interpolation.points, region.simulated)? * &interpolation.solution,
+            ),
+            false => None,
+        };
+        let integral = Integral::new(sample, &centre(region.outline), 0.0);
+        let masses = region.free.partition_point(|&index| index < sample.chains.masses());
+        let counts = region.counts(sample, &integral, masses)?;
+        let interpolated = Interpolated::new(sample, &integral, &interpolation, &counts, masses);
+
+        let (mut noise, misfit) = (interpolated.noise, interpolated.misfit);
+        let mut ratios = Ratios::Interpolated(interpolated);
+        if region.precision.is_some() && misfit > TOLERATED_MISFIT {
+            let orders: usize = sample.sides.iter().map(|side| side.orders).sum();
+            if 2 * orders * counts.iter().sum::<usize>() <= MOST_KEPT {
+                let points =
+                    counts.par_iter().enumerate().map(|(event, count)| integral.points(event, 2 * count, 0));
+                ratios = Ratios::Summed(points.collect());
+            } else {
+                noise.of_masses = noise.of_masses.hypot(misfit);
+            }
+        }
+        Some(Self { sample, integral, ratios, interpolation: Some(interpolation), efficiencies, noise })
+    }
+
+    /// For each event and each component, if they are interpolated. Beyond the outline's reach there is no signal.
+    pub fn interpolated(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let Ratios::Interpolated(interpolated) = &self.ratios else { return None };
+        Some(match self.interpolation.as_ref()?.terms_at(point) {
+            Some(terms) => interpolated.ratios(&terms),
+            None => vec![0.0; self.sample.len() * self.sample.basis.components()],
+        })
+    }
+
+    /// For each event, each of its orders and each component.
+    pub fn ratios_by_order(&self, point: &[f64]) -> Vec<f64> {
+        let components = self.sample.basis.components();
+        match &self.ratios {
+            Ratios::Summed(events) => {
+                let is_in_reach = self.interpolation.as_ref().is_none_or(|it| it.terms_at(point).is_some());
+                match self.integral.hypothesis(point).filter(|_| is_in_reach) {
+                    Some(hypothesis) => {
+                        self.integral.ratios(&Vec::from_iter(events.iter().map(|it| (it, &hypothesis))))
+                    }
+                    None => vec![0.0; events.len() * self.sample.orders() * components],
+                }
+            }
+            Ratios::Interpolated(interpolated) => {
+                let (ratios, mut by_order) = (self.interpolated(point).unwrap_or_default(), Vec::new());
+                for (ratios, fractions) in ratios.chunks(components).zip(&interpolated.orders) {
+                    by_order.extend(
+                        fractions.iter().flat_map(|fraction| ratios.iter().map(move |it| it * fraction)),
+                    );
+                }
+                by_order
+            }
+        }
+    }
+
+    /// That of each component, if cuts are stated.
+    pub fn efficiencies(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let logs = self.efficiencies.as_ref()? * self.interpolation.as_ref()?.terms_at(point)?;
+        Some(logs.iter().map(|log| log.exp()).collect())
+    }
+}

@@ -1,0 +1,138 @@
+use super::integral::Integral;
+use crate::data::production::Production;
+use crate::kinematics::momentum::{Transverse, missing_pt};
+use crate::model::sample::Sample;
+use crate::numeric::random::{normal, stream};
+use crate::numeric::statistics::mean;
+use crate::prelude::*;
+use crate::{Simulation, Spin};
+use rand::RngExt;
+use rayon::prelude::*;
+use std::f64::consts::TAU;
+
+const SUMMED_PT: Transverse = [30.0, -20.0];
+const RESOLUTION: f64 = 20.0;
+const PRODUCTION: Production = Production { rapidity_spread: 0.7, median_pt: 0.5, correlation: -0.4 };
+
+fn point(chain: &dyn Topology, masses: &[f64]) -> Vec<f64> {
+    let [spread, pt, correlation] = PRODUCTION.values();
+    let count = Production::count(chain.chains().is_pair());
+    [masses, &[spread.ln(), pt.ln(), correlation.atanh()][..count]].concat()
+}
+
+fn simulate(chain: &dyn Topology, spectrum: &Spectrum, effects: &Effects, count: usize) -> Events {
+    let values = &PRODUCTION.values()[..Production::count(chain.chains().is_pair())];
+    let mut simulation = Simulation::new().effects(effects.clone()).production(values);
+    let mut rng = stream(3, 0);
+    simulation.summed_pts =
+        (0..count).map(|_| SUMMED_PT.map(|it| it + RESOLUTION * normal(&mut rng))).collect();
+    at_the_summed_pt(chain.simulate(spectrum, count, &simulation, &mut seeded_rng(1)).unwrap().events)
+}
+
+fn at_the_summed_pt(events: Events) -> Events {
+    let missing: Vec<_> = events.iter().map(|event| missing_pt(SUMMED_PT, event)).collect();
+    events.with_missing(&missing).unwrap()
+}
+
+/// In Π d³p / 2E and in GeV.
+fn densities(chain: &dyn Topology, events: &Events, effects: &Effects, masses: &[f64]) -> Vec<f64> {
+    let angles = effects.angles(&chain.mass_names()).unwrap();
+    let sample = Sample::new(chain.chains(), events, &[], effects, &angles, 0).unwrap();
+    let point = point(chain, masses);
+    let integral = Integral::new(&sample, &point, 0.0);
+    let (hypothesis, units) =
+        (integral.hypothesis(&point).unwrap(), sample.unit.powi(2 * chain.visibles() as i32));
+    let ratio =
+        |event| integral.ratios(&[(&integral.points(event, 256, 0), &hypothesis)]).iter().sum::<f64>();
+    (0..events.len()).into_par_iter().map(|event| ratio(event) * sample.background[event] / units).collect()
+}
+
+/// Independent visibles, each with a Gaussian rapidity and a pT that follows pT exp(−pT / scale).
+struct Reference {
+    scales: Vec<f64>,
+    visible_mass: f64,
+}
+
+impl Reference {
+    fn sample(&self, count: usize) -> Events {
+        let mut rng = stream(2, 0);
+        let visible = |&scale: &f64| {
+            let pt = -scale * (rng.random::<f64>() * rng.random::<f64>()).ln();
+            let (sin, cos) = (TAU * rng.random::<f64>()).sin_cos();
+            Momentum::from_rapidity(self.visible_mass, [pt * cos, pt * sin], normal(&mut rng))
+        };
+        let momenta = self.scales.iter().cycle().take(count * self.scales.len()).map(visible).collect();
+        at_the_summed_pt(Events::exact(self.scales.len(), momenta))
+    }
+
+    fn density(&self, event: &[Momentum]) -> f64 {
+        let own = |(visible, scale): (&Momentum, &f64)| {
+            let gaussian = (-0.5 * visible.rapidity().powi(2)).exp() / TAU.sqrt();
+            2.0 * gaussian * (-visible.pt() / scale).exp() / (TAU * scale * scale)
+        };
+        event.iter().zip(&self.scales).map(own).product()
+    }
+}
+
+/// For a density p whose integral is Z and a normalised g, the mean of p / (p + g) under g is Z times
+/// that of g / (p + g) under p. So this also holds the density to the simulation.
+fn integral_of_density(chain: &dyn Topology, masses: &[f64], effects: Effects, visible_mass: f64) -> f64 {
+    const EVENTS: usize = 6000;
+    let effects = effects.resolution(&vec![0.12; chain.visibles()]).missing_resolution(RESOLUTION);
+    let spectrum = Spectrum::new(masses).unwrap().with_visible_masses(&vec![visible_mass; chain.visibles()]);
+    let own = simulate(chain, &spectrum.unwrap(), &effects, EVENTS);
+    let scale = |visible: usize| 0.5 * mean(&Vec::from_iter(own.iter().map(|event| event[visible].pt())));
+    let reference = Reference { scales: (0..chain.visibles()).map(scale).collect(), visible_mass };
+    let mean_fraction = |events: &Events| {
+        let pairs = densities(chain, events, &effects, masses).into_iter().zip(events.iter());
+        mean(&Vec::from_iter(pairs.map(|(density, event)| density / (density + reference.density(event)))))
+    };
+    mean_fraction(&reference.sample(EVENTS)) / (1.0 - mean_fraction(&own))
+}
+
+/// The statistical errors are about 2%, and 4% for four visibles.
+#[test]
+fn the_density_integrates_to_one() {
+    let (top, squark, new) = ([173.0, 80.0, 20.0], [400.0, 250.0, 150.0, 50.0], Effects::new);
+    let polarised = || new().angular("Y", &[0.3, 0.7, 0.0]).widths(&[1.5, 2.0, 0.0]);
+    let cases: [(&dyn Topology, &[f64], _, _); 8] = [
+        (&cascade!(2), &top[1..], new(), 0.0),
+        (&cascade!(3), &top[..2], new(), 3.0),
+        (&cascade!(2 + 2), &top, polarised(), 0.0),
+        (&cascade!(2 + 2 + 2), &squark, new(), 0.0),
+        (&cascade!(2 + 2 + 2 + 2), &[600.0, 400.0, 250.0, 150.0, 50.0], new(), 0.0),
+        (&cascade!(2).with(&cascade!(2)).unwrap(), &top[..2], new(), 3.0),
+        (&cascade!(2 + 2).with(&cascade!(2)).unwrap(), &top, new(), 0.0),
+        (&cascade!(2 + 2).with(&cascade!(2 + 2)).unwrap(), &top, polarised().unordered(&[1, 3]), 3.0),
+    ];
+    for (chain, masses, effects, visible_mass) in cases {
+        let tolerance = if chain.visibles() < 4 { 0.06 } else { 0.12 };
+        let integral = integral_of_density(chain, masses, effects, visible_mass);
+        assert!((integral - 1.0).abs() < tolerance, "{}: {integral}", chain.chains());
+    }
+}
+
+#[test]
+fn every_level_gives_the_same_components_and_their_sum_is_the_stated_density() {
+    let (pair, masses) = (cascade!(2 + 2 + 2).with(&cascade!(2 + 2)).unwrap(), [400.0, 250.0, 150.0, 50.0]);
+    let effects = Effects::new().resolution(&[0.1, 0.1, 0.02, 0.1, 0.02]).missing_resolution(RESOLUTION);
+    let events = simulate(&pair, &Spectrum::new(&masses).unwrap(), &effects, 10);
+    let stated = densities(&pair, &events, &effects.clone().angular("Z", &[0.2, 0.8]), &masses);
+
+    let effects = effects.spin("Z", Spin::Half);
+    let angles = effects.angles(&pair.mass_names()).unwrap();
+    let sample = Sample::new(pair.chains(), &events, &[], &effects, &angles, 0).unwrap();
+    let mut integral = Integral::new(&sample, &masses, 0.0);
+    let hypothesis = integral.hypothesis(&point(&pair, &masses)).unwrap();
+    for (name, level) in crate::numeric::lanes::levels() {
+        integral.instructions = level;
+        for (event, stated) in stated.iter().enumerate() {
+            let components = integral.ratios(&[(&integral.points(event, 256, 0), &hypothesis)]);
+            let sum: f64 = components.iter().zip([0.04, 0.16, 0.16, 0.64]).map(|(a, b)| a * b).sum();
+            assert!(
+                (sum * sample.background[event] / sample.unit.powi(10) / stated - 1.0).abs() < 1e-3,
+                "{name}"
+            );
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! The signal without the missing momentum: the product of the chains' own densities.
+
+use crate::model::climb::integral::Climb;
+use crate::model::climb::quadrature::Quadrature;
+use crate::model::interface::Boundary;
+use crate::model::rounded::Rounded;
+use crate::model::sample::Sample;
+use crate::model::side::Side;
+
+/// Below this a search's blur is linear, as rounding is.
+const LINEAR_BLUR: f64 = 1e-3;
+
+pub(super) struct Sides<'a> {
+    sample: &'a Sample<'a>,
+    /// That of each side.
+    methods: Vec<Method<'a>>,
+}
+
+enum Method<'a> {
+    Climb(Climb<'a>),
+    Rounded(Rounded<'a>),
+}
+
+impl<'a> Sides<'a> {
+    pub fn new(sample: &'a Sample<'a>, events: &[usize], pilot: &[f64], quadrature: Quadrature) -> Self {
+        let method = |side: &'a Side<'a>| match &side.chain.cone {
+            Some(formulas) if !side.effects.smear() && quadrature.blur <= LINEAR_BLUR => {
+                Method::Rounded(Rounded::new(side, formulas, events, &side.masses(pilot), quadrature.blur))
+            }
+            _ => Method::Climb(Climb::new(side, events, &side.masses(pilot), quadrature)),
+        };
+        Self { sample, methods: sample.sides.iter().map(method).collect() }
+    }
+
+    /// For each of the events that it was made for, each order and each component.
+    pub fn ratios_by_order(&self, events: &[usize], masses: &[f64]) -> Vec<f64> {
+        let sample = self.sample;
+        let per_background = |event: usize| (sample.background[event] * sample.orders() as f64).recip();
+        let first_ratios = self.densities(0, events, masses, per_background);
+        let [first, second] = &sample.sides[..] else { return first_ratios };
+        let second_densities = self.densities(1, events, masses, |_| 1.0);
+
+        let mut ratios = Vec::with_capacity(events.len() * sample.orders() * sample.basis.components());
+        let [ours, theirs] = [first, second].map(|side| side.basis.components());
+        let sides =
+            first_ratios.chunks(first.orders * ours).zip(second_densities.chunks(second.orders * theirs));
+        for (first_ratios, second_densities) in sides {
+            for (own, other) in first.own_orders.iter().zip(&second.own_orders) {
+                for ratio in &first_ratios[own * ours..][..ours] {
+                    ratios.extend(second_densities[other * theirs..][..theirs].iter().map(|it| ratio * it));
+                }
+            }
+        }
+        ratios
+    }
+
+    /// One side's for each event, own order and component, times a factor for each event.
+    fn densities(
+        &self,
+        index: usize,
+        events: &[usize],
+        masses: &[f64],
+        factor: impl Fn(usize) -> f64,
+    ) -> Vec<f64> {
+        let side = &self.sample.sides[index];
+        let masses = side.masses(masses);
+        let mut densities = match &self.methods[index] {
+            Method::Climb(climb) => climb.densities(&masses),
+            Method::Rounded(rounded) => rounded.densities(&masses),
+        };
+        let (mut arrangements, volume_factor) =
+            (densities.chunks_mut(side.basis.components()), side.mass_sets.at(&masses));
+        for &event in events {
+            let common = factor(event);
+            for (order, components) in arrangements.by_ref().take(side.orders).enumerate() {
+                let factor = volume_factor(event * side.orders + order) * common;
+                components.iter_mut().for_each(|density| *density *= factor);
+            }
+        }
+        densities
+    }
+
+    fn rounded(&self) -> impl Iterator<Item = (&Side<'a>, &Rounded<'a>)> {
+        let methods = self.sample.sides.iter().zip(&self.methods);
+        methods.filter_map(
+            |(side, method)| if let Method::Rounded(it) = method { Some((side, it)) } else { None },
+        )
+    }
+
+    pub fn boundary(&self) -> Boundary {
+        let mut own = self.rounded().map(|(side, _)| Boundary::of_exact_events(side.chain.stages()));
+        own.find(|boundary| *boundary != Boundary::Smooth).unwrap_or(Boundary::Smooth)
+    }
+
+    pub fn margins(&self, masses: &[f64]) -> Vec<f64> {
+        self.rounded().flat_map(|(side, rounded)| rounded.margins(&side.masses(masses))).collect()
+    }
+}

@@ -1,0 +1,104 @@
+//! One chain of each event, with every choice of the visibles that may stand in it.
+//!
+//! Many orders of a whole event put the same visibles into a chain, which is then worked out once.
+
+use super::mass_sets::MassSets;
+use super::spin_basis::SpinBasis;
+use crate::data::effects::{Effects, angles_of};
+use crate::data::events::Events;
+use crate::data::orders::Arrangements;
+use crate::data::spin::Angular;
+use crate::error::Error;
+use crate::kinematics::chains::{Branch, Chains};
+use crate::kinematics::derived::Derived;
+use crate::kinematics::momentum::Momentum;
+use crate::numeric::point::Point;
+
+pub(crate) struct Side<'a> {
+    pub branch: Branch,
+    pub chain: &'static Derived,
+    /// Its own widths, resolution and angles.
+    pub effects: Effects,
+    pub basis: SpinBasis,
+    pub events: &'a Events,
+    pub unit: f64,
+    pub seed: u64,
+    /// The number of its own orders, and which of them each order of the whole event has.
+    pub orders: usize,
+    pub own_orders: Vec<usize>,
+    /// Event after event and own order after own order: the event's columns, and their momenta in multiples of the unit.
+    columns: Vec<Vec<usize>>,
+    arranged: Vec<Vec<Momentum>>,
+    pub(super) mass_sets: MassSets,
+}
+
+impl<'a> Side<'a> {
+    /// The effects and the angles are those of the whole event.
+    pub fn new(
+        branch: Branch,
+        arrangements: &Arrangements<'a>,
+        effects: &Effects,
+        angles: &[(usize, Angular)],
+        seed: u64,
+    ) -> Result<Self, Error> {
+        let (events, unit) = (arrangements.events, arrangements.events.unit());
+        let (firsts, own_orders) = distinct_orders(branch, &arrangements.orders);
+        let (mut columns, mut arranged) = (Vec::new(), Vec::new());
+        for event in 0..events.len() {
+            for &order in &firsts {
+                let own = Vec::from_iter(arrangements.columns(event, order))[branch.visibles()].to_vec();
+                arranged.push(own.iter().map(|&column| events[event][column].scaled(1.0 / unit)).collect());
+                columns.push(own);
+            }
+        }
+        Ok(Self {
+            branch,
+            chain: branch.chain,
+            effects: effects.of_branch(branch),
+            basis: SpinBasis::new(Chains::single(branch.chain), &angles_of(branch, angles))?,
+            events,
+            unit,
+            seed,
+            orders: firsts.len(),
+            own_orders,
+            mass_sets: MassSets::new(branch.chain, &arranged),
+            columns,
+            arranged,
+        })
+    }
+
+    /// Each of these events with each own order.
+    pub fn arrangements(&self, events: &[usize]) -> Vec<(usize, usize)> {
+        events.iter().flat_map(|&event| (0..self.orders).map(move |order| (event, order))).collect()
+    }
+
+    pub fn columns(&self, event: usize, order: usize) -> &[usize] {
+        &self.columns[event * self.orders + order]
+    }
+
+    pub fn arranged(&self, event: usize, order: usize) -> &[Momentum] {
+        &self.arranged[event * self.orders + order]
+    }
+
+    /// Its own masses at a point, in multiples of the unit.
+    pub fn masses(&self, point: &[f64]) -> Point {
+        point[self.branch.masses()].iter().map(|mass| mass / self.unit).collect()
+    }
+
+    /// The relative error of a visible's energy, which is in multiples of the unit.
+    pub fn relative_error(&self, visible: usize, energy: f64) -> f64 {
+        self.effects.relative_error(visible, energy * self.unit)
+    }
+}
+
+/// The orders that first fill this chain in each way, and for every order, which of those it is like.
+fn distinct_orders(branch: Branch, orders: &[Vec<usize>]) -> (Vec<usize>, Vec<usize>) {
+    let (mut firsts, mut likes) = (Vec::<usize>::new(), Vec::new());
+    for (index, order) in orders.iter().enumerate() {
+        let like =
+            firsts.iter().position(|&first| orders[first][branch.visibles()] == order[branch.visibles()]);
+        likes.push(like.unwrap_or(firsts.len()));
+        firsts.extend(like.is_none().then_some(index));
+    }
+    (firsts, likes)
+}

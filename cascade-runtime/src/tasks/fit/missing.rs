@@ -1,0 +1,42 @@
+//! What the missing momentum adds to a result.
+
+use super::estimate::Estimate;
+use super::problem::Problem;
+use super::result::Fit;
+use super::unknowns::unknowns;
+use super::warning::Warning;
+use crate::data::effects::MissingResolution;
+use crate::data::laboratory::RESOLUTION_NAME;
+use crate::data::orders::orders;
+use crate::kinematics::momentum::Momentum;
+
+/// Rounding may put this fraction of the events just beyond a cut.
+const TOLERATED_BEYOND: f64 = 0.005;
+
+/// Turns the estimates of its parameters from coordinates into values, and checks the events against the stated cuts.
+pub(super) fn describe(problem: &Problem, fit: &mut Fit) {
+    let Problem { chains, events, options, .. } = *problem;
+    let Some(resolution) = options.effects.missing else { return };
+    for (estimate, unknown) in fit.nuisances.iter_mut().zip(unknowns(chains, &options.effects, events)) {
+        estimate.value = (unknown.value)(estimate.value);
+        for interval in estimate.interval68.iter_mut().chain(&mut estimate.interval95) {
+            *interval = interval.map(unknown.value);
+        }
+        match unknown.name {
+            RESOLUTION_NAME => fit.missing_resolution = Some(estimate.clone()),
+            _ => fit.production.push(estimate.clone()),
+        }
+    }
+    if let MissingResolution::Stated(error) = resolution {
+        fit.missing_resolution = Some(Estimate::point(RESOLUTION_NAME.to_owned(), error, true));
+    }
+
+    let orders = orders(&options.effects, events.visibles());
+    let passes = |event: &[Momentum], order: &Vec<usize>| {
+        options.effects.cuts.pass(&Vec::from_iter(order.iter().map(|&column| event[column])))
+    };
+    let count = events.iter().filter(|event| !orders.iter().any(|order| passes(event, order))).count();
+    if count as f64 > TOLERATED_BEYOND * events.len() as f64 {
+        fit.warnings.push(Warning::BeyondTheCuts { count });
+    }
+}
