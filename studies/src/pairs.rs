@@ -79,7 +79,7 @@ pub fn files(docs: &Docs) -> Result<()> {
 }
 
 pub fn toys(docs: &Docs) -> Result<()> {
-    let events = |count: u64| docs.part_of(count).max(40) as usize;
+    let events = |count: u64| docs.part_of(count).max(100) as usize;
     let of_tops = |title, toys, count, effects: Effects| -> Result<Case> {
         let case = Case::new(title, toys, effects.angular("W", &W_WEIGHTS))?.of(TOP, &[173.0, 80.4, 0.0])?;
         let options = case.options.clone().fix("nu", 0.0);

@@ -25,6 +25,9 @@ const MAX_ROUNDS: usize = 12;
 /// Likewise if the final draws are worth less than this fraction.
 const HOPELESS_EFFICIENCY: f64 = 0.06;
 
+/// With so many parameters even a good proposal may stay below the least efficiency, so only the final draws judge it.
+const MANY_PARAMETERS: usize = 6;
+
 /// Weighted draws.
 struct Batch {
     points: Vec<Point>,
@@ -117,7 +120,9 @@ fn adapt_once(target: &Target, outline: &[Point], rng: &mut Random) -> Option<Ad
 /// Draws worth at least `wanted`, or None if the proposal fits too badly.
 pub(crate) fn sample(target: &Target, outline: &[Point], wanted: usize, seed: u64) -> Option<Posterior> {
     let (mut rng, along) = (Purpose::Importance.stream(seed, 0), target.parameters.free[0]);
-    let outline = adapt(target, outline, &mut rng).filter(|adapted| adapted.has_arrived)?.points;
+    let may_serve =
+        |adapted: &Adapted| adapted.has_arrived || target.parameters.free.len() >= MANY_PARAMETERS;
+    let outline = adapt(target, outline, &mut rng).filter(may_serve)?.points;
 
     // A trial run fits the proposal better, and shows how many draws it will take.
     let mut trial = Batch::new();

@@ -49,7 +49,7 @@ impl Straightening {
 pub(crate) struct Interpolation {
     straighten: Straightening,
     pub whitening: Whitening,
-    is_quadratic: bool,
+    pub is_quadratic: bool,
     /// Where the quantities are to be worked out.
     pub points: Vec<Point>,
     /// Takes their values there, one point a column, to the coefficients of the terms.

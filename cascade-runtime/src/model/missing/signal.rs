@@ -12,10 +12,13 @@ use crate::numeric::whitening::Whitening;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-/// The quadratics may miss the sample's ln L by this much. Otherwise a final signal keeps its points and sums them at every
+/// The quadratics may miss the sample's ln L by this much. Otherwise the signal keeps its points and sums them at every
 /// spectrum, if it has at most so many, as a small sample does.
 const TOLERATED_MISFIT: f64 = 0.7;
-const MOST_KEPT: usize = 1 << 15;
+const MOST_KEPT: usize = 1 << 17;
+
+/// The efficiency is so smooth that its quadratic holds out to so many standard deviations.
+const EFFICIENCY_REACH: f64 = 20.0;
 
 /// Where a posterior lies, and how finely to work there.
 pub(crate) struct Region<'a> {
@@ -86,7 +89,7 @@ impl<'a> MissingSignal<'a> {
 
         let (mut noise, misfit) = (interpolated.noise, interpolated.misfit);
         let mut ratios = Ratios::Interpolated(interpolated);
-        if region.precision.is_some() && misfit > TOLERATED_MISFIT {
+        if interpolation.is_quadratic && misfit > TOLERATED_MISFIT {
             let orders: usize = sample.sides.iter().map(|side| side.orders).sum();
             if 2 * orders * counts.iter().sum::<usize>() <= MOST_KEPT {
                 let points =
@@ -97,6 +100,18 @@ impl<'a> MissingSignal<'a> {
             }
         }
         Some(Self { sample, integral, ratios, interpolation: Some(interpolation), efficiencies, noise })
+    }
+
+    pub fn is_interpolated(&self) -> bool {
+        matches!(self.ratios, Ratios::Interpolated(_))
+    }
+
+    /// Whether the efficiency is known there.
+    fn is_in_reach(&self, point: &[f64]) -> bool {
+        let Some(interpolation) = self.interpolation.as_ref().filter(|_| self.efficiencies.is_some()) else {
+            return true;
+        };
+        interpolation.terms(point).rows(1, interpolation.whitening.dimensions()).norm() < EFFICIENCY_REACH
     }
 
     /// For each event and each component, if they are interpolated. Beyond the outline's reach there is no signal.
@@ -113,8 +128,7 @@ impl<'a> MissingSignal<'a> {
         let components = self.sample.basis.components();
         match &self.ratios {
             Ratios::Summed(events) => {
-                let is_in_reach = self.interpolation.as_ref().is_none_or(|it| it.terms_at(point).is_some());
-                match self.integral.hypothesis(point).filter(|_| is_in_reach) {
+                match self.integral.hypothesis(point).filter(|_| self.is_in_reach(point)) {
                     Some(hypothesis) => {
                         self.integral.ratios(&Vec::from_iter(events.iter().map(|it| (it, &hypothesis))))
                     }
@@ -135,7 +149,7 @@ impl<'a> MissingSignal<'a> {
 
     /// That of each component, if cuts are stated.
     pub fn efficiencies(&self, point: &[f64]) -> Option<Vec<f64>> {
-        let logs = self.efficiencies.as_ref()? * self.interpolation.as_ref()?.terms_at(point)?;
-        Some(logs.iter().map(|log| log.exp()).collect())
+        let logs = self.efficiencies.as_ref()? * self.interpolation.as_ref()?.terms(point);
+        self.is_in_reach(point).then(|| logs.iter().map(|log| log.exp()).collect())
     }
 }

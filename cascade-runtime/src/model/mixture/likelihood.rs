@@ -15,7 +15,7 @@ use nalgebra::{DMatrix, DVector};
 
 pub(crate) struct Mixture<'a> {
     pub sample: &'a Sample<'a>,
-    pub(super) signal: Signal<'a>,
+    pub signal: Signal<'a>,
     /// Those of the events that it holds, or none if all count alike.
     weights: Vec<f64>,
     pub nodes: Nodes,

@@ -49,6 +49,11 @@ impl<'a> Signal<'a> {
         self.events.iter().filter_map(|&event| self.sample.weights.get(event).copied()).collect()
     }
 
+    /// Whether it holds only near the outline that it was made for.
+    pub fn is_interpolated(&self) -> bool {
+        matches!(&self.method, Method::Missing(missing) if missing.is_interpolated())
+    }
+
     /// That of the same events, worked out anew.
     pub fn remade(&self, pilot: &[f64], quadrature: Quadrature) -> Self {
         Self::new(self.sample, self.events.clone(), pilot, quadrature)

@@ -140,7 +140,7 @@ impl<'a> Settled<'a> {
 
     /// Whether its likelihood serves only near the peak.
     pub fn needs_focus(&self) -> bool {
-        self.has_focused_nodes() || self.mixture.sample.effects.uses_missing()
+        self.has_focused_nodes() || self.mixture.signal.is_interpolated()
     }
 
     fn has_focused_nodes(&self) -> bool {
@@ -224,7 +224,7 @@ impl<'a> Settled<'a> {
     /// Moves to the peak of an interpolated signal if that lies near its edge, where drawing would be slow and in vain.
     pub fn has_strayed(&mut self, parameters: &Parameters, attempt: usize) -> bool {
         let sample = self.mixture.sample;
-        if !sample.effects.uses_missing() {
+        if !self.mixture.signal.is_interpolated() {
             return false;
         }
         let target = Target { model: &self.mixture, parameters };
