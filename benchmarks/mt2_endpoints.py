@@ -37,7 +37,8 @@ def simulate(masses: Array, pairs: int, seed: int) -> Array:
 
 
 def mass(momentum: Array) -> Array:
-    return np.sqrt(np.maximum(momentum[0] ** 2 - (momentum[1:] ** 2).sum(axis=0), 0))
+    squared: Array = momentum[0] ** 2 - (momentum[1:] ** 2).sum(axis=0)
+    return np.sqrt(np.maximum(squared, 0))
 
 
 def stransverse(first: Array, second: Array, missing: Array, invisible: float) -> Array:

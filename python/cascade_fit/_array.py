@@ -51,7 +51,14 @@ class Events(np.ndarray[Any, np.dtype[np.float64]]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         counts = self._source.counts() if self._source else None
-        return unpickle, (np.asarray(self), self._roundings, self._source is not None, counts, self.weights, self.missing)
+        return unpickle, (
+            np.asarray(self),
+            self._roundings,
+            self._source is not None,
+            counts,
+            self.weights,
+            self.missing,
+        )
 
 
 def with_columns(events: Events, weights: Array | None, missing: Array | None) -> Events:
@@ -61,7 +68,12 @@ def with_columns(events: Events, weights: Array | None, missing: Array | None) -
 
 
 def unpickle(
-    array: Array, roundings: tuple[str, ...], is_whole: bool, counts: str | None, weights: Array | None = None, missing: Array | None = None
+    array: Array,
+    roundings: tuple[str, ...],
+    is_whole: bool,
+    counts: str | None,
+    weights: Array | None = None,
+    missing: Array | None = None,
 ) -> Events:
     events = with_columns(array.view(Events), weights, missing)
     events._roundings = roundings

@@ -174,10 +174,21 @@ class Chain:
         """
         check_names(options, FitOptions)
         _native.check_toys(positive("toys", toys), max_toys)
-        overrides = {"background": true_background, "resolution": true_resolution, "angular": true_angular, "missing_resolution": true_missing_resolution}
+        overrides = {
+            "background": true_background,
+            "resolution": true_resolution,
+            "angular": true_angular,
+            "missing_resolution": true_missing_resolution,
+        }
         actual = {**options, **{name: value for name, value in overrides.items() if value is not None}}
         run = partial(
-            self._toys, spectrum(masses, visible_masses), positive("events", events), identify, options, actual, motion(boost, production)
+            self._toys,
+            spectrum(masses, visible_masses),
+            positive("events", events),
+            identify,
+            options,
+            actual,
+            motion(boost, production),
         )
         if client is None:
             return run(first_toy, toys)

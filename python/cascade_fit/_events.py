@@ -50,7 +50,8 @@ def reading(options: ReadOptions, visible_masses: list[float] | None = None) -> 
     defaults = {
         "unit": None,
         "tree": None,
-        "missing": False, "skip_bad": False,
+        "missing": False,
+        "skip_bad": False,
         "ignore_weights": False,
         "max_cascades": None,
         "max_gap": None,
@@ -137,7 +138,12 @@ def native(
 
 
 def read(
-    source: Any, topology: str | None = None, *, with_: str | None = None, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]
+    source: Any,
+    topology: str | None = None,
+    *,
+    with_: str | None = None,
+    visible_masses: ArrayLike | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Events:
     """Reads the cascades of one or more files, or of a table in memory.
 

@@ -41,7 +41,12 @@ def test_the_missing_momentum_follows_its_events(pairs):
 def test_what_is_wrong_with_it_is_named(pairs):
     bad = pairs.missing.copy()
     bad[4, 1] = np.nan
-    for missing, problem in [(None, "no missing momentum"), (bad, "event 5"), (bad.T, "shape"), (bad[:9], "100 values")]:
+    for missing, problem in [
+        (None, "no missing momentum"),
+        (bad, "event 5"),
+        (bad.T, "shape"),
+        (bad[:9], "100 values"),
+    ]:
         with pytest.raises(ValueError, match=problem):
             TOPS.fit(np.asarray(pairs), missing=missing, **DETECTOR, **QUICK)
     with pytest.raises(ValueError, match="missing_resolution"):

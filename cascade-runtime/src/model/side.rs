@@ -4,7 +4,8 @@
 
 use super::mass_sets::MassSets;
 use super::spin_basis::SpinBasis;
-use crate::data::effects::{Effects, angles_of};
+use crate::data::effects::Effects;
+use crate::data::effects::angles::angles_of;
 use crate::data::events::Events;
 use crate::data::orders::Arrangements;
 use crate::data::spin::Angular;

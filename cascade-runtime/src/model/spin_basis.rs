@@ -3,7 +3,7 @@
 //! Stated weights enter at once. For fitted ones the density is split into components, one for each
 //! product of basis functions, so that any weights are a sum over components.
 
-use crate::data::effects::angles_of;
+use crate::data::effects::angles::angles_of;
 use crate::data::spin::{Angular, Spin};
 use crate::error::Error;
 use crate::kinematics::chains::Chains;

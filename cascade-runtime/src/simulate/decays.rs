@@ -1,7 +1,8 @@
 //! True cascades of one chain, with widths and spin.
 
 use super::sampler::sample;
-use crate::data::effects::{BREIT_WIGNER_REACH, Effects, angles_of};
+use crate::data::effects::angles::angles_of;
+use crate::data::effects::{BREIT_WIGNER_REACH, Effects};
 use crate::data::events::Events;
 use crate::data::spin::Angular;
 use crate::error::Error;

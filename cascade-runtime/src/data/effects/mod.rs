@@ -1,10 +1,8 @@
 //! What makes real data imperfect.
 
-mod angles;
+pub(crate) mod angles;
 mod checks;
 mod queries;
-
-pub(crate) use angles::angles_of;
 
 use super::cuts::Cuts;
 use super::events::Events;

@@ -41,9 +41,14 @@ pub(super) struct EventPoints {
 
 /// What one point of the fit means for all events.
 pub(super) struct Hypothesis<'a> {
-    /// For each side its masses, and the volume factor of each of its arrangements.
-    sides: Vec<(Point, Box<dyn Fn(usize) -> f64 + Send + Sync + 'a>)>,
+    sides: Vec<SideHypothesis<'a>>,
     factors: Factors,
+}
+
+struct SideHypothesis<'a> {
+    masses: Point,
+    /// That of each of the side's arrangements.
+    volume_factor: Box<dyn Fn(usize) -> f64 + Send + Sync + 'a>,
 }
 
 impl<'a> Integral<'a> {
@@ -78,7 +83,7 @@ impl<'a> Integral<'a> {
         let sides = self.sample.sides.iter().map(|side| {
             let masses = side.masses(point);
             let volume_factor = Box::new(side.mass_sets.at(&masses));
-            (masses, volume_factor as _)
+            SideHypothesis { masses, volume_factor }
         });
         let factors = Factors::new(laboratory, chains.parent_mass(point) / unit, chains.is_pair());
         Some(Hypothesis { sides: sides.collect(), factors })
@@ -112,7 +117,7 @@ impl<'a> Integral<'a> {
             let summed_pt = sample.summed_pts[*event].map(|it| it / sample.unit);
             for (index, side) in sample.sides.iter().enumerate() {
                 for (cloud, points) in clouds[index].iter_mut().zip(&sides[index]) {
-                    parents.find(simd, side, &self.levels[index], &hypothesis.sides[index].0, points);
+                    parents.find(simd, side, &self.levels[index], &hypothesis.sides[index].masses, points);
                     cloud.fill(&mut parents, &hypothesis.factors, index, summed_pt);
                 }
             }
@@ -122,7 +127,7 @@ impl<'a> Integral<'a> {
                 let (mut factor, mut pair) = (common, [&origin; 2]);
                 for (index, side) in sample.sides.iter().enumerate() {
                     let own = side.own_orders[order];
-                    factor *= hypothesis.sides[index].1(event * side.orders + own);
+                    factor *= (hypothesis.sides[index].volume_factor)(event * side.orders + own);
                     pair = [pair[1], &clouds[index][own]];
                 }
                 pair_sum.of(pair[0], pair[1], factor, ratios);

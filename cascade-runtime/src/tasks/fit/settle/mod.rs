@@ -1,5 +1,7 @@
 //! Fits the mixture's quadratures to one peak: its nodes, its free shape and the climb's points.
 
+mod climb;
+
 use super::localise;
 use super::options::FitOptions;
 use super::search::fewest_points;
@@ -8,9 +10,7 @@ use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
 use crate::inference::target::Target;
 use crate::model::climb::quadrature::{Noise, Quadrature};
-use crate::model::interface::Model;
 use crate::model::mixture::likelihood::Mixture;
-use crate::model::mixture::shortcut::Shortcut;
 use crate::model::mixture::signal::Signal;
 use crate::model::mixture::verdicts::Verdicts;
 use crate::model::nuisance::grid::{Grid, fitted_fraction, fitted_weights, fixed_fraction};
@@ -19,12 +19,9 @@ use crate::model::sample::Sample;
 use crate::model::shape::earlier::Earlier;
 use crate::model::shape::free::Shape;
 use crate::numeric::interpolation::Design;
-use crate::numeric::memory::check_memory;
-use crate::numeric::point::{squared_distance, thinned};
+use crate::numeric::point::thinned;
 use crate::numeric::random::Purpose;
-use crate::numeric::statistics::variance;
 use crate::simulate::smooth::Templates;
-use rayon::prelude::*;
 
 /// Without a background, this fraction of strays still keeps one wild event from deciding the fit.
 const STRAY_FRACTION: f64 = 1e-4;
@@ -54,21 +51,8 @@ const SIMULATED: [usize; 2] = [2048, 65_536];
 /// With the missing momentum it takes so many times as many, since cuts keep only a part of them.
 const WITH_MISSING: usize = 4;
 
-/// The climb starts with one point for so many effective draws, within these bounds.
-const DRAWS_PER_POINT: usize = 16;
-const FIRST_POINTS: [usize; 2] = [16, 128];
-
-/// The median of N draws has this over √N as its error, in standard deviations, and the climb is made
-/// as exact. More points cost time, so they only go on to the next, which adds 1.5% to the variance.
-const MEDIAN_ERROR: f64 = 1.25;
-const HARMLESS_NOISE: f64 = 0.12;
-
 /// Points for the sum over the missing momentum are allotted for a noise of this over √N. It comes out at 0.6 of that.
 const SUM_NOISE: f64 = 2.5;
-
-/// The climb takes at most so many points for each arrangement, and so many for the sample.
-const MAX_POINTS: usize = 2048;
-const MAX_POINTS_IN_ALL: usize = 1 << 21;
 
 /// A peak with the likelihood that was made for it.
 pub(super) struct Settled<'a> {
@@ -99,7 +83,7 @@ impl<'a> Settled<'a> {
             &mut Purpose::Nodes.stream(sample.seed, 1),
         );
         let quadrature = Quadrature { points: fewest_points(sample), replica: 0, blur: 0.0 };
-        // With the missing momentum, each climb makes the signal that it needs.
+        // With the missing momentum, each step makes the signal that it needs.
         let events = if sample.effects.uses_missing() { Vec::new() } else { (0..sample.len()).collect() };
         let mixture = Mixture::new(Signal::new(sample, events, &peak.centre(), quadrature), nodes);
         let mut settled = Self { mixture, peak, points: quadrature.points };
@@ -128,13 +112,9 @@ impl<'a> Settled<'a> {
 
     /// An interpolated signal needs many distinct points, and a peak that was held back at its edge looks narrower than it is.
     pub fn move_to(&mut self, moved: Peak, parameters: &Parameters) {
-        let mut rng = Purpose::Outlines.stream(self.mixture.sample.seed, MAX_PASSES);
-        let redrawn = self
-            .mixture
-            .sample
-            .effects
-            .uses_missing()
-            .then(|| moved.redrawn(&self.peak, parameters, &mut rng));
+        let sample = self.mixture.sample;
+        let mut rng = Purpose::Outlines.stream(sample.seed, MAX_PASSES);
+        let redrawn = sample.effects.uses_missing().then(|| moved.redrawn(&self.peak, parameters, &mut rng));
         self.peak = redrawn.flatten().unwrap_or(moved);
     }
 
@@ -195,32 +175,6 @@ impl<'a> Settled<'a> {
         Some(self.refine_climb(parameters, options.draws))
     }
 
-    /// For so many effective draws.
-    fn refine_climb(&mut self, parameters: &Parameters, draws: usize) -> Noise {
-        let (sample, pilot) = (self.mixture.sample, self.peak.centre());
-        let first = (draws / DRAWS_PER_POINT).next_power_of_two().clamp(FIRST_POINTS[0], FIRST_POINTS[1]);
-        let (mut points, mut tolerance) =
-            (first.max(2 * fewest_points(sample)), MEDIAN_ERROR / (draws as f64).sqrt());
-        if !sample.effects.smear() {
-            self.mixture.remake_signal(&pilot, Quadrature { points, replica: 0, blur: 0.0 });
-            return Noise::default();
-        }
-        let arrangements: usize = sample.sides.iter().map(|side| sample.len() * side.orders).sum();
-        let bytes_per_point = size_of::<f64>() * 2 * sample.chains.first.climb_count;
-        let fits_in = |points: usize| {
-            points <= MAX_POINTS.min(MAX_POINTS_IN_ALL / arrangements)
-                && check_memory(points * arrangements, bytes_per_point).is_ok()
-        };
-        loop {
-            let noise = self.noise(points, parameters);
-            if noise.of_masses <= tolerance || !fits_in(2 * points) {
-                return noise;
-            }
-            tolerance = (2.0 * tolerance).min(HARMLESS_NOISE);
-            points *= if noise.of_masses > 3.0 * tolerance && fits_in(4 * points) { 4 } else { 2 };
-        }
-    }
-
     /// Moves to the peak of an interpolated signal if that lies near its edge, where drawing would be slow and in vain.
     pub fn has_strayed(&mut self, parameters: &Parameters, attempt: usize) -> bool {
         let sample = self.mixture.sample;
@@ -234,31 +188,5 @@ impl<'a> Settled<'a> {
             self.move_to(moved, parameters);
         }
         has_strayed
-    }
-
-    /// A quicker form of the refined likelihood, with at most a quarter of its points.
-    pub fn shortcut(&self, parameters: &Parameters) -> Option<Shortcut<'_>> {
-        (!self.mixture.sample.effects.uses_missing()).then_some(())?;
-        let doubled = (0..).map(|doublings| fewest_points(self.mixture.sample) << doublings);
-        let choices: Vec<_> = doubled.take_while(|points| 4 * points <= self.points).collect();
-        Shortcut::new(&self.mixture, &self.peak.points, &parameters.free, &choices)
-    }
-
-    /// Noise that moves the peak by ε standard deviations makes ln L vary by ε across it. Two
-    /// replicas of the integral show that. The second is kept.
-    fn noise(&mut self, points: usize, parameters: &Parameters) -> Noise {
-        let (pilot, spectra) = (self.peak.centre(), thinned(&self.peak.points, PILOTS));
-        self.points = points;
-        let [first, second] = [1, 2].map(|replica| {
-            self.mixture.remake_signal(&pilot, Quadrature { points, replica, blur: 0.0 });
-            let logs: Vec<_> = spectra.par_iter().map(|masses| self.mixture.log_likelihood(masses)).collect();
-            (logs, self.mixture.event_logs(&spectra[0]))
-        });
-        let differences = first.0.iter().zip(second.0).map(|(a, b)| a - b).filter(|it| it.is_finite());
-        Noise {
-            of_masses: (variance(&differences.collect::<Vec<_>>()) / (2 * parameters.free.len()) as f64)
-                .sqrt(),
-            of_log_evidence: (squared_distance(&first.1, &second.1) / 2.0).sqrt(),
-        }
     }
 }
