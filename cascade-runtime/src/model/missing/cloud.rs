@@ -108,11 +108,11 @@ impl<S: Simd> PairSum<S> {
         Self { simd, gaussians: Vec::new(), totals: Vec::new() }
     }
 
-    /// Fills in Σ w w' 2^(−distance²) times a factor, for each component of the first and each of the second.
+    /// Adds Σ w w' 2^(−distance²) times a factor, for each component of the first and each of the second.
     #[inline(always)]
-    pub fn of(&mut self, first: &Cloud, second: &Cloud, factor: f64, sums: &mut [f64]) {
+    pub fn add(&mut self, first: &Cloud, second: &Cloud, factor: f64, sums: &mut [f64]) {
         if first.len == 0 || second.len == 0 {
-            return sums.fill(0.0);
+            return;
         }
         let (simd, zero) = (self.simd, f32x16::splat(self.simd, 0.0));
         let (xs, ys, zs, firsts) =
@@ -149,7 +149,7 @@ impl<S: Simd> PairSum<S> {
             }
         }
         for (sum, total) in sums.iter_mut().zip(&self.totals) {
-            *sum = f64::from(total.reduce_sum()) * first.scale * second.scale * factor;
+            *sum += f64::from(total.reduce_sum()) * first.scale * second.scale * factor;
         }
     }
 }
@@ -179,7 +179,7 @@ mod tests {
         };
         for (name, level) in crate::numeric::lanes::levels() {
             let mut sums = [0.0; 6];
-            dispatch!(level, simd => PairSum::new(simd).of(&first, &second, 0.5, &mut sums));
+            dispatch!(level, simd => PairSum::new(simd).add(&first, &second, 0.5, &mut sums));
             for (component, sum) in sums.into_iter().enumerate() {
                 let plain: f64 = (0..21 * 37).map(|pair| term(component, pair / 37, pair % 37)).sum();
                 assert!((sum / (4.5 * plain) - 1.0).abs() < 1e-4, "{name}");

@@ -24,6 +24,9 @@ const MISSING_PER_BLUR: f64 = 2.0;
 const LEAST_FLOOR: f64 = 1e-5;
 const FITTED_FLOOR: f64 = 0.05;
 
+/// Two chains' points are paired within runs of so many. More pairs would cost more than fresh points.
+const RUN: usize = 32;
+
 pub(super) struct Integral<'a> {
     sample: &'a Sample<'a>,
     /// Those of each side.
@@ -36,6 +39,7 @@ pub(super) struct Integral<'a> {
 /// The climb's points for one event: for each side, those of each of its own orders.
 pub(super) struct EventPoints {
     event: usize,
+    runs: usize,
     sides: Vec<Vec<Vec<Packed>>>,
 }
 
@@ -72,7 +76,8 @@ impl<'a> Integral<'a> {
         let sides = self.sample.sides.iter().zip(&self.levels).map(|(side, levels)| {
             (0..side.orders).map(|order| points(side, levels, (event, order), quadrature, true)).collect()
         });
-        EventPoints { event, sides: sides.collect() }
+        let runs = if self.sample.chains.is_pair() { count.div_ceil(RUN) } else { 1 };
+        EventPoints { event, runs, sides: sides.collect() }
     }
 
     /// None if the sample has no missing momentum.
@@ -112,25 +117,30 @@ impl<'a> Integral<'a> {
         let (mut parents, mut pair_sum) = (Parents::new(), PairSum::new(simd));
         let mut clouds: Vec<_> =
             sample.sides.iter().map(|side| vec![Cloud::default(); side.orders]).collect();
-        let mut orders = ratios.chunks_mut(sample.basis.components());
-        for &(EventPoints { event, sides }, hypothesis) in cases {
-            let summed_pt = sample.summed_pts[*event].map(|it| it / sample.unit);
-            for (index, side) in sample.sides.iter().enumerate() {
-                for (cloud, points) in clouds[index].iter_mut().zip(&sides[index]) {
-                    parents.find(simd, side, &self.levels[index], &hypothesis.sides[index].masses, points);
-                    cloud.fill(&mut parents, &hypothesis.factors, index, summed_pt);
-                }
-            }
-            let common =
-                hypothesis.factors.normalisation / (sample.background[*event] * sample.orders() as f64);
-            for (order, ratios) in orders.by_ref().take(sample.orders()).enumerate() {
-                let (mut factor, mut pair) = (common, [&origin; 2]);
+        let components = sample.basis.components();
+        for (&(points, hypothesis), ratios) in cases.iter().zip(ratios.chunks_mut(sample.orders() * components)) {
+            let EventPoints { event, runs, ref sides } = *points;
+            let summed_pt = sample.summed_pts[event].map(|it| it / sample.unit);
+            // Each run has one part in `runs` of either chain's weight.
+            let common = hypothesis.factors.normalisation * runs as f64
+                / (sample.background[event] * sample.orders() as f64);
+            for run in 0..runs {
                 for (index, side) in sample.sides.iter().enumerate() {
-                    let own = side.own_orders[order];
-                    factor *= (hypothesis.sides[index].volume_factor)(event * side.orders + own);
-                    pair = [pair[1], &clouds[index][own]];
+                    for (cloud, points) in clouds[index].iter_mut().zip(&sides[index]) {
+                        let points = &points[run * points.len() / runs..][..points.len() / runs];
+                        parents.find(simd, side, &self.levels[index], &hypothesis.sides[index].masses, points);
+                        cloud.fill(&mut parents, &hypothesis.factors, index, summed_pt);
+                    }
                 }
-                pair_sum.of(pair[0], pair[1], factor, ratios);
+                for (order, ratios) in ratios.chunks_mut(components).enumerate() {
+                    let (mut factor, mut pair) = (common, [&origin; 2]);
+                    for (index, side) in sample.sides.iter().enumerate() {
+                        let own = side.own_orders[order];
+                        factor *= (hypothesis.sides[index].volume_factor)(event * side.orders + own);
+                        pair = [pair[1], &clouds[index][own]];
+                    }
+                    pair_sum.add(pair[0], pair[1], factor, ratios);
+                }
             }
         }
     }

@@ -48,11 +48,14 @@ impl Probed {
         for (mut ratios, (first, second)) in ratios.column_iter_mut().zip(replicas) {
             let totals =
                 [first, second].map(|all| all.iter().sum::<f64>() + integral.floor() * components as f64);
-            errors.push((totals[0] - totals[1]) / (totals[0] + totals[1]));
+            let error = (totals[0] - totals[1]) / (totals[0] + totals[1]);
+            errors.push(error);
             for (index, ratio) in first.iter().zip(second).map(|(a, b)| a.midpoint(*b)).enumerate() {
                 ratios[index % components] += ratio;
                 fractions[index / components] += ratio / (totals[0] + totals[1]);
             }
+            // The logarithm of a noisy sum is too low by half its relative variance.
+            ratios *= (0.5 * error * error).exp();
         }
         let total = fractions.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let orders = fractions.iter().map(|fraction| fraction / total).collect();

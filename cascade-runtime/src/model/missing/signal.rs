@@ -28,7 +28,7 @@ pub(crate) struct Region<'a> {
     /// The fewest points for each of the climb's two replicas, and the events simulated for the efficiency.
     pub points: usize,
     pub simulated: usize,
-    /// For a final signal: by how many standard deviations its noise may move a mass, and a factor on the points that this takes.
+    /// Unless the fewest will do: by how many standard deviations its noise may move a mass, and a factor on the points that this takes.
     pub precision: Option<(f64, usize)>,
 }
 

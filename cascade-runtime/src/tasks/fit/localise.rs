@@ -26,6 +26,9 @@ const ROUGH_SIMULATION: [usize; 2] = [8, 2048];
 const FINE_SIMULATION: [usize; 2] = [32, 8192];
 const MOST_SIMULATED: usize = 1 << 19;
 
+/// A sketch may move the peak by so many standard deviations. With fewer points it misses events, which widens a fitted resolution.
+const SKETCH_NOISE: f64 = 0.3;
+
 /// Makes the signal across an outline. For `precision` see [`Region`].
 fn remake(
     mixture: &mut Mixture,
@@ -33,9 +36,9 @@ fn remake(
     outline: &Peak,
     interpolation: Interpolation,
     precision: Option<(f64, usize)>,
+    [per_event, least]: [usize; 2],
 ) -> Option<Noise> {
     let sample = mixture.sample;
-    let [per_event, least] = if precision.is_some() { FINE_SIMULATION } else { ROUGH_SIMULATION };
     let simulated = (per_event * sample.len()).next_power_of_two().clamp(least, MOST_SIMULATED);
     // A lone chain has no partner to multiply its points with.
     let points = fewest_points(sample) * if sample.chains.is_pair() { 2 } else { 8 };
@@ -59,7 +62,7 @@ pub(super) fn approach(mixture: &mut Mixture, parameters: &Parameters, mut peak:
     for _ in 0..MAX_STEPS {
         let probes =
             Interpolation::slopes(&peak.points, &parameters.free, |point| parameters.contains(point))?;
-        remake(mixture, parameters, &peak, probes.clone(), None)?;
+        remake(mixture, parameters, &peak, probes.clone(), None, ROUGH_SIMULATION)?;
         let logs = mixture.robust_logs(&probes.points, TOLERATED);
         let (points, distance) = scoring::step(&probes, &logs, parameters, &mut rng)?;
         peak = Peak { points, height: logs.row_sum().mean() };
@@ -77,7 +80,7 @@ fn quadratics(parameters: &Parameters, peak: &Peak) -> Option<Interpolation> {
 
 /// A rough signal for the peak.
 pub(super) fn sketch(mixture: &mut Mixture, parameters: &Parameters, peak: &Peak) -> Option<()> {
-    remake(mixture, parameters, peak, quadratics(parameters, peak)?, None).map(drop)
+    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Some((SKETCH_NOISE, 1)), ROUGH_SIMULATION).map(drop)
 }
 
 /// The final signal for the peak.
@@ -87,5 +90,5 @@ pub(super) fn refine(
     peak: &Peak,
     precision: (f64, usize),
 ) -> Option<Noise> {
-    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Some(precision))
+    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Some(precision), FINE_SIMULATION)
 }

@@ -89,9 +89,6 @@ impl<'a> Settled<'a> {
         let mut settled = Self { mixture, peak, points: quadrature.points };
         if sample.effects.uses_missing() {
             settled.peak = localise::approach(&mut settled.mixture, parameters, settled.peak)?;
-            if !settled.has_focused_nodes() {
-                return Some(settled);
-            }
         }
         for pass in 0..MAX_PASSES {
             if sample.effects.uses_missing() {
@@ -100,9 +97,9 @@ impl<'a> Settled<'a> {
             let target = Target { model: &settled.mixture, parameters };
             let moved = settled.peak.climb(&target, Purpose::Peaks.stream(sample.seed, MAX_PASSES + pass));
             moved.height.is_finite().then_some(())?;
-            let stays = pass > 0 && moved.is_outlined_by(&settled.peak, &parameters.free);
+            let stays = (pass > 0 || !settled.has_focused_nodes()) && moved.is_outlined_by(&settled.peak, &parameters.free);
             settled.move_to(moved, parameters);
-            if stays || pass + 1 == MAX_PASSES || !settled.has_focused_nodes() {
+            if stays || pass + 1 == MAX_PASSES || !settled.needs_focus() {
                 break;
             }
             settled.focus(parameters, pass, &ROUGH)?;
