@@ -149,10 +149,12 @@ pub struct Input {
 }
 
 impl Input {
+    pub fn read_options(&self, topology: Option<&dyn Topology>, with_missing: bool) -> ReadOptions {
+        topology.into_iter().fold(self.options.options(), ReadOptions::topology).missing(with_missing)
+    }
+
     pub fn read(&self, topology: Option<&dyn Topology>, with_missing: bool) -> Result<Reading> {
-        let options =
-            topology.into_iter().fold(self.options.options(), ReadOptions::topology).missing(with_missing);
-        Ok(cascade_io::read(&self.files, &options)?)
+        Ok(cascade_io::read(&self.files, &self.read_options(topology, with_missing))?)
     }
 
     /// Names the file in an error that its events caused.

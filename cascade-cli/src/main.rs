@@ -1,6 +1,7 @@
 //! The `cascade` program: arguments and presentation only.
 
 mod arguments;
+mod calibration;
 mod commands;
 mod effects;
 mod output;

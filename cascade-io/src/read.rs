@@ -45,9 +45,11 @@ pub fn read_columns(
 ) -> Result<Reading, Error> {
     let (mut pool, name) = (Pool::new(options), Path::new("the table"));
     pool.add_table(name, |tally| {
-        let mut collector = table::Collector::new(names, None, options, tally)?;
-        collector.take_columns(&mut column, tally)?;
-        collector.finish(tally)
+        let collected = table::Collector::new(names, None, options, tally).and_then(|mut collector| {
+            collector.take_columns(&mut column, tally)?;
+            collector.finish(tally)
+        });
+        collected.map_err(|fault| table::detectors::explained(fault, names))
     })?;
     pool.finish(name)
 }

@@ -24,7 +24,7 @@ struct Comparison<'a> {
 
 pub(crate) fn plots(chain: &dyn Topology, events: &Events, effects: &Effects, fit: &Fit) -> Vec<Plot> {
     let compare = || {
-        let masses: Vec<_> = fit.masses.iter().map(|mass| mass.value).collect();
+        let masses = fit.model_masses();
         let ordered = in_typical_order(events, fit)?;
         let spectrum = Spectrum::new(&masses)?.with_visible_masses(&median_masses(&ordered))?;
         // One chain's invariants are shown as they were given, and the model is shuffled alike.

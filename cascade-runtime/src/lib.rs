@@ -48,7 +48,11 @@ pub use simulate::simulation::{Simulated, Simulation};
 pub use tasks::fit::estimate::Estimate;
 pub use tasks::fit::method::Method;
 pub use tasks::fit::options::FitOptions;
-pub use tasks::fit::result::{AngularFit, Assignments, Exclusion, Fit, Mode, ShapeCheck, SpinProbability};
+pub use tasks::fit::parts::{
+    AngularFit, Assignments, Calibration, CalibrationSample, Exclusion, Mode, ShapeCheck, SpinProbability,
+    Systematic,
+};
+pub use tasks::fit::result::Fit;
 pub use tasks::fit::status::Status;
 pub use tasks::fit::warning::Warning;
 pub use tasks::identify::{Candidate, Identification, identify};

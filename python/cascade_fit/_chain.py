@@ -15,7 +15,7 @@ from . import _native
 from ._array import Events, wrap
 from ._columns import Array, aligned
 from ._events import ReadOptions, check_names, floats, native
-from ._options import Angular, EffectOptions, FitOptions, Resolution, effects, fitting
+from ._options import Angular, EffectOptions, FitOptions, Resolution, calibration_samples, effects, fitting
 from ._results import Fit, Identification, Study, merge
 
 # A study on a cluster is cut into about so many tasks, so that a lost worker costs little.
@@ -137,17 +137,23 @@ class Chain:
         visible_masses: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         missing: Any = None,
+        calibration: Any = None,
+        calibration_masses: ArrayLike | None = None,
         **options: Unpack[FitOptions],
     ) -> Fit:
         """Measures the masses. It needs no start values.
 
         `weights` and `missing`, which has each event's px and py in GeV, replace any that the events have.
+        `calibration` is a simulated sample of the true `calibration_masses`, or a list of samples with a row for each.
         """
         check_names(options, FitOptions)
         if missing is not None and options.get("missing_resolution") is None:
             raise ValueError("missing: a fit uses it only with `missing_resolution`, in GeV or 'fit'")
         sample = native(events, self._native, visible_masses, demands(options), weights, missing)
-        return Fit(self._native.fit(sample, fitting(options), effects(options, len(self.visible_names))))
+        calibrations = []
+        for simulated, masses in calibration_samples(calibration, calibration_masses):
+            calibrations.append((native(simulated, self._native, visible_masses, demands(options)), masses))
+        return Fit(self._native.fit(sample, fitting(options, calibrations), effects(options, len(self.visible_names))))
 
     def study(
         self,

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._array import Events, wrap
-from ._columns import Array, aligned, columns, fields
+from ._columns import aligned, columns, fields
+from ._particles import momenta, transverse
 from ._results import Inspection, Path
 
 
@@ -19,14 +20,17 @@ class CascadeWarning(UserWarning):
 
 
 class ReadOptions(TypedDict, total=False):
-    """The program's options of the same names. `missing` demands the missing momentum."""
+    """The program's options of the same names.
+
+    `missing` is True to demand the missing momentum of a file or a table, or it gives it, in the `unit` of the events.
+    """
 
     chain: str | Sequence[int | Sequence[int]]
     unit: str
     columns: Mapping[str, str]
     particles: Sequence[str]
     tree: str
-    missing: bool
+    missing: Any
     skip_bad: bool
     ignore_weights: bool
     max_cascades: int
@@ -73,7 +77,8 @@ def convert(data: Any, chain: _native.Chain | None, masses: list[float] | None, 
     if hasattr(data, "arrays") and hasattr(data, "num_entries"):
         data = data.arrays()
     elif isinstance(data, list | tuple) and parts and all(map(fields, parts)):
-        data = {str(number): particle for number, particle in enumerate(parts, 1)}
+        numbered = {str(number): particle for number, particle in enumerate(parts, 1)}
+        data = numbered if {"columns", "particles"} & options.keys() else momenta(numbered, masses is not None)
     if fields(data):
         named = {name: None if values is None else aligned(values) for name, values in columns(data)}
         return _native.read_columns(list(named), list(named.values()), chain, reading(options, masses))
@@ -89,23 +94,6 @@ def convert(data: Any, chain: _native.Chain | None, masses: list[float] | None, 
     return convert(dict(zip(("E", "px", "py", "pz"), np.moveaxis(array, 2, 0), strict=True)), chain, masses, options)
 
 
-def transverse(missing: Any) -> Array:
-    """From rows of px and py, or from a table or a `vector` array that has them."""
-    names = {str(name).lower(): name for name in fields(missing)}
-    for first, second in [("px", "py"), ("x", "y"), ("pt", "phi"), ("rho", "phi"), ("met", "phi")]:
-        if first in names and second in names:
-            one, other = aligned(missing[names[first]]), aligned(missing[names[second]])
-            missing = np.stack([one * np.cos(other), one * np.sin(other)] if second == "phi" else [one, other], axis=-1)
-            break
-    else:
-        if names:
-            raise ValueError(f"missing: expected the fields px and py, or pt and phi, not {', '.join(names)}")
-    rows = aligned(missing)
-    if rows.ndim != 2 or rows.shape[1] != 2:
-        raise ValueError(f"missing: px and py must have the shape (events, 2), not {rows.shape}")
-    return rows
-
-
 def native(
     data: Any,
     chain: _native.Chain | None,
@@ -115,11 +103,13 @@ def native(
     missing: Any = None,
 ) -> _native.Events:
     masses = None if visible_masses is None else floats(visible_masses)
+    options, unit = options.copy(), None
+    if not isinstance(options.get("missing", False), bool | np.bool_):
+        missing, unit = options.pop("missing"), options.get("unit")
     if missing is None and isinstance(data, Events):
         missing = data.missing
     if missing is not None or not (is_path(data) or fields(data) or isinstance(data, list | tuple)):
         # Only a file or a table can be asked for it.
-        options = options.copy()
         options.pop("missing", None)
     if isinstance(data, Events) and data._source and not options:
         events = data._source if masses is None else data._source.with_visible_masses(masses)
@@ -128,7 +118,7 @@ def native(
         for warning in events.warnings:
             warnings.warn(warning, CascadeWarning, stacklevel=3)
     if missing is not None:
-        events = events.with_missing(transverse(missing))
+        events = events.with_missing(transverse(missing, unit))
     if weights is None and isinstance(data, Events) and not options.get("ignore_weights"):
         weights = data.weights
         if weights is None and data._had_weights:
@@ -148,7 +138,7 @@ def read(
     """Reads the cascades of one or more files, or of a table in memory.
 
     A table may be a dict of arrays, a pandas or pyarrow table, an awkward or `vector` array, a list
-    with one such array a visible, or an uproot tree. `topology` picks the chain of an event record,
+    with one record a visible, or an uproot tree. `topology` picks the chain of an event record,
     and `with_` its second chain.
     """
     if with_ is not None and topology is None:
@@ -156,9 +146,9 @@ def read(
     return wrap(native(source, None if topology is None else _native.Chain(topology, with_), visible_masses, options))
 
 
-def write(path: Path, events: Any) -> None:
-    """Writes the events as CSV, TSV or Parquet, by the ending of the name."""
-    native(events, None, None, {}).write(path)
+def write(path: Path, events: Any, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]) -> None:
+    """Writes anything that `read` takes as CSV, TSV or Parquet in GeV, by the ending of the name."""
+    native(events, None, visible_masses, options).write(path)
 
 
 def inspect(path: Path, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]) -> Inspection:

@@ -7,20 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._events import native
+from ._columns import aligned
+from ._events import floats, native
 
 # A function of the energy is tabulated here, so that the fit never waits for the interpreter.
 ENERGIES = np.geomspace(1e-3, 1e6, 1500).tolist()
 
-Resolution = ArrayLike | Callable[[int, float], float]
+Resolution = ArrayLike | Sequence[float | str] | Callable[[int, float], float]
 Angular = Mapping[str, ArrayLike]
 
 
 class EffectOptions(TypedDict, total=False):
-    """The types of the library's effects. `resolution` may be a function of the visible's index and its energy."""
+    """The types of the library's effects.
+
+    `resolution` may have terms such as "0.5/sqrt+0.05", or be a function of the visible's index and its energy.
+    """
 
     widths: ArrayLike
     resolution: Resolution
+    scale_error: ArrayLike
     background: float | Literal["fit"]
     background_sample: Any
     unordered: Sequence[int] | Sequence[Sequence[int]]
@@ -42,11 +47,27 @@ class FitOptions(EffectOptions, total=False):
     seed: int
 
 
-def fitting(options: FitOptions) -> dict[str, Any]:
+Calibrations = Sequence[tuple[_native.Events, list[float]]]
+
+
+def fitting(options: FitOptions, calibrations: Calibrations = ()) -> dict[str, Any]:
     defaults = {"method": "posterior", "prior": "flat", "max_mass": None, "draws": None, "seed": 0}
-    return {name: options.get(name, default) for name, default in defaults.items()} | {
-        "fix": list(options.get("fix", {}).items())
-    }
+    lists = {"fix": list(options.get("fix", {}).items()), "calibrations": list(calibrations)}
+    return {name: options.get(name, default) for name, default in defaults.items()} | lists
+
+
+def calibration_samples(samples: Any, masses: ArrayLike | None) -> list[tuple[Any, list[float]]]:
+    """Each sample with its masses. Rows of masses go with a list of samples."""
+    if samples is None and masses is None:
+        return []
+    if samples is None or masses is None:
+        raise ValueError("calibration: a simulated sample and its `calibration_masses` go together")
+    rows = aligned(masses)
+    if rows.ndim < 2:
+        return [(samples, floats(rows))]
+    if not isinstance(samples, list | tuple) or len(samples) != len(rows):
+        raise ValueError(f"calibration: {len(rows)} rows of `calibration_masses` need a list of as many samples")
+    return [(sample, floats(row)) for sample, row in zip(samples, rows, strict=True)]
 
 
 def is_list(value: Any) -> bool:

@@ -16,7 +16,10 @@ Path = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Estimate:
-    """One measured quantity. The paper's two methods give no intervals."""
+    """One measured quantity. The paper's two methods give no intervals.
+
+    `statistical_interval68` is there if a calibration or energy scales widen the other intervals.
+    """
 
     name: str
     value: float
@@ -24,6 +27,7 @@ class Estimate:
     interval95: list[float] | None
     upper_limit95: float | None
     fixed: bool
+    statistical_interval68: list[float] | None = None
 
 
 class Result:
@@ -86,6 +90,8 @@ class Measurement:
         self.max_mass: float = fit["max_mass"]
         self.background = fit["background"] and Estimate(**fit["background"])
         self.nuisances = [Estimate(**nuisance) for nuisance in fit["nuisances"]]
+        self.systematics: list[dict[str, Any]] = fit["systematics"]
+        self.calibration: dict[str, Any] | None = fit["calibration"]
         self.angular: list[dict[str, Any]] = fit["angular"]
         self.shape_check: dict[str, Any] | None = fit["shape_check"]
         self.effective_events: float | None = fit["effective_events"]

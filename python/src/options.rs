@@ -72,6 +72,8 @@ pub struct Fitting {
     fix: Vec<(String, f64)>,
     draws: Option<usize>,
     pub seed: u64,
+    /// Simulated events with their true masses.
+    calibrations: Vec<(Py<Events>, Vec<f64>)>,
 }
 
 impl Fitting {
@@ -83,6 +85,9 @@ impl Fitting {
             .effects(effects.clone());
         options = self.max_mass.into_iter().fold(options, FitOptions::max_mass);
         options = self.draws.into_iter().fold(options, FitOptions::draws);
+        for (sample, masses) in &self.calibrations {
+            options = options.calibration((*sample.get().events).clone(), &spectrum(masses, None)?);
+        }
         Ok(self.fix.iter().fold(options, |options, (name, mass)| options.fix(name, *mass)))
     }
 }

@@ -1,5 +1,6 @@
 use super::Outcome;
 use crate::arguments::{ChainArguments, Fitting, Input};
+use crate::calibration::Calibration;
 use crate::effects::EffectArguments;
 use crate::output::Output;
 use crate::pictures::Pictures;
@@ -15,7 +16,9 @@ use indicatif::{ProgressBar, ProgressStyle};
   cascade fit 2+2+3 data.root --resolution 0.1,0.1,0.02,0.02 --unordered 1,2 --background fit
   cascade fit 3+2 run1.lhe.gz run2.lhe.gz --chain 1000021,1000024,1000022
   cascade fit \"t > b W, W > l nu\" tops.csv --fix W=80.4 --fix nu=0 --spin W=1
-  cascade fit 2+2 pairs.csv --with 2+2 --resolution 0.12,0.02,0.12,0.02 --unordered 1,3 --missing-resolution 15")]
+  cascade fit 2+2 pairs.csv --with 2+2 --resolution 0.12,0.02,0.12,0.02 --unordered 1,3 --missing-resolution 15
+  cascade fit 2+2+3 data.csv --resolution 0.1,0.1,0.02,0.02 --scale-error 0.02,0.02,0,0 \\
+      --calibration simulated.csv --calibration-masses 500,400,150,100")]
 pub struct Fit {
     #[command(flatten)]
     topology: ChainArguments,
@@ -26,6 +29,8 @@ pub struct Fit {
     #[command(flatten)]
     effects: EffectArguments,
     #[command(flatten)]
+    calibration: Calibration,
+    #[command(flatten)]
     pictures: Pictures,
 }
 
@@ -35,12 +40,14 @@ impl Fit {
         let mut warnings = Vec::new();
         let effects = self.effects.apply(Effects::new(), &self.input.options.options(), &mut warnings)?;
         let mut reading = self.input.read(Some(&*chain), effects.uses_missing())?;
+        let files = self.input.read_options(Some(&*chain), effects.uses_missing());
+        let options = self.calibration.apply(self.fitting.options(), &files, &mut warnings)?;
         reading.warnings.extend(warnings);
 
         let bar =
             ProgressBar::new(100).with_style(ProgressStyle::with_template("{msg:12} {wide_bar} {elapsed}")?);
         let shown = bar.clone();
-        let options = self.fitting.options().effects(effects.clone()).progress(move |step, fraction| {
+        let options = options.effects(effects.clone()).progress(move |step, fraction| {
             shown.set_message(step.to_owned());
             shown.set_position((100.0 * fraction) as u64);
         });

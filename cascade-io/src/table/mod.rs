@@ -2,6 +2,7 @@
 
 mod candidates;
 pub(crate) mod delimited;
+pub(crate) mod detectors;
 mod guard;
 mod heading;
 mod layout;

@@ -1,5 +1,6 @@
 //! Parquet tables, a batch of rows at a time.
 
+use super::detectors::explained;
 use super::guard::guarded;
 use super::{Collected, Collector};
 use crate::ReadOptions;
@@ -19,47 +20,55 @@ const BATCH: usize = 4096;
 
 const DAMAGED: &str = "the Parquet file is cut off or damaged";
 
+fn damaged(error: ParquetError) -> Fault {
+    Fault::new(format!("{DAMAGED} ({error})"))
+}
+
 pub(crate) fn read(path: &Path, options: &ReadOptions, tally: &mut Tally) -> Result<Collected, Fault> {
-    let damaged = |error: ParquetError| Fault::new(format!("{DAMAGED} ({error})"));
     guarded(DAMAGED, || {
         let file = SerializedFileReader::new(File::open(path)?).map_err(damaged)?;
-        let names: Vec<_> = file
-            .metadata()
-            .file_metadata()
-            .schema_descr()
-            .columns()
+        let columns = file.metadata().file_metadata().schema_descr().columns();
+        let names: Vec<_> = columns
             .iter()
-            .map(|it| it.path().string())
+            .map(|it| it.path().string().replace(".list.element", "").replace(".list.item", ""))
             .collect();
-        let names: Vec<_> = names
-            .iter()
-            .map(|name| name.trim_end_matches(".list.element").trim_end_matches(".list.item"))
-            .collect();
-        let mut collector = Collector::new(&names, None, options, tally)?;
-        let announced = file.metadata().file_metadata().num_rows() as u64;
-        tally.expect(announced)?;
-        for (index, metadata) in file.metadata().row_groups().iter().enumerate() {
-            if let Some(other) = metadata.columns().iter().find_map(|column| column.file_path()) {
-                let problem = format!(
-                    "it only describes rows that are in other files, such as {}: give those",
-                    excerpt(other)
-                );
-                return Err(Fault::new(problem));
-            }
-            let mut group =
-                Group { reader: file.get_row_group(index).map_err(damaged)?, columns: HashMap::new() };
-            while tally.read() <= announced
-                && collector.take_columns(|column| group.next_batch(column), tally)? > 0
-            {}
-        }
-        if tally.read() != announced {
-            return Err(Fault::new(format!(
-                "{DAMAGED}: it announces {announced} rows, but holds {}",
-                tally.read()
-            )));
-        }
-        collector.finish(tally)
+        let names: Vec<_> = names.iter().map(String::as_str).collect();
+        let has_lists = columns.iter().any(|column| column.max_rep_level() > 0);
+        read_rows(&file, &names, options, tally)
+            .map_err(|fault| if has_lists { explained(fault, &names) } else { fault })
     })
+}
+
+fn read_rows(
+    file: &SerializedFileReader<File>,
+    names: &[&str],
+    options: &ReadOptions,
+    tally: &mut Tally,
+) -> Result<Collected, Fault> {
+    let mut collector = Collector::new(names, None, options, tally)?;
+    let announced = file.metadata().file_metadata().num_rows() as u64;
+    tally.expect(announced)?;
+    for (index, metadata) in file.metadata().row_groups().iter().enumerate() {
+        if let Some(other) = metadata.columns().iter().find_map(|column| column.file_path()) {
+            let problem = format!(
+                "it only describes rows that are in other files, such as {}: give those",
+                excerpt(other)
+            );
+            return Err(Fault::new(problem));
+        }
+        let mut group =
+            Group { reader: file.get_row_group(index).map_err(damaged)?, columns: HashMap::new() };
+        while tally.read() <= announced
+            && collector.take_columns(|column| group.next_batch(column), tally)? > 0
+        {}
+    }
+    if tally.read() != announced {
+        return Err(Fault::new(format!(
+            "{DAMAGED}: it announces {announced} rows, but holds {}",
+            tally.read()
+        )));
+    }
+    collector.finish(tally)
 }
 
 struct Group<'a> {

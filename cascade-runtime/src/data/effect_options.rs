@@ -57,9 +57,19 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
     EffectOption {
         name: "resolution",
         value_name: "R,R,…",
-        help: "The relative energy error of each visible, such as 0.1,0.1,0.02,0.02",
-        value: Text(|effects, texts| Ok(effects.resolution(&numbers(&texts.join(","))?))),
+        help: "The relative energy error of each visible, such as 0.1,0.1,0.02,0.02. Each may have a stochastic term, as in 0.5/sqrt+0.05",
+        value: Text(|effects, texts| {
+            let terms: Result<Vec<_>, _> = texts.join(",").split(',').map(resolution_terms).collect();
+            Ok(effects.resolution_terms(&terms?))
+        }),
         has_true_value: true,
+    },
+    EffectOption {
+        name: "scale_error",
+        value_name: "S,S,…",
+        help: "The relative uncertainty of each visible's energy scale. Visibles with the same value share one scale",
+        value: Text(|effects, texts| Ok(effects.scale_error(&numbers(&texts.join(","))?))),
+        has_true_value: false,
     },
     EffectOption {
         name: "background",
@@ -176,6 +186,21 @@ fn numbers(text: &str) -> Result<Vec<f64>, String> {
     text.split(',').map(number).collect()
 }
 
+/// `0.05`, `0.5/sqrt`, or the two joined by `+` in either order.
+fn resolution_terms(text: &str) -> Result<[f64; 2], String> {
+    let stochastic = |term: &str| {
+        let (value, root) = term.split_once('/')?;
+        number(value).ok().filter(|_| matches!(root.trim(), "sqrt" | "sqrt(E)"))
+    };
+    let both = |first: &str, second: &str| Some([stochastic(first)?, number(second).ok()?]);
+    // An exponent may have a `+` of its own.
+    let mut sums = text.match_indices('+').map(|(place, _)| (&text[..place], &text[place + 1..]));
+    let terms = (number(text).ok().map(|constant| [0.0, constant]))
+        .or_else(|| Some([stochastic(text)?, 0.0]))
+        .or_else(|| sums.find_map(|(first, second)| both(first, second).or(both(second, first))));
+    terms.ok_or_else(|| "expected a finite number, or terms such as 0.5/sqrt+0.05".to_owned())
+}
+
 fn visibles(text: &str) -> Result<Vec<usize>, String> {
     let numbers: Result<_, _> = text.split(',').map(|number| number.trim().parse()).collect();
     numbers.or(Err("expected the visibles' numbers, such as 1,2".to_owned()))
@@ -183,4 +208,22 @@ fn visibles(text: &str) -> Result<Vec<usize>, String> {
 
 fn named(text: &str) -> Option<(&str, &str)> {
     text.rsplit_once('=').map(|(name, value)| (name.trim(), value.trim()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_resolution_has_one_term_or_both() {
+        for text in ["0.5/sqrt+0.05", " 0.05 + 0.5 / sqrt(E) ", "0.05e+1/sqrt+5e-2"] {
+            assert_eq!(resolution_terms(text), Ok([0.5, 0.05]), "{text}");
+        }
+        assert_eq!(["1e+0", "1/sqrt"].map(resolution_terms), [Ok([0.0, 1.0]), Ok([1.0, 0.0])]);
+        for text in
+            ["", "0.5+0.05", "0.5/sqrt+0.1/sqrt", "0.5/E", "0.5/sqrt+", "nan/sqrt", "0.5/sqrt+0.1+0.2"]
+        {
+            assert!(resolution_terms(text).is_err(), "{text}");
+        }
+    }
 }

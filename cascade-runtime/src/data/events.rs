@@ -219,6 +219,11 @@ impl Events {
         Self { momenta, weights, missing, guessed_masses: self.guessed_masses.clone(), ..*self }
     }
 
+    /// The same events with other momenta, and with other missing ones if they have any.
+    pub(super) fn replaced(&self, momenta: Vec<Momentum>, missing: Vec<Transverse>) -> Self {
+        Self { momenta, missing: self.missing.as_ref().and(Some(missing)), ..self.clone() }
+    }
+
     /// The indices of so many random events, by their weights. A negative one counts as zero.
     pub(crate) fn draw(&self, count: usize, rng: &mut Random) -> Vec<usize> {
         let Some(weights) = self.weights() else {

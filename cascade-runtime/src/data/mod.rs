@@ -11,6 +11,7 @@ pub(crate) mod laboratory;
 pub(crate) mod nudges;
 pub(crate) mod orders;
 pub(crate) mod production;
+mod resolution;
 pub(crate) mod rounding;
 mod shell;
 pub(crate) mod spin;

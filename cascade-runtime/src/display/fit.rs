@@ -4,7 +4,8 @@ use super::blocks::{Block, Blocks, Table, decimals, significant};
 use crate::numeric::statistics::quantiles;
 use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::method::Method;
-use crate::tasks::fit::result::{AngularFit, Exclusion, Fit, Mode};
+use crate::tasks::fit::parts::{AngularFit, Exclusion, Mode};
+use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::status::Status;
 use std::fmt;
 
@@ -146,6 +147,8 @@ impl Blocks for Fit {
         if !self.masses.is_empty() {
             let tables = [
                 Some(self.estimates()),
+                self.error_table(),
+                self.calibration_table(),
                 self.nuisance_table(),
                 self.spin_table(),
                 self.correlation_table(),

@@ -3,8 +3,17 @@
 use crate::data::effect_options::EFFECT_OPTIONS;
 
 /// The options beside the effects that messages name.
-const OTHER_OPTIONS: [&str; 7] =
-    ["boost", "first_toy", "max_toys", "prior", "skip_bad", "true_missing_resolution", "visible_masses"];
+const OTHER_OPTIONS: [&str; 9] = [
+    "boost",
+    "calibration",
+    "calibration_masses",
+    "first_toy",
+    "max_toys",
+    "prior",
+    "skip_bad",
+    "true_missing_resolution",
+    "visible_masses",
+];
 
 /// The program's flag for an option, without its two dashes.
 pub fn flag(option: &str) -> String {

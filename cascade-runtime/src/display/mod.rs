@@ -6,4 +6,5 @@ mod fit;
 pub(crate) mod flags;
 mod identification;
 mod study;
+mod systematics;
 mod warning;

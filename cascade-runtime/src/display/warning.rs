@@ -64,6 +64,38 @@ impl fmt::Display for Warning {
                 "{count} events fail the stated cuts, whose efficiency the fit divides by, so the masses are biased: \
                  state the cuts that the events have passed, or apply them with the command extract"
             ),
+            Self::FarFromCalibration { name, mass, nearest } => write!(
+                f,
+                "{name} is at {} GeV, far from the {nearest} GeV of the nearest sample, so the `calibration` may not \
+                 hold there: simulate a sample near the result",
+                significant(*mass, 4)
+            ),
+            Self::LargeOffset { sample, name, fitted, truth } => write!(
+                f,
+                "calibration sample {sample} gives {name} as {} GeV, far from its stated {truth}: check \
+                 `calibration_masses`, and that it is selected like the data",
+                significant(*fitted, 4)
+            ),
+            Self::SamplesDisagree { sample, name, calibrated, truth } => write!(
+                f,
+                "the calibration samples lie on no straight line, and would give {name} of sample {sample} as {} GeV \
+                 for {truth}: check `calibration_masses`, or keep the samples near the result",
+                significant(*calibrated, 4)
+            ),
+            Self::NoSlope => write!(
+                f,
+                "the calibration samples' masses are too close for their errors to give a slope, so it is taken as 1"
+            ),
+            Self::CalibratedMisfit { distribution } => write!(
+                f,
+                "{distribution} is not distributed as the model says. The simulation has a misfit that moves the \
+                 masses alike, so the result is as good as the simulation"
+            ),
+            Self::ScaleUntested { name } => write!(
+                f,
+                "with the {name} off by its error the fit has no result, so the intervals lack that error: give a \
+                 `resolution`, or a smaller `scale_error`"
+            ),
             Self::NotDetermined { names } => {
                 write!(f, "not determined by the data, so the values reflect the prior: {}", names.join(", "))
             }

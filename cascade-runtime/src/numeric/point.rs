@@ -26,7 +26,7 @@ pub(crate) fn copy_of(point: &[f64]) -> Point {
 }
 
 /// One coordinate of each point.
-pub(crate) fn column(points: &[Point], index: usize) -> Vec<f64> {
+pub(crate) fn column(points: &[impl std::ops::Deref<Target = [f64]>], index: usize) -> Vec<f64> {
     points.iter().map(|point| point[index]).collect()
 }
 

@@ -48,6 +48,7 @@ pub(crate) enum Purpose {
     Efficiency,
     Orders,
     Outlines,
+    Systematics,
 }
 
 impl Purpose {

@@ -1,34 +1,47 @@
 //! What a detector does to true events: errors, cuts, and the loss of the visibles' order.
 
 use crate::data::counts::{Counts, Reason};
+use crate::data::effects::scales::unscaled;
 use crate::data::effects::{Effects, MissingResolution};
 use crate::data::events::Events;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::momentum::{Momentum, Transverse, missing_pt};
+use crate::numeric::point::Point;
 use crate::numeric::random::{Random, normal};
 use rand::seq::SliceRandom;
 
 pub(crate) struct Detector<'a> {
     effects: &'a Effects,
+    /// The factor by which each visible's energy scale is off.
+    scales: Point,
     pub(super) missing_resolution: f64,
 }
 
 impl<'a> Detector<'a> {
-    pub fn new(chains: Chains, effects: &'a Effects) -> Result<Self, Error> {
+    pub fn new(chains: Chains, effects: &'a Effects, rng: &mut Random) -> Result<Self, Error> {
         effects.check(chains)?;
-        match effects.missing {
-            None => Ok(Self { effects, missing_resolution: 0.0 }),
-            Some(MissingResolution::Stated(error)) => Ok(Self { effects, missing_resolution: error }),
-            Some(MissingResolution::Fitted) => Err(Error::invalid(
-                "missing resolution",
-                "to simulate it, give its value in GeV, which a study takes as `true_missing_resolution`",
-            )),
-        }
+        let missing_resolution = match effects.missing {
+            None => 0.0,
+            Some(MissingResolution::Stated(error)) => error,
+            Some(MissingResolution::Fitted) => {
+                return Err(Error::invalid(
+                    "missing resolution",
+                    "to simulate it, give its value in GeV, which a study takes as `true_missing_resolution`",
+                ));
+            }
+        };
+        let mut scales = unscaled(chains.visibles());
+        effects.scales().iter().for_each(|scale| scale.move_by(normal(rng), &mut scales));
+        Ok(Self { effects, scales, missing_resolution })
+    }
+
+    pub(super) fn measure(&self, index: usize, visible: Momentum, rng: &mut Random) -> Momentum {
+        self.smear(index, visible, rng).scaled(self.scales[index])
     }
 
     /// Draws the energy until it is above the mass, and keeps the direction.
-    pub(super) fn measure(&self, index: usize, visible: Momentum, rng: &mut Random) -> Momentum {
+    fn smear(&self, index: usize, visible: Momentum, rng: &mut Random) -> Momentum {
         let error = self.effects.relative_error(index, visible.energy);
         if error == 0.0 {
             return visible;

@@ -83,11 +83,11 @@ impl Simulation {
         count: usize,
         rng: &mut dyn Rng,
     ) -> Result<Simulated, Error> {
-        let (detector, has_missing) = (Detector::new(chains, &self.effects)?, self.has_missing(chains));
+        let rng = &mut Random::from_rng(rng);
+        let (detector, has_missing) = (Detector::new(chains, &self.effects, rng)?, self.has_missing(chains));
         let mut collisions = self.collisions(chains, names, spectrum)?;
         let heavy_count: usize = chains.branches().map(|branch| branch.masses().len()).sum();
         check_memory(count, (2 * chains.visibles() + heavy_count) * size_of::<Momentum>())?;
-        let rng = &mut Random::from_rng(rng);
         let fraction =
             if let Some(Fraction::Fixed(fraction)) = self.effects.background { fraction } else { 0.0 };
 

@@ -103,6 +103,12 @@ pub fn identify(
             "chains are ranked by their evidence, which needs the posterior",
         ));
     }
+    if !options.calibrations.is_empty() || !options.effects.scales().is_empty() {
+        return Err(Error::invalid(
+            "chains",
+            "their ranking cannot allow for a `calibration` or a `scale_error`: give those to the fit of the best one",
+        ));
+    }
     options.effects.check_spins_apply(&chains.iter().map(|chain| chain.mass_names()).collect::<Vec<_>>())?;
     let fit = |chain: &dyn Topology, options: &FitOptions| {
         chain.fit_with(

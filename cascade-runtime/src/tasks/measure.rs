@@ -24,8 +24,8 @@ pub fn measure(
     effects.check_a_detector_has_them(truth)?;
     // Once they are smeared, repeats could no longer be told from new events.
     let distinct = Distinct::new(truth);
-    let (events, mut counts) =
-        Detector::new(chain.chains(), effects)?.observe(&distinct.events, &mut stream(seed, 0))?;
+    let rng = &mut stream(seed, 0);
+    let (events, mut counts) = Detector::new(chain.chains(), effects, rng)?.observe(&distinct.events, rng)?;
     counts.include(&distinct.counts());
     Ok((events, counts))
 }

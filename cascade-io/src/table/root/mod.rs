@@ -7,6 +7,7 @@ mod file;
 mod numbers;
 mod tree;
 
+use super::detectors::explained;
 use super::{Collected, Collector, is_header};
 use crate::ReadOptions;
 use crate::error::{Fault, excerpt};
@@ -46,12 +47,28 @@ impl fmt::Display for Flaw {
 pub(crate) fn read(path: &Path, options: &ReadOptions, tally: &mut Tally) -> Result<Collected, Fault> {
     let file = RootFile(File::open(path)?);
     let keys = file.keys().map_err(Fault::new)?;
-    let key = tree_key(&keys, options).map_err(Fault::new)?;
-    let tree =
-        file.record(key.start).and_then(|record| Tree::parse(&key.class, Bytes::new(&record, key.length)));
-    let tree = tree.map_err(Fault::new)?;
+    let parsed = tree_key(&keys, options).map_err(Fault::new).and_then(|key| {
+        let record = file.record(key.start).map_err(Fault::new)?;
+        Tree::parse(&key.class, Bytes::new(&record, key.length)).map_err(Fault::new)
+    });
+    let tree = parsed
+        .map_err(|fault| explained(fault, &Vec::from_iter(keys.iter().map(|key| key.name.as_str()))))?;
+    let names: Vec<_> = tree.branches.iter().map(|branch| branch.name.clone()).collect();
+    let is_flat = tree.branches.iter().all(|branch| branch.numbers.is_ok());
+    read_beside_friends(&file, tree, options, tally).map_err(|fault| match is_flat {
+        true => fault,
+        false => explained(fault, &Vec::from_iter(names.iter().map(String::as_str))),
+    })
+}
+
+fn read_beside_friends(
+    file: &RootFile,
+    tree: Tree,
+    options: &ReadOptions,
+    tally: &mut Tally,
+) -> Result<Collected, Fault> {
     if tree.friends.is_empty() {
-        return read_tree(&file, tree, options, tally);
+        return read_tree(file, tree, options, tally);
     }
     let unread = format!(
         "the tree has the friend {}, which is not read: RDataFrame's Snapshot joins them into one tree",
@@ -62,7 +79,7 @@ pub(crate) fn read(path: &Path, options: &ReadOptions, tally: &mut Tally) -> Res
         return Err(Fault::new(unread).remark("--particles names the visibles, if the friend holds none"));
     }
     tally.note(&unread);
-    read_tree(&file, tree, options, tally).map_err(|fault| fault.remark(&unread))
+    read_tree(file, tree, options, tally).map_err(|fault| fault.remark(&unread))
 }
 
 fn read_tree(

@@ -1,7 +1,8 @@
 //! Effects that make no sense are refused.
 
-use super::{Effects, Fraction, MAX_RESOLUTION, MissingResolution, Resolution};
+use super::{Effects, Fraction, MissingResolution};
 use crate::data::events::Events;
+use crate::data::resolution::Resolution;
 use crate::error::{Error, check_count, check_sizes};
 use crate::kinematics::chains::Chains;
 
@@ -53,15 +54,7 @@ impl Effects {
                 ));
             }
         }
-        if let Some(Resolution::Constant(values)) = &self.resolution {
-            check_count("resolution", visibles, values.len())?;
-            if let Some(value) = values.iter().find(|value| !(0.0..=MAX_RESOLUTION).contains(*value)) {
-                return Err(Error::invalid(
-                    "resolution",
-                    format!("{value} is not from 0 to {MAX_RESOLUTION}: write 10% as 0.1"),
-                ));
-            }
-        }
+        self.resolution.iter().try_for_each(|resolution| resolution.check(visibles))?;
         if let Some(Fraction::Fixed(fraction)) = self.background
             && !(0.0..1.0).contains(&fraction)
         {
@@ -81,7 +74,8 @@ impl Effects {
             return Err(Error::invalid("background sample", problem));
         }
         self.cuts.check(visibles)?;
-        self.check_groups(visibles)
+        self.check_groups(visibles)?;
+        self.check_scales(visibles)
     }
 
     /// Refuses a fit of the missing momentum that lacks what it needs.
@@ -126,11 +120,11 @@ impl Effects {
 
     /// Refuses a function of the energy that gives no sensible error on these events.
     pub(crate) fn check_resolution(&self, events: &Events) -> Result<(), Error> {
-        let Some(Resolution::ByEnergy(function)) = &self.resolution else { return Ok(()) };
+        let Some(resolution @ Resolution::ByEnergy(_)) = &self.resolution else { return Ok(()) };
         let mut errors = events
             .iter()
             .flat_map(|event| event.iter().enumerate())
-            .map(|(visible, it)| function(visible, it.energy));
+            .map(|(visible, it)| resolution.stated(visible, it.energy));
         errors.try_for_each(|error| check_sizes("resolution", &[error]))
     }
 }

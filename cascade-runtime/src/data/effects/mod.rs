@@ -3,16 +3,14 @@
 pub(crate) mod angles;
 mod checks;
 mod queries;
+pub(crate) mod scales;
 
 use super::cuts::Cuts;
 use super::events::Events;
+use super::resolution::{Resolution, Terms};
 use super::spin::Spin;
 use crate::kinematics::chains::Branch;
-use std::fmt;
 use std::sync::Arc;
-
-/// Beyond this a Gaussian energy error is no sensible model.
-const MAX_RESOLUTION: f64 = 0.5;
 
 /// A squared mass stays within this many times MΓ of its pole, which is 20 widths.
 pub(crate) const BREIT_WIGNER_REACH: f64 = 40.0;
@@ -33,6 +31,7 @@ pub(crate) const BREIT_WIGNER_REACH: f64 = 40.0;
 pub struct Effects {
     pub(crate) widths: Option<Vec<f64>>,
     resolution: Option<Resolution>,
+    pub(crate) scale_errors: Option<Vec<f64>>,
     pub(crate) background: Option<Fraction>,
     pub(crate) background_sample: Option<Arc<Events>>,
     /// Visibles' numbers, from 1.
@@ -45,12 +44,6 @@ pub struct Effects {
     pub(crate) missing: Option<MissingResolution>,
 }
 
-#[derive(Clone)]
-enum Resolution {
-    Constant(Vec<f64>),
-    ByEnergy(Arc<dyn Fn(usize, f64) -> f64 + Send + Sync>),
-}
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Fraction {
     Fixed(f64),
@@ -61,15 +54,6 @@ pub(crate) enum Fraction {
 pub(crate) enum MissingResolution {
     Stated(f64),
     Fitted,
-}
-
-impl fmt::Debug for Resolution {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Constant(values) => values.fmt(f),
-            Self::ByEnergy(_) => f.write_str("by energy"),
-        }
-    }
 }
 
 impl Effects {
@@ -88,7 +72,15 @@ impl Effects {
     /// The relative Gaussian error of each visible's energy. Its direction and mass are exact.
     #[must_use]
     pub fn resolution(self, resolution: &[f64]) -> Self {
-        Self { resolution: Some(Resolution::Constant(resolution.to_vec())), ..self }
+        self.resolution_terms(&Vec::from_iter(resolution.iter().map(|&constant| [0.0, constant])))
+    }
+
+    /// As [`resolution`](Self::resolution), from each visible's stochastic and constant term: `[a, b]` gives
+    /// a / √E and b in quadrature, for the true energy E in GeV. Values above 0.5 count as 0.5.
+    #[must_use]
+    pub fn resolution_terms(self, terms: &[[f64; 2]]) -> Self {
+        let terms = terms.iter().map(|&[stochastic, constant]| Terms { stochastic, constant });
+        Self { resolution: Some(Resolution::Terms(terms.collect())), ..self }
     }
 
     /// As [`resolution`](Self::resolution), from the visible's index (0 for the first) and its true energy.
@@ -99,6 +91,13 @@ impl Effects {
         resolution: impl Fn(usize, f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
         Self { resolution: Some(Resolution::ByEnergy(Arc::new(resolution))), ..self }
+    }
+
+    /// The relative uncertainty of each visible's energy scale, which is the same in all events. Visibles with the
+    /// same value share one scale. A simulation draws each scale once, and a fit adds their effect to its intervals.
+    #[must_use]
+    pub fn scale_error(self, errors: &[f64]) -> Self {
+        Self { scale_errors: Some(errors.to_vec()), ..self }
     }
 
     /// The fraction of the events that are not this cascade.
@@ -207,12 +206,7 @@ impl Effects {
 
     /// The widths and the resolution of one chain of the event.
     pub(crate) fn of_branch(&self, branch: Branch) -> Self {
-        let resolution = self.resolution.clone().map(|resolution| match resolution {
-            Resolution::Constant(errors) => Resolution::Constant(errors[branch.visibles()].to_vec()),
-            Resolution::ByEnergy(error) => Resolution::ByEnergy(Arc::new(move |visible, energy| {
-                error(branch.first_visible + visible, energy)
-            })),
-        });
+        let resolution = self.resolution.clone().map(|resolution| resolution.of(branch.visibles()));
         let widths = self.widths.as_ref().map(|widths| widths[branch.masses()].to_vec());
         Self { widths, resolution, ..Self::default() }
     }
@@ -226,6 +220,7 @@ impl Effects {
         let phrases = [
             self.widths.as_ref().map(|widths| format!("widths {widths:?}")),
             self.resolution.as_ref().map(|resolution| format!("resolution {resolution:?}")),
+            self.scale_errors.as_ref().map(|errors| format!("scale error {errors:?}")),
             background,
             self.background_sample.as_ref().map(|sample| format!("background sample of {}", sample.len())),
         ];

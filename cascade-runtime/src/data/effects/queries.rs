@@ -1,6 +1,10 @@
 //! What the models and the simulation ask of the effects.
 
-use super::{Effects, Fraction, MAX_RESOLUTION, Resolution};
+use super::{Effects, Fraction};
+use crate::kinematics::chains::Chains;
+
+/// Two resolutions that agree at these energies in GeV count as the same.
+const COMPARED_ENERGIES: [f64; 3] = [1.0, 30.0, 1000.0];
 
 impl Effects {
     /// Whether the events lie inside the allowed region of their spectrum, in the order that they have.
@@ -23,11 +27,7 @@ impl Effects {
     }
 
     pub(crate) fn has_resolution(&self) -> bool {
-        match &self.resolution {
-            None => false,
-            Some(Resolution::Constant(errors)) => errors.iter().any(|&error| error > 0.0),
-            Some(Resolution::ByEnergy(_)) => true,
-        }
+        self.resolution.as_ref().is_some_and(|resolution| !resolution.is_perfect())
     }
 
     pub(crate) fn has_background(&self) -> bool {
@@ -54,13 +54,18 @@ impl Effects {
     }
 
     pub(crate) fn relative_error(&self, visible: usize, energy: f64) -> f64 {
-        match &self.resolution {
-            None => 0.0,
-            Some(Resolution::Constant(values)) => values[visible],
-            Some(Resolution::ByEnergy(function)) => Some(function(visible, energy))
-                .filter(|it| *it > 0.0)
-                .map_or(0.0, |it| it.min(MAX_RESOLUTION)),
-        }
+        self.resolution.as_ref().map_or(0.0, |resolution| resolution.at(visible, energy))
+    }
+
+    /// Whether the event has the same chain twice, with the same resolution and cuts.
+    pub(crate) fn treat_the_chains_alike(&self, chains: Chains) -> bool {
+        let half = chains.first.visibles();
+        let is_alike = |visible: usize| {
+            let errors = |visible| COMPARED_ENERGIES.map(|energy| self.relative_error(visible, energy));
+            errors(visible) == errors(visible + half)
+                && self.cuts.min_pt.iter().all(|least| least[visible] == least[visible + half])
+        };
+        chains.visibles() == 2 * half && (0..half).all(is_alike)
     }
 
     /// The number of orders in which the visibles may stand.

@@ -118,7 +118,9 @@ impl<'a> Integral<'a> {
         let mut clouds: Vec<_> =
             sample.sides.iter().map(|side| vec![Cloud::default(); side.orders]).collect();
         let components = sample.basis.components();
-        for (&(points, hypothesis), ratios) in cases.iter().zip(ratios.chunks_mut(sample.orders() * components)) {
+        for (&(points, hypothesis), ratios) in
+            cases.iter().zip(ratios.chunks_mut(sample.orders() * components))
+        {
             let EventPoints { event, runs, ref sides } = *points;
             let summed_pt = sample.summed_pts[event].map(|it| it / sample.unit);
             // Each run has one part in `runs` of either chain's weight.
@@ -128,7 +130,13 @@ impl<'a> Integral<'a> {
                 for (index, side) in sample.sides.iter().enumerate() {
                     for (cloud, points) in clouds[index].iter_mut().zip(&sides[index]) {
                         let points = &points[run * points.len() / runs..][..points.len() / runs];
-                        parents.find(simd, side, &self.levels[index], &hypothesis.sides[index].masses, points);
+                        parents.find(
+                            simd,
+                            side,
+                            &self.levels[index],
+                            &hypothesis.sides[index].masses,
+                            points,
+                        );
                         cloud.fill(&mut parents, &hypothesis.factors, index, summed_pt);
                     }
                 }

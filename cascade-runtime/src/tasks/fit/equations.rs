@@ -1,7 +1,8 @@
 //! The fit of a chain of four or more stages.
 
+use super::parts::Mode;
 use super::problem::Problem;
-use super::result::{Fit, Mode};
+use super::result::Fit;
 use super::status::Status;
 use super::summary::summarise;
 use super::warning::Warning;

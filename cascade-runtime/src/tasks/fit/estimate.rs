@@ -15,6 +15,8 @@ pub struct Estimate {
     pub interval68: Option<[f64; 2]>,
     /// The central 95% interval.
     pub interval95: Option<[f64; 2]>,
+    /// The 68.27% interval of the data's statistics alone, where a calibration or energy scales widen the others.
+    pub statistical_interval68: Option<[f64; 2]>,
     /// The one-sided 95% limit, for an invisible mass that is compatible with zero.
     pub upper_limit95: Option<f64>,
     /// Whether the user fixed it.
@@ -23,12 +25,33 @@ pub struct Estimate {
 
 impl Estimate {
     pub(crate) fn point(name: String, value: f64, fixed: bool) -> Self {
-        Self { name, value, interval68: None, interval95: None, upper_limit95: None, fixed }
+        Self {
+            name,
+            value,
+            interval68: None,
+            interval95: None,
+            statistical_interval68: None,
+            upper_limit95: None,
+            fixed,
+        }
     }
 
     pub(crate) fn from_draws(name: String, draws: &[f64], fixed: bool) -> Self {
         let [low95, low68, value, high68, high95] = quantiles(draws, [0.025, 0.15865, 0.5, 0.84135, 0.975]);
         let (interval68, interval95) = (Some([low68, high68]), Some([low95, high95]));
-        Self { name, value, interval68, interval95, upper_limit95: None, fixed }
+        Self { interval68, interval95, ..Self::point(name, value, fixed) }
+    }
+
+    /// Half the width of the 68% interval, or zero without one.
+    pub(crate) fn error(&self) -> f64 {
+        self.interval68.map_or(0.0, |[low, high]| (high - low) / 2.0)
+    }
+
+    /// Takes its value and its intervals through a rising function.
+    pub(crate) fn transform(&mut self, function: impl Fn(f64) -> f64) {
+        self.value = function(self.value);
+        for interval in self.interval68.iter_mut().chain(&mut self.interval95) {
+            *interval = interval.map(&function);
+        }
     }
 }

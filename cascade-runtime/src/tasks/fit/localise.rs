@@ -80,7 +80,15 @@ fn quadratics(parameters: &Parameters, peak: &Peak) -> Option<Interpolation> {
 
 /// A rough signal for the peak.
 pub(super) fn sketch(mixture: &mut Mixture, parameters: &Parameters, peak: &Peak) -> Option<()> {
-    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Some((SKETCH_NOISE, 1)), ROUGH_SIMULATION).map(drop)
+    remake(
+        mixture,
+        parameters,
+        peak,
+        quadratics(parameters, peak)?,
+        Some((SKETCH_NOISE, 1)),
+        ROUGH_SIMULATION,
+    )
+    .map(drop)
 }
 
 /// The final signal for the peak.

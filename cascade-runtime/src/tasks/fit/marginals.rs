@@ -1,8 +1,9 @@
 //! The posteriors of the parameters that the mixture integrates out.
 
 use super::estimate::Estimate;
+use super::parts::{AngularFit, SpinProbability};
 use super::problem::Problem;
-use super::result::{AngularFit, Fit, SpinProbability};
+use super::result::Fit;
 use crate::data::effects::Fraction;
 use crate::data::spin::{Angular, Spin};
 use crate::inference::parameters::Parameter;

@@ -18,10 +18,7 @@ pub(super) fn describe(problem: &Problem, fit: &mut Fit) {
     let Problem { chains, events, options, .. } = *problem;
     let Some(resolution) = options.effects.missing else { return };
     for (estimate, unknown) in fit.nuisances.iter_mut().zip(unknowns(chains, &options.effects, events)) {
-        estimate.value = (unknown.value)(estimate.value);
-        for interval in estimate.interval68.iter_mut().chain(&mut estimate.interval95) {
-            *interval = interval.map(unknown.value);
-        }
+        estimate.transform(unknown.value);
         match unknown.name {
             RESOLUTION_NAME => fit.missing_resolution = Some(estimate.clone()),
             _ => fit.production.push(estimate.clone()),

@@ -2,8 +2,9 @@
 
 use super::annealing::conclude;
 use super::marginals::Marginals;
+use super::parts::{Assignments, Mode};
 use super::problem::Problem;
-use super::result::{Assignments, Fit, Mode};
+use super::result::Fit;
 use super::search::peaks;
 use super::settle::Settled;
 use super::status::Status;

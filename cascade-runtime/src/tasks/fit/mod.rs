@@ -12,6 +12,7 @@ pub(crate) mod method;
 mod missing;
 mod mixture;
 pub(crate) mod options;
+pub(crate) mod parts;
 mod problem;
 pub(crate) mod result;
 mod search;
@@ -19,6 +20,7 @@ mod settle;
 mod shape_check;
 pub(crate) mod status;
 mod summary;
+mod systematics;
 mod unknowns;
 pub(crate) mod warning;
 
@@ -46,6 +48,15 @@ pub(crate) fn fit(
     events: &Events,
     options: &FitOptions,
 ) -> Result<Fit, Error> {
+    systematics::check(chains, options)?;
+    let fit_of = |events: &Events, options: &FitOptions| as_measured(chains, names, events, options);
+    let mut fit = fit_of(events, options)?;
+    systematics::add(&mut fit, events, options, &fit_of)?;
+    Ok(fit)
+}
+
+/// With the statistical errors alone, and without a calibration.
+fn as_measured(chains: Chains, names: &[&str], events: &Events, options: &FitOptions) -> Result<Fit, Error> {
     if !options.effects.uses_missing() {
         chains.branches().try_for_each(|branch| branch.chain.cone_formulas().map(drop))?;
     }

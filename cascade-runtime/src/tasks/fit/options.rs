@@ -22,6 +22,8 @@ pub struct FitOptions {
     pub(crate) prior: Prior,
     pub(crate) max_mass: Option<f64>,
     fixed: Vec<(String, f64)>,
+    /// Simulated events with their true masses.
+    pub(crate) calibrations: Vec<(Arc<Events>, Spectrum)>,
     pub(crate) effects: Effects,
     pub(crate) seed: u64,
     pub(crate) draws: usize,
@@ -42,6 +44,7 @@ impl Default for FitOptions {
             prior: Prior::default(),
             max_mass: None,
             fixed: Vec::new(),
+            calibrations: Vec::new(),
             effects: Effects::new(),
             seed: 0,
             draws: 1000,
@@ -91,6 +94,14 @@ impl FitOptions {
         Self { effects, ..self }
     }
 
+    /// Simulated events of these true masses, which are fitted like the data. What that fit is off by is taken off
+    /// the result, and its errors are added. Call it once for each sample: several masses correct the slope too.
+    #[must_use]
+    pub fn calibration(mut self, events: Events, truth: &Spectrum) -> Self {
+        self.calibrations.push((Arc::new(events), truth.clone()));
+        self
+    }
+
     /// The seed, which fixes the result whatever the number of threads. The default is 0.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
@@ -124,10 +135,23 @@ impl FitOptions {
         parts.extend(self.max_mass.map(|mass| format!("max mass {mass}")));
         parts.extend(self.fixed.iter().map(|(name, mass)| format!("{name} fixed at {mass}")));
         parts.extend(self.effects.describe());
+        let calibrations = self.calibrations.iter();
+        parts.extend(
+            calibrations
+                .map(|(events, truth)| format!("calibration of {} at {:?}", events.len(), truth.masses())),
+        );
         if self.draws != Self::default().draws {
             parts.push(format!("{} draws", self.draws));
         }
         parts.join("; ")
+    }
+
+    /// The same options for a sample of these masses. Those that are fixed take its values.
+    pub(crate) fn fixed_at(&self, names: &[&str], truth: &[f64]) -> Self {
+        let own = |(name, mass): &(String, f64)| {
+            (name.clone(), particle_index(names, name).map_or(*mass, |index| truth[index]))
+        };
+        Self { fixed: self.fixed.iter().map(own).collect(), ..self.clone() }
     }
 
     /// Checks the options, and gives the parameters that they describe.

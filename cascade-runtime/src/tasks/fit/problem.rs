@@ -2,7 +2,8 @@
 
 use super::estimate::Estimate;
 use super::options::FitOptions;
-use super::result::{Exclusion, Fit};
+use super::parts::Exclusion;
+use super::result::Fit;
 use super::status::Status;
 use super::unknowns;
 use super::warning::Warning;
@@ -136,6 +137,8 @@ impl<'a> Problem<'a> {
             masses: Vec::new(),
             gaps: Vec::new(),
             nuisances: Vec::new(),
+            systematics: Vec::new(),
+            calibration: None,
             correlations: Vec::new(),
             effective_sample_size: None,
             quality_of_fit: None,
@@ -158,6 +161,7 @@ impl<'a> Problem<'a> {
             warnings: Vec::new(),
             draws: Vec::new(),
             nuisance_draws: Vec::new(),
+            is_symmetric: self.options.effects.treat_the_chains_alike(self.chains),
         }
     }
 

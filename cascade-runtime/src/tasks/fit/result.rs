@@ -2,6 +2,7 @@
 
 use super::estimate::Estimate;
 use super::method::Method;
+use super::parts::{AngularFit, Assignments, Calibration, Exclusion, Mode, ShapeCheck, Systematic};
 use super::status::Status;
 use super::warning::Warning;
 use crate::data::counts::Counts;
@@ -10,9 +11,7 @@ use crate::data::effects::Effects;
 use crate::data::events::Events;
 use crate::data::laboratory::deconvolution;
 use crate::data::orders::{orders_are_drawn, typical_order};
-use crate::data::spin::Spin;
 use crate::inference::prior::Prior;
-use crate::kinematics::distribution::Distribution;
 use crate::kinematics::momentum::Momentum;
 use crate::model::equations::system::Constraints;
 use crate::simulate::simulation::Simulation;
@@ -42,6 +41,10 @@ pub struct Fit {
     pub gaps: Vec<Estimate>,
     /// All parameters beside the masses, such as the background's fraction and the angular weights.
     pub nuisances: Vec<Estimate>,
+    /// What a calibration and each energy scale add to the errors. The intervals above include it.
+    pub systematics: Vec<Systematic>,
+    /// The calibration that the masses have had.
+    pub calibration: Option<Calibration>,
     /// The correlation matrix of the masses. A fixed mass is uncorrelated with the others.
     pub correlations: Vec<Vec<f64>>,
     /// The number of independent draws that the worst-sampled mass or gap is worth.
@@ -88,6 +91,9 @@ pub struct Fit {
     /// The rest of each draw's point.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) nuisance_draws: Vec<Vec<f64>>,
+    /// Whether the model cannot tell the event's two chains apart.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) is_symmetric: bool,
 }
 
 impl Fit {
@@ -127,12 +133,24 @@ impl Fit {
     /// The visibles of the event with this index, in the order that stands for it.
     #[doc(hidden)]
     pub fn in_typical_order(&self, index: usize, event: &[Momentum]) -> Vec<Momentum> {
-        let Some(Assignments { orders, weights }) = &self.assignments else { return event.to_vec() };
-        let is_drawn = orders_are_drawn(self.with.is_some(), !self.production.is_empty());
-        orders[typical_order(index, &weights[index], is_drawn)]
-            .iter()
-            .map(|number| event[number - 1])
-            .collect()
+        let mut ordered = event.to_vec();
+        if let Some(Assignments { orders, weights }) = &self.assignments {
+            let is_drawn = orders_are_drawn(self.with.is_some(), !self.production.is_empty());
+            let order = &orders[typical_order(index, &weights[index], is_drawn)];
+            ordered = order.iter().map(|number| event[number - 1]).collect();
+        }
+        // Tables often list the harder chain first, which the model does not.
+        if self.is_symmetric && index % 2 == 1 {
+            ordered.rotate_left(event.len() / 2);
+        }
+        ordered
+    }
+
+    /// The masses at which the model describes the events: those before any calibration.
+    #[doc(hidden)]
+    pub fn model_masses(&self) -> Vec<f64> {
+        let masses = self.calibration.as_ref().map_or(&self.masses, |calibration| &calibration.uncalibrated);
+        masses.iter().map(|mass| mass.value).collect()
     }
 
     /// The signal as this fit of these events found it, but for any free shape. Orders that a fit draws are known in it.
@@ -153,77 +171,4 @@ impl Fit {
     pub(crate) fn spare_equations(&self) -> usize {
         self.constraints.as_ref().map_or(0, |constraints| constraints.spare_equations)
     }
-}
-
-/// The decay angle of one intermediate particle.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct AngularFit {
-    /// The particle's name.
-    pub name: String,
-    /// Those of the shapes of the largest spin allowed, in the order of [`Effects::angular`].
-    pub weights: Vec<Estimate>,
-    /// Their posterior means. Unlike the medians, they add up to 1.
-    pub mean_weights: Vec<f64>,
-    /// Each spin that was allowed, with all equally likely beforehand.
-    pub spins: Vec<SpinProbability>,
-}
-
-/// How probable one spin is.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct SpinProbability {
-    /// The spin.
-    pub spin: Spin,
-    /// Its posterior probability.
-    pub probability: f64,
-}
-
-/// Whether the masses of pairs of visibles, and in a fit with the missing momentum the transverse momenta,
-/// are distributed as the fitted model says.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct ShapeCheck {
-    /// The probability of a misfit as large under a right model.
-    pub p_value: f64,
-    /// The one that is off the most.
-    pub distribution: Distribution,
-    /// How far each mass would move, in GeV, if the misfit were fitted. Empty unless it is significant.
-    pub shifts: Vec<f64>,
-}
-
-/// Where the unordered visibles may stand in the chain.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct Assignments {
-    /// Each order lists, place by place, the number from 1 of the given visible that stands there.
-    pub orders: Vec<Vec<usize>>,
-    /// For each event, the probability of each order if it is signal.
-    pub weights: Vec<Vec<f64>>,
-}
-
-/// One of several separate solutions.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct Mode {
-    /// From the parent down.
-    pub masses: Vec<Estimate>,
-    /// Its fraction of the posterior, where there is a density to weigh it by.
-    pub weight: Option<f64>,
-}
-
-/// A few events that no spectrum can produce together, by a certificate that was checked.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct Exclusion {
-    /// Their numbers in the sample, counting from 1.
-    pub events: Vec<usize>,
-    /// The proof holds for all masses from zero up to this one.
-    pub max_mass: f64,
 }

@@ -1,8 +1,9 @@
 //! Every posterior is tested for the shape of its events, and told what a misfit would do to it.
 
 use super::estimate::Estimate;
+use super::parts::ShapeCheck;
 use super::problem::Problem;
-use super::result::{Fit, ShapeCheck};
+use super::result::Fit;
 use super::status::Status;
 use super::warning::Warning;
 use crate::kinematics::chains::Chains;
@@ -31,8 +32,7 @@ pub(super) fn check(problem: &Problem, fit: &mut Fit) {
     let Some(check) = test(problem, fit) else { return };
     if check.p_value < SUSPECT {
         let in_errors = |(mass, shift): (&Estimate, &f64)| {
-            let [low, high] = mass.interval68?;
-            (high > low).then(|| (mass.name.clone(), *shift, 2.0 * shift.abs() / (high - low)))
+            (mass.error() > 0.0).then(|| (mass.name.clone(), *shift, shift.abs() / mass.error()))
         };
         let moved =
             fit.masses.iter().zip(&check.shifts).filter_map(in_errors).max_by(|a, b| a.2.total_cmp(&b.2));

@@ -34,28 +34,24 @@ pub(super) fn nuisances(parameters: &Parameters, posterior: &Posterior) -> Vec<E
 
 pub(super) fn summarise(problem: &Problem, parameters: &Parameters, posterior: &Posterior) -> Fit {
     let count = parameters.masses;
-    let columns: Vec<_> = (0..count).map(|index| column(&posterior.draws, index)).collect();
+    let draws: Vec<_> = posterior.draws.iter().map(|draw| draw[..count].to_vec()).collect();
     let gap = |index: usize| {
-        let draws: Vec<_> = posterior.draws.iter().map(|draw| draw[index - 1] - draw[index]).collect();
         let is_fixed = parameters.all[index - 1..=index].iter().all(|mass| mass.fixed.is_some());
-        Estimate::from_draws(problem.gap_name(index), &draws, is_fixed)
-    };
-    let correlations = |i: usize| {
-        (0..count).map(|j| if i == j { 1.0 } else { correlation(&columns[i], &columns[j]) }).collect()
+        Estimate::from_draws(problem.gap_name(index), &gaps_above(&draws, index), is_fixed)
     };
     let mut fit = Fit {
-        masses: parameters.all.iter().zip(&columns).map(|(mass, draws)| estimate(mass, draws)).collect(),
+        masses: (0..count).map(|index| estimate(&parameters.all[index], &column(&draws, index))).collect(),
         gaps: (1..count).map(gap).collect(),
         nuisances: nuisances(parameters, posterior),
-        correlations: (0..count).map(correlations).collect(),
+        correlations: correlations(&draws),
         effective_sample_size: Some(posterior.mixing.effective_size),
         log_evidence: posterior.evidence.map(|evidence| evidence.log),
         log_evidence_error: posterior.evidence.map(|evidence| evidence.error),
-        draws: posterior.draws.iter().map(|draw| draw[..count].to_vec()).collect(),
+        draws,
         nuisance_draws: posterior.draws.iter().map(|draw| draw[count..].to_vec()).collect(),
         ..problem.outcome(parameters, Status::Ok)
     };
-    judge(&mut fit, parameters, &columns[count - 1]);
+    judge(&mut fit, parameters);
     let is_smeared = problem.options.effects.smear() || problem.options.effects.uses_missing();
     for &index in problem.events.guessed_masses.iter().filter(|_| !is_smeared) {
         fit.warnings
@@ -69,7 +65,7 @@ pub(super) fn summarise(problem: &Problem, parameters: &Parameters, posterior: &
     fit
 }
 
-fn judge(fit: &mut Fit, parameters: &Parameters, invisible_draws: &[f64]) {
+fn judge(fit: &mut Fit, parameters: &Parameters) {
     let interval = |mass: &Estimate| mass.interval95.unwrap_or([mass.value; 2]);
     let ([low, high], max_mass) = (interval(&fit.masses[0]), parameters.max_mass());
     // A scale-free posterior thins out towards the edge, so its distance is judged in ln M_0.
@@ -87,13 +83,34 @@ fn judge(fit: &mut Fit, parameters: &Parameters, invisible_draws: &[f64]) {
     };
     let names: Vec<_> =
         fit.masses.iter().zip(&parameters.all).filter(is_loose).map(|(mass, _)| mass.name.clone()).collect();
-    let invisible = &mut fit.masses[parameters.masses - 1];
-    if interval(invisible)[0] < NEAR_ZERO * invisible.value && !names.contains(&invisible.name) {
-        let [limit] = quantiles(invisible_draws, [0.95]);
-        invisible.upper_limit95 = Some(limit);
-        fit.warnings.push(Warning::UpperLimitOnly { name: invisible.name.clone(), limit });
-    }
     if !names.is_empty() {
         fit.warnings.push(Warning::NotDetermined { names });
     }
+    limit_the_invisible_mass(fit);
+}
+
+/// Gives it an upper limit if it is compatible with zero, unless that would be the prior's.
+pub(super) fn limit_the_invisible_mass(fit: &mut Fit) {
+    fit.warnings.retain(|warning| !matches!(warning, Warning::UpperLimitOnly { .. }));
+    let last = fit.masses.len() - 1;
+    let invisible = &mut fit.masses[last];
+    let is_loose =
+        |it: &Warning| matches!(it, Warning::NotDetermined { names } if names.contains(&invisible.name));
+    let reaches_zero = invisible.interval95.is_some_and(|[low, _]| low <= NEAR_ZERO * invisible.value);
+    if reaches_zero && !invisible.fixed && !fit.warnings.iter().any(is_loose) {
+        let [limit] = quantiles(&column(&fit.draws, last), [0.95]);
+        invisible.upper_limit95 = Some(limit);
+        fit.warnings.push(Warning::UpperLimitOnly { name: invisible.name.clone(), limit });
+    }
+}
+
+pub(super) fn correlations(draws: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let columns: Vec<_> = (0..draws[0].len()).map(|index| column(draws, index)).collect();
+    let of = |i: usize, j: usize| if i == j { 1.0 } else { correlation(&columns[i], &columns[j]) };
+    (0..columns.len()).map(|i| (0..columns.len()).map(|j| of(i, j)).collect()).collect()
+}
+
+/// Each draw's gap above a mass.
+pub(super) fn gaps_above(draws: &[Vec<f64>], index: usize) -> Vec<f64> {
+    draws.iter().map(|draw| draw[index - 1] - draw[index]).collect()
 }

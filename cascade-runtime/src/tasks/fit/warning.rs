@@ -85,4 +85,21 @@ pub enum Warning {
     /// So many events fail the cuts that the fit was told of.
     #[non_exhaustive]
     BeyondTheCuts { count: usize },
+    /// The calibrated mass lies far from that of the nearest sample.
+    #[non_exhaustive]
+    FarFromCalibration { name: String, mass: f64, nearest: f64 },
+    /// This calibration sample, numbered from 1, is fitted far from the mass that it was said to have.
+    #[non_exhaustive]
+    LargeOffset { sample: usize, name: String, fitted: f64, truth: f64 },
+    /// The calibration does not give this sample its own mass back.
+    #[non_exhaustive]
+    SamplesDisagree { sample: usize, name: String, calibrated: f64, truth: f64 },
+    /// The samples' masses differ, but too little to measure a slope.
+    NoSlope,
+    /// The model misses this distribution in the data, and alike in the calibration's samples.
+    #[non_exhaustive]
+    CalibratedMisfit { distribution: Distribution },
+    /// With this energy scale off by its error, the fit has no result.
+    #[non_exhaustive]
+    ScaleUntested { name: String },
 }

@@ -97,7 +97,8 @@ impl<'a> Settled<'a> {
             let target = Target { model: &settled.mixture, parameters };
             let moved = settled.peak.climb(&target, Purpose::Peaks.stream(sample.seed, MAX_PASSES + pass));
             moved.height.is_finite().then_some(())?;
-            let stays = (pass > 0 || !settled.has_focused_nodes()) && moved.is_outlined_by(&settled.peak, &parameters.free);
+            let stays = (pass > 0 || !settled.has_focused_nodes())
+                && moved.is_outlined_by(&settled.peak, &parameters.free);
             settled.move_to(moved, parameters);
             if stays || pass + 1 == MAX_PASSES || !settled.needs_focus() {
                 break;

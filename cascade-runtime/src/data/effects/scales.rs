@@ -1,0 +1,81 @@
+//! Energy scales, which are off by the same factor in all events.
+
+use super::Effects;
+use crate::data::events::Events;
+use crate::error::{Error, check_count};
+use crate::kinematics::momentum::{Momentum, missing_pt};
+use crate::numeric::point::Point;
+use std::sync::Arc;
+
+/// Beyond this the masses would not follow a scale linearly.
+const MAX_SCALE_ERROR: f64 = 0.2;
+
+/// The scale that some visibles share.
+pub(crate) struct Scale {
+    /// Their indices.
+    pub visibles: Vec<usize>,
+    pub error: f64,
+}
+
+impl Scale {
+    pub fn name(&self) -> String {
+        let numbers: Vec<_> = self.visibles.iter().map(|index| (index + 1).to_string()).collect();
+        format!("scale of visible{} {}", if numbers.len() > 1 { "s" } else { "" }, numbers.join(", "))
+    }
+
+    /// Multiplies its own among the factors of all visibles by one that is off by so many errors.
+    pub fn move_by(&self, errors: f64, factors: &mut [f64]) {
+        self.visibles.iter().for_each(|&visible| factors[visible] *= (errors * self.error).exp());
+    }
+}
+
+impl Effects {
+    /// Those that are uncertain.
+    pub(crate) fn scales(&self) -> Vec<Scale> {
+        let mut scales: Vec<Scale> = Vec::new();
+        for (visible, &error) in self.scale_errors.iter().flatten().enumerate().filter(|(_, it)| **it > 0.0) {
+            match scales.iter_mut().find(|scale| scale.error == error) {
+                Some(scale) => scale.visibles.push(visible),
+                None => scales.push(Scale { visibles: vec![visible], error }),
+            }
+        }
+        scales
+    }
+
+    /// Those of events whose visibles were multiplied by these factors after the cuts.
+    pub(crate) fn rescaled(&self, factors: &[f64]) -> Self {
+        let mut effects = self.clone();
+        effects.cuts.min_pt.iter_mut().flatten().zip(factors).for_each(|(least, factor)| *least *= factor);
+        effects.background_sample = self.background_sample.as_ref().map(|it| Arc::new(rescaled(it, factors)));
+        effects
+    }
+
+    pub(super) fn check_scales(&self, visibles: usize) -> Result<(), Error> {
+        let Some(errors) = &self.scale_errors else { return Ok(()) };
+        check_count("scale error", visibles, errors.len())?;
+        let problem = if let Some(error) = errors.iter().find(|it| !(0.0..=MAX_SCALE_ERROR).contains(*it)) {
+            format!("{error} is not from 0 to {MAX_SCALE_ERROR}: write 2% as 0.02")
+        } else if self.groups().any(|group| group.iter().any(|&visible| errors[visible] != errors[group[0]]))
+        {
+            "visibles that are `unordered` among each other must have the same one".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::invalid("scale error", problem))
+    }
+}
+
+/// With each visible's four-momentum multiplied by its factor. The missing momentum takes up the difference.
+pub(crate) fn rescaled(events: &Events, factors: &[f64]) -> Events {
+    let scaled =
+        |event: &[Momentum]| Vec::from_iter(event.iter().zip(factors).map(|(it, &factor)| it.scaled(factor)));
+    let momenta: Vec<_> = events.iter().map(scaled).collect();
+    let missing =
+        events.summed_pts().into_iter().zip(&momenta).map(|(summed, event)| missing_pt(summed, event));
+    events.replaced(momenta.concat(), missing.collect())
+}
+
+/// The factor of each visible where no scale is off.
+pub(crate) fn unscaled(visibles: usize) -> Point {
+    Point::from_elem(1.0, visibles)
+}

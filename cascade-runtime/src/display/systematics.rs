@@ -1,0 +1,58 @@
+//! The sources of a fit's errors, and its calibration, with a column for each free mass.
+
+use super::blocks::{Block, Table, decimals};
+use crate::tasks::fit::estimate::Estimate;
+use crate::tasks::fit::parts::{CalibrationSample, Systematic};
+use crate::tasks::fit::result::Fit;
+
+impl Fit {
+    fn free_masses(&self) -> impl Iterator<Item = (usize, &Estimate)> {
+        self.masses.iter().enumerate().filter(|(_, mass)| !mass.fixed)
+    }
+
+    fn table_of_masses(&self, title: &str) -> Table {
+        Table::new(&Vec::from_iter(
+            [title].into_iter().chain(self.free_masses().map(|(_, it)| it.name.as_str())),
+        ))
+    }
+
+    /// `cell` takes the index of a mass, and the decimals that show two digits of its statistical error.
+    fn row(&self, title: &str, cell: impl Fn(usize, usize) -> String) -> Vec<String> {
+        let cells = self.free_masses().map(|(index, mass)| cell(index, decimals(statistical_error(mass), 2)));
+        [title.to_owned()].into_iter().chain(cells).collect()
+    }
+
+    pub(super) fn error_table(&self) -> Option<Block> {
+        self.systematics.first()?;
+        let row = |title: &str, error: &dyn Fn(usize) -> f64| {
+            self.row(title, |index, places| format!("{:.places$}", error(index)))
+        };
+        let mut rows = vec![row("statistical", &|index| statistical_error(&self.masses[index]))];
+        rows.extend(
+            self.systematics.iter().map(|Systematic { name, errors }| row(name, &|index| errors[index])),
+        );
+        rows.push(row("total", &|index| self.masses[index].error()));
+        Some(self.table_of_masses("error").with_rows(rows))
+    }
+
+    pub(super) fn calibration_table(&self) -> Option<Block> {
+        let calibration = self.calibration.as_ref()?;
+        let mut rows = vec![self.row("data as fitted", |index, places| {
+            format!("{:.places$}", calibration.uncalibrated[index].value)
+        })];
+        for (number, CalibrationSample { truth, masses, .. }) in (1..).zip(&calibration.samples) {
+            let cell = |index: usize, places: usize| {
+                format!("{:.places$} for {}", masses[index].value, truth[index])
+            };
+            rows.push(self.row(&format!("sample {number} as fitted"), cell));
+        }
+        if calibration.slopes.iter().any(|&slope| slope != 1.0) {
+            rows.push(self.row("slope", |index, _| format!("{:.2}", calibration.slopes[index])));
+        }
+        Some(self.table_of_masses("calibration").with_rows(rows))
+    }
+}
+
+fn statistical_error(mass: &Estimate) -> f64 {
+    mass.statistical_interval68.map_or(0.0, |[low, high]| (high - low) / 2.0)
+}

@@ -1,0 +1,128 @@
+//! Errors beside the data's statistics: those of the energy scales and of a calibration.
+//!
+//! Other fits show how each moves the masses. Every posterior draw is then moved by a draw of each.
+
+mod calibration;
+mod doubts;
+mod line;
+mod scales;
+
+use super::estimate::Estimate;
+use super::method::Method;
+use super::options::FitOptions;
+use super::parts::Systematic;
+use super::result::Fit;
+use super::summary::{correlations, gaps_above, limit_the_invisible_mass};
+use crate::data::events::Events;
+use crate::error::Error;
+use crate::kinematics::chains::Chains;
+use crate::numeric::point::column;
+use crate::numeric::random::{Purpose, Quasirandom};
+use calibration::Samples;
+use line::Line;
+use scales::Shifts;
+
+/// Refuses at once what would otherwise fail after a long fit.
+pub(super) fn check(chains: Chains, options: &FitOptions) -> Result<(), Error> {
+    let has_any = !options.calibrations.is_empty() || !options.effects.scales().is_empty();
+    if has_any && options.method != Method::Posterior {
+        return Err(Error::invalid(
+            "method",
+            "a `calibration` or a `scale_error` needs the posterior's intervals",
+        ));
+    }
+    calibration::check(chains, options)
+}
+
+/// `refit` fits other events of the same chains, with their statistical errors alone.
+pub(super) fn add(
+    fit: &mut Fit,
+    events: &Events,
+    options: &FitOptions,
+    refit: &impl Fn(&Events, &FitOptions) -> Result<Fit, Error>,
+) -> Result<(), Error> {
+    if !fit.status.has_result() || fit.draws.is_empty() {
+        return Ok(());
+    }
+    let samples = Samples::fit(fit, options, refit)?;
+    let scales = scales::shifts(fit, events, options, refit)?;
+    if samples.is_none() && scales.is_empty() {
+        return Ok(());
+    }
+    let line = samples.as_ref().map_or_else(Line::default, Samples::central_line);
+    let sources = Sources {
+        samples,
+        line,
+        scales,
+        sequence: Quasirandom::new(&mut Purpose::Systematics.stream(options.seed, 0)),
+    };
+
+    let (uncalibrated, centre) = (fit.masses.clone(), fit.model_masses());
+    let moved = |is_on: &dyn Fn(usize) -> bool, draws: &[Vec<f64>]| {
+        Vec::from_iter(draws.iter().enumerate().map(|(index, draw)| sources.moved(draw, index, is_on)))
+    };
+    let alone = |(source, name): (usize, String)| {
+        let draws = moved(&|other| other == source, &vec![centre.clone(); fit.draws.len()]);
+        let error = |index| Estimate::from_draws(String::new(), &column(&draws, index), false).error();
+        Systematic { name, errors: (0..centre.len()).map(error).collect() }
+    };
+    fit.systematics = sources.names().enumerate().map(alone).collect();
+    let (statistical, total) = (moved(&|_| false, &fit.draws), moved(&|_| true, &fit.draws));
+    restate(fit, &statistical, total);
+    if let Some(samples) = &sources.samples {
+        doubts::add(fit, samples, &sources.line);
+        fit.calibration = Some(samples.describe(&sources.line, uncalibrated));
+    }
+    Ok(())
+}
+
+/// They are numbered with the scales first, and the calibration last.
+struct Sources {
+    scales: Vec<Shifts>,
+    samples: Option<Samples>,
+    /// That of the samples' medians.
+    line: Line,
+    sequence: Quasirandom,
+}
+
+impl Sources {
+    fn names(&self) -> impl Iterator<Item = String> {
+        let calibration = self.samples.iter().map(|_| "calibration".to_owned());
+        self.scales.iter().map(|scale| scale.name.clone()).chain(calibration)
+    }
+
+    /// Calibrates the draw with this index. Sources that are not on stay at their central values.
+    fn moved(&self, draw: &[f64], index: usize, is_on: impl Fn(usize) -> bool) -> Vec<f64> {
+        let (mut masses, mut uniform) = (draw.to_vec(), self.sequence.point(index));
+        for (_, scale) in self.scales.iter().enumerate().filter(|(source, _)| is_on(*source)) {
+            scale.apply(&mut masses, &mut uniform);
+        }
+        match self.samples.as_ref().filter(|_| is_on(self.scales.len())) {
+            Some(samples) => samples.drawn_line(&mut uniform).true_masses(&masses),
+            None => self.line.true_masses(&masses),
+        }
+    }
+}
+
+/// The values are those of the statistical draws, so an error never moves them.
+fn restate(fit: &mut Fit, statistical: &[Vec<f64>], total: Vec<Vec<f64>>) {
+    let restated = |old: &Estimate, draws: [Vec<f64>; 2]| {
+        let [own, all] = draws.map(|draws| Estimate::from_draws(old.name.clone(), &draws, old.fixed));
+        Estimate { value: own.value, statistical_interval68: own.interval68, ..all }
+    };
+    for (index, mass) in fit.masses.iter_mut().enumerate() {
+        let new = restated(mass, [statistical, &total].map(|draws| column(draws, index)));
+        for mode in &mut fit.modes {
+            mode.masses[index].transform(|value| value + new.value - mass.value);
+        }
+        *mass = new;
+    }
+    for (index, gap) in fit.gaps.iter_mut().enumerate() {
+        *gap = restated(gap, [statistical, &total].map(|draws| gaps_above(draws, index + 1)));
+    }
+    (fit.correlations, fit.draws) = (correlations(&total), total);
+    limit_the_invisible_mass(fit);
+    if let Some(best) = fit.modes.first_mut() {
+        best.masses.clone_from(&fit.masses);
+    }
+}
