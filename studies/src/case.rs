@@ -40,6 +40,8 @@ pub struct Case {
     pub actual: Effects,
     pub distortion: Distortion,
     pub options: FitOptions,
+    /// Adds a toy's own simulated samples to them.
+    pub calibration: fn(FitOptions, u64) -> Result<FitOptions>,
     /// The masses to report, counted from the invisible one up. Each gets a row.
     pub reported: &'static [usize],
 }
@@ -72,6 +74,7 @@ impl Case {
             actual,
             distortion,
             options,
+            calibration: |options, _| Ok(options),
             reported: &[0],
         })
     }
@@ -97,10 +100,16 @@ impl Case {
     fn toy(&self, chain: &dyn Topology, number: u64) -> Result<(Toy, bool)> {
         let simulation = Simulation::new().boost(self.boost).effects(self.actual.clone());
         let events = chain.simulate(&self.truth, self.events, &simulation, &mut seeded_rng(number))?.events;
-        let options = self.options.clone().seed(number).draws(EFFECTIVE_DRAWS);
+        let options = (self.calibration)(self.options.clone().seed(number).draws(EFFECTIVE_DRAWS), number)?;
         let fit = chain.fit_with(&(self.distortion)(events, number)?, &options)?;
         let objects = |it: &Warning| {
-            matches!(it, Warning::WrongShape { .. } | Warning::PoorFit { .. } | Warning::RestsOnStrays { .. })
+            matches!(
+                it,
+                Warning::WrongShape { .. }
+                    | Warning::PoorFit { .. }
+                    | Warning::RestsOnStrays { .. }
+                    | Warning::UnlikeTheSimulation { .. }
+            )
         };
         Ok((Toy::of(number, &fit), fit.warnings.iter().any(objects)))
     }

@@ -1,6 +1,7 @@
 //! The long studies behind the figures in `docs/`. Each rewrites its tables and plots there.
 
 mod case;
+mod detectors;
 mod docs;
 mod imperfect;
 mod pairs;
@@ -59,6 +60,8 @@ enum Part {
     PairFiles,
     /// Toys of pairs, and with the missing momentum
     Pairs,
+    /// Toys with energy scales, a calibration, and jets of any mass
+    Detectors,
 }
 
 impl Part {
@@ -79,6 +82,7 @@ impl Part {
             Self::Priors => priors::run(docs),
             Self::PairFiles => pairs::files(docs),
             Self::Pairs => pairs::toys(docs),
+            Self::Detectors => detectors::toys(docs),
             Self::Boundary => paper::boundary::run(docs),
         }
     }
@@ -105,6 +109,7 @@ mod tests {
             ("spin-and-shape.md", &[Part::Shape, Part::Madgraph]),
             ("few-events.md", &[Part::Priors]),
             ("pairs.md", &[Part::PairFiles, Part::Pairs]),
+            ("detectors.md", &[Part::Detectors]),
         ] {
             let page = fs::read_to_string(published.join(name)).unwrap();
             fs::write(folder.path().join(name), &page).unwrap();

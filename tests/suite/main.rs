@@ -19,6 +19,7 @@ mod records;
 mod sampler;
 mod spin_and_shape;
 mod study;
+mod systematics;
 mod tables;
 mod weights;
 

@@ -8,6 +8,10 @@ use std::fmt;
 const TRY_EFFECTS: &str = "try `widths` or `resolution` for a blurred boundary, `background` fit for stray events, \
                            or `unordered` for visibles in unknown order";
 
+fn probability(p_value: f64) -> String {
+    if p_value < 1e-99 { "< 1e-99".to_owned() } else { format!("= {p_value:.0e}") }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -31,9 +35,11 @@ impl fmt::Display for Warning {
                 if *suggests_scale_free { ". With few events, try `prior` scale-free" } else { "" }
             ),
             Self::WrongShape { distribution, p_value, moved, remedies } => {
-                let p_value =
-                    if *p_value < 1e-99 { "< 1e-99".to_owned() } else { format!("= {p_value:.0e}") };
-                write!(f, "{distribution} is not distributed as the model says (p {p_value})")?;
+                write!(
+                    f,
+                    "{distribution} is not distributed as the model says (p {})",
+                    probability(*p_value)
+                )?;
                 if let Some((name, shift, errors)) = moved {
                     let (direction, size) =
                         (if *shift > 0.0 { "up" } else { "down" }, significant(shift.abs(), 2));
@@ -88,8 +94,14 @@ impl fmt::Display for Warning {
             ),
             Self::CalibratedMisfit { distribution } => write!(
                 f,
-                "{distribution} is not distributed as the model says. The simulation has a misfit that moves the \
-                 masses alike, so the result is as good as the simulation"
+                "{distribution} is not distributed as the model says, but as in the simulation: the calibration takes \
+                 that out, so the result is as good as the simulation"
+            ),
+            Self::UnlikeTheSimulation { p_value } => write!(
+                f,
+                "the data are not distributed like the `calibration` (p {}), so its offsets may not be theirs: \
+                 check that it has their cuts, detector and background",
+                probability(*p_value)
             ),
             Self::ScaleUntested { name } => write!(
                 f,

@@ -2,6 +2,7 @@
 
 use super::earlier::Earlier;
 use super::features::Features;
+use super::residual::Residual;
 use super::simulated::{Moments, Simulated, Slopes, features_of, squared_distances};
 use crate::data::effects::Effects;
 use crate::kinematics::distribution::Distribution;
@@ -9,7 +10,7 @@ use crate::model::spin_basis::SpinBasis;
 use crate::numeric::interpolation::{Design, Interpolation, Straightening};
 use crate::numeric::point::Point;
 use crate::numeric::random::Purpose;
-use crate::numeric::statistics::{chi_squared_tail, effective_count, probabilities};
+use crate::numeric::statistics::{effective_count, probabilities};
 use crate::simulate::smooth::SmoothSimulation;
 use nalgebra::{DMatrix, DVector};
 
@@ -27,12 +28,9 @@ pub(crate) struct ScoreTest<'a> {
     earlier: &'a Earlier<'a>,
     /// The fitted shape's t, for the features as they are. It is zero unless the shape is free.
     slopes: DVector<f64>,
-    /// Takes the features to those that are tested, which are independent and of unit variance.
-    whitening: DMatrix<f64>,
-    /// Their measured mean less the simulated one, and the weight of the events behind it.
-    residual: DVector<f64>,
+    pub residual: Residual,
+    /// The weight of the measured events.
     count: f64,
-    pub p_value: f64,
     /// The distribution that is off the most.
     pub worst: Distribution,
 }
@@ -76,24 +74,11 @@ impl<'a> ScoreTest<'a> {
         (!whitening.is_empty()).then_some(())?;
 
         let difference = measured - &moments.mean;
-        let (residual, events) = (&whitening * &difference, effective_count(weights));
+        let (worst, events) = (worst(&features, &difference, &moments), effective_count(weights));
         let variance = 1.0 / events + 1.0 / effective_count(simulated_weights.as_slice());
         let fourth_moment = fourth_moment(&whitening * &simulated.features, &simulated_weights);
-        let p_value =
-            p_value(residual.norm_squared() / variance, residual.len() as f64, fourth_moment, events);
-        let worst = worst(&features, &difference, &moments);
-        Some(Self {
-            simulation,
-            features,
-            basis,
-            earlier,
-            slopes,
-            whitening,
-            residual,
-            count,
-            p_value,
-            worst,
-        })
+        let residual = Residual { difference, whitening, variance, fourth_moment, events };
+        Some(Self { simulation, features, basis, earlier, slopes, residual, count, worst })
     }
 
     /// How far each parameter would move if the tested features were fitted too, by one Newton step.
@@ -103,13 +88,13 @@ impl<'a> ScoreTest<'a> {
         let means_at = |masses: &Point| {
             let simulated = Simulated::new(&self.simulation, &self.features, self.basis, masses)?;
             let weights = tilted_weights(&simulated, &self.slopes);
-            Some(&self.whitening * (simulated.features * weights))
+            Some(&self.residual.whitening * (simulated.features * weights))
         };
         let means: Vec<_> = interpolation.points.iter().map(means_at).collect::<Option<_>>()?;
         let slopes = (DMatrix::from_columns(&means) * &interpolation.solution).remove_column(0);
 
         // In the whitened masses y, ln L becomes −y²/2 + N (residual − slopes y)² / 2.
-        let gradient = -self.count * slopes.tr_mul(&self.residual);
+        let gradient = -self.count * slopes.tr_mul(&self.residual.tested());
         let mut curvature = (slopes.tr_mul(&slopes) * self.count).try_symmetric_eigen(1e-9, 1000)?;
         curvature.eigenvalues.apply(|lost| *lost = (1.0 - *lost).max(LEAST_INFORMATION).recip());
         Some(interpolation.whitening.displacement((curvature.recompose() * gradient).as_slice()))
@@ -139,15 +124,6 @@ fn fourth_moment(features: DMatrix<f64>, weights: &DVector<f64>) -> f64 {
     distances.iter().zip(weights).map(|(squared, weight)| weight * squared * squared).sum()
 }
 
-/// With few events the statistic spreads more than χ² does. A scaled χ² takes its mean and its variance.
-fn p_value(statistic: f64, freedom: f64, fourth_moment: f64, events: f64) -> f64 {
-    let excess = (fourth_moment - freedom * (freedom + 2.0)).max(0.0) / events;
-    // One far simulated event can make that variance huge. Below two degrees of freedom, such a χ² would call
-    // any ordinary value rare.
-    let scale = (1.0 + excess / (2.0 * freedom)).min(freedom / 2.0).max(1.0);
-    chi_squared_tail(statistic / scale, freedom / scale).max(chi_squared_tail(statistic, freedom))
-}
-
 /// By the χ² of each quantity's own powers.
 fn worst(features: &Features, difference: &DVector<f64>, moments: &Moments) -> Distribution {
     let chi_squared = |&quantity: &usize| {
@@ -160,16 +136,4 @@ fn worst(features: &Features, difference: &DVector<f64>, moments: &Moments) -> D
     };
     let worst = (0..features.quantities.len()).max_by(|a, b| chi_squared(a).total_cmp(&chi_squared(b)));
     features.quantities[worst.unwrap_or(0)]
-}
-
-#[cfg(test)]
-mod tests {
-    use super::p_value;
-
-    #[test]
-    fn heavy_tails_soften_a_misfit_and_never_make_an_ordinary_value_rare() {
-        let [gaussian, heavy] = [12.0 * 14.0, 1e9];
-        assert!((p_value(21.026, 12.0, gaussian, 100.0) - 0.05).abs() < 1e-4);
-        assert!(p_value(40.0, 12.0, heavy, 100.0) > 0.01 && p_value(7.0, 12.0, heavy, 100.0) > 0.5);
-    }
 }

@@ -4,5 +4,6 @@ pub(crate) mod check;
 pub(crate) mod earlier;
 mod features;
 pub(crate) mod free;
+pub(crate) mod residual;
 pub(crate) mod simulated;
 mod tilt;

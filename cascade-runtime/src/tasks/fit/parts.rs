@@ -5,6 +5,7 @@ use super::status::Status;
 use super::warning::Warning;
 use crate::data::spin::Spin;
 use crate::kinematics::distribution::Distribution;
+use crate::model::shape::residual::Residual;
 
 /// The decay angle of one intermediate particle.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +45,8 @@ pub struct ShapeCheck {
     pub distribution: Distribution,
     /// How far each mass would move, in GeV, if the misfit were fitted. Empty unless it is significant.
     pub shifts: Vec<f64>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) residual: Residual,
 }
 
 /// Where the unordered visibles may stand in the chain.
@@ -99,6 +102,8 @@ pub struct Calibration {
     pub uncalibrated: Vec<Estimate>,
     /// How fast each fitted mass follows its true one. It is 1 unless the samples measure it.
     pub slopes: Vec<f64>,
+    /// The probability that the data's shape differs so much from the samples', if they simulate the data well.
+    pub p_value: Option<f64>,
     /// In the order that they were given.
     pub samples: Vec<CalibrationSample>,
 }

@@ -18,8 +18,8 @@ use std::ops::Range;
 
 /// Below this p-value the fit warns. Below the next it is a poor fit, if a mass would move by more than its error.
 /// A right model meets them once in 300 and once in 3,000 fits.
-const SUSPECT: f64 = 3e-3;
-const REJECTED: f64 = 3e-4;
+pub(super) const SUSPECT: f64 = 3e-3;
+pub(super) const REJECTED: f64 = 3e-4;
 
 /// At most so many events are tested, and so many draws stand for the posterior.
 const EVENTS_TESTED: usize = 20_000;
@@ -66,11 +66,12 @@ fn test(problem: &Problem, fit: &Fit) -> Option<ShapeCheck> {
     let (free, measured) = (&problem.parameters.free, Templates { events: &events, summed_pts: &summed_pts });
     let earlier = Earlier { chains: problem.chains, cloud: &cloud, free, measured, weights: &weights };
     let test = ScoreTest::new(&effects, &basis, &earlier, problem.options.seed)?;
+    let p_value = test.residual.p_value();
 
     // A posterior that has run away has no error to move by.
-    let shifts = (test.p_value < SUSPECT && fit.status == Status::Ok).then(|| test.shifts()).flatten();
+    let shifts = (p_value < SUSPECT && fit.status == Status::Ok).then(|| test.shifts()).flatten();
     let shifts = shifts.into_iter().flatten().take(fit.masses.len()).collect();
-    Some(ShapeCheck { p_value: test.p_value, distribution: test.worst, shifts })
+    Some(ShapeCheck { p_value, distribution: test.worst, shifts, residual: test.residual })
 }
 
 /// The intermediate particles whose decay angles shape a distribution directly.

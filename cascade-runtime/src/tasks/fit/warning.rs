@@ -99,6 +99,9 @@ pub enum Warning {
     /// The model misses this distribution in the data, and alike in the calibration's samples.
     #[non_exhaustive]
     CalibratedMisfit { distribution: Distribution },
+    /// The model misses the data's shape otherwise than that of the calibration's samples.
+    #[non_exhaustive]
+    UnlikeTheSimulation { p_value: f64 },
     /// With this energy scale off by its error, the fit has no result.
     #[non_exhaustive]
     ScaleUntested { name: String },

@@ -159,7 +159,7 @@ impl Samples {
         Line { free: self.free.clone(), pivot: self.pivot.clone(), offset, tilt }
     }
 
-    pub fn describe(&self, line: &Line, uncalibrated: Vec<Estimate>) -> Calibration {
+    pub fn describe(&self, data: &Fit, line: &Line, uncalibrated: Vec<Estimate>) -> Calibration {
         let sample = |Sample { truth, fit, .. }: &Sample| CalibrationSample {
             events: fit.events,
             truth: truth.clone(),
@@ -168,6 +168,14 @@ impl Samples {
             warnings: fit.warnings.clone(),
         };
         let slopes = (0..uncalibrated.len()).map(|index| line.slope(index)).collect();
-        Calibration { uncalibrated, slopes, samples: self.all.iter().map(sample).collect() }
+        let samples = self.all.iter().map(sample).collect();
+        Calibration { uncalibrated, slopes, p_value: self.p_value(data), samples }
+    }
+
+    /// Whether the model misses the data's shape as it misses theirs.
+    fn p_value(&self, data: &Fit) -> Option<f64> {
+        let checks = self.all.iter().map(|sample| sample.fit.shape_check.as_ref());
+        let theirs: Vec<_> = checks.map(|check| Some(&check?.residual)).collect::<Option<_>>()?;
+        Some(data.shape_check.as_ref()?.residual.beyond(&theirs).p_value())
     }
 }

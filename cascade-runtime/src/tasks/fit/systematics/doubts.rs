@@ -2,9 +2,9 @@
 
 use super::calibration::{Sample, Samples};
 use super::line::Line;
-use crate::numeric::point::shift;
 use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::result::Fit;
+use crate::tasks::fit::shape_check::{REJECTED, SUSPECT};
 use crate::tasks::fit::status::Status;
 use crate::tasks::fit::warning::Warning;
 
@@ -28,7 +28,7 @@ pub(super) fn add(fit: &mut Fit, samples: &Samples, line: &Line) {
         (!samples.has_every_slope).then_some(Warning::NoSlope),
     ];
     fit.warnings.extend(doubts.into_iter().flatten());
-    excuse_a_shared_misfit(fit, samples);
+    judge_the_shape(fit, samples);
 }
 
 fn is_beyond(mass: &Estimate, truth: f64, fraction: f64) -> bool {
@@ -67,26 +67,20 @@ fn off_the_line(number: usize, sample: &Sample, line: &Line) -> Option<Warning> 
     })
 }
 
-/// A misfit is no fault of the result if allowing for it would move the samples as far as the data, within the margin.
-fn excuse_a_shared_misfit(fit: &mut Fit, samples: &Samples) {
-    let shifts_of =
-        |fit: &Fit| fit.shape_check.as_ref().map(|it| it.shifts.clone()).filter(|it| !it.is_empty());
-    let Some(mut left) = shifts_of(fit) else { return };
-    let misfits: Vec<_> =
-        samples.all.iter().filter_map(|it| Some((it.weight, shifts_of(&it.fit)?))).collect();
-    let total: f64 = misfits.iter().map(|(weight, _)| weight).sum();
-    misfits.iter().for_each(|(weight, shifts)| shift(&mut left, -weight / total, shifts));
-    if misfits.is_empty()
-        || fit.masses.iter().zip(left).any(|(mass, left)| left.abs() > MARGIN * mass.error())
-    {
-        return;
+/// A misfit that the simulation shares is calibrated away, so what counts is whether the data differ from the simulation.
+fn judge_the_shape(fit: &mut Fit, samples: &Samples) {
+    let Some(p_value) = fit.calibration.as_ref().and_then(|it| it.p_value) else { return };
+    let misfit_matters =
+        fit.status == Status::PoorFit || samples.all.iter().any(|it| it.fit.status == Status::PoorFit);
+    if fit.status != Status::Runaway && fit.status.has_result() {
+        fit.status = if p_value < REJECTED && misfit_matters { Status::PoorFit } else { Status::Ok };
+    }
+    if p_value < SUSPECT {
+        return fit.warnings.push(Warning::UnlikeTheSimulation { p_value });
     }
     for warning in &mut fit.warnings {
         if let Warning::WrongShape { distribution, .. } = *warning {
             *warning = Warning::CalibratedMisfit { distribution };
         }
-    }
-    if fit.status == Status::PoorFit {
-        fit.status = Status::Ok;
     }
 }

@@ -70,8 +70,8 @@ pub(super) fn add(
     let (statistical, total) = (moved(&|_| false, &fit.draws), moved(&|_| true, &fit.draws));
     restate(fit, &statistical, total);
     if let Some(samples) = &sources.samples {
+        fit.calibration = Some(samples.describe(fit, &sources.line, uncalibrated));
         doubts::add(fit, samples, &sources.line);
-        fit.calibration = Some(samples.describe(&sources.line, uncalibrated));
     }
     Ok(())
 }
