@@ -4,7 +4,7 @@ use crate::fit::assert_consistent;
 use crate::public_files::shared;
 use cascade_io::ReadOptions;
 use cascade_runtime::prelude::*;
-use cascade_runtime::{Estimate, Method, Simulation, Warning, identify};
+use cascade_runtime::{Estimate, Method, Simulation, Warning, identify, measure};
 use cascade_tests::{assert_close, chain, data, read, spectrum};
 
 const MASSES: [f64; 3] = [500.0, 350.0, 100.0];
@@ -94,16 +94,16 @@ fn a_common_scale_of_perfect_events_scales_every_mass() {
 
 #[test]
 fn a_simulation_draws_each_scale_once_and_the_missing_momentum_follows() {
-    let effects = Effects::new().scale_error(&[0.05]).missing_resolution(0.0);
-    let (w, truth) = (chain("2"), Spectrum::new(&[80.0, 0.0]).unwrap());
-    let simulation = Simulation::new().effects(effects).production(&[0.05]);
+    let (w, exact) = (chain("2"), Simulation::new().effects(Effects::new().missing_resolution(0.0)));
+    let truth =
+        w.simulate(&Spectrum::new(&[80.0, 0.0]).unwrap(), 2, &exact, &mut seeded_rng(1)).unwrap().events;
+    let px = |events: &Events, event: usize| events[event][0].components()[1];
+    let summed = |events: &Events| px(events, 0) + events.missing().unwrap()[0][0];
     let logs = (0..300).map(|seed| {
-        let events = w.simulate(&truth, 200, &simulation, &mut seeded_rng(seed)).unwrap().events;
-        let ([_, px, py, _], missing) = (events[0][0].components(), events.missing().unwrap()[0]);
-        assert!((px + missing[0]).hypot(py + missing[1]) < 1e-9);
-        // Without transverse motion, the lepton's pT ends at half the W's mass.
-        let pts = events.iter().map(|event| event[0].components()).map(|[_, px, py, _]| px.hypot(py));
-        (pts.fold(0.0, f64::max) / 40.0).ln()
+        let (events, _) = measure(&w, &truth, &Effects::new().scale_error(&[0.05]), seed).unwrap();
+        let [first, second] = [0, 1].map(|event| px(&events, event) / px(&truth, event));
+        assert!((first - second).abs() < 1e-12 && (summed(&events) - summed(&truth)).abs() < 1e-9);
+        first.ln()
     });
     assert_close((logs.map(|log| log * log).sum::<f64>() / 300.0).sqrt(), 0.05, 0.15, "spread");
 }

@@ -1,6 +1,6 @@
 //! The climb to a peak, and the cloud of points at its top.
 
-use super::importance::{Adapted, adapt};
+use super::importance::{Adapted, adapt, sample};
 use super::parameters::Parameters;
 use super::target::Target;
 use super::walker::{Guide, Moves, Walker};
@@ -76,6 +76,14 @@ impl Peak {
         match adapt(target, &self.points, &mut rng) {
             Some(Adapted { points, height, .. }) => Self { points, height },
             None => self.walk(target, rng),
+        }
+    }
+
+    /// With a truer outline, for a target that costs little.
+    pub fn sharpened(self, target: &Target, seed: u64) -> Self {
+        match sample(target, &self.points, REDRAWN, seed) {
+            Some(posterior) => Self { points: posterior.draws, ..self },
+            None => self,
         }
     }
 

@@ -11,9 +11,14 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+/// No event's ln L rises further than this above the highest that was found. An event that only a few points explain has
+/// a quadratic that would else shoot up beyond them, and make a false peak.
+const HEADROOM: f64 = 0.2;
+
 pub(super) struct Interpolated {
     /// Those of ln of each event's components with the floor added, one a row.
     coefficients: DMatrix<f64>,
+    ceilings: Vec<f64>,
     floor: f64,
     /// For each event, the fraction that each order gives.
     pub orders: Vec<Vec<f64>>,
@@ -94,12 +99,25 @@ impl Interpolated {
             of_masses: variances.rows(1, masses).mean().sqrt(),
             of_log_evidence: variances[0].sqrt(),
         };
+        let highest = events.iter().flat_map(|event| event.ratios.row_iter().map(|own| own.max()));
+        let ceilings = highest.map(|ratio| ratio.ln() + HEADROOM).collect();
         let orders = events.into_iter().map(|event| event.orders).collect();
-        Self { coefficients, floor: integral.floor(), orders, noise, misfit: interpolation.misfit(&total) }
+        Self {
+            coefficients,
+            ceilings,
+            floor: integral.floor(),
+            orders,
+            noise,
+            misfit: interpolation.misfit(&total),
+        }
     }
 
     /// For each event and each component.
     pub fn ratios(&self, terms: &DVector<f64>) -> Vec<f64> {
-        (&self.coefficients * terms).iter().map(|log| (log.exp() - self.floor).max(0.0)).collect()
+        let logs = &self.coefficients * terms;
+        logs.iter()
+            .zip(&self.ceilings)
+            .map(|(log, &ceiling)| (log.min(ceiling).exp() - self.floor).max(0.0))
+            .collect()
     }
 }

@@ -30,6 +30,8 @@ pub(crate) struct Region<'a> {
     pub simulated: usize,
     /// Unless the fewest will do: by how many standard deviations its noise may move a mass, and a factor on the points that this takes.
     pub precision: Option<(f64, usize)>,
+    /// Whether the posterior will be drawn from it.
+    pub is_final: bool,
 }
 
 pub(crate) struct MissingSignal<'a> {
@@ -89,7 +91,7 @@ impl<'a> MissingSignal<'a> {
 
         let (mut noise, misfit) = (interpolated.noise, interpolated.misfit);
         let mut ratios = Ratios::Interpolated(interpolated);
-        if interpolation.is_quadratic && misfit > TOLERATED_MISFIT {
+        if region.is_final && misfit > TOLERATED_MISFIT {
             let orders: usize = sample.sides.iter().map(|side| side.orders).sum();
             if 2 * orders * counts.iter().sum::<usize>() <= MOST_KEPT {
                 let points =

@@ -36,8 +36,9 @@ fn remake(
     outline: &Peak,
     interpolation: Interpolation,
     precision: Option<(f64, usize)>,
-    [per_event, least]: [usize; 2],
+    is_final: bool,
 ) -> Option<Noise> {
+    let [per_event, least] = if is_final { FINE_SIMULATION } else { ROUGH_SIMULATION };
     let sample = mixture.sample;
     let simulated = (per_event * sample.len()).next_power_of_two().clamp(least, MOST_SIMULATED);
     // A lone chain has no partner to multiply its points with.
@@ -49,6 +50,7 @@ fn remake(
         points,
         simulated,
         precision,
+        is_final,
     };
     let signal = MissingSignal::within(sample, &region)?;
     let noise = signal.noise;
@@ -62,7 +64,7 @@ pub(super) fn approach(mixture: &mut Mixture, parameters: &Parameters, mut peak:
     for _ in 0..MAX_STEPS {
         let probes =
             Interpolation::slopes(&peak.points, &parameters.free, |point| parameters.contains(point))?;
-        remake(mixture, parameters, &peak, probes.clone(), None, ROUGH_SIMULATION)?;
+        remake(mixture, parameters, &peak, probes.clone(), None, false)?;
         let logs = mixture.robust_logs(&probes.points, TOLERATED);
         let (points, distance) = scoring::step(&probes, &logs, parameters, &mut rng)?;
         peak = Peak { points, height: logs.row_sum().mean() };
@@ -80,15 +82,7 @@ fn quadratics(parameters: &Parameters, peak: &Peak) -> Option<Interpolation> {
 
 /// A rough signal for the peak.
 pub(super) fn sketch(mixture: &mut Mixture, parameters: &Parameters, peak: &Peak) -> Option<()> {
-    remake(
-        mixture,
-        parameters,
-        peak,
-        quadratics(parameters, peak)?,
-        Some((SKETCH_NOISE, 1)),
-        ROUGH_SIMULATION,
-    )
-    .map(drop)
+    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Some((SKETCH_NOISE, 1)), false).map(drop)
 }
 
 /// The final signal for the peak.
@@ -98,5 +92,5 @@ pub(super) fn refine(
     peak: &Peak,
     precision: (f64, usize),
 ) -> Option<Noise> {
-    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Some(precision), FINE_SIMULATION)
+    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Some(precision), true)
 }

@@ -97,7 +97,7 @@ fn draw(
         problem.options.progress.report("sampling", 0, 1);
         let posterior =
             explore(&Target { model, parameters }, &settled.peak, [weighted, wanted], problem.options.seed)?;
-        let found = Peak::around(thinned(&posterior.draws, wanted));
+        let found = Peak::around(thinned(&posterior.draws, weighted));
         let is_at_rest = !settled.needs_focus() || found.is_outlined_by(&settled.peak, &parameters.free);
         if is_at_rest || attempts == MAX_ATTEMPTS {
             return Some((posterior, noise, is_at_rest));

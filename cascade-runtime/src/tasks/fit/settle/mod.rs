@@ -95,8 +95,12 @@ impl<'a> Settled<'a> {
                 localise::sketch(&mut settled.mixture, parameters, &settled.peak)?;
             }
             let target = Target { model: &settled.mixture, parameters };
-            let moved = settled.peak.climb(&target, Purpose::Peaks.stream(sample.seed, MAX_PASSES + pass));
+            let mut moved =
+                settled.peak.climb(&target, Purpose::Peaks.stream(sample.seed, MAX_PASSES + pass));
             moved.height.is_finite().then_some(())?;
+            if settled.mixture.signal.is_interpolated() {
+                moved = moved.sharpened(&target, sample.seed);
+            }
             let stays = (pass > 0 || !settled.has_focused_nodes())
                 && moved.is_outlined_by(&settled.peak, &parameters.free);
             settled.move_to(moved, parameters);
@@ -180,7 +184,10 @@ impl<'a> Settled<'a> {
             return false;
         }
         let target = Target { model: &self.mixture, parameters };
-        let moved = self.peak.approach(&target, Purpose::Outlines.stream(sample.seed, attempt));
+        let moved = self
+            .peak
+            .approach(&target, Purpose::Outlines.stream(sample.seed, attempt))
+            .sharpened(&target, sample.seed);
         let has_strayed = !moved.is_outlined_by(&self.peak, &parameters.free);
         if has_strayed {
             self.move_to(moved, parameters);
