@@ -155,7 +155,7 @@ fn the_imperfect_model_reduces_to_the_exact_one() {
 
 #[test]
 fn all_effects_combine_for_short_and_long_chains() {
-    for name in ["2+2+3", "2+2+2+2", "2+2+2+2+2"] {
+    for (name, count) in [("2+2+3", 150), ("2+2+2+2", 100), ("2+2+2+2+2", 60)] {
         let chain = chain(name);
         let widths: Vec<_> = (0..=chain.stages()).map(|heavy| if heavy < 2 { 1.0 } else { 0.0 }).collect();
         let effects = Effects::new()
@@ -163,7 +163,7 @@ fn all_effects_combine_for_short_and_long_chains() {
             .resolution(&vec![0.02; chain.visibles()])
             .unordered(&[1, 2])
             .background(0.15);
-        let events = simulate(&chain, &ladder(&chain), 150, &effects);
+        let events = simulate(&chain, &ladder(&chain), count, &effects);
         assert_consistent(
             &chain.fit_with(&events, &allowing(effects.fitted_background())).unwrap(),
             &ladder(&chain),

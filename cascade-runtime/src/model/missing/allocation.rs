@@ -13,9 +13,9 @@ const REPLICAS: std::ops::Range<usize> = 3..7;
 /// Each event is taken to be at least this noisy, as a fraction of the mean, since a few replicas may agree by chance.
 const LEAST_NOISE: f64 = 0.2;
 
-/// The most points for one replica of an event, and their largest mean times the squared tolerance.
+/// The most points for one replica of an event, and their largest mean, in the fewest over the squared tolerance.
 const MOST_POINTS: usize = 4096;
-const MOST_EFFORT: f64 = 2.0;
+const MOST_EFFORT: f64 = 0.125;
 
 /// The points for each event that move each mass by about `tolerance` standard deviations. `probes` are the
 /// posterior's centre, and a step of one standard deviation for each mass.
@@ -42,8 +42,8 @@ pub(super) fn allocate(
     noises.iter_mut().for_each(|noise| *noise += least_noise);
 
     // For a given sum of variances, which fall as one over the points, the fewest points go as each event's noise.
-    let effort = 0.5 * least as f64 * noises.iter().sum::<f64>();
-    let per_noise = effort.min(MOST_EFFORT / mean(&noises)) / (tolerance * tolerance);
+    let effort = (0.5 * noises.iter().sum::<f64>()).min(MOST_EFFORT / mean(&noises));
+    let per_noise = effort * least as f64 / (tolerance * tolerance);
     let nearest_power = |noise: &f64| (per_noise * noise).log2().round().exp2() as usize;
     noises.iter().map(|noise| nearest_power(noise).min(MOST_POINTS).max(least)).collect()
 }

@@ -22,6 +22,8 @@ const DESIGN: Design = Design::quadratic(6.0);
 pub(crate) struct Shortcut<'a> {
     fine: &'a Mixture<'a>,
     coarse: Signal<'a>,
+    /// Those of the coarse signal.
+    pub points: usize,
     interpolation: Interpolation,
     /// The coefficients of the fine ln L less the coarse one.
     correction: DVector<f64>,
@@ -43,7 +45,8 @@ impl<'a> Shortcut<'a> {
         choices.iter().find_map(|&points| {
             let coarse = fine.signal.remade(&centre(cloud), Quadrature { points, replica: 0, blur: 0.0 });
             let correction = DVector::zeros(terms);
-            let mut shortcut = Self { fine, coarse, interpolation: interpolation.clone(), correction };
+            let mut shortcut =
+                Self { fine, coarse, points, interpolation: interpolation.clone(), correction };
             shortcut.correction = interpolation.solution.tr_mul(&(&fine_logs - logs(&shortcut)));
             let variance = (&fine_logs - logs(&shortcut)).norm_squared() / (spectra - terms) as f64;
             (variance.sqrt() < TOLERANCE).then_some(shortcut)

@@ -25,7 +25,8 @@ use crate::numeric::point::{Point, thinned};
 const PATIENCE: usize = 300;
 const PATIENCE_IF_SMOOTH: usize = 40;
 
-/// A shortcut makes draws so cheap that it pays to take this many times as many.
+/// A shortcut of at most so many points makes draws so cheap that it pays to take the next times as many.
+const FEW_POINTS: usize = 32;
 const OVERSAMPLING: usize = 4;
 
 /// The draws are made at most so often.
@@ -93,7 +94,8 @@ fn draw(
         }
         let shortcut = settled.shortcut(parameters);
         let model = shortcut.as_ref().map_or(&settled.mixture as &dyn Model, |shortcut| shortcut);
-        let weighted = if shortcut.is_some() { OVERSAMPLING * wanted } else { wanted };
+        let is_cheap = shortcut.as_ref().is_some_and(|shortcut| shortcut.points <= FEW_POINTS);
+        let weighted = if is_cheap { OVERSAMPLING * wanted } else { wanted };
         problem.options.progress.report("sampling", 0, 1);
         let posterior =
             explore(&Target { model, parameters }, &settled.peak, [weighted, wanted], problem.options.seed)?;
