@@ -17,6 +17,12 @@ use rayon::prelude::*;
 const TOLERATED_MISFIT: f64 = 0.7;
 const MOST_KEPT: usize = 1 << 17;
 
+/// Otherwise a misfit moves a mass by about so many standard deviations for each unit.
+const NOISE_PER_MISFIT: f64 = 0.35;
+
+/// What the efficiency's noise may do where no precision is asked for, in standard deviations.
+const ROUGH_NOISE: f64 = 0.4;
+
 /// The efficiency is so smooth that its quadratic holds out to so many standard deviations.
 const EFFICIENCY_REACH: f64 = 20.0;
 
@@ -25,9 +31,8 @@ pub(crate) struct Region<'a> {
     pub outline: &'a [Point],
     pub free: &'a [usize],
     pub interpolation: Interpolation,
-    /// The fewest points for each of the climb's two replicas, and the events simulated for the efficiency.
+    /// The fewest points for each of the climb's two replicas.
     pub points: usize,
-    pub simulated: usize,
     /// Unless the fewest will do: by how many standard deviations its noise may move a mass, and a factor on the points that this takes.
     pub precision: Option<(f64, usize)>,
     /// Whether the posterior will be drawn from it.
@@ -78,9 +83,11 @@ impl<'a> MissingSignal<'a> {
     /// For all events near an outline. None if that spans no volume, or nothing there passes the cuts.
     pub fn within(sample: &'a Sample<'a>, region: &Region) -> Option<Self> {
         let interpolation = region.interpolation.clone();
+        let noise = region.precision.map_or(ROUGH_NOISE, |(noise, factor)| noise / (factor as f64).sqrt());
         let efficiencies = match sample.effects.cuts.are_stated() {
             true => Some(
-                log_efficiencies(sample, &interpolation.points, region.simulated)? * &interpolation.solution,
+                log_efficiencies(sample, (region.outline, region.free), &interpolation, noise)?
+                    * &interpolation.solution,
             ),
             false => None,
         };
@@ -98,7 +105,7 @@ impl<'a> MissingSignal<'a> {
                     counts.par_iter().enumerate().map(|(event, count)| integral.points(event, 2 * count, 0));
                 ratios = Ratios::Summed(points.collect());
             } else {
-                noise.of_masses = noise.of_masses.hypot(misfit);
+                noise.of_masses = noise.of_masses.hypot(NOISE_PER_MISFIT * misfit);
             }
         }
         Some(Self { sample, integral, ratios, interpolation: Some(interpolation), efficiencies, noise })

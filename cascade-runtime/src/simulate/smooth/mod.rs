@@ -45,6 +45,8 @@ struct Collision {
 
 /// One measured event of isotropic decays.
 pub(crate) struct Weighted<'a> {
+    /// Its place among all that were drawn.
+    pub index: usize,
     pub visibles: &'a [Momentum],
     /// Zero unless the missing momentum is used.
     pub summed_pt: Transverse,
@@ -131,13 +133,23 @@ impl<'a> SmoothSimulation<'a> {
         self.splits.len() / self.chains.visibles()
     }
 
+    /// The factor on each event's weight that the production at this point gives. It is 1 for that of the pilot.
+    pub fn production_weights(&self, point: &[f64]) -> impl Iterator<Item = f64> {
+        let laboratory = Laboratory::at(self.chains, self.effects, point);
+        let log_density = laboratory.map(|it| it.production.log_density(self.chains.is_pair()));
+        self.collisions
+            .iter()
+            .filter_map(move |it| Some((log_density.as_ref()?(&it.production) - it.log_density).exp()))
+    }
+
     /// Shows each event whose decays are open at this point of a fit.
     pub fn for_each(&self, point: &[f64], mut show: impl FnMut(Weighted)) {
         let laboratory = Laboratory::at(self.chains, self.effects, point);
         let shrinking = laboratory.map(|it| deconvolution(self.templates.summed_pts, it.resolution));
-        let laboratory = laboratory.map(|it| (it, it.production.log_density(self.chains.is_pair())));
+        let mut productions = self.production_weights(point);
         let (mut visibles, mut cosines) = (Vec::new(), [0.0; 2 * MAX_MASSES]);
         for (index, splits) in self.splits.chunks(self.chains.visibles()).enumerate() {
+            let production = productions.next().unwrap_or(1.0);
             let template = index % self.templates.events.len();
             self.templates.events[template].clone_into(&mut visibles);
             let Some((mut weight, parents)) = self.decay_all(index, point, &mut visibles, &mut cosines)
@@ -145,9 +157,9 @@ impl<'a> SmoothSimulation<'a> {
                 continue;
             };
             let (mut summed_pt, mut acceptance) = (self.templates.summed_pt(template), 1.0);
-            if let Some((laboratory, log_density)) = &laboratory {
+            if let Some(laboratory) = &laboratory {
                 let collision = self.collisions[index];
-                weight *= (log_density(&collision.production) - collision.log_density).exp();
+                weight *= production;
                 let error = collision.missing_deviates.map(|deviate| deviate * laboratory.resolution);
                 if let Some(factor) = shrinking.filter(|_| self.is_deconvolved) {
                     summed_pt = [0, 1].map(|axis| factor * summed_pt[axis] + error[axis]);
@@ -160,7 +172,7 @@ impl<'a> SmoothSimulation<'a> {
                 self.move_as(&self.templates.events[template], &mut visibles);
                 self.measure(splits, &mut visibles);
             }
-            show(Weighted { visibles: &visibles, summed_pt, cosines: &cosines, weight, acceptance });
+            show(Weighted { index, visibles: &visibles, summed_pt, cosines: &cosines, weight, acceptance });
         }
     }
 

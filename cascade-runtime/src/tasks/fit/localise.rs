@@ -21,11 +21,6 @@ const TOLERATED: f64 = 0.01;
 /// Near a peak the quadratics are so close that a sparse design does.
 const DESIGN: Design = Design::quadratic(2.0);
 
-/// The events simulated for the efficiency, for each measured one and at least. The last moves a mass by a tenth of its error.
-const ROUGH_SIMULATION: [usize; 2] = [8, 2048];
-const FINE_SIMULATION: [usize; 2] = [32, 8192];
-const MOST_SIMULATED: usize = 1 << 19;
-
 /// A sketch may move the peak by so many standard deviations. With fewer points it misses events, which widens a fitted resolution.
 const SKETCH_NOISE: f64 = 0.3;
 
@@ -38,9 +33,7 @@ fn remake(
     precision: Option<(f64, usize)>,
     is_final: bool,
 ) -> Option<Noise> {
-    let [per_event, least] = if is_final { FINE_SIMULATION } else { ROUGH_SIMULATION };
     let sample = mixture.sample;
-    let simulated = (per_event * sample.len()).next_power_of_two().clamp(least, MOST_SIMULATED);
     // A lone chain has no partner to multiply its points with.
     let points = fewest_points(sample) * if sample.chains.is_pair() { 2 } else { 8 };
     let region = Region {
@@ -48,7 +41,6 @@ fn remake(
         free: &parameters.free,
         interpolation,
         points,
-        simulated,
         precision,
         is_final,
     };
