@@ -14,7 +14,7 @@ const REPLICAS: std::ops::Range<usize> = 3..7;
 const LEAST_NOISE: f64 = 0.2;
 
 /// The most points for one replica of an event, and their largest mean, in the fewest over the squared tolerance.
-const MOST_POINTS: usize = 4096;
+pub(super) const MOST_POINTS: usize = 4096;
 const MOST_EFFORT: f64 = 0.125;
 
 /// The points for each event that move each mass by about `tolerance` standard deviations. `probes` are the

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 const SOFTNESS: f64 = 0.1;
 
 /// So many simulated events pass for each measured one, over the squared noise in standard deviations that they may cause.
-const PASSING: f64 = 0.8;
+const PASSING: f64 = 0.5;
 
 /// The fewest, which also show what fraction passes, and the most.
 const SIMULATED: [usize; 2] = [2048, 1 << 19];

@@ -3,6 +3,7 @@
 //! An event is integrated at all of them in one go, so its points are never stored. Two replicas of the
 //! integral are averaged, and their difference shows its noise.
 
+use super::allocation::MOST_POINTS;
 use super::integral::{Hypothesis, Integral};
 use crate::model::climb::quadrature::Noise;
 use crate::model::sample::Sample;
@@ -14,6 +15,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 /// No event's ln L rises further than this above the highest that was found. An event that only a few points explain has
 /// a quadratic that would else shoot up beyond them, and make a false peak.
 const HEADROOM: f64 = 0.2;
+
+/// The few replicas that allot the points can miss how rough an event is. So one that alone makes more than this
+/// fraction of the tolerated noise is done again with so many times the points.
+const LARGEST_PART: f64 = 0.25;
+const MORE_POINTS: usize = 4;
 
 pub(super) struct Interpolated {
     /// Those of ln of each event's components with the floor added, one a row.
@@ -69,18 +75,28 @@ impl Probed {
 }
 
 impl Interpolated {
-    /// With so many points for each event. The first so many of the interpolation's axes are those of the masses.
+    /// With so many points for each event, or more to meet any tolerance. The first so many of the interpolation's axes are those of the masses.
     pub fn new(
         sample: &Sample,
         integral: &Integral,
         interpolation: &Interpolation,
-        counts: &[usize],
+        (counts, tolerance): (&[usize], Option<f64>),
         masses: usize,
     ) -> Self {
         let (hypotheses, done) = (integral.hypotheses(&interpolation.points), AtomicUsize::new(0));
         let probe = |(event, &count): (usize, &usize)| {
             sample.progress.report("integrating", done.fetch_add(1, Ordering::Relaxed), sample.len());
-            Probed::new(sample, integral, event, count, &hypotheses)
+            let mut count = count;
+            loop {
+                let probed = Probed::new(sample, integral, event, count, &hypotheses);
+                let slopes = interpolation.solution.columns(1, masses).tr_mul(&probed.errors);
+                let noise = sample.weight(event).abs() * slopes.norm() / (masses as f64).sqrt();
+                if count >= MOST_POINTS || tolerance.is_none_or(|tolerance| noise <= LARGEST_PART * tolerance)
+                {
+                    return probed;
+                }
+                count *= MORE_POINTS;
+            }
         };
         let events: Vec<_> = counts.par_iter().with_max_len(1).enumerate().map(probe).collect();
 

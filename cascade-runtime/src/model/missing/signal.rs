@@ -83,18 +83,22 @@ impl<'a> MissingSignal<'a> {
     /// For all events near an outline. None if that spans no volume, or nothing there passes the cuts.
     pub fn within(sample: &'a Sample<'a>, region: &Region) -> Option<Self> {
         let interpolation = region.interpolation.clone();
-        let noise = region.precision.map_or(ROUGH_NOISE, |(noise, factor)| noise / (factor as f64).sqrt());
+        let tolerance = region.precision.map(|(noise, factor)| noise / (factor as f64).sqrt());
         let efficiencies = match sample.effects.cuts.are_stated() {
             true => Some(
-                log_efficiencies(sample, (region.outline, region.free), &interpolation, noise)?
-                    * &interpolation.solution,
+                log_efficiencies(
+                    sample,
+                    (region.outline, region.free),
+                    &interpolation,
+                    tolerance.unwrap_or(ROUGH_NOISE),
+                )? * &interpolation.solution,
             ),
             false => None,
         };
         let integral = Integral::new(sample, &centre(region.outline), 0.0);
         let masses = region.free.partition_point(|&index| index < sample.chains.masses());
         let counts = region.counts(sample, &integral, masses)?;
-        let interpolated = Interpolated::new(sample, &integral, &interpolation, &counts, masses);
+        let interpolated = Interpolated::new(sample, &integral, &interpolation, (&counts, tolerance), masses);
 
         let (mut noise, misfit) = (interpolated.noise, interpolated.misfit);
         let mut ratios = Ratios::Interpolated(interpolated);

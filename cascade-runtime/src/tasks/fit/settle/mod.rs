@@ -51,8 +51,8 @@ const SIMULATED: [usize; 2] = [2048, 65_536];
 /// With the missing momentum it takes so many times as many, since cuts keep only a part of them.
 const WITH_MISSING: usize = 4;
 
-/// Points for the sum over the missing momentum are allotted for a noise of this over √N. It comes out at 0.6 of that.
-const SUM_NOISE: f64 = 2.5;
+/// Points for the sum over the missing momentum are allotted for a noise of this over √N. It comes out at 0.8 of that.
+const SUM_NOISE: f64 = 2.0;
 
 /// A peak with the likelihood that was made for it.
 pub(super) struct Settled<'a> {
