@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -18,6 +19,24 @@ def cascade(*arguments):
 
 def cascade_json(*arguments):
     return json.loads(cascade(*arguments, "--json"))
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (PROJECT / page).read_text(), re.DOTALL | re.MULTILINE)
+
+
+def shape(text):
+    """Without what depends on the CPU's vector instructions: the digits, and whether a wrong chain just fits."""
+    text = re.sub(r"(?m)^([\d+]+ +)poor_fit", r"\1ok", text)
+    return re.sub(r"[-−+]?[\d.]+", "#", text).split()
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    for folder in ["examples", "tests"]:
+        (tmp_path / folder).symlink_to(PROJECT / folder)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(PROGRAM.parent), prepend=os.pathsep)
 
 
 @pytest.fixture(scope="session")

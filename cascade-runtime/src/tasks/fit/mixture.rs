@@ -46,6 +46,9 @@ const NEGLIGIBLE_WEIGHT: f64 = 0.01;
 /// Without a background, it takes more than this fraction of unexplained events to warn.
 const TOLERATED_STRAYS: f64 = 0.01;
 
+/// A signal is clear if it raises ln L by this much over pure background.
+const LEAST_GAIN: f64 = 6.0;
+
 pub(super) fn fit(problem: &Problem, sample: &Sample, parameters: &Parameters) -> Fit {
     let mut all: Vec<Settled> = Vec::new();
     for settled in
@@ -122,6 +125,12 @@ fn fit_peak(problem: &Problem, parameters: &Parameters, mut settled: Settled) ->
     let mut fit = conclude(problem, &target, &posterior);
     marginals.describe(&mut fit);
     describe_events(&mut fit, mixture.sample, verdicts);
+    // Under much background no single event need be likely signal, while all together clearly are.
+    let explains_some = fit.signal_probabilities.iter().any(|&probability| probability >= 0.5);
+    if !explains_some && spectra.iter().all(|masses| mixture.log_likelihood(masses) < LEAST_GAIN) {
+        fit.status = Status::NotConverged;
+        fit.warnings.push(Warning::NoPeakFound);
+    }
     if !is_at_rest {
         fit.warnings.push(Warning::Unsettled);
     }
@@ -138,10 +147,6 @@ fn describe_events(fit: &mut Fit, sample: &Sample, verdicts: Verdicts) {
     let unexplained = verdicts.signal_probabilities.iter().filter(|&&probability| probability < 0.5).count();
     if !sample.effects.has_background() && unexplained as f64 > 1.0 + TOLERATED_STRAYS * fit.events as f64 {
         fit.warnings.push(Warning::Unexplained { count: unexplained });
-    }
-    if unexplained == fit.events {
-        fit.status = Status::NotConverged;
-        fit.warnings.push(Warning::NoPeakFound);
     }
     if sample.orders() > 1 {
         let numbered = |order: &Vec<usize>| order.iter().map(|column| column + 1).collect();

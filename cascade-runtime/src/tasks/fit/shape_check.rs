@@ -6,6 +6,7 @@ use super::problem::Problem;
 use super::result::Fit;
 use super::status::Status;
 use super::warning::Warning;
+use crate::data::effects::MissingResolution;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::distribution::Distribution;
 use crate::kinematics::momentum::Momentum;
@@ -95,10 +96,10 @@ fn remedies(problem: &Problem, distribution: Distribution) -> Vec<String> {
     let isotropic = behind.clone().chain(others).filter(is_isotropic);
     let spins: Vec<_> = isotropic.map(|heavy| format!("{}=1", problem.names[heavy])).collect();
 
+    let is_transverse = effects.uses_missing() && behind.is_empty();
     let remedies = [
-        (effects.uses_missing() && behind.is_empty()).then(|| {
-            "stating all cuts with `min_pt`, `max_eta` and `min_dr`, or `missing_resolution` fit".to_owned()
-        }),
+        is_transverse.then(|| "stating all cuts with `min_pt`, `max_eta` and `min_dr`".to_owned()),
+        (is_transverse && effects.missing != Some(MissingResolution::Fitted)).then(|| "`missing_resolution` fit".to_owned()),
         (!spins.is_empty()).then(|| format!("`spin` {} for a spin correlation", spins.join(","))),
         (!effects.has_free_shape() && matches!(distribution, Distribution::Mass(_)))
             .then(|| "`shape` free for cuts or a matrix element".to_owned()),

@@ -1,0 +1,164 @@
+"""The recipes and the worked examples of docs/detectors.md, and the keywords that they lead to."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import awkward as ak
+import cascade_fit
+import numpy as np
+import pytest
+import uproot
+import vector
+from conftest import DATA, PROGRAM, blocks, cascade_json, shape
+
+PAGE = "docs/detectors.md"
+TOP = cascade_fit.Chain("2+2")
+RECORDED = Path(os.environ.get("CASCADE_SHARED", "")).resolve() / "recorded"
+recorded = pytest.mark.skipif("CASCADE_SHARED" not in os.environ, reason="needs the experiments' files")
+
+
+def recipe(table):
+    """Runs the one that writes this table, and reads that."""
+    [code] = [block for block in blocks(PAGE, "python") if f'"{table}"' in block]
+    exec(code, {})
+    return cascade_fit.read(table, missing=True)
+
+
+def example(table):
+    """Runs the command that reads this table. Gives its masses with their errors."""
+    [session] = [block for block in blocks(PAGE, "console") if f" {table} " in block]
+    command, shown = session.removeprefix("$ ").split("\n", 1)
+    printed = subprocess.run(command, shell=True, check=True, capture_output=True, text=True).stdout
+    assert shape(printed) == shape(re.sub(r"(?m)^warning: .*\n", "", shown))
+    rows = re.findall(r"(?m)^(t|W) +([\d.]+) +\+([\d.]+) -([\d.]+)", printed)
+    return {name: (float(value), (float(up) + float(down)) / 2) for name, value, up, down in rows}
+
+
+def test_delphes_gives_the_table_and_a_calibrated_top(checkout):
+    events, table = recipe("tops.csv"), cascade_fit.read(DATA / "madgraph/delphes_tt_166.csv.gz")
+    np.testing.assert_allclose(events, table, atol=1e-6)
+    np.testing.assert_allclose(events.missing, table.missing, atol=1e-6)
+    for (value, error), truth in zip(example("tops.csv").values(), [166, 80.4], strict=True):
+        assert abs(value - truth) < 2.5 * error and error <= 2.2
+
+
+@recorded
+def test_cms_gives_the_w(checkout):
+    Path("Wmunu.csv").symlink_to(RECORDED / "cms_Wmunu.csv")
+    assert abs(example("Wmunu.csv")["W"][0] - 80.4) < 2.5
+    assert "missing pT" in Path("w.html").read_text()
+
+
+@recorded
+def test_atlas_gives_the_top(checkout):
+    Path("atlas.root").symlink_to(RECORDED / "atlas_ljets_data.root")
+    assert 20 < np.median(np.hypot(*recipe("pairings.csv").missing.T)) < 200
+    value, error = example("pairings.csv")["t"]
+    assert abs(value - 172.5) < 2 * error and error <= 8
+
+
+@recorded
+def test_the_recipe_takes_a_real_nanoaod(checkout):
+    Path("nano.root").symlink_to(RECORDED / "cms_nano2015_ttbar.root")
+    muons = recipe("muon-and-jet.csv")[:, 1]
+    assert len(muons) and np.allclose(muons[:, 0] ** 2 - (muons[:, 1:] ** 2).sum(axis=1), 0.1057**2, atol=1e-4)
+
+
+@pytest.fixture(scope="module")
+def tops():
+    return TOP.sample([173, 80.4, 0], 50, visible_masses=[9, 0], missing_resolution=10, min_pt=[21, 21], seed=1)
+
+
+def lists(momenta, unit, names, **more):
+    """Lists of one particle each, under these names for pt, eta, phi and the mass or the energy."""
+    four = vector.array(dict(zip(["E", "px", "py", "pz"], np.asarray(momenta).T * unit, strict=True)))
+    columns = {name: getattr(four, "E" if name == "E" else name.lower()) for name in names}
+    columns |= {name: np.full(len(momenta), value) for name, value in more.items()}
+    return ak.unflatten(ak.zip(columns), 1)
+
+
+def polar(tops, unit):
+    px, py = tops.missing.T
+    return unit * np.hypot(px, py), np.arctan2(py, px)
+
+
+def save(path, tree, branches, **names):
+    with uproot.recreate(path) as file:
+        types = {name: ak.Array(values).type.content for name, values in branches.items()}
+        file.mktree(tree, types, **names).extend(branches)
+
+
+def assert_is_named(path, layout):
+    run = subprocess.run([PROGRAM, "fit", "2+2", path], capture_output=True, text=True, check=False)
+    assert run.returncode == 2 and f"layout of {layout}" in run.stderr and PAGE in run.stderr
+
+
+def test_nanoaod_is_named_and_its_recipe_gives_the_events_back(tops, checkout):
+    names = ["pt", "eta", "phi", "mass"]
+    branches = {"Jet": lists(tops[:, 0], 1, names, btagCSVV2=0.9), "Muon": lists(tops[:, 1], 1, names)}
+    save("nano.root", "Events", branches | dict(zip(["MET_pt", "MET_phi"], polar(tops, 1), strict=True)))
+    events = recipe("muon-and-jet.csv")
+    assert np.allclose(events, tops) and np.allclose(events.missing, tops.missing)
+
+    assert_is_named("nano.root", "NanoAOD")
+    with uproot.open("nano.root") as file:
+        ak.to_parquet(file["Events"].arrays(), "nano.parquet")
+        with pytest.raises(ValueError, match="layout of NanoAOD"):
+            TOP.fit(file["Events"])
+    assert_is_named("nano.parquet", "NanoAOD")
+
+
+def test_atlas_is_named_and_its_recipe_gives_the_events_back_in_gev(tops, checkout):
+    names = ["pt", "eta", "phi", "E"]
+    branches = {"jet": lists(tops[:, 0], 1e3, names, MV2c10=0.9), "lep": lists(tops[:, 1], 1e3, names)}
+    branches |= dict(zip(["met_et", "met_phi"], polar(tops, 1e3), strict=True))
+    save("atlas.root", "mini", branches, counter_name="{}_n".format)
+    events = recipe("pairings.csv")
+    assert np.allclose(events, tops) and np.allclose(events.missing, tops.missing)
+    assert_is_named("atlas.root", "ATLAS")
+
+
+def test_records_keep_their_own_field_names_and_their_other_fields(tops):
+    def record(momenta, prefix, names, **more):
+        own = lists(momenta, 1, names, **more)[:, 0]
+        return {prefix + name: own[name] for name in own.fields}
+
+    jet = record(tops[:, 0], "Jet.", ["PT", "Eta", "Phi", "Mass"], DeltaEta=1.0, DeltaPhi=1.0, T=1.0)
+    lepton = record(tops[:, 1], "lep_", ["pt", "eta", "phi"], ptcone30=1.0, charge=1)
+    size, angle = polar(tops, 1)
+    missing = ak.unflatten(ak.zip({"MissingET.MET": size, "MissingET.Eta": size, "MissingET.Phi": angle}), 1)
+    events = cascade_fit.read([jet, lepton], missing=missing)
+    assert np.allclose(events, tops) and np.allclose(events.missing, tops.missing)
+
+    for visibles, given, cause in [
+        ([jet, lepton], {"sumEt": size}, "not sumEt"),
+        ([jet, lepton], {"MET": ak.Array([[1.0, 2.0]] * 50), "Phi": angle}, "one number for each event"),
+        ([jet, lepton], missing[:10], "expected 50"),
+        ([jet, ak.mask(ak.zip(lepton), np.arange(50) != 2)], missing, "event 3"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            cascade_fit.read(visibles, missing=given)
+
+
+def test_terms_scales_and_calibrations_are_the_programs(checkout):
+    detector, rows = {"resolution": ["0.5/sqrt+0.05", 0.02]}, [[173, 80.4, 0], [160, 80.4, 0], [190, 80.4, 0]]
+    files = ["data.csv", "light.csv", "heavy.csv"]
+    for seed, (file, masses) in enumerate(zip(files, rows, strict=True)):
+        cascade_fit.write(file, TOP.sample(masses, 200, seed=seed, **detector))
+    options = {"fix": {"Y": 80.4, "invisible": 0}, "scale_error": [0.02, 0], "draws": 100, **detector}
+    fit = TOP.fit(files[0], calibration=files[1:], calibration_masses=rows[1:], **options)
+    theirs = cascade_json(
+        *"fit 2+2 data.csv --fix Y=80.4,invisible=0 --scale-error 0.02,0 --draws 100".split(),
+        *"--resolution 0.5/sqrt+0.05,0.02 --calibration light.csv --calibration-masses 160,80.4,0".split(),
+        *"--calibration heavy.csv --calibration-masses 190,80.4,0".split(),
+    )
+    assert (fit.to_dict()["masses"], fit.calibration) == (theirs["masses"], theirs["calibration"])
+    assert [source["name"] for source in fit.systematics] == ["scale of visible 1", "calibration"]
+    assert np.ptp(fit.masses[0].statistical_interval68) < np.ptp(fit.masses[0].interval68)
+
+    assert TOP.fit(files[0], calibration=files[1], calibration_masses=rows[1], **options).calibration["slopes"][0] == 1
+    for wrong in [{"calibration": files[1]}, {"calibration": files[1], "calibration_masses": rows}]:
+        with pytest.raises(ValueError, match="calibration_masses"):
+            TOP.fit(files[0], **wrong)
