@@ -101,7 +101,10 @@ fn bad_input_is_explained_on_standard_error_with_code_2() {
         ("fit 2+2+3 examples/gluino.csv --angular Y", "NAME=W,W"),
         ("fit 2+2+3 examples/gluino.csv --resolution 0.5/E,0,0,0", "such as 0.5/sqrt+0.05"),
         ("fit 2+2+3 examples/gluino.csv --calibration examples/gluino.csv", "its own --calibration-masses"),
-        ("fit 2+2+3 examples/gluino.csv --calibration none.csv --calibration-masses 4,3,2,1", "--calibration: none.csv"),
+        (
+            "fit 2+2+3 examples/gluino.csv --calibration none.csv --calibration-masses 4,3,2,1",
+            "--calibration: none.csv",
+        ),
         ("identify examples/gluino.csv --scale-error 0.1,0,0,0", "or a --scale-error"),
         ("sample 2+2 --masses 5,3,1 --spin Y=1", "its weights with --angular"),
         ("sample 2+2 --masses 5,3,1 --background fit", "--background 0.2"),

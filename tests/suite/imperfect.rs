@@ -175,7 +175,9 @@ fn all_effects_combine_for_short_and_long_chains() {
 fn a_signal_counts_although_no_single_event_is_likely_to_be_one() {
     let (chain, effects) = (chain("2+2"), Effects::new().resolution(&[0.15, 0.02]));
     let events = simulate(&chain, &[173.0, 80.4, 0.0], 3000, &effects.clone().background(0.8));
-    let fit = chain.fit_with(&events, &allowing(effects.fitted_background()).fix("M1", 80.4).fix("M2", 0.0)).unwrap();
+    let fit = chain
+        .fit_with(&events, &allowing(effects.fitted_background()).fix("M1", 80.4).fix("M2", 0.0))
+        .unwrap();
     assert!(fit.signal_probabilities.iter().all(|&probability| probability < 0.5));
     assert_consistent(&fit, &[173.0]);
 }

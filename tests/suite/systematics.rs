@@ -128,6 +128,15 @@ fn one_sample_takes_off_its_offset_and_adds_its_error() {
 }
 
 #[test]
+fn a_samples_own_warnings_are_passed_on() {
+    let [events, simulated] = [1, 2].map(|seed| sample(500.0, 1.0, detector(), seed));
+    let twice =
+        Events::new(2, simulated.iter().chain(simulated.iter()).flatten().copied().collect()).unwrap();
+    let fit = chain("2+2").fit_with(&events, &options(detector()).calibration(twice, &truth(500.0))).unwrap();
+    assert!(has(&fit, "in calibration sample 1, 600 cascades are exact repeats"), "{:?}", fit.warnings);
+}
+
+#[test]
 fn two_samples_correct_the_slope_and_a_far_result_is_warned_of() {
     let fit = |samples: &[(f64, f64)]| {
         let calibrate = |options: FitOptions, (seed, &(actual, stated)): (u64, &(f64, f64))| {

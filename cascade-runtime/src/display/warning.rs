@@ -103,6 +103,7 @@ impl fmt::Display for Warning {
                  check that it has their cuts, detector and background",
                 probability(*p_value)
             ),
+            Self::OfCalibration { sample, warning } => write!(f, "in calibration sample {sample}, {warning}"),
             Self::ScaleUntested { name } => write!(
                 f,
                 "with the {name} off by its error the fit has no result, so the intervals lack that error: give a \

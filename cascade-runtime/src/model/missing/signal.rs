@@ -17,7 +17,7 @@ use rayon::prelude::*;
 const TOLERATED_MISFIT: f64 = 0.7;
 const MOST_KEPT: usize = 1 << 17;
 
-/// Otherwise a misfit moves a mass by about so many standard deviations for each unit.
+/// If it has more, a misfit moves a mass by about so many standard deviations for each unit.
 const NOISE_PER_MISFIT: f64 = 0.35;
 
 /// What the efficiency's noise may do where no precision is asked for, in standard deviations.
@@ -33,7 +33,8 @@ pub(crate) struct Region<'a> {
     pub interpolation: Interpolation,
     /// The fewest points for each of the climb's two replicas.
     pub points: usize,
-    /// Unless the fewest will do: by how many standard deviations its noise may move a mass, and a factor on the points that this takes.
+    /// Unless the fewest will do: by how many standard deviations its noise may move a mass, and a factor
+    /// on the points that this takes.
     pub precision: Option<(f64, usize)>,
     /// Whether the posterior will be drawn from it.
     pub is_final: bool,

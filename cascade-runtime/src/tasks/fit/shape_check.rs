@@ -99,7 +99,8 @@ fn remedies(problem: &Problem, distribution: Distribution) -> Vec<String> {
     let is_transverse = effects.uses_missing() && behind.is_empty();
     let remedies = [
         is_transverse.then(|| "stating all cuts with `min_pt`, `max_eta` and `min_dr`".to_owned()),
-        (is_transverse && effects.missing != Some(MissingResolution::Fitted)).then(|| "`missing_resolution` fit".to_owned()),
+        (is_transverse && effects.missing != Some(MissingResolution::Fitted))
+            .then(|| "`missing_resolution` fit".to_owned()),
         (!spins.is_empty()).then(|| format!("`spin` {} for a spin correlation", spins.join(","))),
         (!effects.has_free_shape() && matches!(distribution, Distribution::Mass(_)))
             .then(|| "`shape` free for cuts or a matrix element".to_owned()),

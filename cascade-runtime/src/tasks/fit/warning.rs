@@ -102,6 +102,9 @@ pub enum Warning {
     /// The model misses the data's shape otherwise than that of the calibration's samples.
     #[non_exhaustive]
     UnlikeTheSimulation { p_value: f64 },
+    /// The fit of this calibration sample has a caveat that the data's has not.
+    #[non_exhaustive]
+    OfCalibration { sample: usize, warning: Box<Warning> },
     /// With this energy scale off by its error, the fit has no result.
     #[non_exhaustive]
     ScaleUntested { name: String },

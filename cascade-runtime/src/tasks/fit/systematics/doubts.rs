@@ -7,6 +7,7 @@ use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::shape_check::{REJECTED, SUSPECT};
 use crate::tasks::fit::status::Status;
 use crate::tasks::fit::warning::Warning;
+use std::mem::discriminant;
 
 /// A result is far from the samples beyond this fraction of their mass, and a sample from its truth beyond the next.
 const FAR: f64 = 0.1;
@@ -27,8 +28,20 @@ pub(super) fn add(fit: &mut Fit, samples: &Samples, line: &Line) {
         numbered().find_map(|(number, sample)| off_the_line(number, sample, line)),
         (!samples.has_every_slope).then_some(Warning::NoSlope),
     ];
-    fit.warnings.extend(doubts.into_iter().flatten());
+    let passed_on: Vec<_> =
+        numbered().flat_map(|(number, sample)| own_warnings(number, sample, fit)).collect();
+    fit.warnings.extend(doubts.into_iter().flatten().chain(passed_on));
     judge_the_shape(fit, samples);
+}
+
+/// Those of a sample's fit, but for its shape and for the kinds that the data's fit has too.
+fn own_warnings(number: usize, sample: &Sample, data: &Fit) -> impl Iterator<Item = Warning> {
+    let is_news = |own: &&Warning| {
+        !matches!(own, Warning::WrongShape { .. })
+            && data.warnings.iter().all(|it| discriminant(it) != discriminant(own))
+    };
+    let news = sample.fit.warnings.iter().filter(is_news);
+    news.map(move |warning| Warning::OfCalibration { sample: number, warning: Box::new(warning.clone()) })
 }
 
 fn is_beyond(mass: &Estimate, truth: f64, fraction: f64) -> bool {
