@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import subprocess
 from pathlib import Path
 
@@ -22,7 +23,8 @@ recorded = pytest.mark.skipif("CASCADE_SHARED" not in os.environ, reason="needs 
 def recipe(table):
     """Runs the one that writes this table, and reads that."""
     [code] = [block for block in blocks(PAGE, "python") if f'"{table}"' in block]
-    exec(code, {})
+    Path("recipe.py").write_text(code)
+    runpy.run_path("recipe.py")
     return cascade_fit.read(table, missing=True)
 
 
@@ -76,7 +78,7 @@ def lists(momenta, unit, names, **more):
     four = vector.array(dict(zip(["E", "px", "py", "pz"], np.asarray(momenta).T * unit, strict=True)))
     columns = {name: getattr(four, "E" if name == "E" else name.lower()) for name in names}
     columns |= {name: np.full(len(momenta), value) for name, value in more.items()}
-    return ak.unflatten(ak.zip(columns), 1)
+    return ak.unflatten(ak.zip(columns), np.ones(len(momenta), dtype=int))
 
 
 def polar(tops, unit):
@@ -98,6 +100,8 @@ def assert_is_named(path, layout):
 def test_nanoaod_is_named_and_its_recipe_gives_the_events_back(tops, checkout):
     names = ["pt", "eta", "phi", "mass"]
     branches = {"Jet": lists(tops[:, 0], 1, names, btagCSVV2=0.9), "Muon": lists(tops[:, 1], 1, names)}
+    # Some events get a second jet, so that the lists vary in length.
+    branches["Jet"] = ak.concatenate([branches["Jet"], branches["Jet"][branches["Jet"].eta > 0]], axis=1)
     save("nano.root", "Events", branches | dict(zip(["MET_pt", "MET_phi"], polar(tops, 1), strict=True)))
     events = recipe("muon-and-jet.csv")
     assert np.allclose(events, tops) and np.allclose(events.missing, tops.missing)
@@ -149,11 +153,11 @@ def test_terms_scales_and_calibrations_are_the_programs(checkout):
         cascade_fit.write(file, TOP.sample(masses, 200, seed=seed, **detector))
     options = {"fix": {"Y": 80.4, "invisible": 0}, "scale_error": [0.02, 0], "draws": 100, **detector}
     fit = TOP.fit(files[0], calibration=files[1:], calibration_masses=rows[1:], **options)
-    theirs = cascade_json(
-        *"fit 2+2 data.csv --fix Y=80.4,invisible=0 --scale-error 0.02,0 --draws 100".split(),
-        *"--resolution 0.5/sqrt+0.05,0.02 --calibration light.csv --calibration-masses 160,80.4,0".split(),
-        *"--calibration heavy.csv --calibration-masses 190,80.4,0".split(),
+    flags = (
+        "--fix Y=80.4,invisible=0 --scale-error 0.02,0 --draws 100 --resolution 0.5/sqrt+0.05,0.02 "
+        "--calibration light.csv --calibration-masses 160,80.4,0 --calibration heavy.csv --calibration-masses 190,80.4,0"
     )
+    theirs = cascade_json("fit", "2+2", files[0], *flags.split())
     assert (fit.to_dict()["masses"], fit.calibration) == (theirs["masses"], theirs["calibration"])
     assert [source["name"] for source in fit.systematics] == ["scale of visible 1", "calibration"]
     assert np.ptp(fit.masses[0].statistical_interval68) < np.ptp(fit.masses[0].interval68)
