@@ -1,6 +1,6 @@
 //! The sources of a fit's errors, and its calibration, with a column for each free mass.
 
-use super::blocks::{Block, Table, decimals};
+use super::blocks::{Block, Table, decimals, significant};
 use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::parts::{CalibrationSample, Systematic};
 use crate::tasks::fit::result::Fit;
@@ -16,17 +16,15 @@ impl Fit {
         ))
     }
 
-    /// `cell` takes the index of a mass, and the decimals that show two digits of its statistical error.
-    fn row(&self, title: &str, cell: impl Fn(usize, usize) -> String) -> Vec<String> {
-        let cells = self.free_masses().map(|(index, mass)| cell(index, decimals(statistical_error(mass), 2)));
-        [title.to_owned()].into_iter().chain(cells).collect()
+    /// `cell` takes the index of a mass.
+    fn row(&self, title: &str, cell: impl Fn(usize) -> String) -> Vec<String> {
+        [title.to_owned()].into_iter().chain(self.free_masses().map(|(index, _)| cell(index))).collect()
     }
 
     pub(super) fn error_table(&self) -> Option<Block> {
         self.systematics.first()?;
-        let row = |title: &str, error: &dyn Fn(usize) -> f64| {
-            self.row(title, |index, places| format!("{:.places$}", error(index)))
-        };
+        let row =
+            |title: &str, error: &dyn Fn(usize) -> f64| self.row(title, |index| significant(error(index), 2));
         let mut rows = vec![row("statistical", &|index| statistical_error(&self.masses[index]))];
         rows.extend(
             self.systematics.iter().map(|Systematic { name, errors }| row(name, &|index| errors[index])),
@@ -37,17 +35,16 @@ impl Fit {
 
     pub(super) fn calibration_table(&self) -> Option<Block> {
         let calibration = self.calibration.as_ref()?;
-        let mut rows = vec![self.row("data as fitted", |index, places| {
-            format!("{:.places$}", calibration.uncalibrated[index].value)
-        })];
+        let rounded = |masses: &[Estimate], index: usize| {
+            format!("{:.*}", decimals(self.masses[index].error(), 2), masses[index].value)
+        };
+        let mut rows = vec![self.row("data as fitted", |index| rounded(&calibration.uncalibrated, index))];
         for (number, CalibrationSample { truth, masses, .. }) in (1..).zip(&calibration.samples) {
-            let cell = |index: usize, places: usize| {
-                format!("{:.places$} for {}", masses[index].value, truth[index])
-            };
+            let cell = |index: usize| format!("{} for {}", rounded(masses, index), truth[index]);
             rows.push(self.row(&format!("sample {number} as fitted"), cell));
         }
         if calibration.slopes.iter().any(|&slope| slope != 1.0) {
-            rows.push(self.row("slope", |index, _| format!("{:.2}", calibration.slopes[index])));
+            rows.push(self.row("slope", |index| format!("{:.2}", calibration.slopes[index])));
         }
         Some(self.table_of_masses("calibration").with_rows(rows))
     }
