@@ -34,11 +34,7 @@ pub struct ChainArguments {
 
 impl ChainArguments {
     pub fn find(&self) -> Result<Box<dyn Topology>> {
-        let first = self.first.find()?;
-        Ok(match &self.with {
-            Some(second) => Box::new(first.with(&cascade_topologies::find(second)?)?),
-            None => Box::new(first),
-        })
+        Ok(cascade_topologies::find_with(&self.first.description, self.with.as_deref())?)
     }
 }
 

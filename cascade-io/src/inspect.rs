@@ -8,6 +8,7 @@ use crate::record::survey::Survey;
 use crate::tally::Tally;
 use crate::weights;
 use crate::{Format, ReadOptions, format};
+use cascade_runtime::__private::Sort;
 use cascade_runtime::__private::{Block, Blocks, Table};
 use serde::Serialize;
 use std::cmp::Reverse;
@@ -96,14 +97,14 @@ pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, Error> 
 
     let mut chains: Vec<_> =
         survey.chains().map(|(kind, visibles)| ChainCount::new(kind, visibles)).collect();
-    chains.sort_by_key(|chain| Reverse((chain.visibles[0].names.len(), chain.count)));
+    chains.sort_stably_by_key(|chain| Reverse((chain.visibles[0].names.len(), chain.count)));
     let decay = |((parent, daughters), &count): (&(u32, Few<u32>), _)| DecayCount {
         parent: *parent,
         daughters: daughters.to_vec(),
         count,
     };
     let mut decays: Vec<_> = survey.decays.iter().map(decay).collect();
-    decays.sort_by_key(|decay| Reverse(decay.count));
+    decays.sort_stably_by_key(|decay| Reverse(decay.count));
     let (events, weighted) = (tally.events, tally.weights().and_then(weights::describe));
     let warnings = tally.warnings(path).into_iter().chain(weighted).collect();
     Ok(Inspection {
@@ -128,7 +129,7 @@ impl ChainCount {
             whole,
         });
         let mut visibles: Vec<_> = visibles.collect();
-        visibles.sort_by_key(|visibles| Reverse(visibles.count));
+        visibles.sort_stably_by_key(|visibles| Reverse(visibles.count));
         Self {
             topology: topology(&kind.daughters),
             pdg_ids: kind.ids.to_vec(),

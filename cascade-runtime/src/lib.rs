@@ -28,6 +28,8 @@ mod model;
 mod numeric;
 mod simulate;
 mod tasks;
+#[cfg(test)]
+mod tests;
 
 pub use data::counts::{Counts, Reason};
 pub use data::effects::Effects;
@@ -105,16 +107,23 @@ pub mod __private {
     pub use crate::data::effect_options::{EFFECT_OPTIONS, EffectOption, OptionValue, number};
     pub use crate::display::blocks::{Block, Blocks, Table, decimals, significant};
     pub use crate::display::flags::{flag, with_flags};
+    pub use crate::kinematics::ascent::{Ascent, ClimbKernel, Part, climb_tile};
     pub use crate::kinematics::chains::{Branch, Chains};
     pub use crate::kinematics::derived::{
         ConeFormulas, Derived, EndpointGroup, EquationFormulas, LikelihoodFormulas,
     };
     pub use crate::kinematics::kernel::{Kernel, sum_of_logs};
     pub use crate::kinematics::momentum::mass_squared;
+    pub use crate::kinematics::splits::{DecayKernel, Masses, Split, decay_tile};
+    pub use crate::model::benchmarks::{pair_sum, with_climb};
     pub use crate::model::exact::density::boundary_distances;
     pub use crate::model::shape::simulated::shape_weights;
     pub use crate::numeric::lanes::{Lanes, Packed, levels};
     pub use crate::numeric::memory::check_memory;
+    pub use crate::numeric::sorting::Sort;
+    pub use crate::numeric::tile::{Column, Rows};
+    pub use crate::numeric::vector::Real;
     pub use crate::tasks::study::experiment::check_toys;
     pub use cascade_macros::expand;
+    pub use fearless_simd::Simd;
 }

@@ -32,11 +32,7 @@ pub struct Chain(pub Arc<dyn Topology>);
 impl Chain {
     #[new]
     fn new(description: &str, second: Option<&str>) -> PyResult<Self> {
-        let find = |description| cascade_topologies::find(description).map_err(invalid);
-        Ok(Self(match second {
-            Some(second) => Arc::new(find(description)?.with(&find(second)?).map_err(invalid)?),
-            None => Arc::new(find(description)?),
-        }))
+        Ok(Self(cascade_topologies::find_with(description, second).map_err(invalid)?.into()))
     }
 
     fn names(&self) -> (&str, Vec<&str>, Vec<&str>) {

@@ -46,14 +46,6 @@ pub struct Case {
     pub reported: &'static [usize],
 }
 
-pub fn find(topology: &str, second: Option<&str>) -> Result<Box<dyn Topology>> {
-    let first = cascade_topologies::find(topology)?;
-    Ok(match second {
-        Some(second) => Box::new(first.with(&cascade_topologies::find(second)?)?),
-        None => Box::new(first),
-    })
-}
-
 pub fn measured() -> Effects {
     Effects::new().resolution(&RESOLUTION)
 }
@@ -115,7 +107,8 @@ impl Case {
     }
 
     fn rows(&self, toys: u64) -> Result<Vec<Vec<String>>> {
-        let (chain, mut study) = (find(self.topology, self.second)?, Study::default());
+        let (chain, mut study) =
+            (cascade_topologies::find_with(self.topology, self.second)?, Study::default());
         study.truth = self.truth.masses().to_vec();
         study.names = chain.mass_names().into_iter().map(str::to_owned).collect();
         let warned: Vec<bool>;

@@ -1,7 +1,6 @@
 //! Where results go: plots into `plots/`, and tables between markers in a page.
 
 use anyhow::{Context, Result};
-use cascade_runtime::Estimate;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -57,11 +56,6 @@ pub fn percent(fraction: f64) -> String {
 /// A path below `tests/data`.
 pub fn data(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/data").join(name)
-}
-
-/// Half the width of the 68% interval.
-pub fn error(mass: &Estimate) -> f64 {
-    mass.interval68.map_or(0.0, |[low, high]| (high - low) / 2.0)
 }
 
 pub fn p_value(value: f64) -> String {

@@ -39,7 +39,8 @@ pub fn effects(docs: &Docs) -> Result<()> {
 
 pub fn mismodelling(docs: &Docs) -> Result<()> {
     let scaled = |factor: f64| Effects::new().resolution(&RESOLUTION.map(|error| factor * error));
-    let direct_decays = cascade!(5).sample(&Spectrum::new(&[500.0, 100.0])?, 5000, &mut seeded_rng(0))?;
+    let direct_decays =
+        cascade_topologies::find("5")?.sample(&Spectrum::new(&[500.0, 100.0])?, 5000, &mut seeded_rng(0))?;
     let other_shape = measured().background(0.2).background_sample(direct_decays);
     let cases = [
         Case::new("resolution taken 30% too small", 40, measured())?.assuming(scaled(0.7)),

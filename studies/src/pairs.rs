@@ -1,7 +1,7 @@
 //! Both chains of an event, with the missing momentum.
 
-use crate::case::{Case, GLUINO, RESOLUTION, find, table};
-use crate::docs::{Docs, data, error, p_value, plus_minus};
+use crate::case::{Case, GLUINO, RESOLUTION, table};
+use crate::docs::{Docs, data, p_value, plus_minus};
 use anyhow::{Context, Result};
 use cascade_io::ReadOptions;
 use cascade_runtime::Spin;
@@ -40,8 +40,10 @@ pub fn files(docs: &Docs) -> Result<()> {
     // A quick look takes the last file alone, which is the smallest.
     let skipped = if docs.effort < 1.0 { cases.len() - 1 } else { 0 };
     for (index, (sample, topology, added, options)) in cases.into_iter().enumerate().skip(skipped) {
-        let (pair, file) =
-            (find(topology, Some(topology))?, data("madgraph").join(format!("{sample}_measured.csv.gz")));
+        let (pair, file) = (
+            cascade_topologies::find_with(topology, Some(topology))?,
+            data("madgraph").join(format!("{sample}_measured.csv.gz")),
+        );
         let events = cascade_io::read(&[file], &ReadOptions::new().topology(&*pair).missing(true))?.events;
         let options = options.draws(docs.part_of(1000).max(100) as usize);
         let fit = pair.fit_with(&events, &options)?;
@@ -51,12 +53,12 @@ pub fn files(docs: &Docs) -> Result<()> {
         if !matches!(index, 1 | 2) {
             let finer = pair.fit_with(&events, &options.doubled_points())?;
             let shifts =
-                free().map(|(index, mass)| (finer.masses[index].value - mass.value).abs() / error(mass));
+                free().map(|(index, mass)| (finer.masses[index].value - mass.value).abs() / mass.error());
             moved = format!("{:.2}", shifts.fold(0.0, f64::max));
         }
         let masses = free().map(|(_, mass)| match mass.upper_limit95 {
             Some(limit) => format!("below {limit:.0}"),
-            None => plus_minus(mass.value, error(mass)),
+            None => plus_minus(mass.value, mass.error()),
         });
         rows.push(vec![
             format!("`{sample}`"),

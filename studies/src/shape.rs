@@ -1,7 +1,7 @@
 //! Spin and cuts, on toys and on the events of other programs.
 
 use crate::case::{Case, measured, table};
-use crate::docs::{Docs, data, error, p_value, plus_minus};
+use crate::docs::{Docs, data, p_value, plus_minus};
 use anyhow::{Context, Result};
 use cascade_io::ReadOptions;
 use cascade_runtime::Spin;
@@ -60,7 +60,7 @@ impl Sample {
             added.to_owned(),
             format!("`{}`", fit.status),
             p_value(check.p_value),
-            plus_minus(mass.value, error(mass)),
+            plus_minus(mass.value, mass.error()),
             truth.to_string(),
             spins.collect::<Vec<_>>().join("; "),
         ])
@@ -123,12 +123,14 @@ pub fn reference(docs: &Docs) -> Result<()> {
         for seed in 0..docs.part_of(5) {
             let options =
                 FitOptions::new().effects(measured()).seed(seed).draws(docs.part_of(1000).max(100) as usize);
-            for (index, mass) in cascade!(2 + 2 + 3).fit_with(&events, &options)?.masses.iter().enumerate() {
+            for (index, mass) in
+                cascade_topologies::find("2+2+3")?.fit_with(&events, &options)?.masses.iter().enumerate()
+            {
                 let exact = &case["masses"][index];
                 let (value, [low, high]): (f64, [f64; 2]) =
                     serde_json::from_value(serde_json::json!([exact["value"], exact["interval68"]]))?;
                 shift = shift.max(2.0 * (mass.value - value).abs() / (high - low));
-                widening = widening.max((2.0 * error(mass) / (high - low) - 1.0).abs());
+                widening = widening.max((2.0 * mass.error() / (high - low) - 1.0).abs());
             }
         }
         rows.push(vec![format!("`{file}`"), format!("{shift:.2}"), crate::docs::percent(widening)]);

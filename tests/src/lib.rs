@@ -1,7 +1,5 @@
 //! What the tests and the benchmarks share.
 
-pub mod timing;
-
 use cascade_runtime::prelude::*;
 use cascade_topologies::Chain;
 use nalgebra::DMatrix;

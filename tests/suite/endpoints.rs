@@ -114,7 +114,7 @@ fn no_event_passes_an_endpoint_that_has_no_closed_form() {
 
 #[test]
 fn the_endpoint_fits_never_predict_less_than_was_measured() {
-    let (chain, masses) = (cascade!(2 + 2 + 2), [500.0, 350.0, 200.0, 100.0]);
+    let (chain, masses) = (chain("2+2+2"), [500.0, 350.0, 200.0, 100.0]);
     for (method, visible, fixed) in [
         (Method::Endpoints, 0.0, false),
         (Method::Endpoints, 0.0, true),

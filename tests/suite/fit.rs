@@ -38,7 +38,7 @@ fn posteriors_match_the_reference() {
 
 #[test]
 fn all_scales_and_compressed_spectra_are_measured() {
-    let chain = cascade!(2 + 2 + 3);
+    let chain = chain("2+2+3");
     for (masses, visible) in [
         ([5.28, 2.01, 1.2, 0.494], 0.1396),
         ([9000.0, 7000.0, 2500.0, 1500.0], 4.8),
@@ -52,7 +52,7 @@ fn all_scales_and_compressed_spectra_are_measured() {
 
 #[test]
 fn a_massless_invisible_gets_an_upper_limit() {
-    let chain = cascade!(2 + 2 + 2);
+    let chain = chain("2+2+2");
     let fit = chain.fit(&toy(&chain, &[500.0, 350.0, 200.0, 0.0], 0.0, 100, 1)).unwrap();
     assert_consistent(&fit, &[500.0, 350.0, 200.0]);
     assert!(matches!(fit.warnings[..], [Warning::UpperLimitOnly { limit, .. }] if limit < 60.0), "{fit}");
@@ -75,7 +75,7 @@ fn two_plus_two_is_not_determined_until_masses_are_fixed() {
 
 #[test]
 fn any_set_of_masses_can_be_fixed() {
-    let (chain, masses) = (cascade!(2 + 2 + 3), [500.0, 400.0, 150.0, 100.0]);
+    let (chain, masses) = (chain("2+2+3"), [500.0, 400.0, 150.0, 100.0]);
     let events = toy(&chain, &masses, 5.0, 100, 2);
     for set in 1..15 {
         let chosen = (0..4).filter(|index| set >> index & 1 == 1);
@@ -111,7 +111,7 @@ fn a_wrong_chain_is_ruled_out_by_a_few_events() {
 
 #[test]
 fn a_seed_fixes_the_result_whatever_the_threads() {
-    let chain = cascade!(3 + 3);
+    let chain = chain("3+3");
     let events = toy(&chain, &[500.0, 300.0, 100.0], 0.0, 100, 1);
     let fit = |threads, seed| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
@@ -122,7 +122,7 @@ fn a_seed_fixes_the_result_whatever_the_threads() {
 
 #[test]
 fn senseless_options_are_refused() {
-    let chain = cascade!(2 + 2);
+    let chain = chain("2+2");
     let events = toy(&chain, &[500.0, 300.0, 100.0], 0.0, 10, 1);
     let new = FitOptions::new;
     for (options, cause) in [

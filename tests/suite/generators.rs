@@ -2,21 +2,17 @@
 
 use cascade_io::ReadOptions;
 use cascade_runtime::prelude::*;
-use cascade_runtime::{Estimate, Spin, Warning};
+use cascade_runtime::{Spin, Warning};
 use cascade_tests::{cases, chain, data, numbers, read};
 
 const SQUARKS: [f64; 4] = [561.119, 181.088, 144.103, 96.688];
 const SQUARK_WIDTHS: [f64; 4] = [5.477, 0.0208, 0.216, 0.0];
 
-fn error(mass: &Estimate) -> f64 {
-    mass.interval68.map(|[low, high]| (high - low) / 2.0).unwrap()
-}
-
 #[track_caller]
 fn assert_within_2_5_errors(fit: &Fit, truth: &[f64]) {
     assert_eq!(fit.status, Status::Ok, "{fit}\n{:?}", fit.warnings);
     assert!(
-        fit.masses.iter().zip(truth).all(|(mass, truth)| (mass.value - truth).abs() <= 2.5 * error(mass)),
+        fit.masses.iter().zip(truth).all(|(mass, truth)| (mass.value - truth).abs() <= 2.5 * mass.error()),
         "{fit}"
     );
 }
@@ -48,7 +44,7 @@ fn posteriors_with_resolution_match_the_reference() {
             let interval = numbers(&exact["interval68"]);
             let exact_error = (interval[1] - interval[0]) / 2.0;
             assert!((mass.value - exact["value"].as_f64().unwrap()).abs() < 0.1 * exact_error, "{fit}");
-            assert!((error(mass) / exact_error - 1.0).abs() < 0.05, "{fit}");
+            assert!((mass.error() / exact_error - 1.0).abs() < 0.05, "{fit}");
         }
     }
 }
@@ -74,7 +70,7 @@ fn the_top_needs_the_spin_of_the_w() {
     let (stated, fitted) = (top(widths().angular("W", &[0.3, 0.7, 0.0])), top(widths().spin("W", Spin::One)));
     for (fit, largest_error) in [(&stated, 1.0), (&fitted, 2.5)] {
         assert_within_2_5_errors(fit, &[173.0]);
-        assert!(error(&fit.masses[0]) < largest_error && fit.warnings.is_empty(), "{fit}");
+        assert!(fit.masses[0].error() < largest_error && fit.warnings.is_empty(), "{fit}");
     }
     assert!(
         fitted.angular[0].spins[2].probability > 0.99
@@ -94,7 +90,7 @@ fn the_squarks_record_shows_a_fermion_and_a_scalar() {
     let [neutralino, slepton] =
         [0, 1].map(|it| Vec::from_iter(fit.angular[it].spins.iter().map(|it| it.probability)));
     assert!(
-        error(&fit.masses[3]) < 10.0 && neutralino[0] < 1e-3 && neutralino[1] > 0.5 && slepton[0] > 0.5,
+        fit.masses[3].error() < 10.0 && neutralino[0] < 1e-3 && neutralino[1] > 0.5 && slepton[0] > 0.5,
         "{fit}"
     );
 }

@@ -26,7 +26,7 @@ fn rounded(events: &Events, round: impl Fn(f64) -> f64) -> Events {
 
 #[test]
 fn simulated_widths_and_energies_have_their_distributions() {
-    let (chain, truth) = (cascade!(2 + 2), Spectrum::new(&[500.0, 300.0, 100.0]).unwrap());
+    let (chain, truth) = (chain("2+2"), Spectrum::new(&[500.0, 300.0, 100.0]).unwrap());
     let run = |effects| {
         chain.simulate(&truth, 5000, &Simulation::new().effects(effects), &mut seeded_rng(1)).unwrap()
     };
@@ -99,8 +99,8 @@ fn one_stray_event_is_named() {
 #[test]
 fn background_events_are_told_from_signal() {
     let chain = chain("2+2+3");
-    let [others, sample] =
-        [(50, 2), (2000, 3)].map(|(count, seed)| toy(&cascade!(5), &[500.0, 100.0], 0.0, count, seed));
+    let [others, sample] = [(50, 2), (2000, 3)]
+        .map(|(count, seed)| toy(&cascade_tests::chain("5"), &[500.0, 100.0], 0.0, count, seed));
     let events = Events::new(
         4,
         toy(&chain, &GLUINO, 0.0, 150, 1).iter().chain(others.iter()).flatten().copied().collect(),

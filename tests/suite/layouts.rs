@@ -163,7 +163,7 @@ fn limits_refuse_and_can_be_raised() {
     assert!(refusal(&with_a_gap, &ReadOptions::new().skip_bad(true).max_gap(1e-4)).contains("--max-gap"));
     assert_eq!(events(&with_a_gap.repeat(10), &ReadOptions::new().max_gap(3e-4)).len(), 20);
 
-    let chain = cascade!(3);
+    let chain = chain("3");
     let experiment = Experiment::new(&chain, Spectrum::new(&[5.0, 1.0]).unwrap(), 20);
     assert!(experiment.run(0..10_000_000_000).unwrap_err().to_string().contains("limit of 1000000"));
     assert!(experiment.clone().max_toys(1).run(5..7).is_err() && experiment.max_toys(2).run(5..7).is_ok());

@@ -55,7 +55,7 @@ fn the_kernel_equals_its_plain_twin_at_every_level_length_and_scale() {
 
 #[test]
 fn products_that_leave_the_range_of_f64_are_still_summed() {
-    let chain = cascade!(4);
+    let chain = chain("4");
     let events = toy(&chain, &[5.0, 1.0], 0.0, 1000, 1);
     assert_close(
         chain.likelihood(&events).unwrap().log(&[1e9, 1.0]),
@@ -143,14 +143,14 @@ fn the_largest_chain_has_a_density() {
 
 #[test]
 fn unusable_requests_are_explained() {
-    let long = cascade!(2 + 2 + 2 + 2);
+    let long = chain("2+2+2+2");
     let events = toy(&long, &ladder(&long), 0.0, 5, 1);
     let error = |chain: &dyn Topology, events: &Events| {
         chain.log_densities(events, &spectrum(chain, &ladder(chain), 0.0)).unwrap_err()
     };
     assert!(matches!(error(&long, &events), Error::NoDensity { .. }));
     assert!(matches!(error(&chain("2+3"), &events), Error::VisibleCount { expected: 3, found: 4, .. }));
-    assert_eq!(error(&cascade!(2), &events), Error::SingleVisible);
+    assert_eq!(error(&chain("2"), &events), Error::SingleVisible);
 
     let collinear = Events::new(3, vec![Momentum::new(5.0, 0.0, 3.0, 4.0); 3]).unwrap();
     assert!(matches!(error(&chain("2+3"), &collinear), Error::BadEvent { index: 0, .. }));
@@ -162,7 +162,7 @@ proptest::proptest! {
 
     #[test]
     fn the_density_is_the_same_in_every_frame(seed: u64, x in -300.0..300.0, z in -3000.0..3000.0) {
-        let (chain, masses) = (cascade!(2+2+3), [500.0, 400.0, 150.0, 100.0]);
+        let (chain, masses) = (chain("2+2+3"), [500.0, 400.0, 150.0, 100.0]);
         let events = toy(&chain, &masses, 5.0, 10, seed);
         let frame = Momentum::from_mass(1.0, x, 0.0, z);
         let boosted = Events::new(4, events.iter().flatten().map(|it| it.boosted(&frame)).collect()).unwrap();
@@ -173,7 +173,7 @@ proptest::proptest! {
 /// A spike here, from an event that also filled the spare lanes, would trap the posterior's walkers.
 #[test]
 fn an_event_within_rounding_of_its_wall_counts_once() {
-    let (chain, truth) = (cascade!(2 + 2 + 3), [500.0, 400.0, 150.0, 100.0]);
+    let (chain, truth) = (chain("2+2+3"), [500.0, 400.0, 150.0, 100.0]);
     for seed in 0..20 {
         let event = toy(&chain, &truth, 0.0, 1, seed)[0].to_vec();
         let likelihood = chain.likelihood(&Events::new(4, event.clone()).unwrap()).unwrap();

@@ -26,7 +26,7 @@ fn assert_measures(fit: &Fit, truth: &[f64], largest_error: f64) {
     assert_eq!(fit.status, Status::Ok, "{fit}\n{:?}", fit.warnings);
     let mut error = 0.0;
     for (mass, truth) in fit.masses.iter().zip(truth).filter(|(mass, _)| !mass.fixed) {
-        error = mass.interval68.map(|[low, high]| (high - low) / 2.0).unwrap();
+        error = mass.error();
         assert!((mass.value - truth).abs() < 3.0 * error, "{fit}");
     }
     assert!(error < largest_error, "{fit}");

@@ -1,14 +1,14 @@
 //! Each distribution test is a Kolmogorov–Smirnov test at p = 0.001 on 20,000 events.
 
 use cascade_runtime::prelude::*;
-use cascade_tests::{assert_close, assert_uniform, ladder, m2, toy};
+use cascade_tests::{assert_close, assert_uniform, chain, ladder, m2, toy};
 use std::f64::consts::TAU;
 
 const COUNT: usize = 20_000;
 
 #[test]
 fn every_visible_is_isotropic() {
-    let chain = cascade!(2 + 4 + 2);
+    let chain = chain("2+4+2");
     let events = toy(&chain, &ladder(&chain), 10.0, COUNT, 1);
     for visible in 0..chain.visibles() {
         let momenta = events.iter().map(|event| event[visible].components());
@@ -19,7 +19,7 @@ fn every_visible_is_isotropic() {
 
 #[test]
 fn two_two_body_decays_give_a_flat_squared_mass() {
-    let events = toy(&cascade!(2 + 2), &[500.0, 400.0, 200.0], 0.0, COUNT, 2);
+    let events = toy(&chain("2+2"), &[500.0, 400.0, 200.0], 0.0, COUNT, 2);
     assert_uniform(events.iter().map(|event| m2(event, 12) / 67_500.0), "m_12²");
 }
 
@@ -28,7 +28,7 @@ fn two_two_body_decays_give_a_flat_squared_mass() {
 fn the_dalitz_plot_is_flat() {
     let (parent, heir, a, b) = (500.0_f64, 100.0_f64, 80.0_f64, 20.0_f64);
     let spectrum = Spectrum::new(&[parent, heir]).unwrap().with_visible_masses(&[a, b]).unwrap();
-    let events = cascade!(3).sample(&spectrum, COUNT, &mut seeded_rng(3)).unwrap();
+    let events = chain("3").sample(&spectrum, COUNT, &mut seeded_rng(3)).unwrap();
     // The range of E_1 at a given m_12², by boosting from the pair's frame.
     let range = |s: f64| {
         let (own, pair) =
@@ -65,10 +65,22 @@ fn nine_massless_bodies_share_their_energy_as_they_should() {
 }
 
 #[test]
+fn a_buffer_gets_the_same_events_and_must_hold_whole_ones() {
+    let (single, spectrum) = (chain("2+3"), Spectrum::new(&[500.0, 300.0, 100.0]).unwrap());
+    for chain in [&single as &dyn Topology, &single.with(&chain("3")).unwrap()] {
+        let mut momenta = vec![Momentum::default(); 150 * chain.visibles()];
+        chain.sample_into(&spectrum, &mut momenta, &mut seeded_rng(1)).unwrap();
+        assert!(chain.sample(&spectrum, 150, &mut seeded_rng(1)).unwrap().iter().flatten().eq(&momenta));
+        let refusal = chain.sample_into(&spectrum, &mut momenta[1..], &mut seeded_rng(1)).unwrap_err();
+        assert!(refusal.to_string().contains("do not divide into events"), "{refusal}");
+    }
+}
+
+#[test]
 fn closed_decays_and_wrong_lengths_are_refused() {
     let refusal = |masses: &[f64], visibles: &[f64]| {
         let spectrum = Spectrum::new(masses).and_then(|it| it.with_visible_masses(visibles));
-        spectrum.and_then(|it| cascade!(2 + 2).sample(&it, 1, &mut seeded_rng(0))).unwrap_err().to_string()
+        spectrum.and_then(|it| chain("2+2").sample(&it, 1, &mut seeded_rng(0))).unwrap_err().to_string()
     };
     assert!(refusal(&[500.0, 400.0, 100.0], &[100.0, 0.0]).contains("stage 1"));
     assert!(refusal(&[500.0, 100.0], &[0.0, 0.0]).contains("2+2 has 3"));

@@ -1,11 +1,11 @@
 use cascade_runtime::prelude::*;
 use cascade_runtime::{Experiment, Method};
-use cascade_tests::{assert_close, data, spectrum};
+use cascade_tests::{assert_close, chain, data, spectrum};
 
 /// A small version of the paper's first benchmark. The limits are three standard errors wide.
 #[test]
 fn the_posterior_is_precise_and_covers() {
-    let chain = cascade!(2 + 2 + 3);
+    let chain = chain("2+2+3");
     let summary = Experiment::new(&chain, spectrum(&chain, &[500.0, 400.0, 150.0, 100.0], 5.0), 100)
         .run(0..60)
         .unwrap()
@@ -23,7 +23,7 @@ fn the_posterior_is_precise_and_covers() {
 /// The paper has 143 ± 22 GeV. Three standard errors of 40 toys are 10 GeV.
 #[test]
 fn the_endpoint_method_has_the_papers_bias() {
-    let chain = cascade!(2 + 2 + 3);
+    let chain = chain("2+2+3");
     let experiment = Experiment::new(&chain, spectrum(&chain, &[500.0, 400.0, 150.0, 100.0], 5.0), 100);
     let summary =
         experiment.options(FitOptions::new().method(Method::Endpoints)).run(0..40).unwrap().summary();

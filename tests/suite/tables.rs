@@ -1,6 +1,6 @@
 use cascade_io::{Error, Place, ReadOptions, Reading, Unit};
 use cascade_runtime::prelude::*;
-use cascade_tests::{data, toy};
+use cascade_tests::{chain, data, toy};
 
 pub const CLEAN: &str = "E1,px1,py1,pz1,E2,px2,py2,pz2\n6.5,1.5,2,6,13,0,-12,5\n3.5,1,1.5,3,25,7,0,24\n";
 
@@ -72,7 +72,7 @@ fn masses_are_read_from_the_events_and_noise_is_not() {
 
 #[test]
 fn written_events_read_back_and_a_cut_stream_does_not() {
-    let events = toy(&cascade!(2 + 3), &[500.0, 350.0, 100.0], 5.0, 200, 1);
+    let events = toy(&chain("2+3"), &[500.0, 350.0, 100.0], 5.0, 200, 1);
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("events.csv.gz");
     cascade_io::write_events(&path, &events).unwrap();

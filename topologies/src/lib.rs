@@ -33,6 +33,21 @@ pub fn find(description: &str) -> Result<Chain, LookupError> {
     }
 }
 
+/// One chain, or the pair of it and a second.
+///
+/// # Errors
+/// As [`find`], or if the second is neither the first nor a tail of it.
+#[doc(hidden)]
+pub fn find_with(description: &str, second: Option<&str>) -> Result<Box<dyn Topology>, LookupError> {
+    let first = find(description)?;
+    Ok(match second {
+        Some(second) => {
+            Box::new(first.with(&find(second)?).map_err(|error| LookupError::NoPair(error.to_string()))?)
+        }
+        None => Box::new(first),
+    })
+}
+
 /// A chain of the catalogue, under the names that it was looked up with.
 #[derive(Clone, Debug)]
 pub struct Chain {
@@ -75,4 +90,8 @@ pub enum LookupError {
          `&cascade!({0}),` to topologies/src/catalogue.rs and rebuild, or use `cascade!` in your own crate"
     )]
     NotInCatalogue(String),
+    /// Why two chains make no pair.
+    #[doc(hidden)]
+    #[error("{0}")]
+    NoPair(String),
 }

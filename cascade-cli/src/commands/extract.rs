@@ -42,6 +42,7 @@ impl Extract {
         let (events, mut counts) = measure(&*chain, &reading.events, &effects, self.seed)?;
         counts.include(&reading.counts);
         cascade_io::write_events(&self.output, &events)?;
-        report_table(output, &*chain, &events, &self.output, Some(&counts), &reading.warnings)
+        warnings.extend(reading.warnings);
+        report_table(output, &*chain, &events, &self.output, Some(&counts), &warnings)
     }
 }

@@ -1,5 +1,6 @@
 //! The kinds of node in the expression graph.
 
+use super::cell::Cell;
 use std::ops::Range;
 
 pub(crate) type Rational = num_rational::Ratio<i128>;
@@ -54,6 +55,7 @@ pub(crate) enum Symbol {
     SumSquared,
     /// δ_i = M_i² − m².
     Delta(usize),
+    Cell(Cell),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -62,6 +64,8 @@ pub(crate) enum Label {
     Lambda(usize, Vec<NodeId>),
     /// A letter with a subscript, such as G_01.
     Letter(char, String),
+    /// For what is printed as code alone.
+    Word(String),
 }
 
 /// A set of visibles, with bit i for the visible of index i.

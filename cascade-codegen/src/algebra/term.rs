@@ -60,10 +60,19 @@ impl<'g> Term<'g> {
 
     /// Names the term by a letter and a subscript, unless it is a mere number or symbol.
     pub fn called(self, letter: char, subscript: impl ToString) -> Self {
+        self.named_unless_plain(Label::Letter(letter, subscript.to_string()))
+    }
+
+    /// The same with a variable's name.
+    pub fn known_as(self, word: impl ToString) -> Self {
+        self.named_unless_plain(Label::Word(word.to_string()))
+    }
+
+    fn named_unless_plain(self, label: Label) -> Self {
         match self.graph.node(self.id) {
             Node::Symbol(_) | Node::Named(..) => self,
             Node::Product(_, bases) if bases.is_empty() => self,
-            _ => self.named(Label::Letter(letter, subscript.to_string())),
+            _ => self.named(label),
         }
     }
 

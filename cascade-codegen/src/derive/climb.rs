@@ -7,13 +7,9 @@
 
 use super::kinematics::Kinematics;
 use super::likelihood::{invisible_integral, unit_volumes};
-use crate::algebra::{NodeId, Symbol, Term};
+use crate::algebra::{NodeId, Number, Symbol, Term};
 
-/// In this order:
-/// - the factor of L / J that no mass enters;
-/// - the area √((V_0·V_1)² − V_0² V_1²), or 1 for a single stage;
-/// - V_j·V_0 … V_j·V_j, for each j;
-/// - for each j ≥ 2, the factors of V_0 and V_1 in V_j, and its two components across their plane.
+/// Each [`Number`].
 pub(super) fn derive(kinematics: Kinematics) -> Vec<NodeId> {
     let (graph, stages) = (kinematics.graph, kinematics.decay.stages());
     let dot = |i, j| level_product(kinematics, i, j);
@@ -23,9 +19,6 @@ pub(super) fn derive(kinematics: Kinematics) -> Vec<NodeId> {
     };
     let area = area_squared.sqrt();
     let factor = invisible_integral(kinematics, stages.min(2)) / (unit_volumes(kinematics) * area);
-
-    let mut numbers = vec![factor, area];
-    numbers.extend((0..stages).flat_map(|level| (0..=level).map(move |lower| dot(level, lower))));
 
     let in_plane = |level: usize| {
         let along_lowest = (dot(1, 0) * dot(level, 1) - dot(1, 1) * dot(level, 0)) / area_squared;
@@ -39,11 +32,16 @@ pub(super) fn derive(kinematics: Kinematics) -> Vec<NodeId> {
     };
     let x = |level: usize| (across(level, 2) / across(2, 2).sqrt()).called('x', level);
     let beyond_x = |level: usize| (across(level, 3) - x(level) * x(3)).called('f', level);
-    for level in 2..stages {
-        let y = if level == 2 { graph.number(0) } else { beyond_x(level) / beyond_x(3).sqrt() };
-        numbers.extend(in_plane(level).into_iter().chain([x(level), y]));
-    }
-    numbers.into_iter().map(|term| term.id).collect()
+    let value = |number| match number {
+        Number::Factor => factor,
+        Number::Area => area,
+        Number::Product(level, lower) => dot(level, lower),
+        Number::Component(level, axis @ (0 | 1)) => in_plane(level)[axis],
+        Number::Component(level, 2) => x(level),
+        Number::Component(2, _) => graph.number(0),
+        Number::Component(level, _) => beyond_x(level) / beyond_x(3).sqrt(),
+    };
+    Number::all(stages).map(|number| value(number).id).collect()
 }
 
 /// V_i·V_j for i ≥ j, as a sum of terms that are never negative.

@@ -1,13 +1,18 @@
 //! From the decay graph to formulas. `docs/method.md` gives the physics.
 
 mod angles;
+mod ascent;
+mod assignments;
 mod climb;
 mod cone;
 mod determinant;
 mod endpoints;
 mod kinematics;
 mod likelihood;
+mod splits;
 
+pub(crate) use ascent::Ascent;
+pub(crate) use assignments::Assignments;
 pub(crate) use cone::{Cone, Equations, row_letter};
 pub(crate) use endpoints::{Endpoint, Piecewise};
 pub(crate) use kinematics::DIMENSIONS;
@@ -61,4 +66,18 @@ impl<'a> Derivation<'a> {
 fn constraints(kinematics: Kinematics) -> Vec<NodeId> {
     let stages = kinematics.decay.stages();
     (3..stages).map(|heavy| kinematics.skeleton(&[0, 1, 2, heavy, stages]).id).collect()
+}
+
+/// The formulas that only the macro's code needs. They come last, since terms print in order of creation.
+pub(crate) struct Kernels {
+    pub ascent: Ascent,
+    /// For any visibles, and for massless ones.
+    pub splits: [Assignments; 2],
+}
+
+impl Kernels {
+    pub fn of(derivation: &Derivation) -> Self {
+        let kinematics = Kinematics::new(derivation.decay, &derivation.expressions);
+        Self { ascent: Ascent::derive(kinematics), splits: splits::derive(kinematics) }
+    }
 }

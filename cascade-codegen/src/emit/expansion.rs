@@ -77,6 +77,19 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
     let (mass_names, visible_names) = (decay.mass_names(), decay.visible_names());
     let [text, latex] = [Notation::Text, Notation::Latex].map(|it| document(derivation, it));
     quote! {
+        struct Kernels;
+        impl #support::ClimbKernel for Kernels {
+            #[inline(always)]
+            fn part<T: Real, S: Simd>(part: Part, rows: Rows<T, S>, point: &[Column<T>], ascent: &mut Ascent<T>) {
+                climb_part(part, rows, point, ascent);
+            }
+        }
+        impl #support::DecayKernel for Kernels {
+            #[inline(always)]
+            fn decays<S: Simd, const MASSLESS: bool>(rows: Rows<f64, S>, masses: &Masses, splits: &mut [Split<f64>]) {
+                if MASSLESS { massless_decays(rows, masses, splits) } else { decays(rows, masses, splits) }
+            }
+        }
         pub static DERIVED: #support::Derived = #support::Derived {
             topology: #topology,
             daughters: &[#(#daughters),*],
@@ -90,8 +103,11 @@ fn table(derivation: &Derivation, runtime: &TokenStream) -> TokenStream {
             volume_factor,
             climb_count: #climb_count,
             climb,
-            decay_cosines: decay_cosines::<f64>,
-            packed_decay_cosines: decay_cosines::<#support::Packed>,
+            climb_single: #support::climb_tile::<Kernels, f32>,
+            climb_double: #support::climb_tile::<Kernels, f64>,
+            decay_cosines,
+            decays: #support::decay_tile::<Kernels, false>,
+            massless_decays: #support::decay_tile::<Kernels, true>,
             endpoints,
             endpoint_groups: &[#(#groups),*],
         };
@@ -102,12 +118,12 @@ fn cone_table(cone: &Cone, support: &TokenStream) -> TokenStream {
     let (coefficients, parameters) = (cone.coefficients.len(), cone.parameters.len());
     let has_density = cone.equations.is_none();
     let sum_of_logs =
-        optional(has_density.then(|| quote!(#support::sum_of_logs::<Kernel, #coefficients, #parameters>)));
+        optional(has_density.then(|| quote!(#support::sum_of_logs::<Margin, #coefficients, #parameters>)));
     let equations =
         optional((!has_density).then(|| quote!(#support::EquationFormulas { residuals, residual_slopes })));
     quote!({
-        struct Kernel;
-        impl #support::Kernel for Kernel {
+        struct Margin;
+        impl #support::Kernel for Margin {
             #[inline(always)]
             fn margin<V: Lanes>(cone: &[V], spectrum: &[V]) -> V { margin(cone, spectrum) }
         }
@@ -116,7 +132,7 @@ fn cone_table(cone: &Cone, support: &TokenStream) -> TokenStream {
             coefficients: cone_coefficients,
             parameters: cone_parameters,
             skeleton, skeleton_per_margin, measure, event_factor,
-            margin: <Kernel as #support::Kernel>::margin::<f64>,
+            margin: <Margin as #support::Kernel>::margin::<f64>,
             sum_of_logs: #sum_of_logs,
             equations: #equations,
         }

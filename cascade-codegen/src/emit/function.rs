@@ -22,23 +22,22 @@ pub(super) enum Outputs<'a> {
     One(NodeId),
     /// Written to a slice.
     Many(&'a [NodeId]),
-    /// The same two, generic over scalars and vectors.
+    /// Returned, and generic over scalars and vectors.
     OneLanes(NodeId),
-    ManyLanes(&'a [NodeId]),
     /// Written to a slice, each by its first case that holds.
     Cases(&'a [Endpoint]),
 }
 
 impl Function<'_> {
     pub fn definition(&self, derivation: &Derivation) -> TokenStream {
-        let is_generic = matches!(self.outputs, OneLanes(_) | ManyLanes(_));
+        let is_generic = matches!(self.outputs, OneLanes(_));
         let arithmetic = if is_generic { Arithmetic::Fused } else { Arithmetic::Plain };
         let program = Program::new(&derivation.expressions, &self.outputs.nodes(), arithmetic);
         let (body, results) = statements(&program, |symbol| input(derivation, symbol));
 
         let number = if is_generic { quote!(V) } else { quote!(f64) };
         let arguments = self.arguments.iter().map(|&argument| {
-            let is_used = program.inputs().any(|symbol| Argument::of(symbol) == argument);
+            let is_used = program.inputs().any(|symbol| Argument::of(symbol) == Some(argument));
             argument.declaration(&number, is_used)
         });
         let rest = match self.outputs {
@@ -54,17 +53,21 @@ impl Function<'_> {
         // Inlining puts the arithmetic under the caller's choice of instruction set.
         let head =
             if is_generic { quote!(#[inline(always)] pub fn #name<V: Lanes>) } else { quote!(pub fn #name) };
-        let about = format!(" {}", self.about);
-        let cost = format!(" Operations: {}.", program.operation_count());
-        quote!(#[doc = #about] #[doc = ""] #[doc = #cost] #head #rest)
+        let documentation = documentation(self.about, &program);
+        quote!(#documentation #head #rest)
     }
+}
+
+pub(super) fn documentation(about: &str, program: &Program) -> TokenStream {
+    let (about, cost) = (format!(" {about}"), format!(" Operations: {}.", program.operation_count()));
+    quote!(#[doc = #about] #[doc = ""] #[doc = #cost])
 }
 
 impl Outputs<'_> {
     fn nodes(self) -> Vec<NodeId> {
         match self {
             One(id) | OneLanes(id) => vec![id],
-            Many(ids) | ManyLanes(ids) => ids.to_vec(),
+            Many(ids) => ids.to_vec(),
             Cases(endpoints) => endpoints.iter().flat_map(|it| &it.formula).flat_map(parts).collect(),
         }
     }

@@ -3,6 +3,7 @@
 use super::function::Function;
 use super::function::Outputs::*;
 use super::inputs::Argument::*;
+use super::kernels::kernels;
 use crate::derive::{self, Derivation, Likelihood};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -35,7 +36,7 @@ pub(crate) fn functions(derivation: &Derivation, runtime: &TokenStream) -> Token
         name: "decay_cosines",
         about: "cos θ of each intermediate particle, from the products of neighbouring stages' visibles.",
         arguments: &[StageProducts, Squares],
-        outputs: ManyLanes(&derivation.decay_cosines),
+        outputs: Many(&derivation.decay_cosines),
     });
     all.push(Function {
         name: "endpoints",
@@ -44,10 +45,12 @@ pub(crate) fn functions(derivation: &Derivation, runtime: &TokenStream) -> Token
         outputs: Cases(&derivation.endpoints),
     });
     let definitions = all.iter().map(|function| function.definition(derivation));
+    let kernels = kernels(derivation);
     quote! {
         use #runtime::Momentum;
-        use #runtime::__private::Lanes;
+        use #runtime::__private::{Ascent, Column, Lanes, Masses, Part, Real, Rows, Simd, Split};
         #(#definitions)*
+        #kernels
     }
 }
 

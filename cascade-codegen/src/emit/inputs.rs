@@ -1,5 +1,6 @@
 //! How a generated function receives each symbol, and what it calls it.
 
+use super::cells::{cell_name, read};
 use crate::algebra::Symbol;
 use crate::derive::{Derivation, row_letter};
 use proc_macro2::{Literal, TokenStream};
@@ -19,8 +20,10 @@ pub(super) enum Argument {
 }
 
 impl Argument {
-    pub fn of(symbol: Symbol) -> Self {
-        match symbol {
+    /// None for the cells of a tile.
+    pub fn of(symbol: Symbol) -> Option<Self> {
+        Some(match symbol {
+            Symbol::Cell(_) => return None,
             Symbol::VisibleMass(_) | Symbol::Dot(..) | Symbol::Component(..) => Self::Momenta,
             Symbol::Invariant(_) => Self::Invariants,
             Symbol::Mass(_) => Self::Masses,
@@ -29,7 +32,7 @@ impl Argument {
             Symbol::VolumeRatio(_) => Self::VolumeRatios,
             Symbol::S | Symbol::Slope { .. } | Symbol::Offset { .. } => Self::Cone,
             Symbol::GapSquared | Symbol::SumSquared | Symbol::Delta(_) => Self::Spectrum,
-        }
+        })
     }
 
     fn name(self) -> &'static str {
@@ -56,12 +59,13 @@ impl Argument {
 pub(super) fn input(derivation: &Derivation, symbol: Symbol) -> (String, TokenStream) {
     let at = Literal::usize_unsuffixed;
     let element = |name: String, index: usize| {
-        let (array, index) = (format_ident!("{}", Argument::of(symbol).name()), at(index));
+        let (array, index) = (Argument::of(symbol).map(|it| format_ident!("{}", it.name())), at(index));
         (name, quote!(#array[#index]))
     };
     // After s, row r of the cone takes r + 2 numbers.
     let row_start = |row: usize| row * (row + 3) / 2 - 1;
     match symbol {
+        Symbol::Cell(cell) => (cell_name(cell), read(cell, derivation.decay.stages())),
         Symbol::Mass(i) => element(format!("mass{i}"), i),
         Symbol::MassSquared(i) => element(format!("mass{i}_squared"), i),
         Symbol::StageProduct(i, j) => element(format!("stage{}_stage{}", i + 1, j + 1), i + j),

@@ -1,5 +1,6 @@
 //! Prints expressions the way the paper writes them.
 
+use super::cells::cell_name;
 use super::notation::Notation;
 use crate::algebra::{Label, Node, NodeId, Rational, Symbol, Visibles};
 use crate::derive::{Derivation, row_letter};
@@ -22,6 +23,7 @@ impl Printer<'_> {
             Node::Named(Label::Letter(letter, subscript), _) => {
                 notation.subscript(&letter.to_string(), &subscript)
             }
+            Node::Named(Label::Word(word), _) => word,
             Node::Named(Label::Lambda(n, arguments), _) => {
                 let arguments: Vec<_> = arguments.into_iter().map(|id| self.print(id)).collect();
                 notation.call(&notation.subscript(notation.pick("λ", "\\lambda"), &n.to_string()), &arguments)
@@ -55,6 +57,7 @@ impl Printer<'_> {
                 let function = notation.subscript("f", &decay.daughters(stage).to_string());
                 notation.call(&function, &[format!("{daughter}/{parent}")])
             }
+            Symbol::Cell(cell) => cell_name(cell),
             Symbol::S => "s".to_owned(),
             Symbol::Slope { row, heavy } => {
                 notation.subscript(&row_letter(row).to_string(), &heavy.to_string())

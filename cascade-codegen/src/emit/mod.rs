@@ -1,11 +1,13 @@
 //! The derivation, printed for the Rust compiler and for people.
 
+mod cells;
 mod document;
 mod dot;
 mod expansion;
 mod function;
 mod functions;
 mod inputs;
+mod kernels;
 mod math;
 mod notation;
 mod program;

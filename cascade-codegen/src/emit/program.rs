@@ -25,6 +25,9 @@ pub(super) enum Operation {
     SquareRoot,
     /// The same in generic code.
     LaneRoot,
+    /// 1 / x and 1 / √x, which vectors have fast ways to.
+    Inverse,
+    InverseRoot,
     /// a·b + c in one instruction.
     MultiplyAdd,
 }
@@ -86,8 +89,8 @@ impl<'g> Program<'g> {
             (count(&[Add, Subtract]), "addition"),
             (count(&[Multiply]), "multiplication"),
             (count(&[MultiplyAdd]), "multiply-add"),
-            (count(&[Divide]), "division"),
-            (count(&[SquareRoot, LaneRoot]), "square root"),
+            (count(&[Divide, Inverse]), "division"),
+            (count(&[SquareRoot, LaneRoot, InverseRoot]), "square root"),
         ];
         let phrases: Vec<_> = (counts.iter().filter(|(count, _)| *count > 0))
             .map(|(count, noun)| format!("{count} {noun}{}", if *count == 1 { "" } else { "s" }))
@@ -124,6 +127,7 @@ impl<'g> Program<'g> {
                 let name = match label {
                     Label::Lambda(n, _) => format!("lambda_{n}"),
                     Label::Letter(letter, subscript) => format!("{letter}{subscript}"),
+                    Label::Word(word) => word,
                 };
                 self.names.entry(value).or_insert(name);
                 value
@@ -173,21 +177,29 @@ impl<'g> Program<'g> {
     }
 
     fn product(&mut self, mut number: f64, bases: &[(NodeId, Rational)]) -> Value {
-        let (mut above, mut below) = (None, None);
+        let (mut above, mut below, is_vector) = (None, None, self.arithmetic == Arithmetic::Fused);
         for &(base, exponent) in bases {
             if self.graph.node(base) == Node::Pi {
                 number *= PI.powi(exponent.to_integer() as i32);
                 continue;
             }
-            let mut factor = self.lower(base);
+            let (mut factor, mut is_above) = (self.lower(base), exponent > Rational::ZERO);
             if !exponent.is_integer() {
-                let is_vector = self.arithmetic == Arithmetic::Fused;
-                factor =
-                    self.apply(if is_vector { Operation::LaneRoot } else { Operation::SquareRoot }, [factor]);
+                let root = match (is_vector, is_above) {
+                    (false, _) => Operation::SquareRoot,
+                    (true, true) => Operation::LaneRoot,
+                    (true, false) => Operation::InverseRoot,
+                };
+                (factor, is_above) = (self.apply(root, [factor]), is_above || is_vector);
             }
             let factor = self.power(factor, exponent.numer().unsigned_abs());
-            let side = if exponent > Rational::ZERO { &mut above } else { &mut below };
+            let side = if is_above { &mut above } else { &mut below };
             *side = Some(side.map_or(factor, |side| self.apply(Operation::Multiply, [side, factor])));
+        }
+        // A vector multiplies by the inverse, which other terms may share.
+        if let Some(divisor) = below.take_if(|_| is_vector) {
+            let inverse = self.apply(Operation::Inverse, [divisor]);
+            above = Some(above.map_or(inverse, |above| self.apply(Operation::Multiply, [above, inverse])));
         }
         let above = self.scaled(number, above);
         below.map_or(above, |below| self.apply(Operation::Divide, [above, below]))

@@ -51,14 +51,14 @@ pub(super) fn statements(
     }
 
     let (mut inputs, mut shared) = (Vec::new(), Vec::new());
-    let mut taken = HashSet::new();
+    // All inputs are read first, so no step may take the name of one.
+    let mut taken: HashSet<_> = program.inputs().map(|symbol| input(symbol).0).collect();
     let mut codes: Vec<Code> = Vec::new();
     for (value, step) in program.steps.iter().enumerate() {
         codes.push(match step {
             Step::Constant(bits) => constant(f64::from_bits(*bits)),
             Step::Input(symbol) => {
                 let (name, read) = input(*symbol);
-                taken.insert(name.clone());
                 let name = format_ident!("{name}");
                 inputs.push((*symbol, quote!(let #name = #read;)));
                 Code::atom(quote!(#name))
@@ -109,6 +109,8 @@ fn applied(operation: Operation, operands: &[Value], codes: &[Code]) -> Code {
         Operation::Negate => (quote!(-#first), Sign),
         Operation::SquareRoot => (quote!(#first.sqrt()), Atom),
         Operation::LaneRoot => (quote!(#first.root()), Atom),
+        Operation::Inverse => (quote!(#first.inverse()), Atom),
+        Operation::InverseRoot => (quote!(#first.inverse_root()), Atom),
         Operation::MultiplyAdd => {
             let (factor, addend) = (operand(1, Sum), operand(2, Sum));
             (quote!(#first.fused(#factor, #addend)), Atom)

@@ -2,6 +2,7 @@
 
 use super::kind::{Daughters, Kind, Pattern, Variant, merges_to, topology, visibles};
 use crate::{ChainIds, ReadOptions};
+use cascade_runtime::__private::Sort;
 use cascade_runtime::Reason;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -173,7 +174,7 @@ impl<'a> Census<'a> {
 /// One line for each chain, with the arguments that select it.
 pub(crate) fn choices(kinds: impl Iterator<Item = (Kind, u64)>) -> String {
     let mut kinds: Vec<_> = kinds.collect();
-    kinds.sort_by_key(|(kind, count)| Reverse((*count, kind.ids.len())));
+    kinds.sort_stably_by_key(|(kind, count)| Reverse((*count, kind.ids.len())));
     let line = |(kind, count): &(Kind, u64)| {
         let (topology, names) = (topology(&kind.daughters), kind.names().join(" > "));
         format!("\n  {topology} --chain {}   ({count} of {names})", kind.selector())

@@ -3,6 +3,7 @@
 use super::family::Family;
 use super::particles::{GLUON, PHOTON, is_charged, is_quark, may_be_unlisted};
 use super::{Few, MAX_VISIBLES};
+use cascade_runtime::__private::Sort;
 use smallvec::SmallVec;
 
 /// One reading, as indices into the record.
@@ -49,7 +50,7 @@ impl Family<'_> {
         let mut opened = emission.clone();
         opened.visibles.retain(|visible| *visible != self.members[heaviest].first_copy);
         opened.visibles.extend_from_slice(&self.members[heaviest].daughters);
-        opened.visibles.sort_by_key(|&visible| self.id(visible));
+        opened.visibles.sort_stably_by_key(|&visible| self.id(visible));
         opened.opened.push(heaviest);
         (opened.visibles.len() <= MAX_VISIBLES).then_some(opened)
     }

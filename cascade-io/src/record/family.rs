@@ -2,6 +2,7 @@
 
 use super::particles::{is_dark, only_branches};
 use super::{Few, MAX_VISIBLES, Particle, Record};
+use cascade_runtime::__private::Sort;
 use cascade_runtime::{Momentum, Rounding};
 
 /// The status of a documentation entry, such as the copy that PHOTOS keeps from before the radiation.
@@ -118,7 +119,7 @@ impl<'a> Family<'a> {
         {
             return Few::new();
         }
-        children.sort_by_key(|&child| self.id(child));
+        children.sort_stably_by_key(|&child| self.id(child));
         let is_history = |child: usize| children.iter().any(|&sister| self.is_history_of(child, sister));
         let daughters: Few<_> = children.iter().copied().filter(|&child| !is_history(child)).collect();
         if daughters.len() > 1 { daughters } else { Few::new() }

@@ -3,6 +3,7 @@
 use super::particles::name;
 use super::{Few, MAX_VISIBLES};
 use crate::ChainIds;
+use cascade_runtime::__private::Sort;
 
 /// The readings of one cascade that are considered, the likeliest first.
 const MAX_READINGS: usize = 64;
@@ -117,7 +118,7 @@ impl Variant {
                     reading
                 }));
             }
-            readings.sort_by_key(|reading| {
+            readings.sort_stably_by_key(|reading| {
                 reading.iter().zip(&known[0]).map(|(a, b)| a.abs_diff(*b)).sum::<usize>()
             });
             readings.truncate(MAX_READINGS);

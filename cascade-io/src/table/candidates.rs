@@ -5,6 +5,7 @@ use super::heading::{Heading, TRUTH, particle_name};
 use crate::ReadOptions;
 use crate::error::excerpt;
 use crate::tally::Tally;
+use cascade_runtime::__private::Sort;
 use std::collections::HashMap;
 
 /// The sets of columns that give a four-momentum, best first. A mass beats an energy, since it
@@ -82,11 +83,13 @@ pub(super) fn in_order(
     let mut chosen = visibles(without_truth_twins(candidates, tally), options, tally);
     let families: Vec<_> = chosen.iter().map(|it| it.family_and_number().0.to_owned()).collect();
     let number = |candidate: &Candidate| candidate.family_and_number().1;
-    chosen.sort_by_key(number);
+    chosen.sort_stably_by_key(number);
     let numbers_give_the_order =
         chosen.windows(2).all(|pair| number(&pair[0]).is_some() && number(&pair[0]) < number(&pair[1]));
     if !numbers_give_the_order {
-        chosen.sort_by_key(|candidate| families.iter().position(|it| it == candidate.family_and_number().0));
+        chosen.sort_stably_by_key(|candidate| {
+            families.iter().position(|it| it == candidate.family_and_number().0)
+        });
         let order: Vec<_> = chosen.iter().map(|it| it.name.as_str()).collect();
         tally.note(&format!(
             "the visibles are taken to be emitted in the order {}: --particles sets another",

@@ -1,6 +1,7 @@
 //! Reads a column's name: `E1`, `px_1`, `lep1_pt`, `jetEta`, `jet_E[0]`, `K_TRUEP_X`, `m2 [MeV]`.
 
 use crate::Unit;
+use cascade_runtime::__private::Sort;
 use std::collections::HashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +99,7 @@ impl Heading {
             [words.iter().rposition(|it| !is_number(it)), words.iter().position(|it| !is_number(it))];
         let mut lone: Vec<_> =
             outermost.into_iter().flatten().filter(|&place| words[place].len() == 1).collect();
-        lone.sort_by_key(|&place| (place + 1 != words.len(), place != 0));
+        lone.sort_stably_by_key(|&place| (place + 1 != words.len(), place != 0));
         let meaning = |place: usize| {
             let (_, component) = SPELLINGS.iter().find(|(spelling, _)| words[place] == *spelling)?;
             let particle = joined([&words[..place], &words[place + 1..]].concat());

@@ -36,6 +36,14 @@ pub struct Events {
     pub(crate) guessed_masses: Vec<usize>,
 }
 
+pub(crate) fn count_events(momenta: &[Momentum], visibles: usize) -> Result<usize, Error> {
+    if visibles == 0 || !momenta.len().is_multiple_of(visibles) {
+        let problem = format!("{} do not divide into events of {visibles} visibles", momenta.len());
+        return Err(Error::invalid("momenta", problem));
+    }
+    Ok(momenta.len() / visibles)
+}
+
 impl Events {
     /// Takes the momenta event after event, `visibles` at a time, and reads their rounding off them.
     ///
@@ -59,10 +67,7 @@ impl Events {
         mut momenta: Vec<Momentum>,
         rounding: Rounding,
     ) -> Result<Self, Error> {
-        if visibles == 0 || !momenta.len().is_multiple_of(visibles) {
-            let problem = format!("{} do not divide into events of {visibles} visibles", momenta.len());
-            return Err(Error::invalid("momenta", problem));
-        }
+        count_events(&momenta, visibles)?;
         if let Rounding::Step(size) | Rounding::Relative(size) = rounding {
             check_sizes("rounding", &[size])?;
         }

@@ -4,6 +4,7 @@ use super::effects::Effects;
 use super::events::Events;
 use crate::kinematics::momentum::Momentum;
 use crate::numeric::random::{Purpose, resample};
+use crate::numeric::sorting::Sort;
 
 /// Each event in each order.
 pub(crate) struct Arrangements<'a> {
@@ -50,7 +51,7 @@ fn sorted_columns(effects: &Effects, event: &[Momentum]) -> Vec<usize> {
     let mut columns: Vec<_> = (0..event.len()).collect();
     for group in effects.groups() {
         let mut by_energy = group.clone();
-        by_energy.sort_by_key(|&column| event[column].components().map(f64::to_bits));
+        by_energy.sort_stably_by_key(|&column| event[column].components().map(f64::to_bits));
         group.into_iter().zip(by_energy).for_each(|(place, column)| columns[place] = column);
     }
     columns

@@ -25,7 +25,7 @@ impl Fit {
         self.systematics.first()?;
         let row =
             |title: &str, error: &dyn Fn(usize) -> f64| self.row(title, |index| significant(error(index), 2));
-        let mut rows = vec![row("statistical", &|index| statistical_error(&self.masses[index]))];
+        let mut rows = vec![row("statistical", &|index| Estimate::statistical_error(&self.masses[index]))];
         rows.extend(
             self.systematics.iter().map(|Systematic { name, errors }| row(name, &|index| errors[index])),
         );
@@ -48,8 +48,4 @@ impl Fit {
         }
         Some(self.table_of_masses("calibration").with_rows(rows))
     }
-}
-
-fn statistical_error(mass: &Estimate) -> f64 {
-    mass.statistical_interval68.map_or(0.0, |[low, high]| (high - low) / 2.0)
 }

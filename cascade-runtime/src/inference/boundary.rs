@@ -8,6 +8,7 @@
 use super::target::Target;
 use crate::numeric::point::{Point, dot, point_of};
 use crate::numeric::random::Random;
+use crate::numeric::sorting::Sort;
 use crate::numeric::whitening::Whitening;
 use rand::RngExt;
 
@@ -67,7 +68,7 @@ impl Facets {
         let distances = margins.map(|(event, margin)| (margin / steepness(event), event));
         let mut nearest: Vec<_> =
             distances.filter(|(distance, _)| (BEHIND..f64::INFINITY).contains(distance)).collect();
-        nearest.sort_by(|a, b| a.0.total_cmp(&b.0));
+        nearest.sort_rising(|it| it.0);
 
         let (mut normals, mut offsets) = (vec![[0.0; COUNT]; slopes.len()], [f64::MAX; COUNT]);
         for (facet, &(distance, event)) in nearest.iter().take(COUNT).enumerate() {

@@ -1,6 +1,7 @@
 //! Split-R̂ and effective sample sizes, as in Vehtari et al. 2021 (arXiv:1903.08008).
 
 use crate::numeric::random::normal_quantile;
+use crate::numeric::sorting::rising_order;
 use crate::numeric::statistics::{mean, variance};
 
 /// The tails are judged at this quantile from each end.
@@ -110,18 +111,20 @@ fn normal_scores(count: usize) -> Vec<f64> {
 }
 
 fn sorted_with_indices(values: &[f64]) -> Vec<(f64, usize)> {
-    let mut order: Vec<_> = values.iter().copied().zip(0..).collect();
-    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    order
+    rising_order(values).into_iter().map(|index| (values[index], index)).collect()
 }
 
-/// The distances from the median, sorted. They are two sorted runs, which a stable sort merges at once.
+/// The distances from the median, sorted. They are two sorted runs, which are merged.
 fn folded(order: &[(f64, usize)]) -> Vec<(f64, usize)> {
     let (below, above) = order.split_at(order.len() / 2);
     let distance = |&(value, index): &(f64, usize)| ((value - above[0].0).abs(), index);
-    let mut folded: Vec<_> = below.iter().rev().chain(above).map(distance).collect();
-    folded.sort_by(|a, b| a.0.total_cmp(&b.0));
-    folded
+    let (mut below, mut above) =
+        (below.iter().rev().map(distance).peekable(), above.iter().map(distance).peekable());
+    let nearer = || {
+        let next_above = above.peek().map_or(f64::INFINITY, |it| it.0);
+        below.next_if(|it| it.0 < next_above).or_else(|| above.next())
+    };
+    std::iter::from_fn(nearer).collect()
 }
 
 /// Each draw's score, in the order of drawing. Equal values share their middle rank.

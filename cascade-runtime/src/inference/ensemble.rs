@@ -2,14 +2,20 @@
 
 use super::convergence::Mixing;
 use super::evidence::bridge;
+use super::excursion::{LANES, excursion};
+use super::importance;
 use super::peak::{DRAWS_PER_ROUND, Peak};
 use super::posterior::Posterior;
+use super::surrogate::Surrogate;
 use super::target::Target;
 use super::walker::{Guide, Moves, Walker};
-use crate::numeric::point::{Point, centre, column, shift, thinned};
+use crate::model::interface::Boundary;
+use crate::numeric::parallel;
+use crate::numeric::point::{Point, centre, column, copy_of, shift, thinned};
 use crate::numeric::random::{Purpose, Random};
+use crate::numeric::sorting::Sort;
+use fearless_simd::Level;
 use rand::RngExt;
-use rayon::prelude::*;
 
 /// The number that Vehtari et al. advise.
 const WALKERS: usize = 4;
@@ -28,6 +34,15 @@ const SLOW: usize = 30;
 
 /// So many recent points show the posterior's shape well enough.
 const GUIDING_POINTS: usize = 1000;
+
+/// Walkers on excursions first outline the posterior with so many draws each, and then take so many for each effective one.
+const SCOUTING: usize = 80;
+const DRAWS_PER_EFFECTIVE: f64 = 1.7;
+
+const LEAST_ROAMING_EFFICIENCY: f64 = 0.06;
+
+/// One in so many of their sweeps is an ordinary one too, which can leave a place where the surrogate is wrong.
+const ORDINARY: usize = 16;
 
 #[derive(Clone)]
 pub(crate) struct Ensemble {
@@ -66,8 +81,8 @@ impl Ensemble {
             let mut walker = Walker::new(target, dispersed(target, start, outline, &mut rng), rng);
             (Peak::walked_by(&mut walker, target, outline), walker)
         };
-        let mut climbed: Vec<_> = (0..WALKERS).into_par_iter().map(climb).collect();
-        climbed.sort_by(|a, b| b.0.height.total_cmp(&a.0.height));
+        let mut climbed = parallel::for_each_index(WALKERS, climb);
+        climbed.sort_rising(|it| -it.0.height);
         let (summit, leader) = (climbed[0].0.height, climbed[0].1.point.clone());
         let mut ensemble = Self { walkers: Vec::new(), recent: Vec::new(), seed };
         for (peak, mut walker) in climbed {
@@ -86,31 +101,74 @@ impl Ensemble {
 
     fn walk(&mut self, target: &Target, moves: Moves, count: usize, thinning: usize) -> Vec<Vec<Point>> {
         let guide = Guide::new(target, &thinned(&self.recent, GUIDING_POINTS), moves);
-        self.walkers.par_iter_mut().map(|walker| walker.walk(target, &guide, count, thinning).0).collect()
+        let walk = |walker: &Walker| {
+            let mut walker = walker.clone();
+            (walker.walk(target, &guide, count, thinning).0, walker)
+        };
+        let runs;
+        (runs, self.walkers) = parallel::for_each(&self.walkers, walk).into_iter().unzip();
+        runs
+    }
+
+    /// As [`walk`](Self::walk), but on excursions. None if no surrogate serves.
+    fn roam(&mut self, target: &Target, count: usize, thinning: usize) -> Option<Vec<Vec<Point>>> {
+        let cloud = thinned(&self.recent, GUIDING_POINTS);
+        let surrogate = Surrogate::new(target, &cloud)?;
+        for index in self.walkers.len()..LANES {
+            let start = self.walkers[index % WALKERS].point.clone();
+            self.walkers.push(Walker::new(target, start, Purpose::Walkers.stream(self.seed, index)));
+        }
+        let guide = Guide::new(target, &thinned(&cloud, GUIDING_POINTS / 4), Moves::ALONG_DIFFERENCES);
+        let (mut runs, instructions) = (vec![Vec::new(); LANES], Level::new());
+        for sweep in 1..=count * thinning {
+            if sweep % ORDINARY == 0 {
+                self.walkers.iter_mut().for_each(|walker| drop(walker.walk(target, &guide, 1, 1)));
+            }
+            excursion(target, &surrogate, &mut self.walkers, instructions);
+            if sweep % thinning == 0 {
+                runs.iter_mut().zip(&self.walkers).for_each(|(run, walker)| run.push(copy_of(&walker.point)));
+            }
+        }
+        Some(runs)
+    }
+
+    /// By importance sampling where the density is bounded and the proposal fits, and else by walking on.
+    pub fn draw(self, target: &Target, wanted: usize, patience: usize) -> Posterior {
+        let is_bounded = target.model.boundary() != Boundary::Singular;
+        let weighted = is_bounded.then(|| importance::sample_near(target, &self.recent, wanted, self.seed));
+        weighted.flatten().unwrap_or_else(|| self.sample(target, wanted, patience))
     }
 
     /// Gives up after `patience` sweeps for each effective draw that is wanted.
     pub fn sample(mut self, target: &Target, wanted: usize, patience: usize) -> Posterior {
         self.walkers.iter_mut().for_each(|walker| walker.move_to(target, walker.point.clone()));
-        let mut runs = vec![Vec::new(); WALKERS];
-        let (mut count, mut thinning) = (wanted.next_multiple_of(4) / 2, 1);
+        let mut roams = self.roam(target, SCOUTING, 1).map(|runs| self.recent = runs.concat()).is_some();
+        let walkers = self.walkers.len();
+        let first = if roams { (DRAWS_PER_EFFECTIVE * wanted as f64) as usize } else { 2 * wanted };
+        let (mut runs, mut count, mut thinning) =
+            (vec![Vec::new(); walkers], first.div_ceil(2 * walkers).max(2) * 2, 1);
         let (mut sweeps, mut moves) = (0, Moves::quick(target));
         loop {
-            sweeps += WALKERS * count * thinning;
-            for (run, more) in runs.iter_mut().zip(self.walk(target, moves, count, thinning)) {
+            sweeps += walkers * count * thinning;
+            let more = roams.then(|| self.roam(target, count, thinning)).flatten();
+            for (run, more) in
+                runs.iter_mut().zip(more.unwrap_or_else(|| self.walk(target, moves, count, thinning)))
+            {
                 run.extend(more);
             }
             self.recent = runs.concat();
-            let mixing = Mixing::of(&watched(target, &self.recent), WALKERS);
+            let mixing = Mixing::of(&watched(target, &self.recent), walkers);
             let progress = (mixing.effective_size / wanted as f64)
                 .min(mixing.tail_size / (TAIL_FRACTION * wanted as f64));
             let agree =
                 mixing.r_hat < 1.0 + R_HAT_EXCESS.max(R_HAT_EXCESS_TIMES_DRAWS / wanted as f64).min(0.05);
             let converged = progress >= 1.0 && agree;
             if converged || sweeps >= patience * wanted {
-                let evidence = bridge(target, &self.recent, WALKERS, self.seed);
+                let evidence = bridge(target, &self.recent, walkers, self.seed);
                 return Posterior { draws: self.recent, mixing, converged, evidence, integrated: Vec::new() };
             }
+            // Where the region is too curved for straight excursions, ordinary sweeps do better.
+            roams &= mixing.effective_size > LEAST_ROAMING_EFFICIENCY * sweeps as f64;
             // A run this slow may have begun before the walkers had arrived.
             if sweeps > SLOW * wanted && progress < 0.5 {
                 runs.iter_mut().for_each(|run| drop(run.drain(..run.len() / 4)));
@@ -118,7 +176,7 @@ impl Ensemble {
             }
             let growth = (1.05 / progress).clamp(1.15, 3.0);
             // Thinning a long run keeps its memory and the cost of judging it bounded.
-            while (runs[0].len() * WALKERS) as f64 * growth > 5.0 * wanted as f64 {
+            while (runs[0].len() * walkers) as f64 * growth > 5.0 * wanted as f64 {
                 runs.iter_mut().for_each(|run| *run = run.iter().step_by(2).cloned().collect());
                 thinning *= 2;
             }

@@ -4,11 +4,9 @@
 use super::posterior::{Evidence, Posterior};
 use super::proposal::Proposal;
 use super::target::Target;
+use super::weighted::{Weighted, worth};
 use crate::numeric::point::{Point, centre, shift};
-use crate::numeric::random::{Purpose, Quasirandom, Random, resample};
-use crate::numeric::statistics::{effective_count, log_sum, probabilities};
-use rand::seq::SliceRandom;
-use rayon::prelude::*;
+use crate::numeric::random::{Purpose, Random};
 
 /// A round of adaptation takes so many draws for each free parameter, and two parameters' worth more.
 const DRAWS_PER_PARAMETER: usize = 20;
@@ -28,56 +26,13 @@ const HOPELESS_EFFICIENCY: f64 = 0.06;
 /// With so many parameters even a good proposal may stay below the least efficiency, so only the final draws judge it.
 const MANY_PARAMETERS: usize = 6;
 
-/// Weighted draws.
-struct Batch {
-    points: Vec<Point>,
-    log_densities: Vec<f64>,
-    log_weights: Vec<f64>,
-}
+/// The most draws of a trial run.
+const MOST_TRIALS: usize = 4000;
 
-impl Batch {
-    fn new() -> Self {
-        Self { points: Vec::new(), log_densities: Vec::new(), log_weights: Vec::new() }
-    }
-
-    /// Goes on along the sequence until there are `count` draws.
-    fn fill(&mut self, target: &Target, proposal: &Proposal, sequence: Quasirandom, count: usize) {
-        let draw = |index| {
-            let proposed = proposal.at_uniforms(sequence.point(index));
-            (proposed.log_weight(target), proposed)
-        };
-        for (log_weight, proposed) in (self.points.len()..count).into_par_iter().map(draw).collect::<Vec<_>>()
-        {
-            self.log_densities.push(log_weight + proposed.density.ln());
-            self.log_weights.push(log_weight);
-            self.points.push(proposed.point);
-        }
-    }
-
-    /// The weights to a power, normalised.
-    fn weights(&self, power: f64) -> Vec<f64> {
-        probabilities(&self.log_weights.iter().map(|log| power * log).collect::<Vec<_>>())
-    }
-
-    /// What they are worth, in equal draws.
-    fn worth(&self, power: f64) -> f64 {
-        effective_count(&self.weights(power)).max(0.0)
-    }
-
-    /// Draws of equal weight, in random order. Picking them along one parameter adds the least noise.
-    fn resampled(&self, power: f64, count: usize, along: usize, rng: &mut Random) -> Vec<usize> {
-        let (mut order, weights) = (Vec::from_iter(0..self.points.len()), self.weights(power));
-        order.sort_by(|&a, &b| self.points[a][along].total_cmp(&self.points[b][along]));
-        let weights: Vec<_> = order.iter().map(|&index| weights[index]).collect();
-        let mut picks: Vec<_> = resample(&weights, count, rng).into_iter().map(|pick| order[pick]).collect();
-        picks.shuffle(rng);
-        picks
-    }
-
-    fn picked(&self, picks: &[usize]) -> Vec<Point> {
-        picks.iter().map(|&pick| self.points[pick].clone()).collect()
-    }
-}
+/// Below this efficiency the proposal is split, into one part for so many of the trial's effective draws a parameter.
+const GOOD_EFFICIENCY: f64 = 0.5;
+const DRAWS_PER_PART: usize = 40;
+const MOST_PARTS: usize = 6;
 
 /// An outline that was moved towards the posterior.
 pub(super) struct Adapted {
@@ -107,45 +62,52 @@ pub(super) fn adapt(target: &Target, outline: &[Point], rng: &mut Random) -> Opt
 }
 
 fn adapt_once(target: &Target, outline: &[Point], rng: &mut Random) -> Option<Adapted> {
-    let free = &target.parameters.free;
-    let (count, mut batch) = (DRAWS_PER_PARAMETER * (free.len() + 2), Batch::new());
-    batch.fill(target, &Proposal::fit(target, outline)?, Quasirandom::new(rng), count);
-    let mut powers = (0..40).map(|steps| 0.7_f64.powi(steps));
-    let power = powers.find(|&power| batch.worth(power) >= LEAST_EFFICIENCY * count as f64)?;
-    let picks = batch.resampled(power, 2 * count, free[0], rng);
-    let height = picks.iter().map(|&pick| batch.log_densities[pick]).sum::<f64>() / picks.len() as f64;
-    Some(Adapted { points: batch.picked(&picks), height, has_arrived: power == 1.0 })
+    let (count, proposal) =
+        (DRAWS_PER_PARAMETER * (target.parameters.free.len() + 2), Proposal::fit(target, outline)?);
+    let drawn = Weighted::new(target, &proposal, count, rng);
+    let mut flattened = (0..40).map(|steps| (steps, drawn.weights(0.7_f64.powi(steps))));
+    let (steps, weights) =
+        flattened.find(|(_, weights)| worth(weights) >= LEAST_EFFICIENCY * count as f64)?;
+    let picks = drawn.resampled(&weights, 2 * count, rng);
+    let height = picks.iter().map(|&pick| drawn.log_densities[pick]).sum::<f64>() / picks.len() as f64;
+    Some(Adapted { points: drawn.picked(&picks), height, has_arrived: steps == 0 })
 }
 
 /// Draws worth at least `wanted`, or None if the proposal fits too badly.
 pub(crate) fn sample(target: &Target, outline: &[Point], wanted: usize, seed: u64) -> Option<Posterior> {
-    let (mut rng, along) = (Purpose::Importance.stream(seed, 0), target.parameters.free[0]);
     let may_serve =
         |adapted: &Adapted| adapted.has_arrived || target.parameters.free.len() >= MANY_PARAMETERS;
-    let outline = adapt(target, outline, &mut rng).filter(may_serve)?.points;
+    let outline = adapt(target, outline, &mut Purpose::Importance.stream(seed, 0)).filter(may_serve)?.points;
+    sample_near(target, &outline, wanted, seed)
+}
 
-    // A trial run fits the proposal better, and shows how many draws it will take.
-    let mut trial = Batch::new();
-    trial.fill(target, &Proposal::fit(target, &outline)?, Quasirandom::new(&mut rng), wanted.min(1500) / 3);
-    let outline =
-        [outline, trial.picked(&trial.resampled(1.0, 2 * trial.points.len(), along, &mut rng))].concat();
-
-    let (proposal, sequence, mut batch) =
-        (Proposal::fit(target, &outline)?, Quasirandom::new(&mut rng), Batch::new());
-    let mut count = 3 * wanted / 2;
-    let worth = loop {
-        batch.fill(target, &proposal, sequence, count);
-        let worth = batch.worth(1.0);
-        if worth >= wanted as f64 {
-            break worth;
-        }
-        (worth > HOPELESS_EFFICIENCY * count as f64).then_some(())?;
-        count = (count as f64 * (1.05 * wanted as f64 / worth).min(2.0)) as usize;
+/// The same for an outline that has arrived.
+pub(super) fn sample_near(target: &Target, outline: &[Point], wanted: usize, seed: u64) -> Option<Posterior> {
+    // A trial run fits the proposal better.
+    let (mut rng, rough) = (Purpose::Importance.stream(seed, 1), Proposal::fit(target, outline)?);
+    let trial = Weighted::new(target, &rough, (wanted / 3).min(MOST_TRIALS), &mut rng);
+    let weights = trial.weights(1.0);
+    let points = trial.picked(&trial.resampled(&weights, (2 * trial.count).min(MOST_TRIALS / 2), &mut rng));
+    let affordable = worth(&weights) as usize / (DRAWS_PER_PART * target.parameters.free.len());
+    let parts = if worth(&weights) < GOOD_EFFICIENCY * trial.count as f64 {
+        affordable.clamp(1, MOST_PARTS)
+    } else {
+        1
     };
+    let proposal = Proposal::fit(target, &[outline, &points].concat())?.split(&points, parts);
 
-    let log = log_sum(&batch.log_weights) - (count as f64).ln() + target.model.constant()
-        - target.parameters.log_volume();
-    let evidence = Evidence { log, error: (1.0 / worth - 1.0 / count as f64).max(0.0).sqrt() };
-    let draws = batch.picked(&batch.resampled(1.0, 3 * wanted, along, &mut rng));
+    let mut drawn = Weighted::new(target, &proposal, 3 * wanted / 2, &mut rng);
+    let (weights, worth) = loop {
+        let (weights, count) = (drawn.weights(1.0), drawn.count as f64);
+        let worth = worth(&weights);
+        if worth >= wanted as f64 {
+            break (weights, worth);
+        }
+        (worth > HOPELESS_EFFICIENCY * count).then_some(())?;
+        drawn.fill((count * (1.05 * wanted as f64 / worth).min(2.0)) as usize);
+    };
+    let log = drawn.log_mean() + target.model.constant() - target.parameters.log_volume();
+    let evidence = Evidence { log, error: (1.0 / worth - 1.0 / drawn.count as f64).max(0.0).sqrt() };
+    let draws = drawn.picked(&drawn.resampled(&weights, 3 * wanted, &mut rng));
     Some(Posterior::independent(draws, worth, Some(evidence)))
 }

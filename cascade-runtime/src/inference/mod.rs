@@ -5,6 +5,7 @@ mod chart;
 pub(crate) mod convergence;
 pub(crate) mod ensemble;
 mod evidence;
+mod excursion;
 pub(crate) mod importance;
 pub(crate) mod parameters;
 pub(crate) mod peak;
@@ -12,7 +13,9 @@ pub(crate) mod posterior;
 pub(crate) mod prior;
 mod proposal;
 pub(crate) mod scoring;
+mod surrogate;
 pub(crate) mod target;
 #[cfg(test)]
 mod tests;
 mod walker;
+mod weighted;

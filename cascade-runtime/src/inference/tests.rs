@@ -1,7 +1,9 @@
 use super::ensemble::Ensemble;
+use super::excursion::{LANES, excursion};
 use super::importance;
 use super::parameters::{Parameter, Parameters};
 use super::prior::Prior;
+use super::surrogate::Surrogate;
 use super::target::Target;
 use super::walker::{Guide, Moves, Walker};
 use crate::model::interface::{Boundary, Model};
@@ -83,6 +85,57 @@ fn the_move_along_the_boundary_keeps_a_known_distribution_to_half_a_percent() {
             // Each gap follows Beta(1/2, 2).
             let expected = 1.5 * limit.sqrt() - 0.5 * limit.powf(1.5);
             assert!((below - expected).abs() < 0.005, "gap {gap} below {limit}: {below}, not {expected}");
+        }
+    }
+}
+
+/// The same distribution in the squared masses, times exp(−tilt × the first of them).
+struct SquaredGaps {
+    tilt: f64,
+}
+
+impl Model for SquaredGaps {
+    fn log_likelihood(&self, point: &[f64]) -> f64 {
+        let of_margins = -0.5 * self.margins(point).into_iter().map(f64::ln).sum::<f64>();
+        of_margins + point.iter().product::<f64>().ln() - self.tilt * point[0] * point[0]
+    }
+
+    fn boundary(&self) -> Boundary {
+        Boundary::Singular
+    }
+
+    fn ends_at_its_margins(&self) -> bool {
+        true
+    }
+
+    fn margins(&self, point: &[f64]) -> Vec<f64> {
+        Gaps.margins(&Vec::from_iter(point.iter().map(|mass| mass * mass)))
+    }
+}
+
+#[test]
+fn excursions_on_a_wrong_surrogate_keep_a_known_distribution_to_a_percent_at_every_level() {
+    let parameters = Parameters::new(&[("a", None); 4], Vec::new(), Prior::Flat, [0.0, 1.0]);
+    let [right, wrong] = [0.0, 1.5].map(|tilt| SquaredGaps { tilt });
+    let [target, other] = [&right, &wrong].map(|model| Target { model, parameters: &parameters });
+    let start = Point::from_slice(&[0.8, 0.6, 0.4, 0.2]);
+    let surrogate = Surrogate::new(&other, &Ensemble::warm_up(&target, &start, &[], 1).recent).unwrap();
+    for (name, level) in crate::numeric::lanes::levels() {
+        let mut walkers = Vec::from_iter(
+            (0..LANES).map(|lane| Walker::new(&target, start.clone(), stream(1, lane as u64))),
+        );
+        let mut margins = Vec::new();
+        for _ in 0..5000 {
+            excursion(&target, &surrogate, &mut walkers, level);
+            margins.extend(walkers.iter().map(|walker| right.margins(&walker.point)));
+        }
+        for (gap, limit) in (0..5).flat_map(|gap| [1e-4_f64, 0.01, 0.2, 0.6].map(|limit| (gap, limit))) {
+            let below = margins.iter().filter(|own| own[gap] < limit).count() as f64 / margins.len() as f64;
+            let expected = 1.5 * limit.sqrt() - 0.5 * limit.powf(1.5);
+            assert!(
+                (below - expected).abs() < 0.01,
+                "{name}, gap {gap} below {limit}: {below}, not {expected}"
+            );
         }
     }
 }

@@ -29,11 +29,14 @@ pub(super) struct Moves {
 }
 
 impl Moves {
+    pub const ALONG_DIFFERENCES: Self = Self { difference: 1.0, boundary_steps: 0, jumps: 0 };
+
     /// They need no good picture of a posterior with a boundary.
     pub fn cautious(target: &Target) -> Self {
         match target.model.boundary() {
             Boundary::Smooth => Self::quick(target),
-            _ => Self { difference: 1.0, boundary_steps: 5, jumps: 0 },
+            Boundary::Sharp => Self { difference: 1.0, boundary_steps: 2, jumps: 0 },
+            Boundary::Singular => Self { difference: 1.0, boundary_steps: 5, jumps: 0 },
         }
     }
 
@@ -82,6 +85,14 @@ impl Walker {
 
     pub fn move_to(&mut self, target: &Target, point: Point) {
         (self.log_density, self.point) = (target.log_density(&point), point);
+    }
+
+    /// A Metropolis–Hastings step. `proposed` is ln of the density of proposing it over that of proposing the way back.
+    pub fn consider(&mut self, target: &Target, point: Point, proposed: f64) {
+        let log_density = target.log_density(&point);
+        if log_density.is_finite() && (log_density - self.log_density - proposed).exp() > self.rng.random() {
+            (self.point, self.log_density) = (point, log_density);
+        }
     }
 
     /// Takes `count` draws, `thinning` sweeps apart, and returns them with their mean log-density.

@@ -5,6 +5,7 @@ use super::kernel::{ConeParameters, LogSum};
 use super::momentum::Momentum;
 use crate::error::Error;
 use crate::numeric::lanes::{Packed, WIDTH};
+use crate::numeric::sorting::Sort;
 use fearless_simd::Level;
 
 /// Those of s and of the first four rows, which are all that the margin needs.
@@ -105,7 +106,7 @@ impl Cones {
         let forward = |index| self.event(index).next().map_or(0.0, |s| parameters[0] - s);
         let margins = (0..self.len).map(|index| (self.margin(index, &parameters).min(forward(index)), index));
         let mut violators: Vec<_> = margins.filter(|(margin, _)| *margin <= 0.0).collect();
-        violators.sort_by(|a, b| a.0.total_cmp(&b.0));
+        violators.sort_rising(|it| it.0);
         violators.into_iter().map(|(_, index)| index).collect()
     }
 

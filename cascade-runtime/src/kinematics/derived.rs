@@ -2,10 +2,11 @@
 
 #![allow(missing_docs, reason = "the generated code documents itself")]
 
+use super::ascent::ClimbTile;
 use super::kernel::SumOfLogs;
 use super::momentum::{Momentum, in_units, total};
+use super::splits::DecayTile;
 use crate::error::Error;
-use crate::numeric::lanes::Packed;
 use std::ops::Range;
 
 /// One more than the most stages that the macro accepts.
@@ -25,9 +26,12 @@ pub struct Derived {
     pub volume_factor: fn(&[f64], &[f64]) -> f64,
     pub climb_count: usize,
     pub climb: fn(&[Momentum], &mut [f64]),
+    pub climb_single: ClimbTile<f32>,
+    pub climb_double: ClimbTile<f64>,
     /// From P_1², P_1·P_2, P_2², … of the stages' visibles and the squared masses.
     pub decay_cosines: fn(&[f64], &[f64], &mut [f64]),
-    pub packed_decay_cosines: fn(&[Packed], &[Packed], &mut [Packed]),
+    pub decays: DecayTile,
+    pub massless_decays: DecayTile,
     pub endpoints: fn(&[f64], &mut [f64]),
     pub endpoint_groups: &'static [EndpointGroup],
 }

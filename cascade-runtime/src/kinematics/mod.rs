@@ -1,5 +1,6 @@
 //! Momenta, phase-space volumes, the cone with the allowed region, and endpoints.
 
+pub(crate) mod ascent;
 pub(crate) mod chains;
 pub(crate) mod cones;
 pub(crate) mod derived;
@@ -9,4 +10,5 @@ pub(crate) mod kernel;
 pub(crate) mod momentum;
 pub(crate) mod region;
 pub(crate) mod spectrum;
+pub(crate) mod splits;
 pub(crate) mod volume;

@@ -46,7 +46,6 @@ impl Momentum {
     }
 
     /// The Minkowski product, accurate also for nearly collinear momenta.
-    #[inline]
     pub fn dot(&self, other: &Self) -> f64 {
         let (a, b) = (self.p, other.p);
         let (energies, aligned) = (self.energy * other.energy, dot3(a, b));

@@ -4,7 +4,9 @@
 
 use super::derived::{Derived, MAX_MASSES};
 use super::momentum::Momentum;
-use crate::numeric::quadrature::integrate;
+use crate::numeric::lanes::Lanes;
+use crate::numeric::quadrature::integrate_vectors;
+use fearless_simd::{Level, dispatch};
 use std::collections::BTreeMap;
 
 /// λ_2(M², a², b²) for a parent of mass M = a + b + `kinetic`.
@@ -69,24 +71,33 @@ impl Cluster {
             return triangle(kinetic, self.mass, heir).sqrt() / parent.powi(2);
         }
         // Φ_n = ∫ ds Φ_2(M; heir, √s) Φ_(n−1)(√s; visibles), over the cluster's mass w = √s.
-        let cluster_mass = |fraction: f64| self.mass + kinetic * fraction;
-        let recoil = |fraction: f64, rest: f64| triangle(kinetic * rest, cluster_mass(fraction), heir);
-        let power = |fraction: f64| (cluster_mass(fraction) / parent).powi(2 * self.count as i32 - 3);
-        let integral = match &self.own_volume {
-            OwnVolume::Pair(a, b) => integrate(|fraction, rest| {
-                (recoil(fraction, rest) * triangle(kinetic * fraction, *a, *b)).sqrt()
-                    / (cluster_mass(fraction) * parent)
-            }),
-            OwnVolume::Massless => {
-                integrate(|fraction, rest| recoil(fraction, rest).sqrt() * power(fraction))
+        let integral = dispatch!(Level::new(), simd => integrate_vectors(simd, #[inline(always)] |fraction, rest| {
+            let (own_kinetic, recoil) = (fraction * kinetic, rest * kinetic);
+            let mass = own_kinetic + self.mass;
+            let with_mass = recoil + mass + mass;
+            let of_recoil = recoil * with_mass * (recoil + 2.0 * heir) * (with_mass + 2.0 * heir);
+            if let OwnVolume::Pair(a, b) = self.own_volume {
+                let of_pair = own_kinetic * (own_kinetic + 2.0 * a) * (own_kinetic + 2.0 * b) * (mass + self.mass);
+                // One inverse root serves for the root and for the division.
+                let both = of_recoil * of_pair;
+                return both * (both * mass * mass + f64::MIN_POSITIVE).inverse_root() * parent.recip();
             }
-            OwnVolume::Table(table) => integrate(|fraction, rest| {
-                let own = interpolate(table, (kinetic * fraction / self.mass).ln()).exp();
-                recoil(fraction, rest).sqrt() * power(fraction) * own
-            }),
-        };
+            let mut integrand = of_recoil.root();
+            for _ in 3..2 * self.count {
+                integrand = integrand * (mass * parent.recip());
+            }
+            match &self.own_volume {
+                OwnVolume::Table(table) => integrand * own_kinetic.map(|it| look_up(table, it / self.mass)),
+                _ => integrand,
+            }
+        }));
         (2 * self.count * (self.count - 1)) as f64 * kinetic * integral / parent.powi(3)
     }
+}
+
+/// φ at this ratio of the kinetic energy to the mass.
+fn look_up(table: &[f64], ratio: f64) -> f64 {
+    interpolate(table, ratio.ln()).exp()
 }
 
 /// Six-point interpolation. Beyond the table, ln φ is a straight line.

@@ -14,6 +14,11 @@ pub(crate) trait Model: Sync {
         Boundary::Smooth
     }
 
+    /// Whether no margin may be negative, and each is a quadratic in the squared masses.
+    fn ends_at_its_margins(&self) -> bool {
+        false
+    }
+
     /// Unless the boundary is smooth: how far inside it each event lies, on any scale.
     fn margins(&self, _point: &[f64]) -> Vec<f64> {
         Vec::new()

@@ -3,6 +3,7 @@
 use crate::kinematics::derived::{Derived, MAX_MASSES};
 use crate::kinematics::momentum::Momentum;
 use crate::kinematics::volume::Cluster;
+use crate::numeric::sorting::Sort;
 
 /// A stage has at most so many volumes. Beyond that, sets of nearly the same total mass share that
 /// of the lightest among them, which stays finite wherever their own does.
@@ -40,10 +41,10 @@ impl MassSets {
 }
 
 fn grouped(mut sets: Vec<Vec<f64>>) -> (Vec<Cluster>, Vec<u8>) {
-    sets.iter_mut().for_each(|masses| masses.sort_by(f64::total_cmp));
+    sets.iter_mut().for_each(|masses| masses.sort_stably_by(f64::total_cmp));
     let key = |masses: &Vec<f64>| (masses.iter().sum::<f64>().to_bits(), masses[0].to_bits());
     let mut distinct: Vec<_> = sets.iter().collect();
-    distinct.sort_by_key(|masses| key(masses));
+    distinct.sort_stably_by_key(|masses| key(masses));
     distinct.dedup();
     let lightest: Vec<_> = distinct.iter().step_by(distinct.len().div_ceil(MAX_SETS)).collect();
     let choice = |masses: &Vec<f64>| (lightest.partition_point(|it| key(it) <= key(masses)) - 1) as u8;

@@ -1,6 +1,7 @@
 //! ln L of a sample, as a function of the masses.
 
 mod background;
+pub(crate) mod benchmarks;
 pub(crate) mod climb;
 pub(crate) mod equations;
 pub(crate) mod exact;

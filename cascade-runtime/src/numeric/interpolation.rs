@@ -2,21 +2,29 @@
 
 use super::point::{Point, copy_of, dot, thinned};
 use super::whitening::Whitening;
+use crate::numeric::sorting::Sort;
 use nalgebra::{DMatrix, DVector};
+
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) enum Degree {
+    Linear,
+    Quadratic,
+    Cubic,
+}
 
 /// The degree of a polynomial, and the points that least squares takes for each of its terms.
 #[derive(Clone, Copy)]
 pub(crate) struct Design {
-    pub is_quadratic: bool,
+    pub degree: Degree,
     pub points_per_term: f64,
 }
 
 impl Design {
     /// For slopes alone.
-    pub const LINEAR: Self = Self { is_quadratic: false, points_per_term: 1.6 };
+    pub const LINEAR: Self = Self { degree: Degree::Linear, points_per_term: 1.6 };
 
     pub const fn quadratic(points_per_term: f64) -> Self {
-        Self { is_quadratic: true, points_per_term }
+        Self { degree: Degree::Quadratic, points_per_term }
     }
 }
 
@@ -44,12 +52,12 @@ impl Straightening {
     }
 }
 
-/// A polynomial of the first or second degree in the whitened coordinates.
+/// A polynomial in the whitened coordinates.
 #[derive(Clone)]
 pub(crate) struct Interpolation {
     straighten: Straightening,
     pub whitening: Whitening,
-    pub is_quadratic: bool,
+    pub degree: Degree,
     /// Where the quantities are to be worked out.
     pub points: Vec<Point>,
     /// Takes their values there, one point a column, to the coefficients of the terms.
@@ -69,14 +77,14 @@ impl Interpolation {
         cloud: &[Point],
         free: &[usize],
         straighten: Straightening,
-        Design { is_quadratic, points_per_term }: Design,
+        Design { degree, points_per_term }: Design,
     ) -> Option<Self> {
         let whitening =
             Whitening::new(&Vec::from_iter(cloud.iter().map(|point| straighten.of(point))), free)?;
         let mut new =
-            Self { straighten, whitening, is_quadratic, points: Vec::new(), solution: DMatrix::zeros(0, 0) };
+            Self { straighten, whitening, degree, points: Vec::new(), solution: DMatrix::zeros(0, 0) };
         let mut distinct = cloud.to_vec();
-        distinct.sort_by(|a, b| a[free[0]].total_cmp(&b[free[0]]));
+        distinct.sort_rising(|it| it[free[0]]);
         distinct.dedup();
         new.points = thinned(&distinct, (points_per_term * new.terms(&cloud[0]).len() as f64) as usize + 2);
         new.points.extend(distinct.pop());
@@ -121,7 +129,7 @@ impl Interpolation {
         };
         let points = (0..free.len()).map(on_both_sides).collect::<Option<Vec<_>>>()?.concat();
         let solution = DMatrix::zeros(0, 0);
-        Self { straighten: Straightening::NONE, whitening, is_quadratic: false, points, solution }.solved()
+        Self { straighten: Straightening::NONE, whitening, degree: Degree::Linear, points, solution }.solved()
     }
 
     fn solved(self) -> Option<Self> {
@@ -133,9 +141,22 @@ impl Interpolation {
     /// 1, the coordinates, and their products.
     pub fn terms(&self, point: &[f64]) -> DVector<f64> {
         let y = &self.whitening.coordinates(&self.straighten.of(point));
-        let products =
-            (0..y.len()).filter(|_| self.is_quadratic).flat_map(|i| (0..=i).map(move |j| y[i] * y[j]));
-        DVector::from_vec([1.0].into_iter().chain(y.iter().copied()).chain(products).collect())
+        let mut terms = Vec::with_capacity(self.solution.ncols());
+        terms.push(1.0);
+        terms.extend_from_slice(y);
+        let pairs = || (0..y.len()).flat_map(|i| (0..=i).map(move |j| (i, j)));
+        if self.degree >= Degree::Quadratic {
+            pairs().for_each(|(i, j)| terms.push(y[i] * y[j]));
+        }
+        if self.degree == Degree::Cubic {
+            pairs().for_each(|(i, j)| terms.extend(y[..=j].iter().map(|third| y[i] * y[j] * third)));
+        }
+        DVector::from_vec(terms)
+    }
+
+    /// Of another degree, on the same points.
+    pub fn with_degree(&self, degree: Degree) -> Option<Self> {
+        Self { degree, ..self.clone() }.solved()
     }
 
     /// The root mean square of what the polynomial misses of a quantity with these values at its points.

@@ -31,12 +31,26 @@ pub trait Lanes:
 
     /// The square root.
     fn root(self) -> Self;
+
+    /// One over it.
+    fn inverse(self) -> Self;
+
+    /// One over its root.
+    #[inline(always)]
+    fn inverse_root(self) -> Self {
+        self.root().inverse()
+    }
 }
 
 impl Lanes for f64 {
     #[inline(always)]
     fn root(self) -> Self {
         self.sqrt()
+    }
+
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        self.recip()
     }
 }
 
@@ -50,13 +64,10 @@ impl<S: Simd> Lanes for f64x8<S> {
     fn root(self) -> Self {
         self.sqrt()
     }
-}
 
-/// A formula on these needs no dispatch, so it can be called through a pointer.
-impl Lanes for Packed {
     #[inline(always)]
-    fn root(self) -> Self {
-        Self(self.0.map(f64::sqrt))
+    fn inverse(self) -> Self {
+        self.recip()
     }
 }
 
@@ -67,46 +78,12 @@ impl Packed {
     }
 }
 
-impl Neg for Packed {
-    type Output = Self;
-
-    #[inline(always)]
-    fn neg(self) -> Self {
-        self * -1.0
-    }
-}
-
-macro_rules! lane_by_lane {
-    ($($operator:ident $method:ident),*) => {$(
-        impl $operator for Packed {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self(std::array::from_fn(|lane| self.0[lane].$method(other.0[lane])))
-            }
-        }
-
-        impl $operator<f64> for Packed {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: f64) -> Self {
-                self.$method(Self([other; WIDTH]))
-            }
-        }
-    )*};
-}
-
-lane_by_lane!(Add add, Sub sub, Mul mul, Div div);
-
 /// Every instruction set that this CPU offers, with its name, so that each can be tested.
 pub fn levels() -> Vec<(&'static str, Level)> {
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let offered = [
         best.as_sse2().map(|it| ("SSE2", Level::Sse2(it))),
-        best.as_sse4_2().map(|it| ("SSE4.2", Level::Sse4_2(it))),
         best.as_avx2().map(|it| ("AVX2", Level::Avx2(it))),
         best.as_avx512().map(|it| ("AVX-512", Level::Avx512(it))),
     ];

@@ -1,6 +1,8 @@
 //! Tanh-sinh quadrature on the unit interval, which copes with roots and logarithms at the ends.
 
-use fearless_simd::{Level, dispatch};
+use super::lanes::Lanes;
+use super::vector::Vector;
+use fearless_simd::prelude::*;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -20,16 +22,21 @@ static RULE: LazyLock<[[f64; NODES]; 3]> = LazyLock::new(|| {
 });
 
 /// The integral of a bounded function, which gets both x and an accurate 1 − x.
-#[inline(always)]
 pub(crate) fn integrate(function: impl Fn(f64, f64) -> f64) -> f64 {
     let [x, complement, weight] = &*RULE;
-    // Filling an array first lets the compiler vectorise the integrand.
-    dispatch!(Level::new(), _simd => {
-        let mut terms = [0.0; NODES];
-        for (node, term) in terms.iter_mut().enumerate() {
-            *term = weight[node] * function(x[node], complement[node]);
-        }
-        let sums = terms.as_chunks::<4>().0.iter().fold([0.0; 4], |sums, four| std::array::from_fn(|i| sums[i] + four[i]));
-        sums.iter().sum()
-    })
+    (0..NODES).map(|node| weight[node] * function(x[node], complement[node])).sum()
+}
+
+/// The same for an integrand on vectors.
+#[inline(always)]
+pub(crate) fn integrate_vectors<S: Simd>(
+    simd: S,
+    function: impl Fn(Vector<f64, S>, Vector<f64, S>) -> Vector<f64, S>,
+) -> f64 {
+    let ([x, complement, weight], mut sum) = (&*RULE, Vector::<f64, S>::splat(simd, 0.0));
+    for first in (0..NODES).step_by(Vector::<f64, S>::LANES) {
+        let value = function(Vector::load(simd, &x[first..]), Vector::load(simd, &complement[first..]));
+        sum = value.fused(Vector::load(simd, &weight[first..]), sum);
+    }
+    sum.0.reduce_sum()
 }

@@ -1,6 +1,6 @@
 //! Coordinates in which a cloud of points has zero mean and unit covariance.
 
-use super::point::{INLINE, Point, centre, point_of};
+use super::point::{INLINE, Point, centre, dot, point_of};
 use nalgebra::DMatrix;
 
 /// It has one axis for each free index of the points. The other indices keep their values.
@@ -33,18 +33,21 @@ impl Matrix {
     /// `start` plus the product with a vector.
     #[inline(always)]
     fn times(&self, vector: impl Iterator<Item = f64> + Clone, start: &[f64]) -> Point {
-        let of_band = |band: usize| {
-            let mut sums = [0.0; INLINE];
-            for (column, factor) in self.bands[band].iter().zip(vector.clone()) {
-                sums = std::array::from_fn(|row| sums[row] + column[row] * factor);
-            }
-            sums
-        };
+        let of_band = |band: usize| band_times(&self.bands[band], vector.clone());
         let first = of_band(0);
         let product =
             |row: usize| if row < INLINE { first[row] } else { of_band(row / INLINE)[row % INLINE] };
         point_of(self.rows, |row| start.get(row).unwrap_or(&0.0) + product(row))
     }
+}
+
+#[inline(always)]
+fn band_times(band: &[[f64; INLINE]], vector: impl Iterator<Item = f64>) -> [f64; INLINE] {
+    let mut sums = [0.0; INLINE];
+    for (column, factor) in band.iter().zip(vector) {
+        sums = std::array::from_fn(|row| sums[row] + column[row] * factor);
+    }
+    sums
 }
 
 impl Whitening {
@@ -76,6 +79,13 @@ impl Whitening {
     #[inline(always)]
     pub fn coordinates(&self, point: &[f64]) -> Point {
         self.duals.times(point.iter().zip(&self.centre).map(|(value, centre)| value - centre), &[])
+    }
+
+    /// That from the centre, in standard deviations.
+    #[inline(always)]
+    pub fn squared_distance(&self, point: &[f64]) -> f64 {
+        let offsets = point.iter().zip(&self.centre).map(|(value, centre)| value - centre);
+        self.duals.bands.iter().map(|band| band_times(band, offsets.clone())).map(|it| dot(&it, &it)).sum()
     }
 
     /// The change of a point for a change of its coordinates.

@@ -1,17 +1,19 @@
 //! Exact, unweighted events: a string of isotropic two-body splits, each of which sheds one visible.
 
-use super::stage::{BATCH, Fractions, Stage};
-use super::vectors::{Bodies, Streams, direction};
+use super::stage::{BATCH, Stage};
+use super::vectors::{Streams, direction};
 use crate::data::events::Events;
 use crate::error::Error;
 use crate::kinematics::derived::Derived;
 use crate::kinematics::momentum::Momentum;
 use crate::kinematics::spectrum::Spectrum;
+use crate::kinematics::splits::{DecayTile, Masses, Split};
 use crate::numeric::lanes::WIDTH;
 use crate::numeric::memory::check_memory;
 use crate::numeric::random::Random;
+use crate::numeric::tile::Tile;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8};
+use fearless_simd::{Level, dispatch};
 use rand::{Rng, SeedableRng};
 
 pub(crate) fn sample(
@@ -20,74 +22,91 @@ pub(crate) fn sample(
     count: usize,
     rng: &mut dyn Rng,
 ) -> Result<Events, Error> {
-    sample_on(Level::new(), chain, spectrum, count, rng)
-}
-
-fn sample_on(
-    level: Level,
-    chain: &Derived,
-    spectrum: &Spectrum,
-    count: usize,
-    rng: &mut dyn Rng,
-) -> Result<Events, Error> {
-    let visible_masses = spectrum.open_decays(chain)?;
-    let pairs = spectrum.masses().windows(2);
-    let stages = chain
-        .emissions()
-        .zip(pairs)
-        .map(|(emitted, pair)| Stage::new(pair[0], &visible_masses[emitted], pair[1]));
-    let stages: Vec<_> = stages.collect();
-
+    let mut sampler = Sampler::new(chain, spectrum, rng)?;
     check_memory(count, chain.visibles() * size_of::<Momentum>())?;
     let mut momenta = Vec::with_capacity(count * chain.visibles());
-    let (mut rng, parent) = (Random::from_rng(rng), spectrum.masses()[0]);
-    dispatch!(level, simd => fill(simd, parent, &stages, count, &mut rng, &mut momenta));
+    let mut batch = vec![Momentum::default(); BATCH.min(count) * chain.visibles()];
+    for done in (0..count).step_by(BATCH) {
+        let batch = &mut batch[..BATCH.min(count - done) * chain.visibles()];
+        sampler.fill(batch);
+        momenta.extend_from_slice(batch);
+    }
     Ok(Events::exact(chain.visibles(), momenta))
 }
 
-#[inline(always)]
-fn fill<S: Simd>(
-    simd: S,
-    parent: f64,
-    stages: &[Stage],
-    count: usize,
-    rng: &mut Random,
-    momenta: &mut Vec<Momentum>,
-) {
-    let mut streams = Streams::new(simd, rng);
-    let mut fractions: Vec<Vec<Fractions>> =
-        stages.iter().map(|stage| vec![[0.0; _]; stage.visibles.len()]).collect();
-    let visibles: usize = stages.iter().map(|stage| stage.visibles.len()).sum();
-    let (mut eight, zero) = (vec![Momentum::default(); WIDTH * visibles], f64x8::splat(simd, 0.0));
-    for done in (0..count).step_by(BATCH) {
-        let batch = BATCH.min(count - done);
-        for (stage, fractions) in stages.iter().zip(&mut fractions) {
-            stage.draw(&mut streams, rng, batch, fractions);
-        }
-        for first in (0..batch).step_by(WIDTH) {
-            let (mut rest, mut visible) = (Bodies { energy: zero + parent, p: [zero; 3] }, 0);
-            for (stage, fractions) in stages.iter().zip(&fractions) {
-                let mut before = zero + 1.0;
-                for ((&mass, &threshold), fractions) in
-                    stage.visibles.iter().zip(&stage.thresholds).zip(fractions)
-                {
-                    let after = f64x8::from_slice(simd, &fractions[first..first + WIDTH]);
-                    let direction = direction(streams.uniform(), streams.uniform());
-                    let Bodies { energy, p: [x, y, z] } = rest.emit(
-                        mass,
-                        after * stage.kinetic + threshold,
-                        (before - after) * stage.kinetic,
-                        direction,
-                    );
-                    for lane in 0..WIDTH {
-                        eight[lane * visibles + visible] =
-                            Momentum { energy: energy[lane], p: [x[lane], y[lane], z[lane]], mass };
-                    }
-                    (before, visible) = (after, visible + 1);
+/// The momenta must make whole events.
+pub(crate) fn sample_into(
+    chain: &Derived,
+    spectrum: &Spectrum,
+    momenta: &mut [Momentum],
+    rng: &mut dyn Rng,
+) -> Result<(), Error> {
+    Sampler::new(chain, spectrum, rng)?.fill(momenta);
+    Ok(())
+}
+
+struct Sampler {
+    stages: Vec<Stage>,
+    masses: Masses,
+    kernel: DecayTile,
+    instructions: Level,
+    streams: Streams,
+    rng: Random,
+    splits: Vec<Split<f64>>,
+}
+
+impl Sampler {
+    fn new(chain: &Derived, spectrum: &Spectrum, rng: &mut dyn Rng) -> Result<Self, Error> {
+        let (heavy, visible) = (spectrum.masses(), spectrum.open_decays(chain)?);
+        let stages = chain.emissions().zip(heavy.windows(2));
+        let stages: Vec<_> =
+            stages.map(|(emitted, pair)| Stage::new(pair[0], &visible[emitted], pair[1])).collect();
+        let mut masses = Masses::default();
+        masses.heavy[..heavy.len()].copy_from_slice(heavy);
+        masses.visible[..visible.len()].copy_from_slice(&visible);
+        masses.kinetic.iter_mut().zip(&stages).for_each(|(kinetic, stage)| *kinetic = stage.kinetic);
+
+        let kernel =
+            if visible.iter().all(|&mass| mass == 0.0) { chain.massless_decays } else { chain.decays };
+        let mut rng = Random::from_rng(rng);
+        let (streams, splits) = (Streams::new(&mut rng), vec![Split::default(); visible.len()]);
+        Ok(Self { stages, masses, kernel, instructions: Level::new(), streams, rng, splits })
+    }
+
+    fn fill(&mut self, momenta: &mut [Momentum]) {
+        let visibles = self.splits.len();
+        for batch in momenta.chunks_mut(BATCH * visibles) {
+            let tile = Tile { len: batch.len() / visibles, instructions: self.instructions };
+            dispatch!(self.instructions, simd => self.draw(simd, tile.len));
+            (self.kernel)(tile, &self.masses, &mut self.splits);
+            for (visible, (split, &mass)) in self.splits.iter().zip(&self.masses.visible).enumerate() {
+                let [energies, xs, ys, zs] = &split.momentum;
+                for (event, row) in batch.chunks_exact_mut(visibles).zip(0..BATCH) {
+                    event[visible] =
+                        Momentum { energy: energies.0[row], p: [xs.0[row], ys.0[row], zs.0[row]], mass };
                 }
             }
-            momenta.extend_from_slice(&eight[..WIDTH.min(batch - first) * visibles]);
         }
+    }
+
+    /// The random numbers of so many events.
+    #[inline(always)]
+    fn draw<S: Simd>(&mut self, simd: S, count: usize) {
+        let (mut streams, mut splits) = (self.streams.load(simd), &mut self.splits[..]);
+        for stage in &self.stages {
+            let own;
+            (own, splits) = splits.split_at_mut(stage.visibles.len());
+            stage.draw(&mut streams, &mut self.rng, count, own);
+            for split in own {
+                for first in (0..count).step_by(WIDTH) {
+                    let direction = direction(streams.uniform(), streams.uniform());
+                    for (column, component) in split.direction.iter_mut().zip(direction) {
+                        component.store_slice(&mut column.0[first..first + WIDTH]);
+                    }
+                }
+            }
+        }
+        self.streams = streams.stored();
     }
 }
 
@@ -95,15 +114,48 @@ fn fill<S: Simd>(
 mod tests {
     use super::*;
     use crate::prelude::*;
+    use crate::tests::named;
+
+    /// Each split in its own frame, boosted by the rest.
+    fn plain_twin(sampler: &Sampler, row: usize) -> Vec<Momentum> {
+        let (mut rest, mut event) = (Momentum::on_shell(sampler.masses.heavy[0], [0.0; 3]), Vec::new());
+        let visibles = sampler
+            .stages
+            .iter()
+            .flat_map(|it| it.visibles.iter().zip(&it.thresholds).map(|own| (own, it.kinetic)));
+        for (((&mass, threshold), kinetic), split) in visibles.zip(&sampler.splits) {
+            let after = threshold + kinetic * split.left.0[row];
+            let size = (((rest.mass.powi(2) + mass * mass - after * after) / (2.0 * rest.mass)).powi(2)
+                - mass * mass)
+                .sqrt();
+            let p = split.direction.map(|column| size * column.0[row]);
+            event.push(Momentum::on_shell(mass, p).boosted(&rest));
+            rest = Momentum::on_shell(after, p.map(|it| -it)).boosted(&rest);
+        }
+        event
+    }
 
     #[test]
-    fn every_level_gives_the_same_events() {
-        let (chain, spectrum) = (cascade!(3 + 2 + 4), Spectrum::new(&[900.0, 500.0, 300.0, 0.0]).unwrap());
-        let events = |level| sample_on(level, chain.derived(), &spectrum, 301, &mut seeded_rng(1)).unwrap();
-        assert!(
-            crate::numeric::lanes::levels()
-                .into_iter()
-                .all(|(_, level)| events(level) == events(Level::new()))
-        );
+    fn the_generated_decays_equal_their_plain_twin_at_every_level() {
+        let (chain, heavy) = (named("3+2+4"), Spectrum::new(&[900.0, 500.0, 300.0, 10.0]).unwrap());
+        for spectrum in [heavy.clone(), heavy.with_visible_masses(&[5.0, 0.0, 80.0, 1.0, 0.0, 30.0]).unwrap()]
+        {
+            let expected = chain.sample(&spectrum, 43, &mut seeded_rng(1)).unwrap();
+            for (name, level) in crate::numeric::lanes::levels() {
+                let sampler = Sampler::new(chain.derived(), &spectrum, &mut seeded_rng(1)).unwrap();
+                let (mut sampler, mut momenta) =
+                    (Sampler { instructions: level, ..sampler }, [Momentum::default(); 43 * 6]);
+                sampler.fill(&mut momenta);
+                for (row, event) in momenta.chunks(6).enumerate() {
+                    for other in [&plain_twin(&sampler, row)[..], &expected[row]] {
+                        let mut pairs = event
+                            .iter()
+                            .zip(other)
+                            .flat_map(|(a, b)| a.components().into_iter().zip(b.components()));
+                        assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-8), "{name}: {event:?}, {other:?}");
+                    }
+                }
+            }
+        }
     }
 }

@@ -4,18 +4,17 @@
 //! the split and falls with the mass after it, so its value at the corner of a grid cell bounds
 //! it. Drawing cells under that bound and rejecting is exact, and efficient for any number of bodies.
 
-use super::vectors::{self, Streams};
+use super::vectors::{self, Flowing};
+use crate::kinematics::splits::Split;
 use crate::kinematics::volume::breakup;
 use crate::numeric::lanes::WIDTH;
 use crate::numeric::random::Random;
+use crate::numeric::tile::Column;
 use fearless_simd::prelude::*;
 use rand::RngExt;
 
-/// The events whose inner masses are drawn in one go.
-pub(super) const BATCH: usize = 128;
-
-/// For each event of a batch, the fraction of a stage's kinetic energy that is left after one split.
-pub(super) type Fractions = [f64; BATCH + WIDTH];
+/// The events that are made in one go. They leave a tile room for the draws that come after the last.
+pub(super) const BATCH: usize = 64;
 
 /// The grid has so many cells along each mass.
 const CELLS: usize = 64;
@@ -27,6 +26,8 @@ pub(super) struct Stage {
     pub kinetic: f64,
     /// For each split but the last and each cell before it, cumulative weights of the cells after.
     weights: Vec<Vec<Vec<f64>>>,
+    /// For three bodies, a flat bound on the root of both λ_2 over the mass between them.
+    ceiling: f64,
 }
 
 impl Stage {
@@ -37,8 +38,16 @@ impl Stage {
             thresholds: (0..visibles.len()).map(after).collect(),
             kinetic: parent - heir - visibles.iter().sum::<f64>(),
             weights: Vec::new(),
+            ceiling: 0.0,
         };
         let last = visibles.len() - 1;
+        if last == 1 {
+            let bounds = (0..CELLS).map(|cell| stage.bound(0, CELLS - 1, cell) * stage.bound(1, cell, 0));
+            stage.ceiling = 4.0 * parent * bounds.fold(0.0, f64::max);
+        }
+        if last <= 1 {
+            return stage;
+        }
         let mut onward: Vec<_> = (0..CELLS).map(|cell| stage.bound(last, cell, 0)).collect();
         for split in (0..last).rev() {
             let cumulative = |before: usize| -> Vec<f64> {
@@ -72,16 +81,17 @@ impl Stage {
     #[inline(always)]
     pub fn draw<S: Simd>(
         &self,
-        streams: &mut Streams<S>,
+        streams: &mut Flowing<S>,
         rng: &mut Random,
         count: usize,
-        fractions: &mut [Fractions],
+        splits: &mut [Split<f64>],
     ) {
-        match fractions {
+        match splits {
             [_] => {}
-            [only, _] => self.draw_for_three_bodies(streams, count, only),
-            _ => (0..count)
-                .for_each(|event| while self.propose(rng, event, fractions) <= rng.random::<f64>() {}),
+            [only, _] => self.draw_for_three_bodies(streams, count, &mut only.left),
+            _ => {
+                (0..count).for_each(|event| while self.propose(rng, event, splits) <= rng.random::<f64>() {})
+            }
         }
     }
 
@@ -89,32 +99,27 @@ impl Stage {
     #[inline(always)]
     fn draw_for_three_bodies<S: Simd>(
         &self,
-        streams: &mut Streams<S>,
+        streams: &mut Flowing<S>,
         count: usize,
-        fractions: &mut Fractions,
+        fractions: &mut Column<f64>,
     ) {
-        let cells = &self.weights[0][CELLS - 1];
-        let bound = cells.windows(2).map(|pair| pair[1] - pair[0]).fold(cells[0], f64::max);
-        let ceiling = 4.0 * bound * (self.visibles[0] + self.thresholds[0] + self.kinetic);
         let mut filled = 0;
         while filled < count {
             let (fraction, height) = (streams.uniform(), streams.uniform());
             let (left, rest) = (fraction * self.kinetic, fraction * self.kinetic + self.thresholds[0]);
             let weight = vectors::triangle(-left + self.kinetic, self.visibles[0], rest)
                 * vectors::triangle(left, self.visibles[1], left * 0.0 + self.thresholds[1]);
-            let level = height * rest * ceiling;
-            let kept = weight.simd_gt(level * level).to_bitmask();
-            for lane in 0..WIDTH {
-                fractions[filled] = fraction[lane];
-                filled += (kept >> lane & 1) as usize;
-            }
+            let level = height * rest * self.ceiling;
+            let kept = weight.simd_gt(level * level);
+            fraction.compress(kept).store_slice(&mut fractions.0[filled..][..WIDTH]);
+            filled += kept.to_bitmask().count_ones() as usize;
         }
     }
 
     /// Draws one event's fractions under the bound, and returns the chance to keep them.
-    fn propose(&self, rng: &mut Random, event: usize, fractions: &mut [Fractions]) -> f64 {
+    fn propose(&self, rng: &mut Random, event: usize, splits: &mut [Split<f64>]) -> f64 {
         let (mut cell, mut fraction, mut chance) = (CELLS - 1, 1.0, 1.0);
-        for (index, fractions) in fractions.iter_mut().enumerate() {
+        for (index, split) in splits.iter_mut().enumerate() {
             let (next_cell, next_fraction) = self.weights.get(index).map_or((0, 0.0), |table| {
                 let target = table[cell][cell] * rng.random::<f64>();
                 let next = table[cell][..cell].partition_point(|&weight| weight <= target);
@@ -124,7 +129,7 @@ impl Stage {
                 return 0.0;
             }
             chance *= self.momentum(index, fraction, next_fraction) / self.bound(index, cell, next_cell);
-            (cell, fraction, fractions[event]) = (next_cell, next_fraction, next_fraction);
+            (cell, fraction, split.left.0[event]) = (next_cell, next_fraction, next_fraction);
         }
         chance
     }

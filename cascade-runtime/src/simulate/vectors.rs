@@ -1,22 +1,36 @@
-//! Random numbers and two-body decays, eight events at a time.
+//! Random numbers and directions, eight events at a time on every CPU.
 //!
-//! No step fuses a multiplication with an addition, so every CPU gives the same events.
 //! All is inlined into the dispatcher, which is the function compiled for the chosen instruction set.
 
-use crate::numeric::lanes::WIDTH;
+use crate::numeric::lanes::{Lanes, WIDTH};
+use crate::numeric::vector::Vector;
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, u64x8};
 use rand::Rng;
 use std::f64::consts::FRAC_PI_2;
 
 /// Eight streams of xoshiro256+ (Blackman and Vigna, arXiv:1805.01407), whose high bits are used.
-pub(super) struct Streams<S: Simd>([u64x8<S>; 4]);
+pub(super) struct Streams([[u64; WIDTH]; 4]);
 
-impl<S: Simd> Streams<S> {
+/// The same in registers.
+pub(super) struct Flowing<S: Simd>([u64x8<S>; 4]);
+
+impl Streams {
+    pub fn new(rng: &mut impl Rng) -> Self {
+        Self([[(); WIDTH]; 4].map(|word| word.map(|()| rng.next_u64())))
+    }
+
     #[inline(always)]
-    pub fn new(simd: S, rng: &mut impl Rng) -> Self {
-        let mut word = || u64x8::load_array(simd, [(); WIDTH].map(|()| rng.next_u64()));
-        Self([word(), word(), word(), word()])
+    pub fn load<S: Simd>(&self, simd: S) -> Flowing<S> {
+        let [a, b, c, d] = self.0;
+        Flowing([a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd)])
+    }
+}
+
+impl<S: Simd> Flowing<S> {
+    #[inline(always)]
+    pub fn stored(self) -> Streams {
+        Streams(self.0.map(|word| word.to_array()))
     }
 
     /// Strictly between 0 and 1.
@@ -29,32 +43,40 @@ impl<S: Simd> Streams<S> {
     }
 }
 
-/// The terms x^n / n! of sin x / x and of cos x, highest first, which are exact up to x = π/4.
-const fn series(offset: u32) -> [f64; 9] {
-    let (mut terms, mut index) = ([1.0; 9], 1);
-    while index < 9 {
-        let n = 2 * index as u32 + offset;
-        terms[8 - index] = -terms[9 - index] / (n * (n - 1)) as f64;
+/// The terms x^n / n! of sin x / x, highest first, which are exact up to x = π/4.
+const SINE: [f64; 8] = {
+    let (mut terms, mut index) = ([1.0; 8], 1);
+    while index < 8 {
+        terms[7 - index] = -terms[8 - index] / (2 * index * (2 * index + 1)) as f64;
         index += 1;
     }
     terms
-}
+};
 
 /// The point of the unit sphere for two uniform numbers.
 #[inline(always)]
 pub(super) fn direction<S: Simd>(height: f64x8<S>, turn: f64x8<S>) -> [f64x8<S>; 3] {
-    let quarter = (turn - 0.5) * FRAC_PI_2;
+    let quarter = turn.mul_add(FRAC_PI_2, -0.5 * FRAC_PI_2);
     let square = quarter * quarter;
-    let (mut sin, mut cos) = (square * series(1)[0] + series(1)[1], square * series(0)[0] + series(0)[1]);
-    for index in 2..9 {
-        (sin, cos) = (sin * square + const { series(1) }[index], cos * square + const { series(0) }[index]);
+    let mut series = square.mul_add(SINE[0], SINE[1]);
+    for &term in &SINE[2..] {
+        series = series.mul_add(square, term);
     }
-    sin *= quarter;
-    for _doubling in 0..2 {
-        (sin, cos) = ((sin + sin) * cos, (cos - sin) * (cos + sin));
+    // From a quarter of φ to all of it. One root is left to the CPU's divider, which works beside the rest.
+    let sin = series * quarter;
+    let cos_of_half = (sin * -2.0).mul_add(sin, 1.0);
+    let (z, across) = (height.mul_add(2.0, -1.0), (-height).mul_add(height, height));
+    let x = across.sqrt() * (cos_of_half * 4.0).mul_add(cos_of_half, -2.0);
+    [x, root(across * (-sin).mul_add(sin, 1.0)) * (sin * cos_of_half * 8.0), z]
+}
+
+#[inline(always)]
+fn root<S: Simd>(squares: f64x8<S>) -> f64x8<S> {
+    let mut values = squares.to_array();
+    for first in (0..WIDTH).step_by(Vector::<f64, S>::LANES) {
+        Vector::load(squares.simd, &values[first..]).root().store(&mut values[first..]);
     }
-    let radius = (height - height * height).sqrt() * 2.0;
-    [radius * cos, radius * sin, height * 2.0 - 1.0]
+    values.simd_into(squares.simd)
 }
 
 /// λ_2 in terms of the kinetic energy, as for the volumes.
@@ -64,67 +86,26 @@ pub(super) fn triangle<S: Simd>(kinetic: f64x8<S>, a: f64, b: f64x8<S>) -> f64x8
     kinetic * with_a * (kinetic + twice_b) * (with_a + twice_b)
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Bodies<S: Simd> {
-    pub energy: f64x8<S>,
-    pub p: [f64x8<S>; 3],
-}
-
-impl<S: Simd> Bodies<S> {
-    /// Emits a visible, keeps the rest, and gives the visible. `kinetic` is what the split releases.
-    #[inline(always)]
-    pub fn emit(
-        &mut self,
-        visible: f64,
-        rest: f64x8<S>,
-        kinetic: f64x8<S>,
-        [x, y, z]: [f64x8<S>; 3],
-    ) -> Self {
-        let mass = rest + kinetic + visible;
-        let inverse = (mass * (self.energy + mass)).recip();
-        let per_mass = inverse * (self.energy + mass);
-        let size = triangle(kinetic, visible, rest).sqrt() * per_mass * 0.5;
-        let own_energy = kinetic * (kinetic + rest + rest) * per_mass * 0.5
-            + (kinetic + rest + visible) * per_mass * visible;
-        let own = [x * size, y * size, z * size];
-
-        let energy =
-            (self.energy * own_energy + self.p[0] * own[0] + self.p[1] * own[1] + self.p[2] * own[2])
-                * per_mass;
-        let drag = (own_energy + energy) * inverse * mass;
-        let p = [own[0] + drag * self.p[0], own[1] + drag * self.p[1], own[2] + drag * self.p[2]];
-        *self =
-            Self { energy: self.energy - energy, p: [self.p[0] - p[0], self.p[1] - p[1], self.p[2] - p[2]] };
-        Self { energy, p }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Momentum;
     use crate::numeric::random::stream;
-    use fearless_simd::{Level, dispatch};
+    use fearless_simd::dispatch;
     use std::f64::consts::TAU;
 
     #[test]
-    fn a_decay_equals_its_plain_twin() {
-        dispatch!(Level::new(), simd => {
-            let (mut streams, splat) = (Streams::new(simd, &mut stream(1, 0)), |value| f64x8::splat(simd, value));
-            let parent = Momentum::from_mass(150.0, 30.0, -400.0, 70.0);
-            for _ in 0..100 {
-                let (height, turn) = (streams.uniform(), streams.uniform());
-                let mut bodies = Bodies { energy: splat(parent.energy), p: parent.p.map(splat) };
-                let fast = bodies.emit(5.0, splat(100.0), splat(45.0), direction(height, turn));
-                for lane in 0..WIDTH {
+    fn a_direction_equals_its_plain_twin_at_every_level() {
+        for (name, level) in crate::numeric::lanes::levels() {
+            dispatch!(level, simd => {
+                let mut streams = Streams::new(&mut stream(1, 0)).load(simd);
+                for lane in (0..WIDTH).cycle().take(800) {
+                    let (height, turn) = (streams.uniform(), streams.uniform());
                     let (z, (sin, cos)) = (2.0 * height[lane] - 1.0, (TAU * (turn[lane] - 0.5)).sin_cos());
-                    let size = ((150.0_f64.powi(2) + 25.0 - 1e4).powi(2) / 9e4 - 25.0).sqrt();
-                    let across = size * (1.0 - z * z).sqrt();
-                    let plain = Momentum::from_mass(5.0, across * cos, across * sin, size * z).boosted(&parent).components();
-                    let fast = [fast.energy[lane], fast.p[0][lane], fast.p[1][lane], fast.p[2][lane]];
-                    assert!(fast.iter().zip(plain).all(|(a, b)| (a - b).abs() < 1e-11), "{fast:?}, {plain:?}");
+                    let plain = [(1.0 - z * z).sqrt() * cos, (1.0 - z * z).sqrt() * sin, z];
+                    let fast = direction(height, turn).map(|component| component[lane]);
+                    assert!(fast.iter().zip(plain).all(|(a, b)| (a - b).abs() < 1e-14), "{name}: {fast:?}, {plain:?}");
                 }
-            }
-        });
+            });
+        }
     }
 }

@@ -10,7 +10,8 @@ use crate::data::counts::Counts;
 use crate::data::events::Events;
 use crate::error::Error;
 use crate::inference::prior::Prior;
-use rayon::prelude::*;
+use crate::numeric::parallel;
+use crate::numeric::sorting::Sort;
 
 /// The data decide when one chain has at least this probability.
 const DECISIVE: f64 = 0.95;
@@ -116,7 +117,9 @@ pub fn identify(
             &options.clone().effects(options.effects.clone().for_chain(&chain.mass_names())),
         )
     };
-    let fits = chains.par_iter().map(|chain| fit(**chain, options)).collect::<Result<Vec<_>, _>>()?;
+    let fits = parallel::for_each(&chains, |chain| fit(**chain, options))
+        .into_iter()
+        .collect::<Result<Vec<_>, _>>()?;
 
     // Each fit may have widened the default prior for itself, but evidences need a common one.
     let narrowest = options.parameters(&chains[0].mass_names(), events, Vec::new())?.max_mass();
@@ -127,13 +130,13 @@ pub fn identify(
         .filter_map(|fit| Some(round_up(HEADROOM * fit.masses[0].interval95?[1]).min(fit.max_mass)));
     let max_mass = reaches.fold(narrowest, f64::max);
     let common = options.clone().max_mass(max_mass);
-    let refit = |(chain, first): (&&&dyn Topology, Fit)| match first.max_mass == max_mass
-        || (first.status == Status::RuledOut && first.max_mass > max_mass)
-    {
-        true => Ok(first),
-        false => fit(**chain, &common),
+    let refit = |index: usize| {
+        let first = &fits[index];
+        let stands =
+            first.max_mass == max_mass || (first.status == Status::RuledOut && first.max_mass > max_mass);
+        if stands { Ok(first.clone()) } else { fit(*chains[index], &common) }
     };
-    let fits = chains.par_iter().zip(fits).map(refit).collect::<Result<_, _>>()?;
+    let fits = parallel::for_each_index(chains.len(), refit).into_iter().collect::<Result<_, _>>()?;
     Ok(rank(fits, max_mass))
 }
 
@@ -163,7 +166,7 @@ fn rank(mut fits: Vec<Fit>, max_mass: f64) -> Identification {
     let standing = |fit: &Fit| {
         (exactness(fit), fit.log_evidence.unwrap_or(f64::NEG_INFINITY), fit.status != Status::RuledOut)
     };
-    fits.sort_by(|a, b| standing(b).partial_cmp(&standing(a)).unwrap_or(std::cmp::Ordering::Equal));
+    fits.sort_stably_by(|a, b| standing(b).partial_cmp(&standing(a)).unwrap_or(std::cmp::Ordering::Equal));
     let (top_exactness, top_evidence, _) = standing(&fits[0]);
     let weight = |fit: &Fit| match (exactness(fit), fit.log_evidence) {
         _ if fit.status == Status::RuledOut => Some(0.0),

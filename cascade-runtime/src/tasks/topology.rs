@@ -2,7 +2,7 @@
 
 use super::fit::options::FitOptions;
 use super::fit::result::Fit;
-use crate::data::events::Events;
+use crate::data::events::{Events, count_events};
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::derived::Derived;
@@ -39,19 +39,7 @@ pub trait Topology: Send + Sync {
     /// # Errors
     /// If the second chain is anything else.
     fn with(&self, second: &dyn Topology) -> Result<Pair, Error> {
-        let chains = self.chains().with(second.chains())?;
-        // Visibles that have only numbers are numbered on.
-        let numbered = |(index, name): (usize, &str)| match name == (index + 1).to_string() {
-            true => (self.visibles() + index + 1).to_string(),
-            false => name.to_owned(),
-        };
-        let own = self.visible_names().into_iter().map(str::to_owned);
-        let visible_names = own.chain(second.visible_names().into_iter().enumerate().map(numbered)).collect();
-        Ok(Pair {
-            chains,
-            mass_names: self.mass_names().into_iter().map(str::to_owned).collect(),
-            visible_names,
-        })
+        Pair::new(self.chains(), self.mass_names(), self.visible_names(), second)
     }
 
     /// The daughters of each stage, such as `2+2+3`.
@@ -95,10 +83,31 @@ pub trait Topology: Send + Sync {
     /// # Errors
     /// If the spectrum does not suit the chain, a decay is closed, or memory runs out.
     fn sample(&self, spectrum: &Spectrum, count: usize, rng: &mut dyn Rng) -> Result<Events, Error> {
-        match self.chains().is_pair() {
-            true => Ok(self.simulate(spectrum, count, &Simulation::new(), rng)?.events),
-            false => sampler::sample(self.derived(), spectrum, count, rng),
-        }
+        sample(self.chains(), self.mass_names(), spectrum, count, rng)
+    }
+
+    /// As [`sample`](Self::sample), into momenta that the caller keeps, event after event. For a million events that
+    /// is several times as fast, since new memory takes longer to map than to fill.
+    ///
+    /// ```
+    /// use cascade_runtime::prelude::*;
+    ///
+    /// let (chain, mut rng) = (cascade!(2+3), seeded_rng(1));
+    /// let mut momenta = vec![Momentum::default(); 1000 * chain.visibles()];
+    /// chain.sample_into(&Spectrum::new(&[500.0, 300.0, 100.0])?, &mut momenta, &mut rng)?;
+    /// assert!(momenta.chunks(3).all(|event| (event[0].components()[0] - 160.0).abs() < 1e-9));
+    /// # Ok::<(), cascade_runtime::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`sample`](Self::sample), or if the momenta do not divide into events.
+    fn sample_into(
+        &self,
+        spectrum: &Spectrum,
+        momenta: &mut [Momentum],
+        rng: &mut dyn Rng,
+    ) -> Result<(), Error> {
+        sample_into(self.chains(), self.mass_names(), spectrum, momenta, rng)
     }
 
     /// As [`sample`](Self::sample), with a moving parent, imperfections and the heavy particles' momenta.
@@ -155,7 +164,7 @@ pub trait Topology: Send + Sync {
     /// # Errors
     /// If the events do not suit the chain. Read [`Fit::status`] too.
     fn fit(&self, events: &Events) -> Result<Fit, Error> {
-        self.fit_with(events, &FitOptions::new())
+        fit_by_default(self.chains(), self.mass_names(), events)
     }
 
     /// Measures the masses, with options.
@@ -167,6 +176,41 @@ pub trait Topology: Send + Sync {
     }
 }
 
+// A trait's own methods are compiled anew for every chain, so they only pass their work on.
+
+fn sample(
+    chains: Chains,
+    names: Vec<&str>,
+    spectrum: &Spectrum,
+    count: usize,
+    rng: &mut dyn Rng,
+) -> Result<Events, Error> {
+    match chains.is_pair() {
+        true => Ok(Simulation::new().run(chains, &names, spectrum, count, rng)?.events),
+        false => sampler::sample(chains.first, spectrum, count, rng),
+    }
+}
+
+fn sample_into(
+    chains: Chains,
+    names: Vec<&str>,
+    spectrum: &Spectrum,
+    momenta: &mut [Momentum],
+    rng: &mut dyn Rng,
+) -> Result<(), Error> {
+    let count = count_events(momenta, chains.visibles())?;
+    if !chains.is_pair() {
+        return sampler::sample_into(chains.first, spectrum, momenta, rng);
+    }
+    let events = sample(chains, names, spectrum, count, rng)?;
+    momenta.iter_mut().zip(events.iter().flatten()).for_each(|(place, drawn)| *place = *drawn);
+    Ok(())
+}
+
+fn fit_by_default(chains: Chains, names: Vec<&str>, events: &Events) -> Result<Fit, Error> {
+    super::fit::fit(chains, &names, events, &FitOptions::new())
+}
+
 /// Two chains in one event, from [`Topology::with`]. The second one's visibles are numbered on from the
 /// first one's. Its name, stages, masses and formulas are those of the first.
 #[derive(Clone, Debug)]
@@ -174,6 +218,25 @@ pub struct Pair {
     chains: Chains,
     mass_names: Vec<String>,
     visible_names: Vec<String>,
+}
+
+impl Pair {
+    fn new(
+        first: Chains,
+        mass_names: Vec<&str>,
+        visible_names: Vec<&str>,
+        second: &dyn Topology,
+    ) -> Result<Self, Error> {
+        let chains = first.with(second.chains())?;
+        // Visibles that have only numbers are numbered on.
+        let numbered = |(index, name): (usize, &str)| match name == (index + 1).to_string() {
+            true => (first.visibles() + index + 1).to_string(),
+            false => name.to_owned(),
+        };
+        let own = visible_names.into_iter().map(str::to_owned);
+        let visible_names = own.chain(second.visible_names().into_iter().enumerate().map(numbered)).collect();
+        Ok(Self { chains, mass_names: mass_names.into_iter().map(str::to_owned).collect(), visible_names })
+    }
 }
 
 impl Topology for Pair {

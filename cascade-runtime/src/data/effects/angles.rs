@@ -5,6 +5,7 @@ use crate::data::spin::Angular;
 use crate::error::Error;
 use crate::kinematics::chains::Branch;
 use crate::kinematics::spectrum::particle_index;
+use crate::numeric::sorting::Sort;
 
 impl Effects {
     /// The decays that are not isotropic, as the particle's index in the chain and what is known of it.
@@ -22,7 +23,7 @@ impl Effects {
             }
             angles.push((heavy, angular?));
         }
-        angles.sort_by_key(|(heavy, _)| *heavy);
+        angles.sort_stably_by_key(|(heavy, _)| *heavy);
         Ok(angles)
     }
 

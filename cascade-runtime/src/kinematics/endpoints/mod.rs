@@ -8,6 +8,7 @@ use super::chains::{Branch, Chains};
 use super::derived::{Derived, members};
 use super::spectrum::Spectrum;
 use crate::error::Error;
+use crate::numeric::sorting::Sort;
 
 /// The endpoint of one subset of the visibles.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +54,6 @@ fn of_branch(
             numerical: massive || !group.closed,
         }));
     }
-    endpoints.sort_by_key(|endpoint| (endpoint.particles.len(), endpoint.particles.clone()));
+    endpoints.sort_stably_by_key(|endpoint| (endpoint.particles.len(), endpoint.particles.clone()));
     Ok(endpoints)
 }

@@ -134,18 +134,14 @@ pub(crate) fn maximum(chain: &Derived, masses: &[f64], visible_masses: &[f64], s
 mod tests {
     use super::*;
     use crate::kinematics::endpoints::massless;
+    use crate::tests::named;
 
-    use crate::{Topology, cascade};
+    use crate::Topology;
 
     #[test]
     fn closed_forms_equal_the_numerical_maximum_on_random_spectra() {
-        let chains: [&dyn Topology; 5] = [
-            &cascade!(3 + 2 + 3),
-            &cascade!(2 + 2 + 2 + 2 + 2),
-            &cascade!(3 + 2 + 2 + 2),
-            &cascade!(2 + 3 + 2 + 2 + 3),
-            &cascade!(2 + 2 + 2 + 2 + 2 + 2),
-        ];
+        let chains: [&dyn Topology; 5] =
+            [named("3+2+3"), named("2+2+2+2+2"), named("3+2+2+2"), named("2+3+2+2+3"), named("2+2+2+2+2+2")];
         let mut rng = stream(1, 0);
         for chain in chains.map(Topology::derived) {
             for _ in 0..40 {

@@ -2,6 +2,7 @@
 
 use super::cone::Cone;
 use super::ellipsoid;
+use crate::numeric::sorting::Sort;
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
 use nalgebra::DVector;
@@ -43,7 +44,7 @@ impl Program {
             }
             let mut tightest: Vec<_> =
                 self.cones.iter().map(|cone| (cone.margin(&proposal.point), cone)).collect();
-            tightest.sort_by(|a, b| a.0.total_cmp(&b.0));
+            tightest.sort_rising(|it| it.0);
             if tightest[0].0 > 0.0 {
                 return Verdict::Inside(proposal.point);
             }
@@ -130,7 +131,7 @@ impl Program {
     /// Shrinks a set of cones that excludes the box to few events that still do.
     fn witnesses(&self, cones: Vec<&Cone>, duals: Vec<DVector<f64>>) -> Vec<usize> {
         let mut ranked: Vec<_> = cones.into_iter().zip(duals).collect();
-        ranked.sort_by(|a, b| b.1[0].total_cmp(&a.1[0]));
+        ranked.sort_rising(|it| -it.1[0]);
         let ranked: Vec<_> = ranked.into_iter().map(|(cone, _)| cone).collect();
         let suffices =
             |set: &[&Cone]| self.widest_margin(set).is_some_and(|it| self.excludes(set, &it.duals));

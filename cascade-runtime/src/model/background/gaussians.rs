@@ -1,5 +1,7 @@
 //! A mixture of Gaussians, fitted by expectation maximisation.
 
+use crate::numeric::parallel;
+use crate::numeric::point::shift;
 use nalgebra::{DMatrix, DVector};
 use std::f64::consts::TAU;
 
@@ -22,52 +24,52 @@ struct Component {
 pub(super) struct Gaussians(Vec<Component>);
 
 impl Component {
-    /// From the points, one a column, and each one's membership in it.
+    /// From the points, one a row, and each one's membership in it.
     fn fit(points: &DMatrix<f64>, memberships: &DVector<f64>, stretch: f64) -> Option<Self> {
-        let (total, size) = (memberships.sum(), points.nrows());
-        let centre = points * memberships / total;
-        let mut offsets = points.clone();
-        for (mut column, membership) in offsets.column_iter_mut().zip(memberships) {
-            column -= &centre;
-            column *= (membership / total).sqrt();
+        let (total, size) = (memberships.sum(), points.ncols());
+        let centre = points.tr_mul(memberships) / total;
+        let mut covariance = DMatrix::identity(size, size) * LEAST_VARIANCE;
+        for (i, values) in points.as_slice().chunks(points.nrows()).enumerate() {
+            let weighted =
+                values.iter().zip(memberships.as_slice()).map(|(value, weight)| (value - centre[i]) * weight);
+            let weighted = DVector::from_vec(weighted.collect());
+            // The decomposition reads the lower triangle alone.
+            (0..=i).for_each(|j| covariance[(i, j)] += points.column(j).dot(&weighted) / total);
         }
-        let covariance = &offsets * offsets.transpose() + DMatrix::identity(size, size) * LEAST_VARIANCE;
         let whitening = covariance.cholesky()?.unpack().try_inverse()? / stretch;
-        let log_height = (total / points.ncols() as f64).ln()
+        let log_height = (total / points.nrows() as f64).ln()
             + whitening.diagonal().map(|it| (it / TAU.sqrt()).ln()).sum();
         log_height.is_finite().then_some(Self { centre, whitening, log_height })
     }
 
     fn densities(&self, points: &DMatrix<f64>) -> DVector<f64> {
-        let (whitened, centre) = (&self.whitening * points, &self.whitening * &self.centre);
-        let distances = whitened
-            .as_slice()
-            .chunks(centre.len())
-            .map(|it| it.iter().zip(&centre).map(|(a, b)| (a - b).powi(2)).sum::<f64>());
-        DVector::from_iterator(
-            points.ncols(),
-            distances.map(|distance| (self.log_height - 0.5 * distance).exp()),
-        )
+        let (mut logs, centre) = (vec![self.log_height; points.nrows()], &self.whitening * &self.centre);
+        for (axis, centre) in centre.iter().enumerate() {
+            let mut whitened = vec![-centre; points.nrows()];
+            for (index, values) in points.as_slice().chunks(points.nrows()).enumerate().take(axis + 1) {
+                shift(&mut whitened, self.whitening[(axis, index)], values);
+            }
+            logs.iter_mut().zip(whitened).for_each(|(log, distance)| *log -= 0.5 * distance * distance);
+        }
+        DVector::from_vec(logs).map(f64::exp)
     }
 }
 
 impl Gaussians {
     /// The first points seed the components, so they should come in random order.
     pub fn fit(points: &DMatrix<f64>, components: usize) -> Self {
-        let all = DVector::repeat(points.ncols(), 1.0);
+        let all = DVector::repeat(points.nrows(), 1.0);
         let seeded = |seed: usize| {
-            Some(Component { centre: points.column(seed).into(), ..Component::fit(points, &all, 1.0)? })
+            Some(Component { centre: points.row(seed).transpose(), ..Component::fit(points, &all, 1.0)? })
         };
         let mut mixture = Self((0..components).filter_map(seeded).collect());
         for _ in 0..ROUNDS {
-            let own: Vec<_> = mixture.0.iter().map(|component| component.densities(points)).collect();
+            let own = parallel::for_each(&mixture.0, |component| component.densities(points));
             let total = own.iter().fold(&all * f64::MIN_POSITIVE, |sum, own| sum + own);
-            mixture.0 = own
-                .iter()
-                .filter_map(|own| {
-                    Component::fit(points, &(own.component_div(&total) * (1.0 - TAIL_WEIGHT)), 1.0)
-                })
-                .collect();
+            let refit = |own: &DVector<f64>| {
+                Component::fit(points, &(own.component_div(&total) * (1.0 - TAIL_WEIGHT)), 1.0)
+            };
+            mixture.0 = parallel::for_each(&own, refit).into_iter().flatten().collect();
         }
         mixture.0.extend(Component::fit(points, &(all * TAIL_WEIGHT), TAIL_WIDTH));
         mixture
@@ -76,6 +78,6 @@ impl Gaussians {
     pub fn densities(&self, points: &DMatrix<f64>) -> DVector<f64> {
         self.0
             .iter()
-            .fold(DVector::repeat(points.ncols(), 1e-60), |sum, component| sum + component.densities(points))
+            .fold(DVector::repeat(points.nrows(), 1e-60), |sum, component| sum + component.densities(points))
     }
 }

@@ -12,23 +12,20 @@ pub(super) type Charted = (Vec<f64>, f64);
 
 pub(super) struct Background(Gaussians);
 
-/// The coordinates, one event a column, and each event's logarithmic volume.
-fn columns(events: impl Iterator<Item = Charted>) -> (DMatrix<f64>, Vec<f64>) {
+/// The coordinates, one event a row, and each event's logarithmic volume.
+fn rows(events: impl Iterator<Item = Charted>) -> (DMatrix<f64>, Vec<f64>) {
     let (points, volumes): (Vec<_>, Vec<_>) = events.unzip();
-    (DMatrix::from_column_slice(points[0].len(), points.len(), &points.concat()), volumes)
+    (DMatrix::from_row_slice(points.len(), points[0].len(), &points.concat()), volumes)
 }
 
 impl Background {
     /// From examples in random order, which were made out of so many `independent` events.
     pub fn learn(examples: impl Iterator<Item = Charted>, independent: usize) -> Self {
-        Self(Gaussians::fit(
-            &columns(examples).0,
-            (independent / EVENTS_PER_COMPONENT).clamp(1, MAX_COMPONENTS),
-        ))
+        Self(Gaussians::fit(&rows(examples).0, (independent / EVENTS_PER_COMPONENT).clamp(1, MAX_COMPONENTS)))
     }
 
     pub fn densities(&self, events: impl Iterator<Item = Charted>) -> Vec<f64> {
-        let (points, volumes) = columns(events);
+        let (points, volumes) = rows(events);
         self.0
             .densities(&points)
             .iter()
@@ -44,13 +41,14 @@ mod tests {
     use super::super::examples::EXAMPLES;
     use super::*;
     use crate::prelude::*;
+    use crate::tests::named;
 
     /// With five visibles J = 1, so the direct decay's L is the true density. The mean logarithm of
     /// the ratio is then a divergence: never positive, and small for a good fit.
     #[test]
     fn the_learnt_shape_of_a_direct_decay_is_its_likelihood() {
         let (chain, spectrum) = (
-            cascade!(6),
+            named("6"),
             Spectrum::new(&[5.0, 1.0]).unwrap().with_visible_masses(&[0.1, 0.0, 0.3, 0.0, 0.2]).unwrap(),
         );
         let [examples, unseen] =

@@ -11,6 +11,7 @@ mod learnt;
 mod motion;
 mod product;
 
+use crate::numeric::parallel;
 use crate::numeric::statistics::mean;
 use coordinates::coordinates;
 pub(super) use data::Data;
@@ -21,13 +22,19 @@ use product::Product;
 /// At least this part of a learnt density is taken to lie within the cuts.
 const LEAST_WITHIN: f64 = 0.3;
 
+/// So many arrangements are worked on at a time.
+const BATCH: usize = 256;
+
 /// The density at each event, averaged over its orders.
 pub(super) fn densities(data: &Data) -> Vec<f64> {
     let given = data.effects.background_sample.as_deref();
     let joint = || {
         let examples = given.map_or_else(|| mixed_examples(data), |given| given_examples(data, given));
         let independent = given.map_or(2 * data.len(), |it| it.len() / 2);
-        let background = Background::learn(examples.iter().map(|example| chart(data, example)), independent);
+        let background = Background::learn(
+            parallel::for_each(&examples, |example| chart(data, example)).into_iter(),
+            independent,
+        );
         move |events: &[Example]| background.densities(events.iter().map(|event| chart(data, event)))
     };
     if !data.effects.uses_missing() {
@@ -49,12 +56,15 @@ pub(super) fn densities(data: &Data) -> Vec<f64> {
     mean_over_orders(data, joint).into_iter().map(|density| density / within).collect()
 }
 
-fn mean_over_orders(data: &Data, densities: impl Fn(&[Example]) -> Vec<f64>) -> Vec<f64> {
-    let density = |event: usize| {
-        let own = densities(&Vec::from_iter((0..data.orders()).map(|order| measured(data, event, order))));
-        own.iter().sum::<f64>() / own.len() as f64
+fn mean_over_orders(data: &Data, densities: impl Fn(&[Example]) -> Vec<f64> + Sync) -> Vec<f64> {
+    let of_batch = |events: &&[usize]| {
+        let arranged = events
+            .iter()
+            .flat_map(|&event| (0..data.orders()).map(move |order| measured(data, event, order)));
+        Vec::from_iter(densities(&arranged.collect::<Vec<_>>()).chunks(data.orders()).map(mean))
     };
-    (0..data.len()).map(density).collect()
+    let events = Vec::from_iter(0..data.len());
+    parallel::for_each(&Vec::from_iter(events.chunks(BATCH.div_ceil(data.orders()))), of_batch).concat()
 }
 
 fn chart(data: &Data, Example { visibles, summed_pt }: &Example) -> Charted {

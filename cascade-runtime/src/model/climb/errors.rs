@@ -13,6 +13,9 @@ const LEAST_FRACTION_ABOVE: f64 = 0.3;
 /// Double precision resolves a line down to this relative width.
 const LEAST_ERROR: f64 = 1e-10;
 
+/// Single precision does down to this one.
+const LEAST_IN_SINGLE_PRECISION: f64 = 2e-4;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum LineKind {
     /// The common scale of the stage's energies, which is Gaussian.
@@ -29,6 +32,8 @@ pub(crate) struct Level {
     pub line: LineKind,
     /// The least relative error of each of its visibles.
     pub least_error: f64,
+    /// That of its line.
+    pub relative_width: f64,
     /// M_i² − M_(i+1)² at the pilot.
     pub gap: f64,
 }
@@ -50,9 +55,21 @@ pub(crate) fn levels(side: &Side, pilot: &[f64], blur: f64) -> Vec<Level> {
         let common_error = errors.iter().map(|error| error.max(least).powi(-2)).sum::<f64>().sqrt().recip();
         let (line, least_error) =
             if width > common_error.max(least) { (LineKind::Mass, 0.0) } else { (LineKind::Scale, least) };
-        levels.push(Level { stage, visibles, line, least_error, gap });
+        levels.push(Level {
+            stage,
+            visibles,
+            line,
+            least_error,
+            relative_width: width.max(common_error),
+            gap,
+        });
     }
     levels
+}
+
+/// The lines of the two lowest levels may be narrower, since they only mark where an event ends.
+pub(super) fn single_precision_does(levels: &[Level]) -> bool {
+    levels[(levels.len() - 1).min(2)..].iter().all(|level| level.relative_width >= LEAST_IN_SINGLE_PRECISION)
 }
 
 /// The median over some events.

@@ -1,65 +1,103 @@
 //! The points of some events, ready to be summed at any spectrum.
 
-use super::errors::{Level, levels};
-use super::kernel::{Ascent, Summit};
-use super::points::{own_numbers, points};
+use super::climber::Climber;
+use super::errors::{Level, levels, single_precision_does};
+use super::points::{GRAIN, Points, Request};
 use super::quadrature::Quadrature;
+use crate::kinematics::ascent::ClimbTile;
 use crate::model::side::Side;
-use crate::numeric::lanes::Packed;
-use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8};
-use rayon::prelude::*;
+use crate::numeric::parallel;
+use crate::numeric::tile::Tile;
+use crate::numeric::vector::Real;
+
+/// So many arrangements share their tiles, and are drawn by one thread.
+const BATCH: usize = 64;
 
 pub(crate) struct Climb<'a> {
     side: &'a Side<'a>,
     levels: Vec<Level>,
-    arrangements: Vec<Vec<Packed>>,
+    batches: Batches,
     pub(super) instructions: fearless_simd::Level,
+}
+
+enum Batches {
+    Single(Vec<Points<f32>>),
+    Double(Vec<Points<f64>>),
 }
 
 impl<'a> Climb<'a> {
     /// The pilot's masses are in multiples of the unit, as are all below.
     pub fn new(side: &'a Side<'a>, events: &[usize], pilot: &[f64], quadrature: Quadrature) -> Self {
         let levels = levels(side, pilot, quadrature.blur);
-        let points_of = |arrangement| points(side, &levels, arrangement, quadrature, false);
-        let arrangements = side.arrangements(events).into_par_iter().map(points_of).collect();
-        Self { side, levels, arrangements, instructions: fearless_simd::Level::new() }
+        let is_single = single_precision_does(&levels);
+        Self::in_precision(side, levels, &requests(side, events, quadrature), is_single)
+    }
+
+    pub(super) fn in_precision(
+        side: &'a Side<'a>,
+        levels: Vec<Level>,
+        requests: &[Request],
+        is_single: bool,
+    ) -> Self {
+        let parts: Vec<_> = requests.chunks(BATCH).collect();
+        let batches = match is_single {
+            true => {
+                Batches::Single(parallel::for_each(&parts, |part| Points::new(side, &levels, part, false)))
+            }
+            false => {
+                Batches::Double(parallel::for_each(&parts, |part| Points::new(side, &levels, part, false)))
+            }
+        };
+        Self { side, levels, batches, instructions: fearless_simd::Level::new() }
     }
 
     /// The components of each arrangement's density, without the volume factor.
     pub fn densities(&self, masses: &[f64]) -> Vec<f64> {
-        let mut densities = vec![0.0; self.arrangements.len() * self.side.basis.components()];
-        dispatch!(self.instructions, simd => self.integrate(simd, masses, &mut densities));
-        densities
+        match &self.batches {
+            Batches::Single(batches) => self.sum(batches, self.side.chain.climb_single, masses),
+            Batches::Double(batches) => self.sum(batches, self.side.chain.climb_double, masses),
+        }
     }
 
-    #[inline(always)]
-    fn integrate<S: Simd>(&self, simd: S, masses: &[f64], densities: &mut [f64]) {
-        let (zero, components) = (f64x8::splat(simd, 0.0), self.side.basis.components());
-        let (mut ascent, mut sums) =
-            (Ascent::new(simd, self.side, &self.levels, masses), Sums(vec![zero; components]));
-        for (points, densities) in self.arrangements.iter().zip(densities.chunks_mut(components)) {
-            for block in points.chunks_exact(own_numbers(self.side)) {
-                ascent.climb(block, &mut sums);
+    fn sum<T: Real>(&self, batches: &[Points<T>], kernel: ClimbTile<T>, masses: &[f64]) -> Vec<f64> {
+        let mut climber = Climber::new(self.side, &self.levels, kernel);
+        climber.set_masses(masses);
+        let mut densities = Vec::with_capacity(batches.len() * BATCH * climber.components.len());
+        let mut grains = vec![Vec::with_capacity(BATCH); climber.components.len()];
+        for points in batches {
+            grains.iter_mut().for_each(Vec::clear);
+            for (rows, point) in points.tiles() {
+                climber.climb(Tile { len: rows.len(), instructions: self.instructions }, point, None);
+                for (grains, weights) in grains.iter_mut().zip(&climber.components) {
+                    grains.extend(weights.0[..rows.len()].as_chunks().0.iter().map(sum_of_a_grain));
+                }
             }
-            for (density, sum) in densities.iter_mut().zip(&mut sums.0) {
-                *density = std::mem::replace(sum, zero).reduce_sum();
+            for (rows, scale) in &points.arrangements {
+                let own = rows.start / GRAIN..rows.end / GRAIN;
+                densities.extend(grains.iter().map(|grains| grains[own.clone()].iter().sum::<f64>() * scale));
             }
         }
+        densities
     }
 }
 
-/// Those of each component.
-struct Sums<S: Simd>(Vec<f64x8<S>>);
+/// By halves, which the compiler can vectorise.
+fn sum_of_a_grain<T: Real>(&[a, b, c, d, e, f, g, h]: &[T; GRAIN]) -> f64 {
+    (((a + e) + (c + g)) + ((b + f) + (d + h))).into()
+}
 
-impl<S: Simd> Summit<S> for Sums<S> {
-    const LOCATES: bool = false;
-    const AZIMUTHS: usize = 4;
-
-    #[inline(always)]
-    fn take(&mut self, ascent: &Ascent<S>, _: [f64x8<S>; 2]) {
-        for (sum, component) in self.0.iter_mut().zip(&ascent.components) {
-            *sum += *component;
+/// Each of the side's own orders gets the most points that any order of the whole event asks for.
+pub(crate) fn requests(
+    side: &Side,
+    events: &[usize],
+    Quadrature { points, replica, .. }: Quadrature,
+) -> Vec<Request> {
+    let request = |(event, order)| Request { event, order, count: 0, replica };
+    let mut requests: Vec<_> = side.arrangements(events).into_iter().map(request).collect();
+    for (index, own) in requests.chunks_mut(side.orders).enumerate() {
+        for (whole, &order) in side.own_orders.iter().enumerate() {
+            own[order].count = own[order].count.max(points.of(index * side.own_orders.len() + whole));
         }
     }
+    requests
 }

@@ -4,11 +4,15 @@
 //! from its centre in standard deviations, or in half widths.
 
 use super::errors::LineKind;
+use super::points::Drawn;
 use crate::data::effects::BREIT_WIGNER_REACH;
-use crate::numeric::elementary::exp;
-use fearless_simd::f64x8;
-use fearless_simd::prelude::*;
-use std::f64::consts::TAU;
+use crate::kinematics::ascent::{Pole, Step};
+use crate::numeric::lanes::Lanes;
+use crate::numeric::tile::{Column, Rows, Tile, for_rows};
+use crate::numeric::vector::{Real, Vector};
+use fearless_simd::Simd;
+use std::f64::consts::{LOG2_E, TAU};
+use std::sync::LazyLock;
 
 /// A Gaussian line ends at so many standard deviations.
 const GAUSSIAN_REACH: f64 = 5.0;
@@ -18,152 +22,191 @@ const GAUSSIAN_REACH: f64 = 5.0;
 const GAUSSIAN_CURVE: f64 = 2.5;
 const CAUCHY_CURVE: f64 = 3.0;
 
+/// That of a Breit–Wigner whose integral over its reach is 1.
+static CAUCHY_HEIGHT: LazyLock<f64> = LazyLock::new(|| 0.5 / BREIT_WIGNER_REACH.atan());
+
+/// A V·Y beyond any line's reach, whose square is still a number in single precision.
+pub(super) const FAR: f64 = 1e15;
+
+/// Where to draw between a line's ends.
 #[derive(Clone, Copy)]
-pub(super) struct Line<S: Simd> {
+pub(super) enum Draw {
+    /// At the point's own uniform number.
+    Evenly,
+    /// Within one of so many parts of a half circle. The draws slow down at its ends, which cancels the 1 / sin φ there.
+    Azimuth { index: usize, count: usize },
+}
+
+pub(super) struct Line<'a, T: Real> {
+    pub tile: Tile,
     pub kind: LineKind,
-    /// The number of the stage's visibles.
-    pub visibles: usize,
-    /// Y² and V².
-    pub heir: f64x8<S>,
-    pub own: f64x8<S>,
-    /// For a scale, the parent's true squared mass and the relative error. For a mass, the pole's square and MΓ.
-    pub parent: f64x8<S>,
-    pub width: f64x8<S>,
-    /// The height of a Breit–Wigner whose integral over its reach is 1.
-    pub cauchy_height: f64,
+    pub pole: Pole,
+    pub drawn: Drawn<'a, T>,
+    /// Of the level below: how far Y² is from its pole, and the weight so far.
+    pub offset_below: &'a Column<T>,
+    pub weight_below: &'a Column<T>,
 }
 
-/// The stage at one value of its line.
-#[derive(Clone, Copy)]
-pub(super) struct Step<S: Simd> {
-    /// s, the true over the drawn momenta, and w = 1/s.
-    pub scale: f64x8<S>,
-    pub ratio: f64x8<S>,
-    /// The parent's true squared mass.
-    pub parent: f64x8<S>,
-    /// V·Y.
-    pub product: f64x8<S>,
-    pub weight: f64x8<S>,
+/// The standard normal density, times a constant.
+#[inline(always)]
+fn gaussian<T: Real, S: Simd>(x: Vector<T, S>, constant: f64) -> Vector<T, S> {
+    (x * (0.5 * LOG2_E) * x).halved_times(constant / TAU.sqrt())
 }
 
-// All is inlined into the dispatcher, which is the function compiled for the chosen instruction set.
-impl<S: Simd> Line<S> {
-    /// Where the line must be for this V·Y, as x times a unit, and that unit. The kernel's time goes into
-    /// divisions and roots, so they are put off or shared wherever they can be.
+impl<T: Real> Line<'_, T> {
+    /// Finds the part of the line that lies between the step's ends.
+    pub fn confine(&self, step: &mut Step<T>) {
+        for_rows!(rows in self.tile => {
+            let gap = self.centre(rows, step);
+            let start = self.integral(rows, gap, rows.get(&step.low));
+            let range = self.integral(rows, gap, rows.get(&step.high).min(rows.all(FAR))) - start;
+            rows.set(&mut step.start, start);
+            rows.set(&mut step.range, range.max(rows.all(0.0)));
+        });
+    }
+
+    /// Takes a step within that part. Its weight has the slope of x in the integral.
+    pub fn draw(&self, step: &mut Step<T>, draw: Draw) {
+        let [first, per_part, pace, height] = match draw {
+            Draw::Evenly => [0.0, 1.0, 1.0, *CAUCHY_HEIGHT],
+            Draw::Azimuth { index, count } => {
+                let per_part = (count as f64).recip();
+                [index as f64 * per_part, per_part, 6.0 * per_part / TAU, *CAUCHY_HEIGHT]
+            }
+        }
+        .map(T::of);
+        for_rows!(rows in self.tile => {
+            let (mut fraction, range) = (rows.get(self.drawn.uniform), rows.get(&step.range));
+            let mut weight = rows.get(self.weight_below) * range;
+            if let Draw::Azimuth { .. } = draw {
+                let t = fraction.fused(range.like(per_part), range.like(first));
+                fraction = t * t * t.fused(rows.all(-2.0), rows.all(3.0));
+                weight = weight * (-t).fused(t, t) * range.like(pace);
+            }
+            let integral = range.fused(fraction, rows.get(&step.start));
+            let density = match self.kind {
+                LineKind::Scale => self.draw_scale(rows, step, integral),
+                LineKind::Mass => self.draw_mass(rows, step, integral) * range.like(height),
+            };
+            rows.set(&mut step.weight, weight * density);
+        });
+    }
+
+    /// Takes the step that meets its V·Y, weighted by the delta function of the mass shell.
+    pub fn meet(&self, step: &mut Step<T>) {
+        let height = *CAUCHY_HEIGHT;
+        for_rows!(rows in self.tile => {
+            let (gap, product) = (self.centre(rows, step), rows.get(&step.product));
+            let [distance, unit] = self.deviation(rows, gap, product);
+            let x = distance / unit;
+            let (density, reach) = match self.kind {
+                LineKind::Scale => {
+                    let width = rows.get(self.drawn.width);
+                    let scale = x.fused(width, rows.all(1.0)).inverse();
+                    rows.set(&mut step.scale, scale);
+                    let shell_per_x = width * scale * scale.fused(rows.get(self.drawn.own), product) * 2.0;
+                    ((gaussian(x, 1.0) / shell_per_x).where_positive(gap), GAUSSIAN_REACH)
+                }
+                LineKind::Mass => {
+                    self.move_parent(rows, step, distance);
+                    (x.fused(distance, unit).inverse() * height, BREIT_WIGNER_REACH)
+                }
+            };
+            let density = density.where_positive(-x.abs() + reach);
+            rows.set(&mut step.weight, rows.get(self.weight_below) * density);
+        });
+    }
+
+    // The rest is inlined into those, which are compiled for each instruction set.
+
+    /// The gap at the line's centre. Beside a scale, the parent's mass was drawn beforehand.
     #[inline(always)]
-    fn deviation(&self, product: f64x8<S>) -> [f64x8<S>; 2] {
-        let gap = self.parent - self.heir;
+    fn centre<S: Simd>(&self, rows: Rows<T, S>, step: &mut Step<T>) -> Vector<T, S> {
+        self.move_parent(rows, step, rows.get(self.drawn.cauchy_deviate) * self.pole.half_width)
+    }
+
+    /// Puts the parent's squared mass so far from its pole, and gives the gap.
+    #[inline(always)]
+    fn move_parent<S: Simd>(
+        &self,
+        rows: Rows<T, S>,
+        step: &mut Step<T>,
+        offset: Vector<T, S>,
+    ) -> Vector<T, S> {
+        let gap = offset - rows.get(self.offset_below) + self.pole.gap;
+        rows.set(&mut step.offset, offset);
+        rows.set(&mut step.square, offset + self.pole.square);
+        rows.set(&mut step.gap, gap);
+        gap
+    }
+
+    /// Where the line must be for this V·Y, as x times a unit, and that unit.
+    #[inline(always)]
+    fn deviation<S: Simd>(
+        &self,
+        rows: Rows<T, S>,
+        gap: Vector<T, S>,
+        product: Vector<T, S>,
+    ) -> [Vector<T, S>; 2] {
+        let own = rows.get(self.drawn.own);
         match self.kind {
             // The root of V²/w² + 2 V·Y / w = gap, for w = 1/s.
             LineKind::Scale => {
-                let is_massless = self.own.simd_eq(0.0).all_true();
-                let root =
-                    if is_massless { product.abs() } else { product.mul_add(product, self.own * gap).sqrt() };
-                [product + root - gap, gap * self.width]
+                [product + product.fused(product, own * gap).root() - gap, gap * rows.get(self.drawn.width)]
             }
-            LineKind::Mass => [self.own + product * 2.0 - gap, self.width],
+            LineKind::Mass => [product.fused(rows.all(2.0), own - gap), rows.all(self.pole.half_width)],
         }
     }
 
-    /// At x, where a scale has the value `scale`. Its weight is a Gaussian line's density, with the
-    /// Jacobian of the true momenta.
+    /// That of the curve, up to where the line meets this V·Y or its reach ends.
     #[inline(always)]
-    fn scale_step(&self, x: f64x8<S>, scale: f64x8<S>) -> Step<S> {
-        let (ratio, gap) = (x.mul_add(self.width, 1.0), self.parent - self.heir);
-        let mut weight = exp(x * x * -0.5) * TAU.sqrt().recip();
-        for _ in 0..self.visibles {
-            weight *= scale;
-        }
-        let weight = gap.simd_gt(0.0).select(weight, weight * 0.0);
-        Step {
-            scale,
-            ratio,
-            parent: self.parent,
-            product: (gap * ratio - self.own * scale) * 0.5,
-            weight: weight * scale,
-        }
-    }
-
-    #[inline(always)]
-    fn mass_step(&self, x: f64x8<S>, weight: f64x8<S>) -> Step<S> {
-        let (parent, one) = (x.mul_add(self.width, self.parent), self.width * 0.0 + 1.0);
-        Step {
-            scale: one,
-            ratio: one,
-            parent,
-            product: (parent - self.heir - self.own) * 0.5,
-            weight: weight * self.cauchy_height,
-        }
-    }
-
-    /// The integral of the curve that lines are drawn from, up to the end of the reach.
-    #[inline(always)]
-    pub fn whole_integral(&self) -> f64 {
-        match self.kind {
-            LineKind::Scale => GAUSSIAN_REACH / (GAUSSIAN_REACH * GAUSSIAN_REACH + GAUSSIAN_CURVE).sqrt(),
-            LineKind::Mass => BREIT_WIGNER_REACH / (BREIT_WIGNER_REACH + CAUCHY_CURVE),
-        }
-    }
-
-    /// That integral up to where the line meets this V·Y.
-    #[inline(always)]
-    pub fn integral(&self, product: f64x8<S>) -> f64x8<S> {
-        let [x, unit] = self.deviation(product);
-        let integral = match self.kind {
-            LineKind::Scale => x / x.mul_add(x, unit * unit * GAUSSIAN_CURVE).sqrt(),
-            LineKind::Mass => x / unit.mul_add(CAUCHY_CURVE, x.abs()),
-        };
-        integral.max(-self.whole_integral()).min(self.whole_integral())
-    }
-
-    /// A draw at a fraction of the way between two such integrals. Its weight has the slope of x in the integral.
-    #[inline(always)]
-    pub fn draw(&self, [low, high]: [f64x8<S>; 2], fraction: f64x8<S>) -> Step<S> {
-        let range = (high - low).max(0.0);
-        let integral = range.mul_add(fraction, low);
+    fn integral<S: Simd>(&self, rows: Rows<T, S>, gap: Vector<T, S>, product: Vector<T, S>) -> Vector<T, S> {
+        let [distance, unit] = self.deviation(rows, gap, product);
         match self.kind {
             LineKind::Scale => {
-                // x = rise / root, and s = root / (root + σ rise).
-                let (rise, root) =
-                    (integral * GAUSSIAN_CURVE.sqrt(), (-integral).mul_add(integral, 1.0).sqrt());
-                let moved = rise.mul_add(self.width, root);
-                let shared = (root * moved).recip();
-                let per_root = shared * moved;
-                let step = self.scale_step(rise * per_root, root * root * shared);
-                Step {
-                    weight: step.weight * range * per_root * per_root * per_root * GAUSSIAN_CURVE.sqrt(),
-                    ..step
-                }
+                let reach = unit * GAUSSIAN_REACH;
+                let distance = distance.max(-reach).min(reach);
+                (distance * distance.fused(distance, unit * unit * GAUSSIAN_CURVE).inverse_root())
+                    .where_positive(gap)
             }
             LineKind::Mass => {
-                // x = rise / rest, and the weight is c / (rest² (1 + x²)).
-                let (rise, rest) = (integral * CAUCHY_CURVE, -integral.abs() + 1.0);
-                let squares = rise.mul_add(rise, rest * rest);
-                let shared = (rest * squares).recip();
-                self.mass_step(rise * squares * shared, range * rest * shared * CAUCHY_CURVE)
+                let reach = unit * BREIT_WIGNER_REACH;
+                let distance = distance.max(-reach).min(reach);
+                distance / unit.fused(rows.all(CAUCHY_CURVE), distance.abs())
             }
         }
     }
 
-    /// The step that meets this V·Y, weighted by the delta function of the mass shell.
     #[inline(always)]
-    pub fn meet(&self, product: f64x8<S>) -> Step<S> {
-        let [x, unit] = self.deviation(product);
-        let x = x / unit;
-        let (step, shell_per_x, reach) = match self.kind {
-            LineKind::Scale => {
-                let step = self.scale_step(
-                    x.max(-GAUSSIAN_REACH).min(GAUSSIAN_REACH),
-                    x.mul_add(self.width, 1.0).recip(),
-                );
-                (
-                    step,
-                    self.width * step.scale * step.scale * step.scale.mul_add(self.own, product) * 2.0,
-                    GAUSSIAN_REACH,
-                )
-            }
-            LineKind::Mass => (self.mass_step(x, x.mul_add(x, 1.0).recip()), self.width, BREIT_WIGNER_REACH),
-        };
-        Step { weight: x.abs().simd_lt(reach).select(step.weight / shell_per_x, self.width * 0.0), ..step }
+    fn draw_scale<S: Simd>(
+        &self,
+        rows: Rows<T, S>,
+        step: &mut Step<T>,
+        integral: Vector<T, S>,
+    ) -> Vector<T, S> {
+        let stretch = (-integral).fused(integral, rows.all(1.0)).inverse_root();
+        let x = integral * GAUSSIAN_CURVE.sqrt() * stretch;
+        let ratio = x.fused(rows.get(self.drawn.width), rows.all(1.0));
+        let scale = ratio.inverse();
+        rows.set(&mut step.scale, scale);
+        rows.set(
+            &mut step.product,
+            (-rows.get(self.drawn.own)).fused(scale, rows.get(&step.gap) * ratio) * 0.5,
+        );
+        gaussian(x, GAUSSIAN_CURVE.sqrt()) * (stretch * stretch * stretch)
+    }
+
+    #[inline(always)]
+    fn draw_mass<S: Simd>(
+        &self,
+        rows: Rows<T, S>,
+        step: &mut Step<T>,
+        integral: Vector<T, S>,
+    ) -> Vector<T, S> {
+        let (rise, rest) = (integral * CAUCHY_CURVE, -integral.abs() + 1.0);
+        let gap = self.move_parent(rows, step, rise / rest * self.pole.half_width);
+        rows.set(&mut step.product, (gap - rows.get(self.drawn.own)) * 0.5);
+        // The slope c / rest², over 1 + x².
+        rise.fused(rise, rest * rest).inverse() * CAUCHY_CURVE
     }
 }

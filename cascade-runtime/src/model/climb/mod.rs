@@ -5,14 +5,14 @@
 //! Lines are drawn within what the stages below allow, so the sum is smooth in the masses and
 //! nothing is frozen at a pilot spectrum. All other errors are drawn beforehand.
 
+mod climber;
+mod energies;
 pub(super) mod errors;
 mod frame;
 pub(super) mod integral;
-mod kernel;
 mod line;
 pub(super) mod parents;
-pub(super) mod points;
+pub(crate) mod points;
 pub(crate) mod quadrature;
-mod sphere;
 #[cfg(test)]
 mod tests;

@@ -1,133 +1,149 @@
 //! The climb in the laboratory: each point becomes four weighted momenta of the chain's parent.
+//!
+//! No energy there is taken to be better than half a percent, so single precision does.
 
+use super::climber::Climber;
 use super::errors::Level;
-use super::frame::{self, AREA, AZIMUTH, CROSS, HEIGHT, VECTORS};
-use super::kernel::{Ascent, Summit};
-use super::points::own_numbers;
-use super::sphere::{Sphere, radius};
+use super::frame::{AREA, AZIMUTH, CROSS, HEIGHT, VECTORS};
+use super::points::{drawn, own_numbers};
 use crate::model::side::Side;
-use crate::numeric::lanes::Packed;
-use fearless_simd::f64x8;
-use fearless_simd::prelude::*;
+use crate::numeric::lanes::Lanes;
+use crate::numeric::tile::{Column, Rows, Tile, for_rows};
+use crate::numeric::vector::Vector;
+use fearless_simd::Simd;
 
 /// A single stage draws its parent's energy above the least one from c / (c + x)², with c this fraction of its mass.
 const ENERGY_SCALE: f64 = 0.5;
 
-/// Eight parents.
-pub(crate) struct Parent<S: Simd> {
+pub(crate) const PARENTS_PER_POINT: usize = 4;
+
+/// One for each point of a tile.
+#[derive(Clone)]
+pub(crate) struct Parent {
     /// E, px, py and pz.
-    pub momentum: [f64x8<S>; 4],
-    pub mass_squared: f64x8<S>,
+    pub momentum: [Column<f32>; 4],
+    pub mass_squared: Column<f32>,
+    /// Those of each component. An impossible point has zeros, and any momentum.
+    pub weights: Vec<Column<f32>>,
 }
 
-/// Those of one arrangement. Their weights add up to its density without the volume factor.
-pub(crate) struct Parents<S: Simd> {
-    pub parents: Vec<Parent<S>>,
-    /// For each eight, the weights of each component. An impossible point has zeros, and any momentum.
-    pub weights: Vec<f64x8<S>>,
+pub(crate) struct Parents<'a> {
+    climber: Climber<'a, f32>,
+    parents: Vec<Parent>,
+}
+
+impl<'a> Parents<'a> {
+    pub fn new(side: &'a Side<'a>, levels: &'a [Level]) -> Self {
+        let weights = vec![Column::default(); side.basis.components()];
+        let parent = Parent { momentum: Default::default(), mass_squared: Column::default(), weights };
+        Self {
+            climber: Climber::new(side, levels, side.chain.climb_single),
+            parents: vec![parent; PARENTS_PER_POINT],
+        }
+    }
+
+    pub fn set_masses(&mut self, masses: &[f64]) {
+        self.climber.set_masses(masses);
+    }
+
+    /// Those of points that have their frames. Their weights add up to the density without the volume factor.
+    pub fn find(&mut self, tile: Tile, point: &[Column<f32>]) -> &mut [Parent] {
+        let mut found = 0;
+        let mut summit = |climber: &Climber<f32>| {
+            let count = if climber.ascent.steps.len() < 3 { PARENTS_PER_POINT } else { 1 };
+            let (top, parents) = (Top { climber, point }, &mut self.parents[found..found + count]);
+            for_rows!(rows in tile => top.locate(rows, parents));
+            found += count;
+        };
+        self.climber.climb(tile, point, Some(&mut summit));
+        &mut self.parents[..found]
+    }
+}
+
+/// Points that have reached the top.
+struct Top<'t, 'a> {
+    climber: &'t Climber<'a, f32>,
+    point: &'t [Column<f32>],
+}
+
+/// What the mass shells of one or two stages leave q.
+struct Circle<S: Simd> {
+    /// V_1·Y_1 and ρ.
+    product: Vector<f32, S>,
+    rho: Vector<f32, S>,
+    /// The part of a point's weight that it stands for.
+    fraction: Vector<f32, S>,
 }
 
 // All is inlined into the dispatcher, which is the function compiled for the chosen instruction set.
-impl<S: Simd> Parents<S> {
-    pub fn new() -> Self {
-        Self { parents: Vec::new(), weights: Vec::new() }
-    }
-
-    /// Replaces them by those of points that have their frames.
+impl Top<'_, '_> {
     #[inline(always)]
-    pub fn find(&mut self, simd: S, side: &Side, levels: &[Level], masses: &[f64], points: &[Packed]) {
-        self.parents.clear();
-        self.weights.clear();
-        let mut ascent = Ascent::new(simd, side, levels, masses);
-        for block in points.chunks_exact(own_numbers(side) + frame::size(levels)) {
-            ascent.climb(block, self);
+    fn locate<S: Simd>(&self, rows: Rows<f32, S>, parents: &mut [Parent]) {
+        let (ascent, steps) = (&self.climber.ascent, &self.climber.ascent.steps);
+        let frame = &self.point[own_numbers(self.climber.side)..];
+        let own = rows.get(drawn(self.climber.side, self.point, 0).own);
+        let along = rows.get(&steps[0].scale).fused(own, rows.get(&steps[0].product));
+        let Circle { product, rho, mut fraction } = match steps.get(1) {
+            Some(second) => Circle {
+                product: rows.get(&second.product),
+                rho: rows.get(&ascent.rho),
+                fraction: rows.all(1.0),
+            },
+            None => self.circle_on_the_sphere(rows, frame, own, along),
+        };
+        let (mut x, mut y) = (rows.get(&ascent.x), rows.get(&ascent.y));
+        if steps.len() < 3 {
+            (x, y) = (rho * rows.get(&frame[AZIMUTH]), rho * rows.get(&frame[AZIMUTH + 1]));
+            fraction = (fraction * 0.25).where_finite().where_positive(rho);
         }
-    }
 
-    /// A single stage leaves q a sphere. The parent's energy picks a circle on it.
-    #[inline(always)]
-    fn on_the_sphere(&mut self, ascent: &Ascent<S>) {
-        let (lowest, own, area) = (&ascent.steps[0], ascent.gram(0, 0), in_frame(ascent, AREA));
-        let products = [own, in_frame(ascent, CROSS), ascent.splat(1.0)];
-        let sphere = Sphere::new(lowest, radius(lowest, own, ascent.poles[0]), products, area);
-        let (scale, range) = (ENERGY_SCALE * ascent.poles[1].sqrt(), sphere.most() - sphere.least);
-        let whole = range / (range + scale);
-        let fraction = whole * in_frame(ascent, HEIGHT);
-        let stretch = (-fraction + 1.0).recip();
-        let energy = (fraction * stretch).mul_add(scale, sphere.least);
-        self.on_the_circle(ascent, &sphere, energy, whole * stretch * stretch * (0.5 * scale) / area);
-    }
-
-    #[inline(always)]
-    fn on_the_circle(&mut self, ascent: &Ascent<S>, sphere: &Sphere<S>, product: f64x8<S>, weight: f64x8<S>) {
-        let (centre, rho) = (in_plane(ascent, sphere, product), sphere.rho(product));
-        let (x, y) = (rho * in_frame(ascent, AZIMUTH), rho * in_frame(ascent, AZIMUTH + 1));
-        let weight = rho.is_finite().select(weight * 0.25, ascent.splat(0.0));
-        for across in [[x, y], [-y, x], [-x, -y], [y, -x]] {
-            self.push(ascent, centre, across, weight);
-        }
-    }
-
-    #[inline(always)]
-    fn push(
-        &mut self,
-        ascent: &Ascent<S>,
-        mut momentum: [f64x8<S>; 4],
-        [x, y]: [f64x8<S>; 2],
-        weight: f64x8<S>,
-    ) {
-        for (axis, component) in momentum.iter_mut().enumerate() {
-            *component -= vector(ascent, 2, axis).mul_add(x, vector(ascent, 3, axis) * y);
-        }
-        self.parents.push(Parent { momentum, mass_squared: ascent.square(ascent.levels.len()) });
-        for &component in &ascent.components {
-            self.weights.push(component * weight);
-        }
-    }
-}
-
-impl<S: Simd> Summit<S> for Parents<S> {
-    const LOCATES: bool = true;
-    const AZIMUTHS: usize = 2;
-
-    #[inline(always)]
-    fn take(&mut self, ascent: &Ascent<S>, [x, y]: [f64x8<S>; 2]) {
-        let (product, one) = (ascent.steps[1].product, ascent.splat(1.0));
-        match ascent.levels.len() {
-            1 => self.on_the_sphere(ascent),
-            2 => self.on_the_circle(ascent, &ascent.sphere, product, one),
-            _ => {
-                let per_third = ascent.component(2, 2).recip();
-                self.push(
-                    ascent,
-                    in_plane(ascent, &ascent.sphere, product),
-                    [x * per_third, y * per_third],
-                    one,
-                );
+        let vectors = frame[VECTORS..].as_chunks::<4>().0;
+        let mut in_plane = [product; 4];
+        for (axis, component) in in_plane.iter_mut().enumerate() {
+            *component = rows.get(&vectors[0][axis]).fused(along, rows.get(&vectors[1][axis]) * product);
+            for (vector, step) in vectors[4..].iter().zip(&steps[1..]) {
+                *component = rows.get(&vector[axis]).fused(rows.get(&step.scale), *component);
             }
         }
-    }
-}
-
-#[inline(always)]
-fn in_frame<S: Simd>(ascent: &Ascent<S>, place: usize) -> f64x8<S> {
-    ascent.block[own_numbers(ascent.side) + place].load(ascent.simd)
-}
-
-#[inline(always)]
-fn vector<S: Simd>(ascent: &Ascent<S>, index: usize, axis: usize) -> f64x8<S> {
-    in_frame(ascent, VECTORS + 4 * index + axis)
-}
-
-/// The parent but for the part of q across the plane, where V_1·Y_1 is `product`.
-#[inline(always)]
-fn in_plane<S: Simd>(ascent: &Ascent<S>, sphere: &Sphere<S>, product: f64x8<S>) -> [f64x8<S>; 4] {
-    let mut momentum = [product; 4];
-    for (axis, component) in momentum.iter_mut().enumerate() {
-        *component = vector(ascent, 0, axis).mul_add(sphere.along_lowest, vector(ascent, 1, axis) * product);
-        for level in 1..ascent.levels.len() {
-            *component = vector(ascent, 3 + level, axis).mul_add(ascent.steps[level].scale, *component);
+        for parent in parents {
+            for (axis, column) in parent.momentum.iter_mut().enumerate() {
+                rows.set(
+                    column,
+                    in_plane[axis] - rows.get(&vectors[2][axis]).fused(x, rows.get(&vectors[3][axis]) * y),
+                );
+            }
+            rows.set(&mut parent.mass_squared, rows.get(&steps[steps.len() - 1].square));
+            for (weight, component) in parent.weights.iter_mut().zip(&self.climber.components) {
+                rows.set(weight, rows.get(component) * fraction);
+            }
+            (x, y) = (-y, x);
         }
     }
-    momentum
+
+    /// A single stage leaves q a sphere. The parent's energy, which stands in for V_1·Y_1, picks a circle on it.
+    #[inline(always)]
+    fn circle_on_the_sphere<S: Simd>(
+        &self,
+        rows: Rows<f32, S>,
+        frame: &[Column<f32>],
+        own: Vector<f32, S>,
+        along: Vector<f32, S>,
+    ) -> Circle<S> {
+        let (ascent, area) = (&self.climber.ascent, rows.get(&frame[AREA]));
+        let (product, square) = (rows.get(&ascent.steps[0].product), rows.get(&ascent.steps[0].square));
+        let radius = (product * product - own * ascent.invisible_square).root();
+        let far = along.fused(rows.get(&frame[CROSS]), radius * area);
+        let least = (square * area * area + along * along) / far;
+
+        let (scale, range) = (ENERGY_SCALE * ascent.poles[0].square.sqrt(), radius * area * 2.0 / own);
+        let whole = range / (range + scale);
+        let height = whole * rows.get(&frame[HEIGHT]);
+        let stretch = (-height + 1.0).inverse();
+        let excess = height * stretch * scale;
+        Circle {
+            product: least + excess,
+            rho: (excess * (own * (range - excess))).root() / area,
+            fraction: stretch * stretch * scale / (range + scale),
+        }
+    }
 }

@@ -1,60 +1,123 @@
 //! What an event may truly have been, but for its lines. No mass enters.
 
+use super::energies::Energies;
 use super::errors::{Level, LineKind};
 use super::frame;
-use super::quadrature::Quadrature;
-use crate::kinematics::momentum::Momentum;
 use crate::model::side::Side;
-use crate::numeric::lanes::{Packed, WIDTH};
-use crate::numeric::point::Point;
-use crate::numeric::random::{Purpose, Quasirandom, normal_quantile};
+use crate::numeric::random::{Purpose, Quasirandom};
+use crate::numeric::tile::{Column, TILE};
+use crate::numeric::vector::Real;
 use crate::simulate::smooth::cauchy_deviate;
-use statrs::function::erf::erfc;
-use std::f64::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
 
-/// A line rescales masses along with energies, which misstates its effect by about m²/p². So heavy
-/// visibles leave it only a fraction of their variance: this over m²/p², and at least the next.
-/// The rest is drawn exactly.
-const TOLERATED_MISMATCH: f64 = 0.01;
-const LEAST_IN_LINE: f64 = 0.05;
+/// An arrangement's points come in multiples of this.
+pub(crate) const GRAIN: usize = 8;
 
-/// What each level adds to the numbers that the compiler derives.
-pub(super) const PER_LEVEL: usize = 3;
-pub(super) const UNIFORM: usize = 0;
-pub(super) const LINE_WIDTH: usize = 1;
-pub(super) const CAUCHY_DEVIATE: usize = 2;
+/// A point's numbers start with those that the compiler derives: a factor, an area, and V_i·V_j for each j ≤ i.
+pub(super) const FACTOR: usize = 0;
+const PRODUCTS: usize = 2;
+
+/// Each level adds these.
+const PER_LEVEL: usize = 3;
+const UNIFORM: usize = 0;
+const LINE_WIDTH: usize = 1;
+const CAUCHY_DEVIATE: usize = 2;
+
+/// Stands for V_0² of a massless visible, since it divides.
+const NEARLY_MASSLESS: f64 = 1e-20;
+
+/// What one level's line needs of a tile.
+pub(super) struct Drawn<'a, T> {
+    /// V².
+    pub own: &'a Column<T>,
+    pub uniform: &'a Column<T>,
+    /// For a scale, its relative error and how far the parent is from its pole.
+    pub width: &'a Column<T>,
+    pub cauchy_deviate: &'a Column<T>,
+}
+
+pub(super) fn drawn<'a, T>(side: &Side, point: &'a [Column<T>], level: usize) -> Drawn<'a, T> {
+    let drawn = &point[side.chain.climb_count + PER_LEVEL * level..];
+    Drawn {
+        own: &point[PRODUCTS + level * (level + 3) / 2],
+        uniform: &drawn[UNIFORM],
+        width: &drawn[LINE_WIDTH],
+        cauchy_deviate: &drawn[CAUCHY_DEVIATE],
+    }
+}
 
 /// The numbers of each point, but for its frame in the laboratory.
-pub(super) fn own_numbers(side: &Side) -> usize {
+pub(crate) fn own_numbers(side: &Side) -> usize {
     side.chain.climb_count + PER_LEVEL * side.chain.stages()
 }
 
-/// Blocks of eight points. Each has the derived numbers, of which the first takes the point's weight,
-/// then those of each level, and on request its frame in the laboratory.
-pub(crate) fn points(
-    side: &Side,
-    levels: &[Level],
-    (event, order): (usize, usize),
-    Quadrature { points: count, replica, .. }: Quadrature,
-    with_frames: bool,
-) -> Vec<Packed> {
-    let number =
+/// So many points for an event in one of its own orders.
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    pub event: usize,
+    pub order: usize,
+    pub count: usize,
+    /// Each replica of the same integral has other points.
+    pub replica: usize,
+}
+
+/// Those of some arrangements, one after another and tile after tile.
+pub(crate) struct Points<T> {
+    columns: Vec<Column<T>>,
+    numbers: usize,
+    /// The rows of each arrangement, and what their factors are fractions of.
+    pub arrangements: Vec<(Range<usize>, f64)>,
+}
+
+impl<T: Real> Points<T> {
+    pub fn new(side: &Side, levels: &[Level], requests: &[Request], with_frames: bool) -> Self {
+        let numbers = own_numbers(side) + if with_frames { frame::size(levels) } else { 0 };
+        let len: usize = requests.iter().map(|request| request.count).sum();
+        let mut columns = vec![Column::default(); len.div_ceil(TILE) * numbers];
+        let (mut arrangements, mut first) = (Vec::new(), 0);
+        for &request in requests {
+            let mut points = draw(side, levels, request, numbers);
+            let largest = points.chunks(numbers).map(|point| point[FACTOR]).fold(f64::MIN_POSITIVE, f64::max);
+            for (row, point) in (first..).zip(points.chunks_mut(numbers)) {
+                point[FACTOR] /= largest;
+                for (column, &number) in columns[row / TILE * numbers..].iter_mut().zip(&*point) {
+                    column.0[row % TILE] = T::of(number);
+                }
+            }
+            arrangements.push((first..first + request.count, largest / request.count as f64));
+            first += request.count;
+        }
+        Self { columns, numbers, arrangements }
+    }
+
+    /// The rows and the columns of each.
+    pub fn tiles(&self) -> impl Iterator<Item = (Range<usize>, &[Column<T>])> {
+        let len = self.arrangements.last().map_or(0, |(rows, _)| rows.end);
+        (0..len)
+            .step_by(TILE)
+            .map(move |first| first..len.min(first + TILE))
+            .zip(self.columns.chunks(self.numbers))
+    }
+}
+
+/// Point after point, with so many numbers each. Any beyond its own are its frame in the laboratory.
+pub(crate) fn draw(side: &Side, levels: &[Level], request: Request, numbers: usize) -> Vec<f64> {
+    let Request { event, order, count, replica } = request;
+    let stream =
         side.branch.first_visible << 48 | ((replica * side.events.len() + event) * side.orders + order);
-    let sequence = Quasirandom::new(&mut Purpose::Climb.stream(side.seed, number));
-    let (measured, frame_size) =
-        (side.arranged(event, order), if with_frames { frame::size(levels) } else { 0 });
-    let (mut numbers, mut truth) = (vec![0.0; own_numbers(side) + frame_size], measured.to_vec());
-    let mut blocks = vec![Packed::default(); numbers.len() * count / WIDTH];
-    for index in 0..count {
+    let sequence = Quasirandom::new(&mut Purpose::Climb.stream(side.seed, stream));
+    let measured = side.arranged(event, order);
+    let (mut points, mut truth) = (vec![0.0; count * numbers], measured.to_vec());
+    for (index, point) in points.chunks_mut(numbers).enumerate() {
         let mut uniform = sequence.point(index);
-        let (derived, rest) = numbers.split_at_mut(side.chain.climb_count);
+        let (derived, rest) = point.split_at_mut(side.chain.climb_count);
         let (own, frame) = rest.split_at_mut(PER_LEVEL * levels.len());
         // What the lines leave free matters most and they come next, so these take the most even coordinates.
-        if with_frames {
+        if !frame.is_empty() {
             frame::draw(levels, &mut uniform, frame);
         }
         own.chunks_mut(PER_LEVEL).take(3).rev().for_each(|own| own[UNIFORM] = uniform());
-        let mut weight = 1.0 / count as f64;
+        let mut weight = 1.0;
         for (level, own) in levels.iter().zip(own.chunks_mut(PER_LEVEL)) {
             let energies = Energies::draw(side, level, measured, &mut uniform);
             weight *= energies.weight * energies.apply(side, level, measured, &mut truth);
@@ -64,103 +127,15 @@ pub(crate) fn points(
             }
         }
         (side.chain.climb)(&truth, derived);
-        derived[0] *= weight;
-        if with_frames {
+        derived[FACTOR] *= weight;
+        derived[PRODUCTS] = derived[PRODUCTS].max(NEARLY_MASSLESS);
+        if !frame.is_empty() {
             frame::fill(levels, &truth, frame);
         }
-        // A point that is impossible or degenerate keeps its zeros.
-        if weight > 0.0 && numbers.iter().all(|number| number.is_finite()) {
-            let block = &mut blocks[index / WIDTH * numbers.len()..];
-            block.iter_mut().zip(&numbers).for_each(|(vector, &number)| vector.0[index % WIDTH] = number);
+        // It is impossible or degenerate.
+        if weight <= 0.0 || !point.iter().all(|number| number.is_finite()) {
+            point.fill(0.0);
         }
     }
-    blocks
-}
-
-/// The energies of one stage.
-struct Energies {
-    /// Measured over true energy of each visible, where the line is at its centre.
-    ratios: Point,
-    line_width: f64,
-    weight: f64,
-}
-
-impl Energies {
-    fn draw(side: &Side, level: &Level, measured: &[Momentum], uniform: &mut impl FnMut() -> f64) -> Self {
-        let visibles = level.visibles.clone();
-        let means: Point = visibles.clone().map(|it| mean_ratio(side, it, measured[it].energy)).collect();
-        let error = |(visible, mean): (usize, f64)| {
-            (side.relative_error(visible, measured[visible].energy) / mean).max(level.least_error)
-        };
-        let errors: Point = visibles.clone().zip(means.iter().copied()).map(error).collect();
-        let in_line = fraction_in_line(level, &measured[visibles]);
-
-        let is_all_in_line = level.line == LineKind::Scale && errors.len() == 1 && in_line == 1.0;
-        let deviation = |&error: &f64| {
-            if error == 0.0 || is_all_in_line { 0.0 } else { error * normal_quantile(uniform()) }
-        };
-        let deviations: Point = errors.iter().map(deviation).collect();
-        let mut energies = match level.line {
-            LineKind::Scale => Self::beside_the_line(&deviations, &errors, in_line),
-            LineKind::Mass => {
-                Self { ratios: deviations.iter().map(|it| 1.0 + it).collect(), line_width: 0.0, weight: 1.0 }
-            }
-        };
-        energies.ratios.iter_mut().zip(means).for_each(|(ratio, mean)| *ratio *= mean);
-        energies
-    }
-
-    /// Writes the ratios as w r_a, with r on the plane where its weighted mean is 1. Along each such ray
-    /// the product of the Gaussians is a Gaussian in w again, with a centre a little below 1.
-    fn beside_the_line(deviations: &[f64], errors: &[f64], in_line: f64) -> Self {
-        let pairs = || deviations.iter().zip(errors);
-        let variance = errors.iter().map(|error| error.powi(-2)).sum::<f64>().recip();
-        let common = variance * pairs().map(|(deviation, error)| deviation / (error * error)).sum::<f64>();
-        let chi_squared: f64 = pairs().map(|(deviation, error)| ((deviation - common) / error).powi(2)).sum();
-        let centre = 1.0 / (1.0 + chi_squared * variance);
-
-        // What the line does not take of the common deviation is drawn here.
-        let scale = centre * (1.0 + (1.0 - in_line).sqrt() * common);
-        let ray_height = centre.sqrt() * (0.5 * chi_squared * (1.0 - centre)).exp();
-        Self {
-            ratios: deviations.iter().map(|deviation| scale * (1.0 + deviation - common)).collect(),
-            line_width: (in_line * variance / centre).sqrt(),
-            weight: ray_height * scale.powi(errors.len() as i32 - 1),
-        }
-    }
-
-    /// Sets the true momenta, and gives their weight in the integral over d³p / 2E.
-    fn apply(&self, side: &Side, level: &Level, measured: &[Momentum], truth: &mut [Momentum]) -> f64 {
-        let mut weight = 1.0;
-        for (visible, &ratio) in level.visibles.clone().zip(&self.ratios) {
-            let (own, energy) = (measured[visible], measured[visible].energy / ratio);
-            if ratio == 1.0 {
-                truth[visible] = own;
-                continue;
-            }
-            if energy <= own.mass {
-                return 0.0;
-            }
-            truth[visible] = own.with_energy(energy);
-            weight *= truth[visible].size() / (own.size() * ratio);
-            // A measured energy is never below the mass, which cuts the Gaussian off.
-            let room = (energy - own.mass) / (side.relative_error(visible, energy) * energy);
-            if room < 5.0 {
-                weight /= 1.0 - 0.5 * erfc(room * FRAC_1_SQRT_2);
-            }
-        }
-        weight
-    }
-}
-
-/// The mean of measured over true energy. An error that depends on the true energy moves it from 1.
-fn mean_ratio(side: &Side, visible: usize, energy: f64) -> f64 {
-    let error = side.relative_error(visible, energy);
-    let [above, below] = [1.0 + error, 1.0 - error].map(|ratio| side.relative_error(visible, energy / ratio));
-    1.0 + (above - below)
-}
-
-fn fraction_in_line(level: &Level, visibles: &[Momentum]) -> f64 {
-    let mismatch = |it: &Momentum| it.mass.powi(2) * it.size().powi(-2).max(2.0 / level.gap);
-    (TOLERATED_MISMATCH / visibles.iter().map(mismatch).fold(0.0, f64::max)).clamp(LEAST_IN_LINE, 1.0)
+    points
 }

@@ -1,13 +1,35 @@
 //! How finely the integral is done, and what that does to a result.
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Quadrature {
-    /// For each arrangement. A power of two, from eight up.
-    pub points: usize,
+pub(crate) enum Allotment<'a> {
+    Even(usize),
+    /// For each event and each of its orders.
+    Each(&'a [usize]),
+}
+
+impl Allotment<'_> {
+    pub fn of(self, arrangement: usize) -> usize {
+        match self {
+            Self::Even(count) => count,
+            Self::Each(counts) => counts[arrangement],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quadrature<'a> {
+    /// Powers of two, from eight up.
+    pub points: Allotment<'a>,
     /// Each replica of the same integral has other points.
     pub replica: usize,
     /// A least relative error for all energies, which widens the peaks for a search.
     pub blur: f64,
+}
+
+impl Quadrature<'_> {
+    pub fn even(points: usize, blur: f64) -> Self {
+        Self { points: Allotment::Even(points), replica: 0, blur }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,4 +1,5 @@
-use super::integral::Climb;
+use super::errors::{levels, single_precision_does};
+use super::integral::{Climb, requests};
 use super::quadrature::Quadrature;
 use crate::kinematics::momentum::Momentum;
 use crate::model::exact::measure::log_measure;
@@ -6,6 +7,7 @@ use crate::model::sample::Sample;
 use crate::numeric::random::{Quasirandom, normal_quantile, stream};
 use crate::prelude::*;
 use crate::simulate::smooth::cauchy_deviate;
+use crate::tests::named;
 use crate::{Simulation, Spin};
 
 const MASSES: [f64; 6] = [900.0, 700.0, 500.0, 400.0, 150.0, 100.0];
@@ -33,7 +35,7 @@ fn climbed(
     let sample = Sample::new(chain.chains(), events, &[], effects, &angles, 0).unwrap();
     let scaled: Vec<_> = masses.iter().map(|mass| mass / sample.unit).collect();
     let all = Vec::from_iter(0..events.len());
-    let climb = Climb::new(&sample.sides[0], &all, &scaled, Quadrature { points, replica: 0, blur: 0.0 });
+    let climb = Climb::new(&sample.sides[0], &all, &scaled, Quadrature::even(points, 0.0));
     let (volumes, units) =
         (sample.sides[0].mass_sets.at(&scaled), sample.unit.powi(2 * chain.visibles() as i32));
     climb.densities(&scaled).into_iter().enumerate().map(|(event, it)| it * volumes(event) / units).collect()
@@ -80,13 +82,13 @@ fn by_brute_force(chain: &dyn Topology, measured: &[Momentum], effects: &Effects
 fn the_climb_equals_brute_force_to_3_percent_in_the_mean() {
     let new = Effects::new;
     let cases: [(&dyn Topology, Effects, f64); 7] = [
-        (&cascade!(4), new().resolution(&[0.1, 0.2, 0.02]), 0.0),
-        (&cascade!(2 + 2), new().widths(&[4.0, 1.0, 0.0]).angular("Y", &[0.3, 0.7, 0.0]), 0.0),
-        (&cascade!(3 + 3), new().resolution(&[0.15, 0.1, 0.02, 0.02]), 0.0),
-        (&cascade!(2 + 2), new().resolution(&[0.1, 0.05]), 30.0),
-        (&cascade!(2 + 2 + 3), new().resolution(&[0.1, 0.1, 0.02, 0.02]).angular("Y", &[0.0, 1.0]), 0.0),
-        (&cascade!(2 + 2 + 2), new().widths(&[5.0, 2.0, 0.5, 0.0]).angular("Z", &[1.0, 0.0]), 0.0),
-        (&cascade!(3 + 2 + 2), new().resolution(&[0.1, 0.1, 0.05, 0.05]).widths(&[2.0, 2.0, 0.0, 0.0]), 5.0),
+        (named("4"), new().resolution(&[0.1, 0.2, 0.02]), 0.0),
+        (named("2+2"), new().widths(&[4.0, 1.0, 0.0]).angular("Y", &[0.3, 0.7, 0.0]), 0.0),
+        (named("3+3"), new().resolution(&[0.15, 0.1, 0.02, 0.02]), 0.0),
+        (named("2+2"), new().resolution(&[0.1, 0.05]), 30.0),
+        (named("2+2+3"), new().resolution(&[0.1, 0.1, 0.02, 0.02]).angular("Y", &[0.0, 1.0]), 0.0),
+        (named("2+2+2"), new().widths(&[5.0, 2.0, 0.5, 0.0]).angular("Z", &[1.0, 0.0]), 0.0),
+        (named("3+2+2"), new().resolution(&[0.1, 0.1, 0.05, 0.05]).widths(&[2.0, 2.0, 0.0, 0.0]), 5.0),
     ];
     for (chain, effects, visible_mass) in cases {
         let events = simulate(chain, &effects, visible_mass, 8);
@@ -104,7 +106,7 @@ fn the_climb_equals_brute_force_to_3_percent_in_the_mean() {
 /// So nothing jumps where the rounded density takes over.
 #[test]
 fn with_vanishing_errors_it_is_the_ideal_density() {
-    let chains: [&dyn Topology; 3] = [&cascade!(3), &cascade!(2 + 3), &cascade!(2 + 2 + 3)];
+    let chains: [&dyn Topology; 3] = [named("3"), named("2+3"), named("2+2+3")];
     for chain in chains {
         let effects = Effects::new().resolution(&vec![1e-7; chain.visibles()]);
         let events = simulate(chain, &effects, 5.0, 30);
@@ -119,10 +121,8 @@ fn with_vanishing_errors_it_is_the_ideal_density() {
 /// Integrating that mass out under this density must give the shorter chain's likelihood.
 #[test]
 fn the_higher_levels_integrate_to_the_chain_with_one_stage_less() {
-    let pairs: [(&dyn Topology, &dyn Topology); 2] = [
-        (&cascade!(2 + 2 + 3), &cascade!(2 + 2 + 2 + 2)),
-        (&cascade!(2 + 2 + 2 + 3), &cascade!(2 + 2 + 2 + 2 + 2)),
-    ];
+    let pairs: [(&dyn Topology, &dyn Topology); 2] =
+        [(named("2+2+3"), named("2+2+2+2")), (named("2+2+2+3"), named("2+2+2+2+2"))];
     for (short, long) in pairs {
         let effects = Effects::new().resolution(&vec![0.08; short.visibles()]);
         let (events, masses) = (simulate(short, &effects, 0.0, 6), masses_of(short));
@@ -147,26 +147,54 @@ fn the_higher_levels_integrate_to_the_chain_with_one_stage_less() {
 
 #[test]
 fn every_instruction_set_gives_the_same_densities() {
-    let chain = cascade!(2 + 2 + 2 + 3);
+    let chain = named("2+2+2+3");
     let effects =
         Effects::new().resolution(&[0.05; 5]).widths(&[50.0, 1.0, 0.0, 0.0, 0.0]).spin("Z", Spin::One);
-    let events = simulate(&chain, &effects, 1.0, 20);
+    let events = simulate(chain, &effects, 1.0, 20);
     let angles = effects.angles(&chain.mass_names()).unwrap();
     let sample = Sample::new(chain.chains(), &events, &[], &effects, &angles, 0).unwrap();
-    let scaled: Vec<_> = masses_of(&chain).iter().map(|mass| mass / sample.unit).collect();
-    let mut climb = Climb::new(
-        &sample.sides[0],
-        &Vec::from_iter(0..20),
-        &scaled,
-        Quadrature { points: 64, replica: 0, blur: 0.0 },
-    );
+    let scaled: Vec<_> = masses_of(chain).iter().map(|mass| mass / sample.unit).collect();
+    let mut climb = Climb::new(&sample.sides[0], &Vec::from_iter(0..20), &scaled, Quadrature::even(64, 0.0));
     let expected = climb.densities(&scaled);
     assert!(expected.iter().filter(|density| **density > 0.0).count() > 50);
     for (name, level) in crate::numeric::lanes::levels() {
         climb.instructions = level;
         assert!(
-            climb.densities(&scaled).iter().zip(&expected).all(|(a, b)| (a - b).abs() <= 1e-6 * b),
+            climb.densities(&scaled).iter().zip(&expected).all(|(a, b)| (a - b).abs() <= 0.01 * b),
             "{name}"
         );
+    }
+}
+
+/// At the narrowest lines that it is used for too, and for spectra whose gaps are a small part of their masses.
+#[test]
+fn single_precision_moves_ln_l_of_100_events_by_under_a_twentieth() {
+    let (new, compressed) = (Effects::new, [3000.0, 2990.0, 2975.0, 2970.0]);
+    let cases: [(&str, &[f64], Effects); 7] = [
+        ("2+2+3", &MASSES[2..], new().resolution(&[0.1, 0.1, 0.02, 0.02]).spin("Y", Spin::One)),
+        ("2+2+3", &MASSES[2..], new().resolution(&[2.1e-4; 4])),
+        ("2+2+3", &MASSES[2..], new().widths(&[2.5, 2.0, 0.0, 0.0])),
+        ("2+2+2", &compressed, new().resolution(&[0.01; 3]).angular("Z", &[1.0, 0.0])),
+        ("2+2+2+2", &MASSES[1..], new().resolution(&[1e-3; 4])),
+        ("2+2", &[173.0, 80.4, 0.0], new().widths(&[1.5, 2.0, 0.0])),
+        ("3", &MASSES[4..], new().resolution(&[3e-4; 2])),
+    ];
+    for (name, masses, effects) in cases {
+        let (chain, spectrum) = (named(name), Spectrum::new(masses).unwrap());
+        let simulation = Simulation::new().boost(0.5).effects(effects.clone());
+        let events = chain.simulate(&spectrum, 100, &simulation, &mut seeded_rng(1)).unwrap().events;
+        let angles = effects.angles(&chain.mass_names()).unwrap();
+        let sample = Sample::new(chain.chains(), &events, &[], &effects, &angles, 0).unwrap();
+        let (side, scaled) = (&sample.sides[0], sample.sides[0].masses(masses));
+        assert!(single_precision_does(&levels(side, &scaled, 0.0)), "{name}, {effects:?}");
+
+        let requests = requests(side, &Vec::from_iter(0..100), Quadrature::even(256, 0.0));
+        let [single, double] = [true, false].map(|is_single| {
+            Climb::in_precision(side, levels(side, &scaled, 0.0), &requests, is_single).densities(&scaled)
+        });
+        let errors =
+            single.iter().zip(&double).filter(|(_, double)| **double > 0.0).map(|(a, b)| (a / b).ln());
+        let shift = errors.sum::<f64>() / side.basis.components() as f64;
+        assert!(shift.abs() < 0.05, "{name}, {effects:?}: {shift}");
     }
 }

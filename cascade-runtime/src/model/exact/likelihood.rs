@@ -137,6 +137,10 @@ impl Model for Likelihood {
         Boundary::of_exact_events(self.chain.stages())
     }
 
+    fn ends_at_its_margins(&self) -> bool {
+        true
+    }
+
     fn margins(&self, masses: &[f64]) -> Vec<f64> {
         self.edges.margins(&self.scaled(masses))
     }

@@ -7,6 +7,7 @@ use super::edges::Edges;
 use super::likelihood::Likelihood;
 use crate::model::interface::{Boundary, Model};
 use crate::numeric::point::{Point, dot, shift};
+use crate::numeric::sorting::rising_order;
 use crate::numeric::whitening::Whitening;
 
 /// The quadratic serves within this many standard deviations.
@@ -76,14 +77,17 @@ impl<'a> Local<'a> {
 
     /// Whether the quadratic is good at the outermost points of a cloud, moved outwards by a factor.
     pub fn holds_on(&self, cloud: &[Point], factor: f64) -> bool {
-        let mut all: Vec<_> = cloud.iter().map(|point| self.whitening.coordinates(point)).collect();
-        all.iter_mut().flatten().for_each(|coordinate| *coordinate *= factor);
-        all.retain(|it| dot(it, it) < REACH * REACH && is_spectrum(&self.whitening.point(it)));
-        all.sort_by(|a, b| dot(b, b).total_cmp(&dot(a, a)));
+        let radii: Vec<_> =
+            cloud.iter().map(|point| factor * factor * self.whitening.squared_distance(point)).collect();
+        let moved = |index: usize| {
+            Point::from_iter(self.whitening.coordinates(&cloud[index]).iter().map(|it| it * factor))
+        };
+        let within = rising_order(&radii).into_iter().rev().filter(|&index| radii[index] < REACH * REACH);
+        let all = within.map(moved).filter(|it| is_spectrum(&self.whitening.point(it)));
         // Neighbours in a walk are alike, so some are passed over.
-        let mut outermost = all.iter().step_by(3).take(POINTS_CHECKED);
+        let mut outermost = all.step_by(3).take(POINTS_CHECKED);
         self.quadratic(&self.slopes).is_finite()
-            && outermost.all(|it| (self.quadratic(it) - self.smooth_part(it)).abs() < TOLERANCE)
+            && outermost.all(|it| (self.quadratic(&it) - self.smooth_part(&it)).abs() < TOLERANCE)
     }
 }
 
@@ -137,6 +141,10 @@ impl Model for Local<'_> {
         self.whole.boundary()
     }
 
+    fn ends_at_its_margins(&self) -> bool {
+        true
+    }
+
     fn margins(&self, masses: &[f64]) -> Vec<f64> {
         self.near.margins(&self.whole.scaled(masses))
     }
@@ -146,10 +154,11 @@ impl Model for Local<'_> {
 mod tests {
     use super::*;
     use crate::prelude::*;
+    use crate::tests::named;
 
     #[test]
     fn it_equals_the_full_likelihood_over_the_posterior_and_knows_when_it_does_not() {
-        let chain = cascade!(2 + 2 + 3);
+        let chain = named("2+2+3");
         let spectrum = Spectrum::new(&[500.0, 400.0, 150.0, 100.0]).unwrap().with_visible_masses(&[5.0; 4]);
         for count in [100, 20_000] {
             let events = chain.sample(spectrum.as_ref().unwrap(), count, &mut seeded_rng(1)).unwrap();

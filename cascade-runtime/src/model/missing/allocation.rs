@@ -4,9 +4,9 @@
 
 use super::integral::Integral;
 use crate::model::sample::Sample;
+use crate::numeric::parallel;
 use crate::numeric::point::Point;
 use crate::numeric::statistics::{mean, variance};
-use rayon::prelude::*;
 
 const REPLICAS: std::ops::Range<usize> = 3..7;
 
@@ -37,7 +37,7 @@ pub(super) fn allocate(
         });
         sample.weight(event).abs() * slope_noise(&totals.collect::<Vec<_>>())
     };
-    let mut noises: Vec<_> = (0..sample.len()).into_par_iter().map(noise_of).collect();
+    let mut noises = parallel::for_each_index(sample.len(), noise_of);
     let least_noise = LEAST_NOISE * mean(&noises);
     noises.iter_mut().for_each(|noise| *noise += least_noise);
 

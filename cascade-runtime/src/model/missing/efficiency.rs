@@ -6,12 +6,12 @@
 use crate::data::production::Production;
 use crate::kinematics::spectrum::log_squares;
 use crate::model::sample::Sample;
-use crate::numeric::interpolation::{Design, Interpolation, Straightening};
+use crate::numeric::interpolation::{Degree, Design, Interpolation, Straightening};
+use crate::numeric::parallel;
 use crate::numeric::point::{Point, centre, shift};
 use crate::numeric::random::Purpose;
 use crate::simulate::smooth::{SmoothSimulation, Templates};
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
 /// It changes an efficiency by about a part in a thousand.
 const SOFTNESS: f64 = 0.1;
@@ -27,7 +27,7 @@ const SIMULATED: [usize; 2] = [2048, 1 << 19];
 pub(super) fn log_efficiencies(
     sample: &Sample,
     (outline, free): (&[Point], &[usize]),
-    Interpolation { points, is_quadratic, .. }: &Interpolation,
+    Interpolation { points, degree, .. }: &Interpolation,
     noise: f64,
 ) -> Option<DMatrix<f64>> {
     let events: Vec<_> = (0..sample.len()).map(|event| sample.arrangements.arranged(event, 0)).collect();
@@ -43,16 +43,13 @@ pub(super) fn log_efficiencies(
     let wanted = PASSING * sample.len() as f64 / (rough * noise * noise);
     let simulation = simulate((wanted.log2().round().exp2() as usize).clamp(SIMULATED[0], SIMULATED[1]));
 
-    let anchors = anchors(sample, outline, free, *is_quadratic)?;
+    let anchors = anchors(sample, outline, free, *degree)?;
     let mut productions = DMatrix::zeros(points.len(), simulation.len());
     for (mut row, point) in productions.row_iter_mut().zip(points) {
         row.iter_mut().zip(simulation.production_weights(point)).for_each(|(place, it)| *place = it as f32);
     }
-    let at_anchors: Vec<_> = anchors
-        .points
-        .par_iter()
-        .map(|anchor| at_an_anchor(sample, &simulation, anchor, &productions))
-        .collect();
+    let at_anchors =
+        parallel::for_each(&anchors.points, |anchor| at_an_anchor(sample, &simulation, anchor, &productions));
 
     let mut logs = DMatrix::zeros(sample.basis.components(), points.len());
     for (index, point) in points.iter().enumerate() {
@@ -64,14 +61,14 @@ pub(super) fn log_efficiencies(
 }
 
 /// They vary the masses and any fitted resolution, and keep the production of the outline's centre.
-fn anchors(sample: &Sample, outline: &[Point], free: &[usize], is_quadratic: bool) -> Option<Interpolation> {
+fn anchors(sample: &Sample, outline: &[Point], free: &[usize], degree: Degree) -> Option<Interpolation> {
     let (masses, pilot) = (sample.chains.masses(), centre(outline));
     let production = masses..masses + Production::count(sample.chains.is_pair());
     let others: Vec<_> = free.iter().copied().filter(|index| !production.contains(index)).collect();
     let mut cloud = outline.to_vec();
     cloud.iter_mut().for_each(|point| point[production.clone()].copy_from_slice(&pilot[production.clone()]));
     let straightening = Straightening { function: log_squares, count: masses };
-    Interpolation::new(&cloud, &others, straightening, Design { is_quadratic, points_per_term: 1.0 })?
+    Interpolation::new(&cloud, &others, straightening, Design { degree, points_per_term: 1.0 })?
         .spread_out(&cloud)
 }
 

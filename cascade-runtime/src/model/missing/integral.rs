@@ -6,13 +6,10 @@ use crate::data::effects::Fraction;
 use crate::data::laboratory::Laboratory;
 use crate::model::climb::errors::{Level, levels};
 use crate::model::climb::parents::Parents;
-use crate::model::climb::points::points;
-use crate::model::climb::quadrature::Quadrature;
+use crate::model::climb::points::{Points, Request};
 use crate::model::sample::Sample;
-use crate::numeric::lanes::Packed;
 use crate::numeric::point::Point;
-use fearless_simd::dispatch;
-use fearless_simd::prelude::*;
+use crate::numeric::tile::Tile;
 
 /// Every energy is given at least this relative error, so that no event has a sharp boundary.
 const LEAST_ERROR: f64 = 0.005;
@@ -39,8 +36,8 @@ pub(super) struct Integral<'a> {
 /// The climb's points for one event: for each side, those of each of its own orders.
 pub(super) struct EventPoints {
     event: usize,
-    runs: usize,
-    sides: Vec<Vec<Vec<Packed>>>,
+    count: usize,
+    sides: Vec<Points<f32>>,
 }
 
 /// What one point of the fit means for all events.
@@ -72,12 +69,11 @@ impl<'a> Integral<'a> {
     }
 
     pub fn points(&self, event: usize, count: usize, replica: usize) -> EventPoints {
-        let quadrature = Quadrature { points: count, replica, blur: 0.0 };
         let sides = self.sample.sides.iter().zip(&self.levels).map(|(side, levels)| {
-            (0..side.orders).map(|order| points(side, levels, (event, order), quadrature, true)).collect()
+            let requests = (0..side.orders).map(|order| Request { event, order, count, replica });
+            Points::new(side, levels, &requests.collect::<Vec<_>>(), true)
         });
-        let runs = if self.sample.chains.is_pair() { count.div_ceil(RUN) } else { 1 };
-        EventPoints { event, runs, sides: sides.collect() }
+        EventPoints { event, count, sides: sides.collect() }
     }
 
     /// None if the sample has no missing momentum.
@@ -106,49 +102,56 @@ impl<'a> Integral<'a> {
 
     /// For each case, each order and each component. An event's orders add up to its ratio.
     pub fn ratios(&self, cases: &[(&EventPoints, &Hypothesis)]) -> Vec<f64> {
-        let mut ratios = vec![0.0; cases.len() * self.sample.orders() * self.sample.basis.components()];
-        dispatch!(self.instructions, simd => self.integrate(simd, cases, &mut ratios));
+        let (sample, origin) = (self.sample, Cloud::origin());
+        let (orders, components) = (sample.orders(), sample.basis.components());
+        let mut ratios = vec![0.0; cases.len() * orders * components];
+        let sides = sample.sides.iter().zip(&self.levels);
+        let mut sides: Vec<_> =
+            sides.map(|(side, levels)| (Parents::new(side, levels), Vec::new())).collect();
+        let mut pair_sum = PairSum::new(self.instructions);
+        for (&(points, hypothesis), ratios) in cases.iter().zip(ratios.chunks_mut(orders * components)) {
+            for (index, (parents, clouds)) in sides.iter_mut().enumerate() {
+                self.find_clouds(index, points, hypothesis, parents, clouds);
+            }
+            // Each run has one part in `runs` of either chain's weight.
+            let (event, runs) = (points.event, points.count.div_ceil(RUN));
+            let common = hypothesis.factors.normalisation * (runs as f64).powi(sides.len() as i32 - 1)
+                / (sample.background[event] * orders as f64);
+            for (order, ratios) in ratios.chunks_mut(components).enumerate() {
+                for run in 0..runs {
+                    let mut pair = [&origin; 2];
+                    for (side, (_, clouds)) in sample.sides.iter().zip(&sides) {
+                        pair = [pair[1], &clouds[side.own_orders[order] * runs + run]];
+                    }
+                    pair_sum.add(pair[0], pair[1], common, ratios);
+                }
+            }
+        }
         ratios
     }
 
-    #[inline(always)]
-    fn integrate<S: Simd>(&self, simd: S, cases: &[(&EventPoints, &Hypothesis)], ratios: &mut [f64]) {
-        let (sample, origin) = (self.sample, Cloud::origin());
-        let (mut parents, mut pair_sum) = (Parents::new(), PairSum::new(simd));
-        let mut clouds: Vec<_> =
-            sample.sides.iter().map(|side| vec![Cloud::default(); side.orders]).collect();
-        let components = sample.basis.components();
-        for (&(points, hypothesis), ratios) in
-            cases.iter().zip(ratios.chunks_mut(sample.orders() * components))
-        {
-            let EventPoints { event, runs, ref sides } = *points;
-            let summed_pt = sample.summed_pts[event].map(|it| it / sample.unit);
-            // Each run has one part in `runs` of either chain's weight.
-            let common = hypothesis.factors.normalisation * runs as f64
-                / (sample.background[event] * sample.orders() as f64);
-            for run in 0..runs {
-                for (index, side) in sample.sides.iter().enumerate() {
-                    for (cloud, points) in clouds[index].iter_mut().zip(&sides[index]) {
-                        let points = &points[run * points.len() / runs..][..points.len() / runs];
-                        parents.find(
-                            simd,
-                            side,
-                            &self.levels[index],
-                            &hypothesis.sides[index].masses,
-                            points,
-                        );
-                        cloud.fill(&mut parents, &hypothesis.factors, index, summed_pt);
-                    }
-                }
-                for (order, ratios) in ratios.chunks_mut(components).enumerate() {
-                    let (mut factor, mut pair) = (common, [&origin; 2]);
-                    for (index, side) in sample.sides.iter().enumerate() {
-                        let own = side.own_orders[order];
-                        factor *= (hypothesis.sides[index].volume_factor)(event * side.orders + own);
-                        pair = [pair[1], &clouds[index][own]];
-                    }
-                    pair_sum.add(pair[0], pair[1], factor, ratios);
-                }
+    /// Those of one side, for each of its own orders and each run.
+    fn find_clouds(
+        &self,
+        index: usize,
+        EventPoints { event, count, sides }: &EventPoints,
+        Hypothesis { sides: hypotheses, factors }: &Hypothesis,
+        parents: &mut Parents,
+        clouds: &mut Vec<Cloud>,
+    ) {
+        let (side, points, hypothesis) = (&self.sample.sides[index], &sides[index], &hypotheses[index]);
+        let (summed_pt, run) = (self.sample.summed_pts[*event].map(|it| it / side.unit), RUN.min(*count));
+        clouds.resize(clouds.len().max(side.orders * count / run), Cloud::default());
+        parents.set_masses(&hypothesis.masses);
+        for (rows, point) in points.tiles() {
+            let tile = Tile { len: rows.len(), instructions: self.instructions };
+            let found = parents.find(tile, point);
+            found.iter_mut().for_each(|parent| factors.apply(tile, parent, index, summed_pt));
+            for first in (0..rows.len()).step_by(run) {
+                let (row, order) = (rows.start + first, (rows.start + first) / count);
+                let scale =
+                    points.arrangements[order].1 * (hypothesis.volume_factor)(event * side.orders + order);
+                clouds[row / run].fill(self.instructions, found, first..first + run, scale);
             }
         }
     }

@@ -8,8 +8,8 @@ use super::integral::{Hypothesis, Integral};
 use crate::model::climb::quadrature::Noise;
 use crate::model::sample::Sample;
 use crate::numeric::interpolation::Interpolation;
+use crate::numeric::parallel;
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// No event's ln L rises further than this above the highest that was found. An event that only a few points explain has
@@ -84,9 +84,9 @@ impl Interpolated {
         masses: usize,
     ) -> Self {
         let (hypotheses, done) = (integral.hypotheses(&interpolation.points), AtomicUsize::new(0));
-        let probe = |(event, &count): (usize, &usize)| {
+        let probe = |event: usize| {
             sample.progress.report("integrating", done.fetch_add(1, Ordering::Relaxed), sample.len());
-            let mut count = count;
+            let mut count = counts[event];
             loop {
                 let probed = Probed::new(sample, integral, event, count, &hypotheses);
                 let slopes = interpolation.solution.columns(1, masses).tr_mul(&probed.errors);
@@ -98,7 +98,7 @@ impl Interpolated {
                 count *= MORE_POINTS;
             }
         };
-        let events: Vec<_> = counts.par_iter().with_max_len(1).enumerate().map(probe).collect();
+        let events = parallel::for_each_index(counts.len(), probe);
 
         let (components, solution) = (sample.basis.components(), &interpolation.solution);
         let mut coefficients = DMatrix::zeros(events.len() * components, solution.ncols());

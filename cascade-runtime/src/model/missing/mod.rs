@@ -5,7 +5,7 @@
 //! `docs/pairs.md` has the method.
 
 mod allocation;
-mod cloud;
+pub(super) mod cloud;
 mod efficiency;
 mod integral;
 mod interpolated;

@@ -3,13 +3,9 @@
 use crate::data::laboratory::Laboratory;
 use crate::kinematics::momentum::Transverse;
 use crate::model::climb::parents::Parent;
-use crate::numeric::elementary::{exp, ln};
-use fearless_simd::f64x8;
-use fearless_simd::prelude::*;
+use crate::numeric::lanes::Lanes;
+use crate::numeric::tile::{Tile, for_rows};
 use std::f64::consts::{LOG2_E, PI, TAU};
-
-/// No factor falls below exp of this.
-const LEAST_LOG: f64 = -300.0;
 
 /// At one point of the fit, in multiples of the unit.
 pub(super) struct Factors {
@@ -61,24 +57,31 @@ impl Factors {
         }
     }
 
-    /// The coordinates of some parents of the first or the second side, and their own factors.
-    #[inline(always)]
-    pub fn of<S: Simd>(
-        &self,
-        parent: &Parent<S>,
-        side: usize,
-        summed_pt: Transverse,
-    ) -> ([f64x8<S>; 3], f64x8<S>) {
-        let [energy, px, py, pz] = parent.momentum;
-        let (kx, ky) = (px - self.fraction * summed_pt[0], py - self.fraction * summed_pt[1]);
-        let rapidity = ln((energy + pz) / (energy - pz)) * 0.5;
-        let k_squared = kx.mul_add(kx, ky * ky);
-        let of_pt =
-            ln(k_squared.mul_add(self.per_mass_squared, 1.0)).mul_add(self.power, k_squared * self.steepness);
-        let log = -(rapidity * rapidity).mul_add(self.narrowness, of_pt);
-        // The climb takes all boosts as equally likely, in d³P / (2E M²), which is d²P_T dy / 2M².
-        let factor = exp(log.max(LEAST_LOG)) * parent.mass_squared * 2.0;
-        let ([x, y, z], is_real) = (self.scales[side], energy.simd_gt(pz.abs()));
-        ([kx * x, ky * y, rapidity * z], is_real.select(factor, f64x8::splat(energy.simd, 0.0)))
+    /// Weighs parents of the first or the second side by their own factors. In place of each momentum it leaves
+    /// the three coordinates, and the sum of the weights, which is zero for an impossible parent.
+    pub fn apply(&self, tile: Tile, parent: &mut Parent, side: usize, summed_pt: Transverse) {
+        let (scales, [shared_x, shared_y]) = (self.scales[side], summed_pt.map(|it| self.fraction * it));
+        for_rows!(rows in tile => {
+            let [energy, px, py, pz] = &parent.momentum;
+            let (kx, ky) = (rows.get(px) + -shared_x, rows.get(py) + -shared_y);
+            let (forward, backward) = (rows.get(energy) + rows.get(pz), rows.get(energy) - rows.get(pz));
+            let rapidity = (forward / backward).ln() * 0.5;
+            let k_squared = kx.fused(kx, ky * ky);
+            let of_pt = (k_squared * self.per_mass_squared + 1.0).ln() * self.power + k_squared * self.steepness;
+            let fall = rapidity * rapidity * self.narrowness + of_pt;
+            // The climb takes all boosts as equally likely, in d³P / (2E M²), which is d²P_T dy / 2M².
+            let factor = (fall * LOG2_E).halved() * rows.get(&parent.mass_squared) * 2.0;
+
+            let mut total = rows.all(0.0);
+            for weights in &mut parent.weights {
+                rows.set(weights, rows.get(weights) * factor);
+                total = total + rows.get(weights);
+            }
+            let total = total.where_finite().where_positive(forward).where_positive(backward);
+            let values = [kx * scales[0], ky * scales[1], rapidity * scales[2], total.where_positive(fall + 1.0)];
+            for (column, value) in parent.momentum.iter_mut().zip(values) {
+                rows.set(column, value);
+            }
+        });
     }
 }

@@ -7,10 +7,10 @@ use super::interpolated::Interpolated;
 use crate::model::climb::quadrature::{Noise, Quadrature};
 use crate::model::sample::Sample;
 use crate::numeric::interpolation::Interpolation;
+use crate::numeric::parallel;
 use crate::numeric::point::{Point, centre};
 use crate::numeric::whitening::Whitening;
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
 /// The quadratics may miss the sample's ln L by this much. Otherwise the signal keeps its points and sums them at every
 /// spectrum, if it has at most so many, as a small sample does.
@@ -33,11 +33,32 @@ pub(crate) struct Region<'a> {
     pub interpolation: Interpolation,
     /// The fewest points for each of the climb's two replicas.
     pub points: usize,
-    /// Unless the fewest will do: by how many standard deviations its noise may move a mass, and a factor
-    /// on the points that this takes.
-    pub precision: Option<(f64, usize)>,
-    /// Whether the posterior will be drawn from it.
-    pub is_final: bool,
+    pub precision: Precision,
+}
+
+/// Each noise is by how many standard deviations it may move a mass.
+#[derive(Clone, Copy)]
+pub(crate) enum Precision {
+    /// The fewest points will do.
+    Rough,
+    Sketch {
+        noise: f64,
+    },
+    /// The posterior will be drawn from it. It gets so many times the points that this noise takes.
+    Final {
+        noise: f64,
+        factor: usize,
+    },
+}
+
+impl Precision {
+    fn noise_and_factor(self) -> Option<(f64, usize)> {
+        match self {
+            Self::Rough => None,
+            Self::Sketch { noise } => Some((noise, 1)),
+            Self::Final { noise, factor } => Some((noise, factor)),
+        }
+    }
 }
 
 pub(crate) struct MissingSignal<'a> {
@@ -58,7 +79,9 @@ enum Ratios {
 
 impl Region<'_> {
     fn counts(&self, sample: &Sample, integral: &Integral, masses: usize) -> Option<Vec<usize>> {
-        let Some((tolerance, factor)) = self.precision else { return Some(vec![self.points; sample.len()]) };
+        let Some((tolerance, factor)) = self.precision.noise_and_factor() else {
+            return Some(vec![self.points; sample.len()]);
+        };
         let whitening = Whitening::new(self.outline, self.free)?;
         let steps = (0..masses).map(|axis| whitening.along(axis, 1.0));
         let probes: Vec<_> = [whitening.centre().clone()].into_iter().chain(steps).collect();
@@ -75,16 +98,18 @@ impl<'a> MissingSignal<'a> {
     /// For some of the events at any point, without the efficiency of the cuts.
     pub fn anywhere(sample: &'a Sample<'a>, events: &[usize], pilot: &[f64], quadrature: Quadrature) -> Self {
         let integral = Integral::new(sample, pilot, quadrature.blur);
-        let points =
-            events.par_iter().map(|&event| integral.points(event, quadrature.points, quadrature.replica));
-        let (ratios, noise) = (Ratios::Summed(points.collect()), Noise::default());
+        let points = parallel::for_each(events, |&event| {
+            integral.points(event, quadrature.points.of(event * sample.orders()), quadrature.replica)
+        });
+        let (ratios, noise) = (Ratios::Summed(points), Noise::default());
         Self { sample, integral, ratios, interpolation: None, efficiencies: None, noise }
     }
 
     /// For all events near an outline. None if that spans no volume, or nothing there passes the cuts.
     pub fn within(sample: &'a Sample<'a>, region: &Region) -> Option<Self> {
         let interpolation = region.interpolation.clone();
-        let tolerance = region.precision.map(|(noise, factor)| noise / (factor as f64).sqrt());
+        let tolerance =
+            region.precision.noise_and_factor().map(|(noise, factor)| noise / (factor as f64).sqrt());
         let efficiencies = match sample.effects.cuts.are_stated() {
             true => Some(
                 log_efficiencies(
@@ -103,12 +128,13 @@ impl<'a> MissingSignal<'a> {
 
         let (mut noise, misfit) = (interpolated.noise, interpolated.misfit);
         let mut ratios = Ratios::Interpolated(interpolated);
-        if region.is_final && misfit > TOLERATED_MISFIT {
+        if matches!(region.precision, Precision::Final { .. }) && misfit > TOLERATED_MISFIT {
             let orders: usize = sample.sides.iter().map(|side| side.orders).sum();
             if 2 * orders * counts.iter().sum::<usize>() <= MOST_KEPT {
-                let points =
-                    counts.par_iter().enumerate().map(|(event, count)| integral.points(event, 2 * count, 0));
-                ratios = Ratios::Summed(points.collect());
+                let points = parallel::for_each_index(counts.len(), |event| {
+                    integral.points(event, 2 * counts[event], 0)
+                });
+                ratios = Ratios::Summed(points);
             } else {
                 noise.of_masses = noise.of_masses.hypot(NOISE_PER_MISFIT * misfit);
             }

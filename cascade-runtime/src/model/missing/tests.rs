@@ -5,6 +5,7 @@ use crate::model::sample::Sample;
 use crate::numeric::random::{normal, stream};
 use crate::numeric::statistics::mean;
 use crate::prelude::*;
+use crate::tests::named;
 use crate::{Simulation, Spin};
 use rand::RngExt;
 use rayon::prelude::*;
@@ -96,14 +97,14 @@ fn the_density_integrates_to_one() {
     let (top, squark, new) = ([173.0, 80.0, 20.0], [400.0, 250.0, 150.0, 50.0], Effects::new);
     let polarised = || new().angular("Y", &[0.3, 0.7, 0.0]).widths(&[1.5, 2.0, 0.0]);
     let cases: [(&dyn Topology, &[f64], _, _); 8] = [
-        (&cascade!(2), &top[1..], new(), 0.0),
-        (&cascade!(3), &top[..2], new(), 3.0),
-        (&cascade!(2 + 2), &top, polarised(), 0.0),
-        (&cascade!(2 + 2 + 2), &squark, new(), 0.0),
-        (&cascade!(2 + 2 + 2 + 2), &[600.0, 400.0, 250.0, 150.0, 50.0], new(), 0.0),
-        (&cascade!(2).with(&cascade!(2)).unwrap(), &top[..2], new(), 3.0),
-        (&cascade!(2 + 2).with(&cascade!(2)).unwrap(), &top, new(), 0.0),
-        (&cascade!(2 + 2).with(&cascade!(2 + 2)).unwrap(), &top, polarised().unordered(&[1, 3]), 3.0),
+        (named("2"), &top[1..], new(), 0.0),
+        (named("3"), &top[..2], new(), 3.0),
+        (named("2+2"), &top, polarised(), 0.0),
+        (named("2+2+2"), &squark, new(), 0.0),
+        (named("2+2+2+2"), &[600.0, 400.0, 250.0, 150.0, 50.0], new(), 0.0),
+        (&named("2").with(named("2")).unwrap(), &top[..2], new(), 3.0),
+        (&named("2+2").with(named("2")).unwrap(), &top, new(), 0.0),
+        (&named("2+2").with(named("2+2")).unwrap(), &top, polarised().unordered(&[1, 3]), 3.0),
     ];
     for (chain, masses, effects, visible_mass) in cases {
         let tolerance = if chain.visibles() < 4 { 0.06 } else { 0.12 };
@@ -114,7 +115,7 @@ fn the_density_integrates_to_one() {
 
 #[test]
 fn every_level_gives_the_same_components_and_their_sum_is_the_stated_density() {
-    let (pair, masses) = (cascade!(2 + 2 + 2).with(&cascade!(2 + 2)).unwrap(), [400.0, 250.0, 150.0, 50.0]);
+    let (pair, masses) = (named("2+2+2").with(named("2+2")).unwrap(), [400.0, 250.0, 150.0, 50.0]);
     let effects = Effects::new().resolution(&[0.1, 0.1, 0.02, 0.1, 0.02]).missing_resolution(RESOLUTION);
     let events = simulate(&pair, &Spectrum::new(&masses).unwrap(), &effects, 10);
     let stated = densities(&pair, &events, &effects.clone().angular("Z", &[0.2, 0.8]), &masses);

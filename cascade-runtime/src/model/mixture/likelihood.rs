@@ -41,20 +41,10 @@ impl<'a> Mixture<'a> {
 
     /// Works out the signal of the same events anew.
     pub fn remake_signal(&mut self, pilot: &[f64], quadrature: Quadrature) {
-        self.signal = self.signal.remade(pilot, quadrature);
-    }
-
-    /// Each event's weighted ln L at these masses, for the most probable node and without any free shape.
-    pub fn event_logs(&self, masses: &[f64]) -> Vec<f64> {
-        let ratios = self.signal.ratios(masses);
-        let nodes = self.node_logs(masses, &ratios).into_iter().zip(&self.nodes.nodes);
-        let Some((_, Node { fraction, coefficients, .. })) = nodes.max_by(|a, b| a.0.total_cmp(&b.0)) else {
-            return Vec::new();
-        };
-        let densities = ratios
-            .chunks(coefficients.len())
-            .map(|it| fraction + (1.0 - fraction) * dot(it, coefficients).max(0.0));
-        densities.enumerate().map(|(event, density)| self.sample.weight(event) * density.ln()).collect()
+        // Both would not fit into memory with a large sample.
+        let earlier =
+            std::mem::replace(&mut self.signal, Signal::new(self.sample, Vec::new(), pilot, quadrature));
+        self.signal = Signal::new(self.sample, earlier.into_events(), pilot, quadrature);
     }
 
     /// Each event's weighted ln L in a row, at each of some points in a column. The angular weights are their

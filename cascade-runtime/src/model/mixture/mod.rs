@@ -4,6 +4,7 @@
 //! carries the factors of spin and shape. `docs/imperfect-data.md` has the method.
 
 pub(crate) mod likelihood;
+pub(crate) mod roughness;
 pub(crate) mod shortcut;
 mod sides;
 pub(crate) mod signal;

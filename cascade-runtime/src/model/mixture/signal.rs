@@ -5,7 +5,7 @@ use crate::model::climb::quadrature::Quadrature;
 use crate::model::interface::Boundary;
 use crate::model::missing::signal::MissingSignal;
 use crate::model::sample::Sample;
-use crate::numeric::point::dot;
+use crate::numeric::point::{dot, shift};
 
 pub(crate) struct Signal<'a> {
     pub(super) sample: &'a Sample<'a>,
@@ -54,6 +54,10 @@ impl<'a> Signal<'a> {
         matches!(&self.method, Method::Missing(missing) if missing.is_interpolated())
     }
 
+    pub(super) fn into_events(self) -> Vec<usize> {
+        self.events
+    }
+
     /// That of the same events, worked out anew.
     pub fn remade(&self, pilot: &[f64], quadrature: Quadrature) -> Self {
         Self::new(self.sample, self.events.clone(), pilot, quadrature)
@@ -89,10 +93,13 @@ impl<'a> Signal<'a> {
     /// Adds up each event's orders.
     pub fn summed(&self, by_order: &[f64]) -> Vec<f64> {
         let components = self.sample.basis.components();
-        let events = by_order.chunks(self.sample.orders() * components);
-        let summed =
-            |event: &'_ [f64], component: usize| event[component..].iter().step_by(components).sum::<f64>();
-        events.flat_map(|event| (0..components).map(move |component| summed(event, component))).collect()
+        let mut sums = vec![0.0; by_order.len() / self.sample.orders()];
+        for (sums, event) in
+            sums.chunks_mut(components).zip(by_order.chunks(self.sample.orders() * components))
+        {
+            event.chunks(components).for_each(|order| shift(sums, 1.0, order));
+        }
+        sums
     }
 
     pub fn boundary(&self) -> Boundary {

@@ -5,9 +5,9 @@ use crate::data::orders::{orders_are_drawn, typical_order};
 use crate::kinematics::momentum::Momentum;
 use crate::model::sample::Sample;
 use crate::model::shape::free::Tilted;
+use crate::numeric::parallel;
 use crate::numeric::point::{Point, dot, shift};
 use crate::numeric::statistics::probabilities;
-use rayon::prelude::*;
 
 /// Spectra are taken so many at a time, which bounds the memory.
 const BATCH: usize = 8;
@@ -34,7 +34,7 @@ impl Verdicts {
         };
         let weight = (spectra.len() as f64).recip();
         for batch in spectra.chunks(BATCH) {
-            for own in batch.par_iter().map(|masses| Self::at(mixture, masses)).collect::<Vec<_>>() {
+            for own in parallel::for_each(batch, |masses| Self::at(mixture, masses)) {
                 shift(&mut mean.nodes, weight, &own.nodes);
                 shift(&mut mean.signal_probabilities, weight, &own.signal_probabilities);
                 shift(&mut mean.order_weights, weight, &own.order_weights);

@@ -10,11 +10,11 @@ use super::tilt::{Measured, Tilt};
 use crate::model::nuisance::nodes::Node;
 use crate::model::sample::Sample;
 use crate::numeric::interpolation::{Design, Interpolation};
+use crate::numeric::parallel;
 use crate::numeric::point::{Point, squared_distance};
 use crate::numeric::random::Purpose;
 use crate::simulate::smooth::SmoothSimulation;
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 /// A step is trusted while it moves the features by less than this many of one event's standard deviations.
@@ -88,7 +88,8 @@ impl Shape {
         }
 
         let probe_at = |masses: &Point| Some(probe(&tilts, &measured, &simulate(masses)?, &whitening));
-        let probes: Vec<_> = interpolation.points.par_iter().map(probe_at).collect::<Option<_>>()?;
+        let probes: Vec<_> =
+            parallel::for_each(&interpolation.points, probe_at).into_iter().collect::<Option<_>>()?;
         let expand = |(index, (tilt, nodes)): (usize, (Tilt, Vec<usize>))| {
             let probes: Vec<_> = probes.iter().map(|probes| &probes[index]).collect();
             let values =

@@ -13,6 +13,7 @@ use crate::kinematics::momentum::mass_squared;
 use crate::kinematics::spectrum::Spectrum;
 use crate::numeric::random::stream;
 use crate::numeric::simplex::{minimise, sine_squared};
+use crate::numeric::sorting::Sort;
 use rand::RngExt;
 use std::f64::consts::FRAC_PI_2;
 
@@ -45,7 +46,7 @@ pub(super) fn fit(problem: &Problem, parameters: &Parameters) -> Result<Fit, Err
         (cost(&angles), angles)
     });
     let mut scan: Vec<_> = scan.filter(|(cost, _)| cost.is_finite()).collect();
-    scan.sort_by(|a, b| a.0.total_cmp(&b.0));
+    scan.sort_rising(|it| it.0);
     let minima = scan.into_iter().take(STARTS).map(|(_, start)| minimise(&cost, start, 3, 1e-4, &mut rng));
     let best = minima.min_by(|a, b| a.cost.total_cmp(&b.cost));
     let Some((settled, (value, masses))) =

@@ -43,8 +43,15 @@ impl Estimate {
     }
 
     /// Half the width of the 68% interval, or zero without one.
-    pub(crate) fn error(&self) -> f64 {
-        self.interval68.map_or(0.0, |[low, high]| (high - low) / 2.0)
+    #[doc(hidden)]
+    pub fn error(&self) -> f64 {
+        half_width(self.interval68)
+    }
+
+    /// The same without the systematic errors.
+    #[doc(hidden)]
+    pub fn statistical_error(&self) -> f64 {
+        half_width(self.statistical_interval68)
     }
 
     /// Takes its value and its intervals through a rising function.
@@ -54,4 +61,8 @@ impl Estimate {
             *interval = interval.map(&function);
         }
     }
+}
+
+fn half_width(interval: Option<[f64; 2]>) -> f64 {
+    interval.map_or(0.0, |[low, high]| (high - low) / 2.0)
 }

@@ -92,12 +92,12 @@ fn warm_up<'a>(
 /// With the local quadratic, unless that turns out not to hold where the final draws lie.
 fn sample(likelihood: &Likelihood, parameters: &Parameters, ensemble: Ensemble, wanted: usize) -> Posterior {
     if let Some(local) = Local::new(likelihood, &parameters.free, &ensemble.recent) {
-        let posterior = ensemble.clone().sample(&Target { model: &local, parameters }, wanted, PATIENCE);
+        let posterior = ensemble.clone().draw(&Target { model: &local, parameters }, wanted, PATIENCE);
         if local.holds_on(&posterior.draws, 1.0) {
             return posterior;
         }
     }
-    ensemble.sample(&Target { model: likelihood, parameters }, wanted, PATIENCE)
+    ensemble.draw(&Target { model: likelihood, parameters }, wanted, PATIENCE)
 }
 
 /// The cone program leaves a free invisible particle massless. This gives it as much mass as the

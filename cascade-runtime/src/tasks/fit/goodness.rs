@@ -13,6 +13,7 @@ use crate::model::exact::likelihood::Likelihood;
 use crate::model::interface::Model;
 use crate::numeric::point::{Point, thinned};
 use crate::numeric::random::Purpose;
+use crate::numeric::sorting::Sort;
 use crate::numeric::statistics::{chi_squared_tail, effective_count, mean};
 use crate::simulate::sampler::sample;
 
@@ -60,7 +61,7 @@ fn simulated_margins(problem: &Problem, likelihood: &Likelihood, masses: &[f64])
             Cones::new(chain, simulated.iter(), likelihood.unit).ok()?.margins(&likelihood.scaled(masses)),
         );
     }
-    margins.sort_by(f64::total_cmp);
+    margins.sort_stably_by(f64::total_cmp);
     Some(margins)
 }
 
@@ -71,7 +72,7 @@ fn p_value(problem: &Problem, likelihood: &Likelihood, masses: &[f64]) -> Option
     let weight = |event: usize| problem.events.weights().map_or(1.0, |weights| weights[event]);
     let some = (0..cones.len()).step_by(cones.len().div_ceil(EVENTS_COMPARED));
     let mut observed: Vec<_> = some.map(|event| (cones.margin(event, &parameters), weight(event))).collect();
-    observed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    observed.sort_rising(|it| it.0);
     let weights: Vec<_> = observed.iter().map(|(_, weight)| *weight).collect();
     let (events, total) = (effective_count(&weights), weights.iter().sum::<f64>());
 
@@ -125,6 +126,6 @@ fn by_tightness(likelihood: &Likelihood, peak: &Peak) -> Vec<usize> {
     }
     let room = |&event: &usize| ranges[event][1] / (ranges[event][1] - ranges[event][0]);
     let mut events: Vec<_> = (0..ranges.len()).collect();
-    events.sort_by(|a, b| room(a).total_cmp(&room(b)));
+    events.sort_rising(room);
     events
 }

@@ -6,7 +6,7 @@ use crate::inference::peak::Peak;
 use crate::inference::scoring;
 use crate::kinematics::spectrum::log_squares;
 use crate::model::climb::quadrature::Noise;
-use crate::model::missing::signal::{MissingSignal, Region};
+use crate::model::missing::signal::{MissingSignal, Precision, Region};
 use crate::model::mixture::likelihood::Mixture;
 use crate::numeric::interpolation::{Design, Interpolation, Straightening};
 use crate::numeric::random::Purpose;
@@ -24,26 +24,19 @@ const DESIGN: Design = Design::quadratic(2.0);
 /// A sketch may move the peak by so many standard deviations. With fewer points it misses events, which widens a fitted resolution.
 const SKETCH_NOISE: f64 = 0.3;
 
-/// Makes the signal across an outline. For `precision` see [`Region`].
+/// Makes the signal across an outline.
 fn remake(
     mixture: &mut Mixture,
     parameters: &Parameters,
     outline: &Peak,
     interpolation: Interpolation,
-    precision: Option<(f64, usize)>,
-    is_final: bool,
+    precision: Precision,
 ) -> Option<Noise> {
     let sample = mixture.sample;
     // A lone chain has no partner to multiply its points with.
     let points = fewest_points(sample) * if sample.chains.is_pair() { 2 } else { 8 };
-    let region = Region {
-        outline: &outline.points,
-        free: &parameters.free,
-        interpolation,
-        points,
-        precision,
-        is_final,
-    };
+    let region =
+        Region { outline: &outline.points, free: &parameters.free, interpolation, points, precision };
     let signal = MissingSignal::within(sample, &region)?;
     let noise = signal.noise;
     mixture.set_signal(signal);
@@ -56,7 +49,7 @@ pub(super) fn approach(mixture: &mut Mixture, parameters: &Parameters, mut peak:
     for _ in 0..MAX_STEPS {
         let probes =
             Interpolation::slopes(&peak.points, &parameters.free, |point| parameters.contains(point))?;
-        remake(mixture, parameters, &peak, probes.clone(), None, false)?;
+        remake(mixture, parameters, &peak, probes.clone(), Precision::Rough)?;
         let logs = mixture.robust_logs(&probes.points, TOLERATED);
         let (points, distance) = scoring::step(&probes, &logs, parameters, &mut rng)?;
         peak = Peak { points, height: logs.row_sum().mean() };
@@ -74,7 +67,14 @@ fn quadratics(parameters: &Parameters, peak: &Peak) -> Option<Interpolation> {
 
 /// A rough signal for the peak.
 pub(super) fn sketch(mixture: &mut Mixture, parameters: &Parameters, peak: &Peak) -> Option<()> {
-    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Some((SKETCH_NOISE, 1)), false).map(drop)
+    remake(
+        mixture,
+        parameters,
+        peak,
+        quadratics(parameters, peak)?,
+        Precision::Sketch { noise: SKETCH_NOISE },
+    )
+    .map(drop)
 }
 
 /// The final signal for the peak.
@@ -82,7 +82,7 @@ pub(super) fn refine(
     mixture: &mut Mixture,
     parameters: &Parameters,
     peak: &Peak,
-    precision: (f64, usize),
+    (noise, factor): (f64, usize),
 ) -> Option<Noise> {
-    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Some(precision), true)
+    remake(mixture, parameters, peak, quadratics(parameters, peak)?, Precision::Final { noise, factor })
 }

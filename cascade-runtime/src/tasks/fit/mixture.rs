@@ -20,13 +20,13 @@ use crate::model::interface::{Boundary, Model};
 use crate::model::mixture::verdicts::Verdicts;
 use crate::model::sample::Sample;
 use crate::numeric::point::{Point, thinned};
+use crate::numeric::sorting::Sort;
 
 /// The sweeps to allow a walk for each effective draw. A smooth likelihood costs more, and mixes faster.
 const PATIENCE: usize = 300;
 const PATIENCE_IF_SMOOTH: usize = 40;
 
-/// A shortcut of at most so many points makes draws so cheap that it pays to take the next times as many.
-const FEW_POINTS: usize = 32;
+/// Where ln L is a polynomial, draws are so cheap that it pays to take this many times as many.
 const OVERSAMPLING: usize = 4;
 
 /// The draws are made at most so often.
@@ -64,7 +64,7 @@ pub(super) fn fit(problem: &Problem, sample: &Sample, parameters: &Parameters) -
     let mut fits: Vec<_> =
         all.into_iter().filter_map(|settled| fit_peak(problem, parameters, settled)).collect();
     let weight = |fit: &Fit| fit.log_evidence.or(fit.log_likelihood).unwrap_or(f64::NEG_INFINITY);
-    fits.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+    fits.sort_rising(|fit| -weight(fit));
     match fits.first().cloned() {
         Some(best) => with_modes(best, &fits[1..]),
         None => problem.no_result(parameters, Warning::NoPeakFound),
@@ -97,7 +97,7 @@ fn draw(
         }
         let shortcut = settled.shortcut(parameters);
         let model = shortcut.as_ref().map_or(&settled.mixture as &dyn Model, |shortcut| shortcut);
-        let is_cheap = shortcut.as_ref().is_some_and(|shortcut| shortcut.points <= FEW_POINTS);
+        let is_cheap = shortcut.as_ref().is_some_and(|shortcut| shortcut.is_a_polynomial());
         let weighted = if is_cheap { OVERSAMPLING * wanted } else { wanted };
         problem.options.progress.report("sampling", 0, 1);
         let posterior =

@@ -11,10 +11,11 @@ use crate::model::mixture::signal::Signal;
 use crate::model::nuisance::grid::{fitted_weights, fixed_fraction};
 use crate::model::nuisance::nodes::{Nodes, Size};
 use crate::model::sample::Sample;
+use crate::numeric::parallel;
 use crate::numeric::point::Point;
 use crate::numeric::random::{Purpose, Random};
+use crate::numeric::sorting::Sort;
 use rand::RngExt;
-use rayon::prelude::*;
 
 /// So many random spectra are tried on so many events, and the best few are climbed.
 const SCAN_POINTS: usize = 1000;
@@ -55,14 +56,15 @@ pub(super) fn peaks(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
     let mut best = f64::NEG_INFINITY;
     while blur > if sample.effects.uses_missing() { LEAST_BLUR_WITH_MISSING } else { LEAST_BLUR } {
         blur *= if best.is_finite() { SHARPENING } else { SHARPENING.sqrt() };
-        let climb = |(index, peak): (usize, &Peak)| {
+        let climb = |index: usize| {
+            let peak: &Peak = &peaks[index];
             let model = blurred(sample, EVENTS_CLIMBED, &peak.centre(), blur);
             peak.approach(
                 &Target { model: &model, parameters },
                 Purpose::Peaks.stream(sample.seed ^ blur.to_bits(), index),
             )
         };
-        let sharper = distinct(peaks.par_iter().enumerate().map(climb).collect());
+        let sharper = distinct(parallel::for_each_index(peaks.len(), climb));
         // Once the blur is below the data's own, turning it down gains nothing.
         let Some(height) = sharper.first().map(|peak| peak.height).filter(|&height| height > best + 1.0)
         else {
@@ -87,7 +89,7 @@ fn blurred<'a>(sample: &'a Sample<'a>, events: usize, pilot: &[f64], blur: f64) 
     let nodes = Nodes::new(grids, sample.basis.shared, Size { nodes: NODES, angular: NODES }, &mut rng);
     let count = events.min(sample.len());
     let events = (0..count).map(|index| index * sample.len() / count).collect();
-    let quadrature = Quadrature { points: fewest_points(sample), replica: 0, blur };
+    let quadrature = Quadrature::even(fewest_points(sample), blur);
     Mixture::new(Signal::new(sample, events, pilot, quadrature), nodes)
 }
 
@@ -98,19 +100,18 @@ fn scan(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
     let target = Target { model: &blurred(sample, EVENTS_SCANNED, &evenly_spaced, FIRST_BLUR), parameters };
 
     let spectra: Vec<_> = (0..SCAN_POINTS).map(|_| random_spectrum(scale, parameters, &mut rng)).collect();
-    let mut scanned: Vec<_> =
-        spectra.into_par_iter().map(|masses| (target.log_density(&masses), masses)).collect();
+    let mut scanned = parallel::for_each(&spectra, |masses| (target.log_density(masses), masses.clone()));
     scanned.retain(|(height, _)| height.is_finite());
-    scanned.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let climb = |(index, (_, start)): (usize, (f64, Point))| {
+    scanned.sort_rising(|it| -it.0);
+    let climb = |index: usize| {
         let mut rng = Purpose::Peaks.stream(sample.seed, index);
-        Peak::near(&target, start, FIRST_STEP, &mut rng).approach(&target, rng)
+        Peak::near(&target, scanned[index].1.clone(), FIRST_STEP, &mut rng).approach(&target, rng)
     };
-    distinct(scanned.into_par_iter().take(STARTS).enumerate().map(climb).collect())
+    distinct(parallel::for_each_index(scanned.len().min(STARTS), climb))
 }
 
 fn distinct(mut peaks: Vec<Peak>) -> Vec<Peak> {
-    peaks.sort_by(|a, b| b.height.total_cmp(&a.height));
+    peaks.sort_rising(|it| -it.height);
     let mut kept: Vec<Peak> = Vec::new();
     for peak in peaks {
         if kept.iter().all(|higher| peak.height > higher.height - HOPELESS && !higher.overlaps(&peak)) {

@@ -34,20 +34,20 @@ pub(super) fn nuisances(parameters: &Parameters, posterior: &Posterior) -> Vec<E
 
 pub(super) fn summarise(problem: &Problem, parameters: &Parameters, posterior: &Posterior) -> Fit {
     let count = parameters.masses;
-    let draws: Vec<_> = posterior.draws.iter().map(|draw| draw[..count].to_vec()).collect();
+    let columns: Vec<_> = (0..count).map(|index| column(&posterior.draws, index)).collect();
     let gap = |index: usize| {
         let is_fixed = parameters.all[index - 1..=index].iter().all(|mass| mass.fixed.is_some());
-        Estimate::from_draws(problem.gap_name(index), &gaps_above(&draws, index), is_fixed)
+        Estimate::from_draws(problem.gap_name(index), &gaps_above(&posterior.draws, index), is_fixed)
     };
     let mut fit = Fit {
-        masses: (0..count).map(|index| estimate(&parameters.all[index], &column(&draws, index))).collect(),
+        masses: (0..count).map(|index| estimate(&parameters.all[index], &columns[index])).collect(),
         gaps: (1..count).map(gap).collect(),
         nuisances: nuisances(parameters, posterior),
-        correlations: correlations(&draws),
+        correlations: correlations(&columns),
         effective_sample_size: Some(posterior.mixing.effective_size),
         log_evidence: posterior.evidence.map(|evidence| evidence.log),
         log_evidence_error: posterior.evidence.map(|evidence| evidence.error),
-        draws,
+        draws: posterior.draws.iter().map(|draw| draw[..count].to_vec()).collect(),
         nuisance_draws: posterior.draws.iter().map(|draw| draw[count..].to_vec()).collect(),
         ..problem.outcome(parameters, Status::Ok)
     };
@@ -104,13 +104,17 @@ pub(super) fn limit_the_invisible_mass(fit: &mut Fit) {
     }
 }
 
-pub(super) fn correlations(draws: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    let columns: Vec<_> = (0..draws[0].len()).map(|index| column(draws, index)).collect();
-    let of = |i: usize, j: usize| if i == j { 1.0 } else { correlation(&columns[i], &columns[j]) };
-    (0..columns.len()).map(|i| (0..columns.len()).map(|j| of(i, j)).collect()).collect()
+/// From the draws of each mass.
+pub(super) fn correlations(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let mut matrix = vec![vec![1.0; columns.len()]; columns.len()];
+    for (i, j) in (0..columns.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
+        matrix[i][j] = correlation(&columns[i], &columns[j]);
+        matrix[j][i] = matrix[i][j];
+    }
+    matrix
 }
 
 /// Each draw's gap above a mass.
-pub(super) fn gaps_above(draws: &[Vec<f64>], index: usize) -> Vec<f64> {
+pub(super) fn gaps_above(draws: &[impl std::ops::Deref<Target = [f64]>], index: usize) -> Vec<f64> {
     draws.iter().map(|draw| draw[index - 1] - draw[index]).collect()
 }

@@ -1,6 +1,7 @@
 //! Bias, spread and coverage over the toys of a study.
 
 use super::toys::{Study, Toy};
+use crate::numeric::sorting::Sort;
 use crate::numeric::statistics::{mean, variance};
 use crate::tasks::fit::status::Status;
 use std::cmp::Reverse;
@@ -124,7 +125,7 @@ impl Study {
             mean_probability: mean(&all),
         };
         let mut choices: Vec<_> = probabilities.into_iter().map(choice).collect();
-        choices.sort_by_key(|choice| Reverse(choice.count));
+        choices.sort_stably_by_key(|choice| Reverse(choice.count));
         choices
     }
 

@@ -1,6 +1,7 @@
 //! What a study keeps of each toy.
 
 use crate::error::Error;
+use crate::numeric::sorting::Sort;
 use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::status::Status;
 
@@ -83,7 +84,7 @@ impl Study {
                 format!("one is of {}, but another of {}", setup(&self), setup(&other)),
             ));
         }
-        toys.sort_by_key(|toy| toy.number);
+        toys.sort_stably_by_key(|toy| toy.number);
         match toys.windows(2).find(|pair| pair[0].number == pair[1].number) {
             Some(pair) => Err(Error::invalid("studies", format!("toy {} occurs twice", pair[0].number))),
             None => Ok(Self { toys, ..self }),

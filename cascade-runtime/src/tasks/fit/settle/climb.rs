@@ -1,79 +1,79 @@
 //! The number of the climb's points, for a fit without the missing momentum.
 
-use super::{PILOTS, Settled};
+use super::Settled;
 use crate::inference::parameters::Parameters;
+use crate::model::climb::points::own_numbers;
 use crate::model::climb::quadrature::{Noise, Quadrature};
-use crate::model::interface::Model;
+use crate::model::mixture::roughness::Roughness;
 use crate::model::mixture::shortcut::Shortcut;
+use crate::model::sample::Sample;
 use crate::numeric::memory::check_memory;
-use crate::numeric::point::{squared_distance, thinned};
-use crate::numeric::statistics::variance;
+use crate::numeric::point::thinned;
 use crate::tasks::fit::search::fewest_points;
-use rayon::prelude::*;
-
-/// The climb starts with one point for so many effective draws, within these bounds.
-const DRAWS_PER_POINT: usize = 16;
-const FIRST_POINTS: [usize; 2] = [16, 128];
 
 /// The median of N draws has this over √N as its error, in standard deviations, and the climb is made
-/// as exact. More points cost time, so they only go on to the next, which adds 1.5% to the variance.
+/// as exact while that is cheap. Beyond that it only goes on to the next, which adds 1.5% to the variance.
 const MEDIAN_ERROR: f64 = 1.25;
 const HARMLESS_NOISE: f64 = 0.12;
 
-/// The climb takes at most so many points for each arrangement, and so many for the sample.
-const MAX_POINTS: usize = 2048;
-const MAX_POINTS_IN_ALL: usize = 1 << 21;
+/// Cheap is one point an event for so many effective draws, within these bounds.
+const DRAWS_PER_POINT: usize = 8;
+const CHEAP_POINTS: [usize; 2] = [32, 256];
+
+/// The most points for one arrangement, and the most numbers for all.
+const MAX_POINTS: usize = 8192;
+const MAX_NUMBERS: usize = 1 << 26;
+
+/// The noise is judged at so many spectra, at first from so many replicas and then from two.
+const SPECTRA: usize = 12;
+const FIRST_REPLICAS: usize = 4;
+
+/// The points are allotted at most so often, and aim this far below the noise that they may leave.
+const MAX_ROUNDS: usize = 5;
+const HEADROOM: f64 = 0.8;
 
 impl Settled<'_> {
     /// For so many effective draws.
     pub(super) fn refine_climb(&mut self, parameters: &Parameters, draws: usize) -> Noise {
-        let (sample, pilot) = (self.mixture.sample, self.peak.centre());
-        let first = (draws / DRAWS_PER_POINT).next_power_of_two().clamp(FIRST_POINTS[0], FIRST_POINTS[1]);
-        let (mut points, mut tolerance) =
-            (first.max(2 * fewest_points(sample)), MEDIAN_ERROR / (draws as f64).sqrt());
+        let (sample, fewest) = (self.mixture.sample, fewest_points(self.mixture.sample));
         if !sample.effects.smear() {
-            self.mixture.remake_signal(&pilot, Quadrature { points, replica: 0, blur: 0.0 });
+            self.mixture.remake_signal(&self.peak.centre(), Quadrature::even(fewest, 0.0));
             return Noise::default();
         }
-        let arrangements: usize = sample.sides.iter().map(|side| sample.len() * side.orders).sum();
-        let bytes_per_point = size_of::<f64>() * 2 * sample.chains.first.climb_count;
-        let fits_in = |points: usize| {
-            points <= MAX_POINTS.min(MAX_POINTS_IN_ALL / arrangements)
-                && check_memory(points * arrangements, bytes_per_point).is_ok()
-        };
-        loop {
-            let noise = self.noise(points, parameters);
-            if noise.of_masses <= tolerance || !fits_in(2 * points) {
-                return noise;
+        let (spectra, dimensions) = (thinned(&self.peak.points, SPECTRA), parameters.free.len());
+        let cheap = (sample.len() * (draws / DRAWS_PER_POINT).clamp(CHEAP_POINTS[0], CHEAP_POINTS[1])) as f64;
+        let (wanted, most) = (MEDIAN_ERROR / (draws as f64).sqrt(), most_points(sample));
+
+        self.counts = vec![2 * fewest; sample.len() * sample.orders()];
+        let mut replicas = 1..1 + FIRST_REPLICAS;
+        let mut roughness =
+            Roughness::measure(&mut self.mixture, &self.counts, replicas.clone(), &spectra, dimensions);
+        for _ in 0..MAX_ROUNDS {
+            let points =
+                roughness.points_for(wanted).min(cheap).max(roughness.points_for(HEADROOM * HARMLESS_NOISE));
+            self.counts = roughness.allot(points.min(most), fewest..=MAX_POINTS);
+            replicas = replicas.end..replicas.end + 2;
+            roughness =
+                Roughness::measure(&mut self.mixture, &self.counts, replicas.clone(), &spectra, dimensions)
+                    .with(&roughness);
+            if roughness.noise.of_masses <= HARMLESS_NOISE || points >= most {
+                break;
             }
-            tolerance = (2.0 * tolerance).min(HARMLESS_NOISE);
-            points *= if noise.of_masses > 3.0 * tolerance && fits_in(4 * points) { 4 } else { 2 };
         }
+        roughness.noise
     }
 
-    /// A quicker form of the refined likelihood, with at most a quarter of its points.
+    /// A quicker form of the refined likelihood.
     pub fn shortcut(&self, parameters: &Parameters) -> Option<Shortcut<'_>> {
-        (!self.mixture.sample.effects.uses_missing()).then_some(())?;
-        let doubled = (0..).map(|doublings| fewest_points(self.mixture.sample) << doublings);
-        let choices: Vec<_> = doubled.take_while(|points| 4 * points <= self.points).collect();
-        Shortcut::new(&self.mixture, &self.peak.points, &parameters.free, &choices)
+        self.counts.first()?;
+        let fewest = fewest_points(self.mixture.sample);
+        Shortcut::new(&self.mixture, &self.peak.points, &parameters.free, &self.counts, fewest)
     }
+}
 
-    /// Noise that moves the peak by ε standard deviations makes ln L vary by ε across it. Two
-    /// replicas of the integral show that. The second is kept.
-    fn noise(&mut self, points: usize, parameters: &Parameters) -> Noise {
-        let (pilot, spectra) = (self.peak.centre(), thinned(&self.peak.points, PILOTS));
-        self.points = points;
-        let [first, second] = [1, 2].map(|replica| {
-            self.mixture.remake_signal(&pilot, Quadrature { points, replica, blur: 0.0 });
-            let logs: Vec<_> = spectra.par_iter().map(|masses| self.mixture.log_likelihood(masses)).collect();
-            (logs, self.mixture.event_logs(&spectra[0]))
-        });
-        let differences = first.0.iter().zip(second.0).map(|(a, b)| a - b).filter(|it| it.is_finite());
-        Noise {
-            of_masses: (variance(&differences.collect::<Vec<_>>()) / (2 * parameters.free.len()) as f64)
-                .sqrt(),
-            of_log_evidence: (squared_distance(&first.1, &second.1) / 2.0).sqrt(),
-        }
-    }
+/// That fit into memory, even in double precision.
+fn most_points(sample: &Sample) -> f64 {
+    let numbers: usize = sample.sides.iter().map(own_numbers).sum();
+    let mut halved = (0..10).map(|halvings| (MAX_NUMBERS >> halvings) / numbers);
+    halved.find(|&points| check_memory(points, 2 * numbers * size_of::<f64>()).is_ok()).unwrap_or(0) as f64
 }

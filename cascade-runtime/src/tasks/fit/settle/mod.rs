@@ -58,8 +58,8 @@ const SUM_NOISE: f64 = 2.0;
 pub(super) struct Settled<'a> {
     pub mixture: Mixture<'a>,
     pub peak: Peak,
-    /// Those of the climb, for each arrangement.
-    points: usize,
+    /// The climb's final points for each event and each order. Empty if it has none of its own.
+    counts: Vec<usize>,
 }
 
 fn grids(sample: &Sample) -> Vec<Grid> {
@@ -82,11 +82,11 @@ impl<'a> Settled<'a> {
             Size { nodes: ROUGH.nodes, angular: ROUGH.nodes },
             &mut Purpose::Nodes.stream(sample.seed, 1),
         );
-        let quadrature = Quadrature { points: fewest_points(sample), replica: 0, blur: 0.0 };
+        let quadrature = Quadrature::even(fewest_points(sample), 0.0);
         // With the missing momentum, each step makes the signal that it needs.
         let events = if sample.effects.uses_missing() { Vec::new() } else { (0..sample.len()).collect() };
         let mixture = Mixture::new(Signal::new(sample, events, &peak.centre(), quadrature), nodes);
-        let mut settled = Self { mixture, peak, points: quadrature.points };
+        let mut settled = Self { mixture, peak, counts: Vec::new() };
         if sample.effects.uses_missing() {
             settled.peak = localise::approach(&mut settled.mixture, parameters, settled.peak)?;
         }

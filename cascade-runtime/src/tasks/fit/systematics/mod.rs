@@ -120,7 +120,8 @@ fn restate(fit: &mut Fit, statistical: &[Vec<f64>], total: Vec<Vec<f64>>) {
     for (index, gap) in fit.gaps.iter_mut().enumerate() {
         *gap = restated(gap, [statistical, &total].map(|draws| gaps_above(draws, index + 1)));
     }
-    (fit.correlations, fit.draws) = (correlations(&total), total);
+    let columns: Vec<_> = (0..fit.masses.len()).map(|index| column(&total, index)).collect();
+    (fit.correlations, fit.draws) = (correlations(&columns), total);
     limit_the_invisible_mass(fit);
     if let Some(best) = fit.modes.first_mut() {
         best.masses.clone_from(&fit.masses);
