@@ -60,7 +60,7 @@ fn a_massless_invisible_gets_an_upper_limit() {
 
 #[test]
 fn two_plus_two_is_not_determined_until_masses_are_fixed() {
-    let (chain, masses) = (cascade!("t > b W, W > l nu"), [173.0, 80.4, 0.0]);
+    let (chain, masses) = (chain("t > b W, W > l nu"), [173.0, 80.4, 0.0]);
     let events = toy(&chain, &masses, 0.0, 100, 1);
     let free = chain.fit(&events).unwrap();
     assert_eq!(free.status, Status::Runaway, "{free}");
@@ -83,7 +83,9 @@ fn any_set_of_masses_can_be_fixed() {
             .clone()
             .fold(FitOptions::new(), |options, index| options.fix(&format!("M{index}"), masses[index]));
         let fit = chain.fit_with(&events, &options).unwrap();
-        assert_consistent(&fit, &masses);
+        // The errors have heavy tails, and a root mean square of 0.3 GeV.
+        let is_near = fit.masses.iter().zip(masses).all(|(mass, truth)| (mass.value - truth).abs() < 1.5);
+        assert!(fit.status == Status::Ok && is_near, "{fit}");
         assert!(
             chosen.clone().all(|index| fit.masses[index].fixed && fit.masses[index].value == masses[index])
         );

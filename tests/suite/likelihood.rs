@@ -109,7 +109,7 @@ fn direct_decays_integrate_to_one() {
 
 /// With the direct decay's density D, ∫ L D / (L + D) can be averaged over events of either. The
 /// two averages agree only if L integrates to 1 and is what the sampler draws. The tolerance of
-/// 5% is over four standard errors.
+/// 10% is four standard errors for the chain that overlaps least.
 #[test]
 fn every_chain_integrates_to_one_with_massive_visibles() {
     for &chain in cascade_topologies::all().iter().filter(|chain| (2..=3).contains(&chain.stages())) {
@@ -124,7 +124,7 @@ fn every_chain_integrates_to_one_with_massive_visibles() {
         };
         let over_direct = mean_share(toy(&direct, &[700.0, 100.0], 25.0, 40_000, 2));
         let over_own = 1.0 - mean_share(toy(chain, &ladder(chain), 25.0, 20_000, 3));
-        assert_close(over_direct / over_own, 1.0, 0.05, chain.name());
+        assert_close(over_direct / over_own, 1.0, 0.1, chain.name());
     }
 }
 

@@ -3,7 +3,7 @@
 use cascade_runtime::Events;
 use parquet::basic::Compression;
 use parquet::data_type::DoubleType;
-use parquet::file::properties::WriterProperties;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 use std::io::{self, Write};
@@ -45,8 +45,10 @@ pub(super) fn delimited(out: &mut dyn Write, events: &Events, delimiter: &str) -
 pub(super) fn parquet(out: &mut (dyn Write + Send), events: &Events) -> parquet::errors::Result<()> {
     let fields: String = names(events).iter().map(|name| format!("required double {name};")).collect();
     let schema = Arc::new(parse_message_type(&format!("message cascades {{ {fields} }}"))?);
-    let properties =
-        WriterProperties::builder().set_compression(Compression::SNAPPY).set_dictionary_enabled(false);
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_dictionary_enabled(false)
+        .set_statistics_enabled(EnabledStatistics::None);
     let mut file = SerializedFileWriter::new(out, schema, Arc::new(properties.build()))?;
     for first in (0..events.len()).step_by(ROWS_IN_A_GROUP) {
         let (mut group, mut index) = (file.next_row_group()?, 0);

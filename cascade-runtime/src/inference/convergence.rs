@@ -1,11 +1,19 @@
 //! Split-R̂ and effective sample sizes, as in Vehtari et al. 2021 (arXiv:1903.08008).
 
+use super::parameters::Parameters;
+use crate::numeric::point::{Point, column};
 use crate::numeric::random::normal_quantile;
 use crate::numeric::sorting::rising_order;
 use crate::numeric::statistics::{mean, variance};
 
 /// The tails are judged at this quantile from each end.
 const TAIL: f64 = 0.05;
+
+/// Vehtari et al. ask for R̂ < 1.01 and for 400 effective draws in the tails. These give that for the
+/// default of 1,000 draws, and are as lenient as the noise demands for fewer.
+const R_HAT_EXCESS: f64 = 0.01;
+const R_HAT_EXCESS_TIMES_DRAWS: f64 = 10.0;
+const TAIL_FRACTION: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Mixing {
@@ -22,8 +30,29 @@ impl Mixing {
         Self { effective_size: size, tail_size: size, r_hat: 1.0 }
     }
 
+    /// What must have mixed: the free parameters, and the gaps between the free masses.
+    pub fn of_draws(parameters: &Parameters, draws: &[Point], chains: usize) -> Self {
+        let neighbours = parameters.free.windows(2).filter(|pair| pair[1] < parameters.masses);
+        let gaps = neighbours.map(|pair| draws.iter().map(|draw| draw[pair[0]] - draw[pair[1]]).collect());
+        Self::of(
+            &Vec::from_iter(parameters.free.iter().map(|&index| column(draws, index)).chain(gaps)),
+            chains,
+        )
+    }
+
+    /// The fraction that it has of so many effective draws.
+    pub fn progress_to(self, wanted: usize) -> f64 {
+        self.effective_size.min(self.tail_size / TAIL_FRACTION) / wanted as f64
+    }
+
+    /// Whether it has them all, and the chains agree.
+    pub fn is_enough_for(self, wanted: usize) -> bool {
+        let excess = R_HAT_EXCESS.max(R_HAT_EXCESS_TIMES_DRAWS / wanted as f64).min(0.05);
+        self.progress_to(wanted) >= 1.0 && self.r_hat < 1.0 + excess
+    }
+
     /// The worst among some quantities. The draws of each are `chains` equal runs laid end to end.
-    pub fn of(quantities: &[Vec<f64>], chains: usize) -> Self {
+    fn of(quantities: &[Vec<f64>], chains: usize) -> Self {
         let count = quantities[0].len();
         let scores = normal_scores(count);
         let mut worst = Self::perfect(count as f64);

@@ -2,19 +2,17 @@
 
 use super::convergence::Mixing;
 use super::evidence::bridge;
-use super::excursion::{LANES, excursion};
 use super::importance;
 use super::peak::{DRAWS_PER_ROUND, Peak};
 use super::posterior::Posterior;
-use super::surrogate::Surrogate;
+use super::roaming;
 use super::target::Target;
 use super::walker::{Guide, Moves, Walker};
 use crate::model::interface::Boundary;
 use crate::numeric::parallel;
-use crate::numeric::point::{Point, centre, column, copy_of, shift, thinned};
+use crate::numeric::point::{Point, centre, shift, thinned};
 use crate::numeric::random::{Purpose, Random};
 use crate::numeric::sorting::Sort;
-use fearless_simd::Level;
 use rand::RngExt;
 
 /// The number that Vehtari et al. advise.
@@ -23,26 +21,11 @@ const WALKERS: usize = 4;
 /// Starts lie this many times as far out as the points of an earlier outline.
 const DISPERSION: f64 = 2.0;
 
-/// Vehtari et al. ask for R̂ < 1.01 and for 400 effective draws in the tails. These give that for the
-/// default of 1,000 draws, and are as lenient as the noise demands for fewer.
-const R_HAT_EXCESS: f64 = 0.01;
-const R_HAT_EXCESS_TIMES_DRAWS: f64 = 10.0;
-const TAIL_FRACTION: f64 = 0.4;
-
 /// Few fits need more sweeps than this for each effective draw.
 const SLOW: usize = 30;
 
 /// So many recent points show the posterior's shape well enough.
 const GUIDING_POINTS: usize = 1000;
-
-/// Walkers on excursions first outline the posterior with so many draws each, and then take so many for each effective one.
-const SCOUTING: usize = 80;
-const DRAWS_PER_EFFECTIVE: f64 = 1.7;
-
-const LEAST_ROAMING_EFFICIENCY: f64 = 0.06;
-
-/// One in so many of their sweeps is an ordinary one too, which can leave a place where the surrogate is wrong.
-const ORDINARY: usize = 16;
 
 #[derive(Clone)]
 pub(crate) struct Ensemble {
@@ -110,65 +93,33 @@ impl Ensemble {
         runs
     }
 
-    /// As [`walk`](Self::walk), but on excursions. None if no surrogate serves.
-    fn roam(&mut self, target: &Target, count: usize, thinning: usize) -> Option<Vec<Vec<Point>>> {
-        let cloud = thinned(&self.recent, GUIDING_POINTS);
-        let surrogate = Surrogate::new(target, &cloud)?;
-        for index in self.walkers.len()..LANES {
-            let start = self.walkers[index % WALKERS].point.clone();
-            self.walkers.push(Walker::new(target, start, Purpose::Walkers.stream(self.seed, index)));
-        }
-        let guide = Guide::new(target, &thinned(&cloud, GUIDING_POINTS / 4), Moves::ALONG_DIFFERENCES);
-        let (mut runs, instructions) = (vec![Vec::new(); LANES], Level::new());
-        for sweep in 1..=count * thinning {
-            if sweep % ORDINARY == 0 {
-                self.walkers.iter_mut().for_each(|walker| drop(walker.walk(target, &guide, 1, 1)));
-            }
-            excursion(target, &surrogate, &mut self.walkers, instructions);
-            if sweep % thinning == 0 {
-                runs.iter_mut().zip(&self.walkers).for_each(|(run, walker)| run.push(copy_of(&walker.point)));
-            }
-        }
-        Some(runs)
-    }
-
-    /// By importance sampling where the density is bounded and the proposal fits, and else by walking on.
+    /// By the quickest method that works: importance sampling of a bounded density, excursions at a singular boundary, or walking on.
     pub fn draw(self, target: &Target, wanted: usize, patience: usize) -> Posterior {
-        let is_bounded = target.model.boundary() != Boundary::Singular;
-        let weighted = is_bounded.then(|| importance::sample_near(target, &self.recent, wanted, self.seed));
-        weighted.flatten().unwrap_or_else(|| self.sample(target, wanted, patience))
+        let quick = match target.model.boundary() {
+            Boundary::Singular => roaming::sample(target, &self.walkers, &self.recent, wanted, self.seed),
+            _ => importance::sample_near(target, &self.recent, wanted, self.seed),
+        };
+        quick.unwrap_or_else(|| self.sample(target, wanted, patience))
     }
 
     /// Gives up after `patience` sweeps for each effective draw that is wanted.
     pub fn sample(mut self, target: &Target, wanted: usize, patience: usize) -> Posterior {
         self.walkers.iter_mut().for_each(|walker| walker.move_to(target, walker.point.clone()));
-        let mut roams = self.roam(target, SCOUTING, 1).map(|runs| self.recent = runs.concat()).is_some();
-        let walkers = self.walkers.len();
-        let first = if roams { (DRAWS_PER_EFFECTIVE * wanted as f64) as usize } else { 2 * wanted };
-        let (mut runs, mut count, mut thinning) =
-            (vec![Vec::new(); walkers], first.div_ceil(2 * walkers).max(2) * 2, 1);
+        let mut runs = vec![Vec::new(); WALKERS];
+        let (mut count, mut thinning) = (wanted.next_multiple_of(4) / 2, 1);
         let (mut sweeps, mut moves) = (0, Moves::quick(target));
         loop {
-            sweeps += walkers * count * thinning;
-            let more = roams.then(|| self.roam(target, count, thinning)).flatten();
-            for (run, more) in
-                runs.iter_mut().zip(more.unwrap_or_else(|| self.walk(target, moves, count, thinning)))
-            {
+            sweeps += WALKERS * count * thinning;
+            for (run, more) in runs.iter_mut().zip(self.walk(target, moves, count, thinning)) {
                 run.extend(more);
             }
             self.recent = runs.concat();
-            let mixing = Mixing::of(&watched(target, &self.recent), walkers);
-            let progress = (mixing.effective_size / wanted as f64)
-                .min(mixing.tail_size / (TAIL_FRACTION * wanted as f64));
-            let agree =
-                mixing.r_hat < 1.0 + R_HAT_EXCESS.max(R_HAT_EXCESS_TIMES_DRAWS / wanted as f64).min(0.05);
-            let converged = progress >= 1.0 && agree;
+            let mixing = Mixing::of_draws(target.parameters, &self.recent, WALKERS);
+            let (progress, converged) = (mixing.progress_to(wanted), mixing.is_enough_for(wanted));
             if converged || sweeps >= patience * wanted {
-                let evidence = bridge(target, &self.recent, walkers, self.seed);
+                let evidence = bridge(target, &self.recent, WALKERS, self.seed);
                 return Posterior { draws: self.recent, mixing, converged, evidence, integrated: Vec::new() };
             }
-            // Where the region is too curved for straight excursions, ordinary sweeps do better.
-            roams &= mixing.effective_size > LEAST_ROAMING_EFFICIENCY * sweeps as f64;
             // A run this slow may have begun before the walkers had arrived.
             if sweeps > SLOW * wanted && progress < 0.5 {
                 runs.iter_mut().for_each(|run| drop(run.drain(..run.len() / 4)));
@@ -176,7 +127,7 @@ impl Ensemble {
             }
             let growth = (1.05 / progress).clamp(1.15, 3.0);
             // Thinning a long run keeps its memory and the cost of judging it bounded.
-            while (runs[0].len() * walkers) as f64 * growth > 5.0 * wanted as f64 {
+            while (runs[0].len() * WALKERS) as f64 * growth > 5.0 * wanted as f64 {
                 runs.iter_mut().for_each(|run| *run = run.iter().step_by(2).cloned().collect());
                 thinning *= 2;
             }
@@ -185,12 +136,4 @@ impl Ensemble {
             count += (runs[0].len() + count) % 2;
         }
     }
-}
-
-/// What must have mixed: the free parameters, and the gaps between the free masses.
-fn watched(target: &Target, draws: &[Point]) -> Vec<Vec<f64>> {
-    let free = &target.parameters.free;
-    let neighbours = free.windows(2).filter(|pair| pair[1] < target.parameters.masses);
-    let gaps = neighbours.map(|pair| draws.iter().map(|draw| draw[pair[0]] - draw[pair[1]]).collect());
-    free.iter().map(|&index| column(draws, index)).chain(gaps).collect()
 }

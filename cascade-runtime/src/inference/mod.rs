@@ -12,6 +12,7 @@ pub(crate) mod peak;
 pub(crate) mod posterior;
 pub(crate) mod prior;
 mod proposal;
+mod roaming;
 pub(crate) mod scoring;
 mod surrogate;
 pub(crate) mod target;

@@ -49,6 +49,7 @@ pub(crate) enum Purpose {
     Orders,
     Outlines,
     Systematics,
+    Excursions,
 }
 
 impl Purpose {

@@ -22,6 +22,9 @@ const GAUSSIAN_REACH: f64 = 5.0;
 const GAUSSIAN_CURVE: f64 = 2.5;
 const CAUCHY_CURVE: f64 = 3.0;
 
+/// Nearer than this fraction to an end of the half circle, rounding would swamp sin φ. The integrand is flat there.
+const NEAREST_END: f64 = 0.01;
+
 /// That of a Breit–Wigner whose integral over its reach is 1.
 static CAUCHY_HEIGHT: LazyLock<f64> = LazyLock::new(|| 0.5 / BREIT_WIGNER_REACH.atan());
 
@@ -80,6 +83,7 @@ impl<T: Real> Line<'_, T> {
             let mut weight = rows.get(self.weight_below) * range;
             if let Draw::Azimuth { .. } = draw {
                 let t = fraction.fused(range.like(per_part), range.like(first));
+                let t = t.max(rows.all(NEAREST_END)).min(rows.all(1.0 - NEAREST_END));
                 fraction = t * t * t.fused(rows.all(-2.0), rows.all(3.0));
                 weight = weight * (-t).fused(t, t) * range.like(pace);
             }

@@ -5,6 +5,7 @@ use crate::kinematics::momentum::Momentum;
 use crate::model::exact::measure::log_measure;
 use crate::model::sample::Sample;
 use crate::numeric::random::{Quasirandom, normal_quantile, stream};
+use crate::numeric::statistics::{mean, variance};
 use crate::prelude::*;
 use crate::simulate::smooth::cauchy_deviate;
 use crate::tests::named;
@@ -51,7 +52,7 @@ fn ideal(chain: &dyn Topology, event: Vec<Momentum>, masses: &[f64]) -> f64 {
 
 /// The plain twin: the mean of the ideal density over true energies and masses.
 fn by_brute_force(chain: &dyn Topology, measured: &[Momentum], effects: &Effects) -> f64 {
-    const POINTS: usize = 1 << 15;
+    const POINTS: usize = 1 << 16;
     let (sequence, angles) =
         (Quasirandom::new(&mut stream(1, 0)), effects.angles(&chain.mass_names()).unwrap());
     let term = |index| {
@@ -168,7 +169,7 @@ fn every_instruction_set_gives_the_same_densities() {
 
 /// At the narrowest lines that it is used for too, and for spectra whose gaps are a small part of their masses.
 #[test]
-fn single_precision_moves_ln_l_of_100_events_by_under_a_twentieth() {
+fn single_precision_gives_the_densities_of_double() {
     let (new, compressed) = (Effects::new, [3000.0, 2990.0, 2975.0, 2970.0]);
     let cases: [(&str, &[f64], Effects); 7] = [
         ("2+2+3", &MASSES[2..], new().resolution(&[0.1, 0.1, 0.02, 0.02]).spin("Y", Spin::One)),
@@ -194,7 +195,10 @@ fn single_precision_moves_ln_l_of_100_events_by_under_a_twentieth() {
         });
         let errors =
             single.iter().zip(&double).filter(|(_, double)| **double > 0.0).map(|(a, b)| (a / b).ln());
-        let shift = errors.sum::<f64>() / side.basis.components() as f64;
-        assert!(shift.abs() < 0.05, "{name}, {effects:?}: {shift}");
+        let errors: Vec<_> = errors.collect();
+        let [bias, noise] = [mean(&errors), variance(&errors).sqrt()];
+        // Only an end that lies within a narrow line is rough.
+        let tolerance = if effects.relative_error(0, 1.0) > 1e-3 { 1e-4 } else { 2e-3 };
+        assert!(bias.abs() < tolerance && noise < 2.0 * tolerance, "{name}, {effects:?}: {bias}, {noise}");
     }
 }

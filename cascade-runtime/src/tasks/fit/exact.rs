@@ -24,6 +24,9 @@ use std::borrow::Cow;
 /// The sweeps to allow for each effective draw. Ten are usual.
 const PATIENCE: usize = 400;
 
+/// Crossing a long, thin ridge takes as long however few draws are wanted.
+const LEAST_SWEEPS: usize = 400_000;
+
 /// The first part has at most so many events, and each further one so many times as many.
 const FIRST_PART: usize = 200;
 const GROWTH: usize = 4;
@@ -91,13 +94,14 @@ fn warm_up<'a>(
 
 /// With the local quadratic, unless that turns out not to hold where the final draws lie.
 fn sample(likelihood: &Likelihood, parameters: &Parameters, ensemble: Ensemble, wanted: usize) -> Posterior {
+    let patience = PATIENCE.max(LEAST_SWEEPS / wanted);
     if let Some(local) = Local::new(likelihood, &parameters.free, &ensemble.recent) {
-        let posterior = ensemble.clone().draw(&Target { model: &local, parameters }, wanted, PATIENCE);
+        let posterior = ensemble.clone().draw(&Target { model: &local, parameters }, wanted, patience);
         if local.holds_on(&posterior.draws, 1.0) {
             return posterior;
         }
     }
-    ensemble.draw(&Target { model: likelihood, parameters }, wanted, PATIENCE)
+    ensemble.draw(&Target { model: likelihood, parameters }, wanted, patience)
 }
 
 /// The cone program leaves a free invisible particle massless. This gives it as much mass as the
