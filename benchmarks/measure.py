@@ -1,24 +1,19 @@
-"""Timing of calls and of the program, and the tables in the docs."""
+"""Runs of the program, and the tables in the docs."""
 
+import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
-PROGRAM = PROJECT / "target/release/cascade"
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", PROJECT / "target"))
+PROGRAM = TARGET / "release/cascade"
 
+FIRST = "2+2+3 --masses 500,400,150,100 --visible-masses 5,5,5,5"
 
-def seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The shortest of several calls."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+Rows = list[list[str]]
 
 
 @dataclass
@@ -34,20 +29,22 @@ def run(*command: object, folder: Path = PROJECT) -> Run:
     return Run(done.stdout, time.perf_counter() - start)
 
 
-def megabytes(arguments: str, *more: object) -> float:
-    """The program's peak memory. A child inherits its parent's peak, so a bare interpreter starts it."""
+def with_memory(arguments: str, *more: object) -> tuple[Run, float]:
+    """The program's run and its peak in MB. A child inherits its parent's peak, so a bare interpreter starts it."""
     script = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "import resource, subprocess, sys, time; start = time.perf_counter(); subprocess.run(sys.argv[1:], check=True); "
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, end='')"
     )
-    return int(run(sys.executable, "-S", "-c", script, PROGRAM, *arguments.split(), *more).output) / 1024
+    output, figures = run(sys.executable, "-S", "-c", script, PROGRAM, *arguments.split(), *more).output.rsplit("\n", 1)
+    seconds, kilobytes = map(float, figures.split())
+    return Run(output, seconds), kilobytes / 1024
 
 
 def cascade(arguments: str, *more: object) -> Run:
     return run(PROGRAM, *arguments.split(), *more)
 
 
-def publish(page: Path, name: str, headings: list[str], rows: list[list[str]]) -> None:
+def publish(page: Path, name: str, headings: list[str], rows: Rows) -> None:
     table = "".join(f"| {' | '.join(row)} |\n" for row in [headings, ["---"] * len(headings), *rows])
     print(table, flush=True)
     marker = f"<!-- {name} -->\n"

@@ -1,18 +1,19 @@
 """The same likelihood in vectorised numpy, under emcee and started at the truth."""
 
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 import emcee
 import numpy as np
 from numpy.typing import NDArray
+from timing import Work, timed
 
 Array = NDArray[np.float64]
 
 VISIBLE = 5.0
 WALKERS = 64
 STEPS = 12_000
+TIMED_STEPS = 500
 METRIC = np.array([1.0, -1.0, -1.0, -1.0])
 
 ANGLES = np.pi * (np.arange(16) + 0.5) / 16
@@ -59,17 +60,20 @@ def log_likelihood(daughters: list[int], file: Path) -> Callable[[Array], Array]
     return evaluate
 
 
-def emcee_rate(daughters: list[int], truth: list[float], file: Path) -> float:
-    """Effective draws a second with the better of two moves. Burn-in is not charged."""
+def by_emcee(daughters: list[int], truth: list[float], file: Path) -> Work:
+    """The seconds for each effective draw, with the better of two moves. Burn-in is not charged."""
     likelihood, rng = log_likelihood(daughters, file), np.random.default_rng(1)
     near = np.array(truth) + 1e-3 * rng.normal(size=(100 * WALKERS, len(truth)))
     start = near[np.isfinite(likelihood(near))][:WALKERS]
-    rates = []
-    for move in (emcee.moves.StretchMove(), emcee.moves.DEMove()):
+
+    def tried(move: object) -> tuple[float, Work]:
+        """A long run gives the steps that an effective draw takes, and short ones the time of a step."""
         sampler = emcee.EnsembleSampler(WALKERS, len(truth), likelihood, vectorize=True, moves=move)
+        sampler.random_state = np.random.RandomState(1).get_state()
         state = sampler.run_mcmc(start, STEPS // 4, store=False)
-        begin = time.perf_counter()
-        sampler.run_mcmc(state, STEPS)
-        elapsed = time.perf_counter() - begin
-        rates.append(WALKERS * STEPS / sampler.get_autocorr_time(tol=0).max() / elapsed)
-    return float(max(rates))
+        seconds = timed(lambda: sampler.run_mcmc(state, STEPS))()
+        steps = float(sampler.get_autocorr_time(tol=0).max()) / WALKERS
+        more = timed(lambda: sampler.run_mcmc(state, TIMED_STEPS, store=False))
+        return steps * seconds, lambda: steps * more() / TIMED_STEPS
+
+    return min(map(tried, (emcee.moves.StretchMove(), emcee.moves.DEMove())), key=lambda it: it[0])[1]

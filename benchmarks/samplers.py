@@ -1,10 +1,14 @@
-"""The peers' rates for unweighted 2+2+3 events of (500, 400, 150, 100) with 5 GeV visibles."""
+"""The peers' times for unweighted 2+2+3 events of (500, 400, 150, 100) with 5 GeV visibles."""
+
+import functools
+from typing import Any
 
 import numpy as np
-from measure import seconds
 from numpy.typing import NDArray
+from timing import Work, timed
 
-COUNT = 10_000
+# madspace is fastest in batches that fit the cache, so a larger call is made of them.
+BATCH = 10_000
 
 # The bound on the three-body weight is the largest of a million trials, far tighter than ROOT's own.
 GENERATOR = """
@@ -21,7 +25,8 @@ double tightest_bound() {
     return bound;
 }
 std::size_t generate(int count, double bound) {
-    std::vector<double> momenta;
+    static std::vector<double> momenta;
+    momenta.clear();
     momenta.reserve(16 * count);
     TLorentzVector x(0, 0, 0, 500);
     TGenPhaseSpace a, b, c;
@@ -40,15 +45,21 @@ std::size_t generate(int count, double bound) {
 """
 
 
-def root_rate() -> float:
+@functools.cache
+def root() -> tuple[Any, float]:
     import ROOT
 
     ROOT.gInterpreter.Declare(GENERATOR)
-    bound = ROOT.tightest_bound()
-    return COUNT / seconds(lambda: ROOT.generate(COUNT, bound), 30)
+    return ROOT.generate, ROOT.tightest_bound()
 
 
-def madspace_rate() -> float:
+def by_root(count: int) -> Work:
+    generate, bound = root()
+    generate(1, bound)
+    return timed(lambda: generate(count, bound), max(1, 100_000 // count))
+
+
+def by_madspace(count: int) -> Work:
     import madspace
 
     context, rng = madspace.Context(1), np.random.default_rng(1)
@@ -56,10 +67,10 @@ def madspace_rate() -> float:
         madspace.FunctionRuntime(mapping.forward_function(), context)
         for mapping in (madspace.TwoBodyDecay(True), madspace.TwoBodyDecay(False), madspace.ThreeBodyDecay(False))
     )
-    masses = {mass: np.full(COUNT, float(mass)) for mass in (500, 400, 150, 100, 5)}
+    masses = {mass: np.full(BATCH, float(mass)) for mass in (500, 400, 150, 100, 5)}
 
     def weighted() -> tuple[list[NDArray[np.float64]], NDArray[np.float64]]:
-        uniforms = rng.random((9, COUNT))
+        uniforms = rng.random((9, BATCH))
         p1, y, _ = at_rest(*uniforms[:2], masses[500], masses[5], masses[400])
         p2, z, _ = moving(*uniforms[2:4], masses[400], masses[5], masses[150], y)
         p3, p4, _, weights = three_body(*uniforms[4:], masses[150], masses[5], masses[5], masses[100], z)
@@ -70,7 +81,9 @@ def madspace_rate() -> float:
 
     def unweighted() -> list[NDArray[np.float64]]:
         visibles, weights = weighted()
-        kept = weights > bound * rng.random(COUNT)
+        kept = weights > bound * rng.random(BATCH)
         return [visible[kept] for visible in visibles]
 
-    return float(COUNT * weights.mean() / bound / seconds(unweighted, 30))
+    batches = count / (BATCH * weights.mean() / bound)
+    batch = timed(unweighted, max(10, round(batches)))
+    return lambda: float(batches * batch())

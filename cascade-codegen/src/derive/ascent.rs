@@ -119,12 +119,12 @@ impl<'g> Climb<'g> {
 
     /// ρ cos φ and ρ |sin φ|.
     fn across(self) -> Assignments {
-        let centre = (self.step(2, "low") + self.step(2, "high")) / self.0.graph.number(2);
-        let per_third = self.component(2, 2).pow(-1).known_as("per_third");
+        let [low, product, high] = ["low", "product", "high"].map(|field| self.step(2, field));
+        let stretch = (self.cell(Cell::Ascent("rho")) / (high - low)).known_as("stretch");
         let sine_part = self.room(2).known_as("room").sqrt().known_as("sine_part");
         assigned([
-            (Cell::Ascent("x"), (self.step(2, "product") - centre) * per_third),
-            (Cell::Ascent("y"), sine_part * per_third),
+            (Cell::Ascent("x"), (product + product - low - high) * stretch),
+            (Cell::Ascent("y"), (sine_part + sine_part) * stretch),
         ])
     }
 

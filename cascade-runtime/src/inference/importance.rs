@@ -73,6 +73,20 @@ fn adapt_once(target: &Target, outline: &[Point], rng: &mut Random) -> Option<Ad
     Some(Adapted { points: drawn.picked(&picks), height, has_arrived: steps == 0 })
 }
 
+/// An outline of the posterior from so many draws. None if they are worth too little.
+pub(crate) fn outline(
+    target: &Target,
+    earlier: &[Point],
+    count: usize,
+    rng: &mut Random,
+) -> Option<Vec<Point>> {
+    let proposal = Proposal::fit(target, earlier)?;
+    let drawn = Weighted::new(target, &proposal, count, rng);
+    let weights =
+        Some(drawn.weights(1.0)).filter(|weights| worth(weights) > HOPELESS_EFFICIENCY * count as f64)?;
+    Some(drawn.picked(&drawn.resampled(&weights, 2 * count, rng)))
+}
+
 /// Draws worth at least `wanted`, or None if the proposal fits too badly.
 pub(crate) fn sample(target: &Target, outline: &[Point], wanted: usize, seed: u64) -> Option<Posterior> {
     let may_serve =

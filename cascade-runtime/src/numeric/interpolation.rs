@@ -72,6 +72,14 @@ pub(crate) fn most_central<'a>(cloud: &'a [Point], free: &[usize], straighten: S
     distances.zip(cloud).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(&cloud[0], |(_, point)| point)
 }
 
+/// Without repeats, in order of one coordinate.
+pub(crate) fn distinct(cloud: &[Point], along: usize) -> Vec<Point> {
+    let mut distinct = cloud.to_vec();
+    distinct.sort_rising(|point| point[along]);
+    distinct.dedup();
+    distinct
+}
+
 impl Interpolation {
     pub fn new(
         cloud: &[Point],
@@ -83,9 +91,7 @@ impl Interpolation {
             Whitening::new(&Vec::from_iter(cloud.iter().map(|point| straighten.of(point))), free)?;
         let mut new =
             Self { straighten, whitening, degree, points: Vec::new(), solution: DMatrix::zeros(0, 0) };
-        let mut distinct = cloud.to_vec();
-        distinct.sort_rising(|it| it[free[0]]);
-        distinct.dedup();
+        let mut distinct = distinct(cloud, free[0]);
         new.points = thinned(&distinct, (points_per_term * new.terms(&cloud[0]).len() as f64) as usize + 2);
         new.points.extend(distinct.pop());
 

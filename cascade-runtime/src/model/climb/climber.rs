@@ -105,7 +105,7 @@ impl<'a, T: Real> Climber<'a, T> {
 
     fn confine(&mut self, tile: Tile, point: &[Column<T>], level: usize) {
         self.derive(tile, point, Part::Level(level));
-        self.on_line(tile, point, level, |line, step| line.confine(step));
+        self.on_line(tile, point, level, |line, step| line.confine(step, level == 2));
     }
 
     fn on_line(

@@ -25,6 +25,10 @@ const CAUCHY_CURVE: f64 = 3.0;
 /// Nearer than this fraction to an end of the half circle, rounding would swamp sin φ. The integrand is flat there.
 const NEAREST_END: f64 = 0.01;
 
+/// A circle moves x by at least this much to either side, or rounding would swamp a nearly coplanar event.
+/// That changes its density by a quarter of a percent at most.
+const LEAST_AMPLITUDE: f64 = 0.1;
+
 /// That of a Breit–Wigner whose integral over its reach is 1.
 static CAUCHY_HEIGHT: LazyLock<f64> = LazyLock::new(|| 0.5 / BREIT_WIGNER_REACH.atan());
 
@@ -58,9 +62,15 @@ fn gaussian<T: Real, S: Simd>(x: Vector<T, S>, constant: f64) -> Vector<T, S> {
 
 impl<T: Real> Line<'_, T> {
     /// Finds the part of the line that lies between the step's ends.
-    pub fn confine(&self, step: &mut Step<T>) {
+    pub fn confine(&self, step: &mut Step<T>, is_a_circle: bool) {
         for_rows!(rows in self.tile => {
             let gap = self.centre(rows, step);
+            if is_a_circle {
+                let [low, high] = [rows.get(&step.low), rows.get(&step.high)];
+                let lack = self.unit(rows, gap).fused(rows.all(0.5 * LEAST_AMPLITUDE), (low - high) * 0.5).max(rows.all(0.0));
+                rows.set(&mut step.low, low - lack);
+                rows.set(&mut step.high, high + lack);
+            }
             let start = self.integral(rows, gap, rows.get(&step.low));
             let range = self.integral(rows, gap, rows.get(&step.high).min(rows.all(FAR))) - start;
             rows.set(&mut step.start, start);
@@ -101,7 +111,7 @@ impl<T: Real> Line<'_, T> {
         let height = *CAUCHY_HEIGHT;
         for_rows!(rows in self.tile => {
             let (gap, product) = (self.centre(rows, step), rows.get(&step.product));
-            let [distance, unit] = self.deviation(rows, gap, product);
+            let (distance, unit) = (self.distance(rows, gap, product), self.unit(rows, gap));
             let x = distance / unit;
             let (density, reach) = match self.kind {
                 LineKind::Scale => {
@@ -144,28 +154,30 @@ impl<T: Real> Line<'_, T> {
         gap
     }
 
-    /// Where the line must be for this V·Y, as x times a unit, and that unit.
+    /// The change of 2 V·Y for a unit of x, near the centre.
     #[inline(always)]
-    fn deviation<S: Simd>(
-        &self,
-        rows: Rows<T, S>,
-        gap: Vector<T, S>,
-        product: Vector<T, S>,
-    ) -> [Vector<T, S>; 2] {
+    fn unit<S: Simd>(&self, rows: Rows<T, S>, gap: Vector<T, S>) -> Vector<T, S> {
+        match self.kind {
+            LineKind::Scale => gap * rows.get(self.drawn.width),
+            LineKind::Mass => rows.all(self.pole.half_width),
+        }
+    }
+
+    /// Where the line must be for this V·Y, as x times that unit.
+    #[inline(always)]
+    fn distance<S: Simd>(&self, rows: Rows<T, S>, gap: Vector<T, S>, product: Vector<T, S>) -> Vector<T, S> {
         let own = rows.get(self.drawn.own);
         match self.kind {
             // The root of V²/w² + 2 V·Y / w = gap, for w = 1/s.
-            LineKind::Scale => {
-                [product + product.fused(product, own * gap).root() - gap, gap * rows.get(self.drawn.width)]
-            }
-            LineKind::Mass => [product.fused(rows.all(2.0), own - gap), rows.all(self.pole.half_width)],
+            LineKind::Scale => product + product.fused(product, own * gap).root() - gap,
+            LineKind::Mass => product.fused(rows.all(2.0), own - gap),
         }
     }
 
     /// That of the curve, up to where the line meets this V·Y or its reach ends.
     #[inline(always)]
     fn integral<S: Simd>(&self, rows: Rows<T, S>, gap: Vector<T, S>, product: Vector<T, S>) -> Vector<T, S> {
-        let [distance, unit] = self.deviation(rows, gap, product);
+        let (distance, unit) = (self.distance(rows, gap, product), self.unit(rows, gap));
         match self.kind {
             LineKind::Scale => {
                 let reach = unit * GAUSSIAN_REACH;

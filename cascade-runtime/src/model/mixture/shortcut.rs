@@ -22,6 +22,7 @@ const MOST_SKEW: f64 = 0.25;
 
 /// With so many spectra for each term, what it leaves changes a width by under 1%.
 const DESIGN: Design = Design { degree: Degree::Cubic, points_per_term: 3.5 };
+const FEWEST_PER_TERM: usize = 2;
 
 /// The coarse signal is tried with these fractions of each arrangement's points.
 const THINNINGS: [usize; 3] = [64, 8, 4];
@@ -35,6 +36,11 @@ pub(crate) struct Shortcut<'a> {
 }
 
 impl<'a> Shortcut<'a> {
+    /// The distinct points that a cloud in so many dimensions must have.
+    pub fn fewest_spectra(dimensions: usize) -> usize {
+        FEWEST_PER_TERM * (dimensions + 1) * (dimensions + 2) * (dimensions + 3) / 6
+    }
+
     /// The cheapest that holds across the cloud, if any does. `counts` are the fine points, and none goes below `fewest`.
     pub fn new(
         fine: &'a Mixture<'a>,
@@ -46,7 +52,7 @@ impl<'a> Shortcut<'a> {
         let straightening = Straightening { function: log_gaps, count: fine.sample.chains.masses() };
         let interpolation = Interpolation::new(cloud, free, straightening, DESIGN)?;
         let (spectra, terms) = interpolation.solution.shape();
-        (spectra >= 2 * terms).then_some(())?;
+        (spectra >= Self::fewest_spectra(free.len())).then_some(())?;
         let logs = |model: &dyn Model| {
             DVector::from_vec(parallel::for_each(&interpolation.points, |masses| {
                 model.log_likelihood(masses)

@@ -1,14 +1,18 @@
 //! The number of the climb's points, for a fit without the missing momentum.
 
 use super::Settled;
+use crate::inference::importance;
 use crate::inference::parameters::Parameters;
+use crate::inference::target::Target;
 use crate::model::climb::points::own_numbers;
 use crate::model::climb::quadrature::{Noise, Quadrature};
 use crate::model::mixture::roughness::Roughness;
 use crate::model::mixture::shortcut::Shortcut;
 use crate::model::sample::Sample;
+use crate::numeric::interpolation::distinct;
 use crate::numeric::memory::check_memory;
 use crate::numeric::point::thinned;
+use crate::numeric::random::Purpose;
 use crate::tasks::fit::search::fewest_points;
 
 /// The median of N draws has this over √N as its error, in standard deviations, and the climb is made
@@ -32,6 +36,9 @@ const FIRST_REPLICAS: usize = 4;
 const MAX_ROUNDS: usize = 5;
 const HEADROOM: f64 = 0.8;
 
+/// An outline keeps about one in so many draws, if the proposal fits poorly.
+const DRAWS_PER_SPECTRUM: usize = 4;
+
 impl Settled<'_> {
     /// For so many effective draws.
     pub(super) fn refine_climb(&mut self, parameters: &Parameters, draws: usize) -> Noise {
@@ -40,6 +47,7 @@ impl Settled<'_> {
             self.mixture.remake_signal(&self.peak.centre(), Quadrature::even(fewest, 0.0));
             return Noise::default();
         }
+        self.fill_outline(parameters);
         let (spectra, dimensions) = (thinned(&self.peak.points, SPECTRA), parameters.free.len());
         let cheap = (sample.len() * (draws / DRAWS_PER_POINT).clamp(CHEAP_POINTS[0], CHEAP_POINTS[1])) as f64;
         let (wanted, most) = (MEDIAN_ERROR / (draws as f64).sqrt(), most_points(sample));
@@ -61,6 +69,18 @@ impl Settled<'_> {
             }
         }
         roughness.noise
+    }
+
+    /// Gives it enough distinct points for a shortcut, while the likelihood is still cheap.
+    fn fill_outline(&mut self, parameters: &Parameters) {
+        let fewest = Shortcut::fewest_spectra(parameters.free.len());
+        if distinct(&self.peak.points, parameters.free[0]).len() < fewest {
+            let (target, count) = (Target { model: &self.mixture, parameters }, DRAWS_PER_SPECTRUM * fewest);
+            let mut rng = Purpose::Outlines.stream(self.mixture.sample.seed, 0);
+            if let Some(points) = importance::outline(&target, &self.peak.points, count, &mut rng) {
+                self.peak.points = points;
+            }
+        }
     }
 
     /// A quicker form of the refined likelihood.
