@@ -4,6 +4,8 @@ use crate::error::LARGEST_VALUE;
 
 /// The four-momentum of a visible particle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+// In this order the sampler writes the four components as one vector.
+#[repr(C)]
 pub struct Momentum {
     pub(crate) energy: f64,
     pub(crate) p: [f64; 3],

@@ -9,12 +9,16 @@ use crate::kinematics::momentum::Momentum;
 use crate::kinematics::spectrum::Spectrum;
 use crate::kinematics::splits::{DecayTile, Masses, Split};
 use crate::numeric::lanes::WIDTH;
-use crate::numeric::memory::check_memory;
+use crate::numeric::memory::{Upcoming, check_memory};
 use crate::numeric::random::Random;
-use crate::numeric::tile::Tile;
+use crate::numeric::tile::{Column, Tile};
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, f64x4};
 use rand::{Rng, SeedableRng};
+
+/// Eight momenta fill five cache lines. The next batch gets so many for eight directions, and for four momenta.
+const LINES_WHILE_DRAWING: usize = 3;
+const LINES_WHILE_WRITING: usize = 1;
 
 pub(crate) fn sample(
     chain: &Derived,
@@ -73,17 +77,35 @@ impl Sampler {
         Ok(Self { stages, masses, kernel, instructions: Level::new(), streams, rng, splits })
     }
 
-    fn fill(&mut self, momenta: &mut [Momentum]) {
-        let visibles = self.splits.len();
-        for batch in momenta.chunks_mut(BATCH * visibles) {
-            let tile = Tile { len: batch.len() / visibles, instructions: self.instructions };
-            dispatch!(self.instructions, simd => self.draw(simd, tile.len));
+    fn fill(&mut self, mut momenta: &mut [Momentum]) {
+        let size = BATCH * self.splits.len();
+        while !momenta.is_empty() {
+            let batch;
+            (batch, momenta) = momenta.split_at_mut(size.min(momenta.len()));
+            let tile = Tile { len: batch.len() / self.splits.len(), instructions: self.instructions };
+            let mut next = Upcoming::new(&momenta[..size.min(momenta.len())]);
+            dispatch!(self.instructions, simd => self.draw(simd, tile.len, &mut next));
             (self.kernel)(tile, &self.masses, &mut self.splits);
+            dispatch!(self.instructions, simd => self.write(simd, batch, &mut next));
+        }
+    }
+
+    /// From columns to one momentum after another.
+    #[inline(always)]
+    fn write<S: Simd>(&self, simd: S, batch: &mut [Momentum], next: &mut Upcoming<Momentum>) {
+        let visibles = self.splits.len();
+        for (events, first) in batch.chunks_mut(4 * visibles).zip((0..BATCH).step_by(4)) {
             for (visible, (split, &mass)) in self.splits.iter().zip(&self.masses.visible).enumerate() {
+                next.fetch(simd.level(), LINES_WHILE_WRITING);
                 let [energies, xs, ys, zs] = &split.momentum;
-                for (event, row) in batch.chunks_exact_mut(visibles).zip(0..BATCH) {
-                    event[visible] =
-                        Momentum { energy: energies.0[row], p: [xs.0[row], ys.0[row], zs.0[row]], mass };
+                let four = |column: &Column<f64>| f64x4::from_slice(simd, &column.0[first..first + 4]);
+                let ((a, b), (c, d)) = (four(energies).interleave(four(ys)), four(xs).interleave(four(zs)));
+                let ((first, second), (third, fourth)) = (a.interleave(c), b.interleave(d));
+                for (row, components) in [first, second, third, fourth].into_iter().enumerate() {
+                    if let Some(momentum) = events.get_mut(row * visibles + visible) {
+                        let [energy, p @ ..] = components.to_array();
+                        *momentum = Momentum { energy, p, mass };
+                    }
                 }
             }
         }
@@ -91,7 +113,7 @@ impl Sampler {
 
     /// The random numbers of so many events.
     #[inline(always)]
-    fn draw<S: Simd>(&mut self, simd: S, count: usize) {
+    fn draw<S: Simd>(&mut self, simd: S, count: usize, next: &mut Upcoming<Momentum>) {
         let (mut streams, mut splits) = (self.streams.load(simd), &mut self.splits[..]);
         for stage in &self.stages {
             let own;
@@ -99,7 +121,9 @@ impl Sampler {
             stage.draw(&mut streams, &mut self.rng, count, own);
             for split in own {
                 for first in (0..count).step_by(WIDTH) {
-                    let direction = direction(streams.uniform(), streams.uniform());
+                    next.fetch(simd.level(), LINES_WHILE_DRAWING);
+                    let [height, turn] = streams.two_uniforms();
+                    let direction = direction(height, turn);
                     for (column, component) in split.direction.iter_mut().zip(direction) {
                         component.store_slice(&mut column.0[first..first + WIDTH]);
                     }

@@ -105,7 +105,7 @@ impl Stage {
     ) {
         let mut filled = 0;
         while filled < count {
-            let (fraction, height) = (streams.uniform(), streams.uniform());
+            let [fraction, height] = streams.two_uniforms();
             let (left, rest) = (fraction * self.kinetic, fraction * self.kinetic + self.thresholds[0]);
             let weight = vectors::triangle(-left + self.kinetic, self.visibles[0], rest)
                 * vectors::triangle(left, self.visibles[1], left * 0.0 + self.thresholds[1]);

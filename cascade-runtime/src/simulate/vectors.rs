@@ -9,7 +9,7 @@ use fearless_simd::{f64x8, u64x8};
 use rand::Rng;
 use std::f64::consts::FRAC_PI_2;
 
-/// Eight streams of xoshiro256+ (Blackman and Vigna, arXiv:1805.01407), whose high bits are used.
+/// Eight streams of xoshiro256+ (Blackman and Vigna, arXiv:1805.01407).
 pub(super) struct Streams([[u64; WIDTH]; 4]);
 
 /// The same in registers.
@@ -33,14 +33,21 @@ impl<S: Simd> Flowing<S> {
         Streams(self.0.map(|word| word.to_array()))
     }
 
-    /// Strictly between 0 and 1.
+    /// Strictly between 0 and 1, with 32 random bits each.
     #[inline(always)]
-    pub fn uniform(&mut self) -> f64x8<S> {
+    pub fn two_uniforms(&mut self) -> [f64x8<S>; 2] {
         let [a, b, c, d] = self.0;
         let (mixed_c, mixed_d) = (c ^ a, d ^ b);
         self.0 = [a ^ mixed_d, b ^ mixed_c, mixed_c ^ (b << 17), (mixed_d << 45) | (mixed_d >> 19)];
-        f64x8::from_bits((a + d) >> 12 | 1_f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
+        // Below its own bits each has the other's, so that it is no grid.
+        let bits = a + d;
+        [fraction(bits), fraction((bits << 32) | (bits >> 32))]
     }
+}
+
+#[inline(always)]
+fn fraction<S: Simd>(bits: u64x8<S>) -> f64x8<S> {
+    f64x8::from_bits(bits >> 12 | 1_f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
 }
 
 /// The terms x^n / n! of sin x / x, highest first, which are exact up to x = π/4.
@@ -62,11 +69,11 @@ pub(super) fn direction<S: Simd>(height: f64x8<S>, turn: f64x8<S>) -> [f64x8<S>;
     for &term in &SINE[2..] {
         series = series.mul_add(square, term);
     }
-    // From a quarter of φ to all of it. One root is left to the CPU's divider, which works beside the rest.
+    // From a quarter of φ to all of it.
     let sin = series * quarter;
     let cos_of_half = (sin * -2.0).mul_add(sin, 1.0);
     let (z, across) = (height.mul_add(2.0, -1.0), (-height).mul_add(height, height));
-    let x = across.sqrt() * (cos_of_half * 4.0).mul_add(cos_of_half, -2.0);
+    let x = root(across) * (cos_of_half * 4.0).mul_add(cos_of_half, -2.0);
     [x, root(across * (-sin).mul_add(sin, 1.0)) * (sin * cos_of_half * 8.0), z]
 }
 
@@ -99,7 +106,7 @@ mod tests {
             dispatch!(level, simd => {
                 let mut streams = Streams::new(&mut stream(1, 0)).load(simd);
                 for lane in (0..WIDTH).cycle().take(800) {
-                    let (height, turn) = (streams.uniform(), streams.uniform());
+                    let [height, turn] = streams.two_uniforms();
                     let (z, (sin, cos)) = (2.0 * height[lane] - 1.0, (TAU * (turn[lane] - 0.5)).sin_cos());
                     let plain = [(1.0 - z * z).sqrt() * cos, (1.0 - z * z).sqrt() * sin, z];
                     let fast = direction(height, turn).map(|component| component[lane]);
