@@ -89,6 +89,12 @@ impl<'a> Sample<'a> {
         self.arrangements.events.len()
     }
 
+    /// At most so many of its events.
+    pub fn evenly_spaced(&self, count: usize) -> Vec<usize> {
+        let count = count.min(self.len());
+        (0..count).map(|index| index * self.len() / count).collect()
+    }
+
     pub fn orders(&self) -> usize {
         self.arrangements.orders.len()
     }

@@ -20,6 +20,9 @@ const TOLERANCE: f64 = 0.06;
 /// A quadratic may leave this much. The third powers then cannot make a false peak within their reach.
 const MOST_SKEW: f64 = 0.25;
 
+/// A spectrum holds no weight where ln L has fallen by this much.
+const NEGLIGIBLE: f64 = 12.0;
+
 /// With so many spectra for each term, what it leaves changes a width by under 1%.
 const DESIGN: Design = Design { degree: Degree::Cubic, points_per_term: 3.5 };
 const FEWEST_PER_TERM: usize = 2;
@@ -31,8 +34,9 @@ pub(crate) struct Shortcut<'a> {
     fine: &'a Mixture<'a>,
     coarse: Option<Signal<'a>>,
     interpolation: Interpolation,
-    /// The coefficients of the fine ln L less the coarse one.
+    /// The coefficients of the fine ln L less the coarse one, and those of a quadratic for the same.
     correction: DVector<f64>,
+    quadratic: DVector<f64>,
 }
 
 impl<'a> Shortcut<'a> {
@@ -51,14 +55,13 @@ impl<'a> Shortcut<'a> {
     ) -> Option<Self> {
         let straightening = Straightening { function: log_gaps, count: fine.sample.chains.masses() };
         let interpolation = Interpolation::new(cloud, free, straightening, DESIGN)?;
-        let (spectra, terms) = interpolation.solution.shape();
+        let spectra = interpolation.points.len();
         (spectra >= Self::fewest_spectra(free.len())).then_some(())?;
-        let logs = |model: &dyn Model| {
-            DVector::from_vec(parallel::for_each(&interpolation.points, |masses| {
-                model.log_likelihood(masses)
-            }))
+        let logs = |log: &(dyn Fn(&Point) -> f64 + Sync)| {
+            DVector::from_vec(parallel::for_each(&interpolation.points, log))
         };
-        let (fine_logs, quadratic) = (logs(fine), interpolation.with_degree(Degree::Quadratic)?);
+        let fine_logs = logs(&|masses| fine.log_likelihood(masses));
+        let quadratic = interpolation.with_degree(Degree::Quadratic)?;
 
         let thinned = |factor: usize| Vec::from_iter(counts.iter().map(|count| (count / factor).max(fewest)));
         let mut choices: Vec<_> = [Vec::new()].into_iter().chain(THINNINGS.map(thinned)).collect();
@@ -67,10 +70,14 @@ impl<'a> Shortcut<'a> {
         choices.iter().find_map(|counts| {
             let quadrature = Quadrature { points: Allotment::Each(counts), replica: 0, blur: 0.0 };
             let coarse = (!counts.is_empty()).then(|| fine.signal.remade(&centre(cloud), quadrature));
-            let correction = DVector::zeros(terms);
-            let mut shortcut = Self { fine, coarse, interpolation: interpolation.clone(), correction };
-            let missed = &fine_logs - logs(&shortcut);
-            shortcut.correction = interpolation.solution.tr_mul(&missed);
+            let missed = &fine_logs - logs(&|masses| coarse_log(fine, coarse.as_ref(), masses));
+            let shortcut = Self {
+                fine,
+                coarse,
+                interpolation: interpolation.clone(),
+                correction: interpolation.solution.tr_mul(&missed),
+                quadratic: quadratic.solution.tr_mul(&missed),
+            };
             (interpolation.misfit(&missed) < TOLERANCE && quadratic.misfit(&missed) < MOST_SKEW)
                 .then_some(shortcut)
         })
@@ -80,16 +87,26 @@ impl<'a> Shortcut<'a> {
     pub fn is_a_polynomial(&self) -> bool {
         self.coarse.is_none()
     }
+
+    /// Beyond the cloud a skewed ln L lies between the quadratic and the cubic. None unless both are negligible.
+    fn far_in_the_tail(&self, masses: &[f64]) -> Option<f64> {
+        let terms = self.interpolation.terms(masses);
+        let quadratic = self.quadratic.dot(&terms.rows(0, self.quadratic.len()));
+        let higher = quadratic.max(self.correction.dot(&terms));
+        (self.is_a_polynomial() && higher < self.correction[0] - NEGLIGIBLE).then_some(higher)
+    }
+}
+
+fn coarse_log(fine: &Mixture, coarse: Option<&Signal>, masses: &[f64]) -> f64 {
+    coarse.map_or(0.0, |coarse| log_sum(&fine.node_logs(masses, &coarse.ratios(masses))))
 }
 
 impl Model for Shortcut<'_> {
     fn log_likelihood(&self, masses: &[f64]) -> f64 {
-        let Some(terms) = self.interpolation.terms_at(masses) else {
-            return self.fine.log_likelihood(masses);
-        };
-        let coarse =
-            self.coarse.as_ref().map(|coarse| log_sum(&self.fine.node_logs(masses, &coarse.ratios(masses))));
-        coarse.unwrap_or(0.0) + self.correction.dot(&terms)
+        match self.interpolation.terms_at(masses) {
+            Some(terms) => coarse_log(self.fine, self.coarse.as_ref(), masses) + self.correction.dot(&terms),
+            None => self.far_in_the_tail(masses).unwrap_or_else(|| self.fine.log_likelihood(masses)),
+        }
     }
 
     fn constant(&self) -> f64 {
@@ -136,6 +153,16 @@ mod tests {
                 .collect();
             assert_eq!(shortcut.is_a_polynomial(), is_a_polynomial);
             assert!(variance(&errors).sqrt() < 2.0 * TOLERANCE, "{count}: {}", variance(&errors).sqrt());
+
+            // Eight times as far out, whatever it skips is indeed negligible.
+            let middle = centre(&draws);
+            let outwards =
+                |draw: &Point| Point::from_iter(draw.iter().zip(&middle).map(|(a, b)| b + 8.0 * (a - b)));
+            let far =
+                draws[..100].iter().map(outwards).filter(|it| shortcut.interpolation.terms_at(it).is_none());
+            let skipped: Vec<_> = far.filter(|it| shortcut.far_in_the_tail(it).is_some()).collect();
+            assert_eq!(skipped.len() > 30, is_a_polynomial, "{}", skipped.len());
+            assert!(skipped.iter().all(|it| fine.log_likelihood(it) < fine.log_likelihood(&middle) - 10.0));
         }
     }
 }

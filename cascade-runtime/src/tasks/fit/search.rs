@@ -26,7 +26,7 @@ const STARTS: usize = 6;
 const FIRST_STEP: f64 = 0.1;
 
 /// Later climbs see at most so many events. The fit itself goes on from there with all.
-const EVENTS_CLIMBED: usize = 400;
+pub(super) const EVENTS_CLIMBED: usize = 400;
 
 /// All energies get this relative error at first. Each round multiplies it by the next, down to the last.
 const FIRST_BLUR: f64 = 0.15;
@@ -87,10 +87,8 @@ fn blurred<'a>(sample: &'a Sample<'a>, events: usize, pilot: &[f64], blur: f64) 
     let spins = sample.basis.spins().map(|spin| fitted_weights(spin, events, &mut rng));
     let grids = [fixed_fraction(stated.max(TOLERATED))].into_iter().chain(spins).collect();
     let nodes = Nodes::new(grids, sample.basis.shared, Size { nodes: NODES, angular: NODES }, &mut rng);
-    let count = events.min(sample.len());
-    let events = (0..count).map(|index| index * sample.len() / count).collect();
     let quadrature = Quadrature::even(fewest_points(sample), blur);
-    Mixture::new(Signal::new(sample, events, pilot, quadrature), nodes)
+    Mixture::new(Signal::new(sample, sample.evenly_spaced(events), pilot, quadrature), nodes)
 }
 
 fn scan(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {

@@ -3,6 +3,7 @@
 use super::Settled;
 use crate::inference::importance;
 use crate::inference::parameters::Parameters;
+use crate::inference::peak::Peak;
 use crate::inference::target::Target;
 use crate::model::climb::points::own_numbers;
 use crate::model::climb::quadrature::{Noise, Quadrature};
@@ -86,8 +87,17 @@ impl Settled<'_> {
     /// A quicker form of the refined likelihood.
     pub fn shortcut(&self, parameters: &Parameters) -> Option<Shortcut<'_>> {
         self.counts.first()?;
-        let fewest = fewest_points(self.mixture.sample);
-        Shortcut::new(&self.mixture, &self.peak.points, &parameters.free, &self.counts, fewest)
+        let (sample, free) = (self.mixture.sample, &parameters.free);
+        let across = |peak: &Peak| {
+            Shortcut::new(&self.mixture, &peak.points, free, &self.counts, fewest_points(sample))
+        };
+        let first = across(&self.peak)?;
+        if !first.is_a_polynomial() {
+            return Some(first);
+        }
+        // The outline comes from the fewest points, which misplace the peak of a very large sample.
+        let moved = self.peak.clone().sharpened(&Target { model: &first, parameters }, sample.seed);
+        if moved.is_outlined_by(&self.peak, free) { Some(first) } else { across(&moved).or(Some(first)) }
     }
 }
 

@@ -4,7 +4,7 @@ mod climb;
 
 use super::localise;
 use super::options::FitOptions;
-use super::search::fewest_points;
+use super::search::{EVENTS_CLIMBED, fewest_points};
 use crate::data::effects::Fraction;
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
@@ -28,6 +28,9 @@ const STRAY_FRACTION: f64 = 1e-4;
 
 /// Nodes and shape serve near the peak that they were made for, so they are remade until it stays put.
 const MAX_PASSES: usize = 8;
+
+/// So many times as many events halve a peak's width.
+const GROWTH: usize = 4;
 
 /// So many spectra of a peak stand for it.
 const PILOTS: usize = 24;
@@ -73,20 +76,35 @@ fn grids(sample: &Sample) -> Vec<Grid> {
     [fraction].into_iter().chain(spins).collect()
 }
 
+/// Of so many events.
+fn rough_mixture<'a>(sample: &'a Sample<'a>, events: usize, peak: &Peak) -> Mixture<'a> {
+    let size = Size { nodes: ROUGH.nodes, angular: ROUGH.nodes };
+    let nodes =
+        Nodes::new(grids(sample), sample.basis.shared, size, &mut Purpose::Nodes.stream(sample.seed, 1));
+    let quadrature = Quadrature::even(fewest_points(sample), 0.0);
+    Mixture::new(Signal::new(sample, sample.evenly_spaced(events), &peak.centre(), quadrature), nodes)
+}
+
+/// Follows a peak through ever more of a large sample, so that the climb on all of it starts close by.
+fn narrowed(sample: &Sample, parameters: &Parameters, mut peak: Peak) -> Peak {
+    let mut events = GROWTH * EVENTS_CLIMBED;
+    while 2 * events <= sample.len() {
+        let target = Target { model: &rough_mixture(sample, events, &peak), parameters };
+        peak = peak.approach(&target, Purpose::Peaks.stream(sample.seed, events));
+        events *= GROWTH;
+    }
+    peak
+}
+
 impl<'a> Settled<'a> {
     /// Climbs from a peak of the search, with rough quadratures.
     pub fn new(sample: &'a Sample<'a>, parameters: &Parameters, peak: Peak) -> Option<Self> {
-        let nodes = Nodes::new(
-            grids(sample),
-            sample.basis.shared,
-            Size { nodes: ROUGH.nodes, angular: ROUGH.nodes },
-            &mut Purpose::Nodes.stream(sample.seed, 1),
-        );
-        let quadrature = Quadrature::even(fewest_points(sample), 0.0);
         // With the missing momentum, each step makes the signal that it needs.
-        let events = if sample.effects.uses_missing() { Vec::new() } else { (0..sample.len()).collect() };
-        let mixture = Mixture::new(Signal::new(sample, events, &peak.centre(), quadrature), nodes);
-        let mut settled = Self { mixture, peak, counts: Vec::new() };
+        let (events, peak) = match sample.effects.uses_missing() {
+            true => (0, peak),
+            false => (sample.len(), narrowed(sample, parameters, peak)),
+        };
+        let mut settled = Self { mixture: rough_mixture(sample, events, &peak), peak, counts: Vec::new() };
         if sample.effects.uses_missing() {
             settled.peak = localise::approach(&mut settled.mixture, parameters, settled.peak)?;
         }
