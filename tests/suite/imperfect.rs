@@ -174,7 +174,7 @@ fn all_effects_combine_for_short_and_long_chains() {
 #[test]
 fn a_signal_counts_although_no_single_event_is_likely_to_be_one() {
     let (chain, effects) = (chain("2+2"), Effects::new().resolution(&[0.15, 0.02]));
-    let events = simulate(&chain, &[173.0, 80.4, 0.0], 3000, &effects.clone().background(0.8));
+    let events = simulate(&chain, &[173.0, 80.4, 0.0], 4000, &effects.clone().background(0.87));
     let fit = chain
         .fit_with(&events, &allowing(effects.fitted_background()).fix("M1", 80.4).fix("M2", 0.0))
         .unwrap();

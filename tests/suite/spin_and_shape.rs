@@ -47,7 +47,7 @@ fn simulated_angles_have_their_distributions() {
 fn simulated_events_pass_their_cuts_and_reach_them() {
     let cuts = Effects::new().resolution(&[0.1, 0.1]).min_pt(&[50.0, 20.0]).max_eta(1.5).min_dr(1.0);
     let mut least = [f64::MAX; 4];
-    for event in simulate(&chain("2+2"), &[500.0, 300.0, 100.0], 5000, &cuts).iter() {
+    for event in simulate(&chain("2+2"), &[500.0, 300.0, 100.0], 20_000, &cuts).iter() {
         let [a, b] = [0, 1]
             .map(|it| event[it].components())
             .map(|[_, x, y, z]| (x.hypot(y), (z / x.hypot(y)).asinh(), y.atan2(x)));

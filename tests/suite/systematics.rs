@@ -34,10 +34,6 @@ fn sample(parent: f64, response: f64, effects: Effects, seed: u64) -> Events {
     Events::new(2, lowered.collect()).unwrap()
 }
 
-fn half_width(interval: Option<[f64; 2]>) -> f64 {
-    interval.map(|[low, high]| (high - low) / 2.0).unwrap()
-}
-
 fn has(fit: &Fit, text: &str) -> bool {
     fit.warnings.iter().any(|warning| warning.to_string().contains(text))
 }
@@ -60,7 +56,7 @@ fn a_scale_moves_the_parent_as_the_endpoint_says_and_is_stated_apart() {
     let plain = chain.fit_with(&events, &options(detector())).unwrap();
     let fit = chain.fit_with(&events, &options(detector().scale_error(&[0.03, 0.02]))).unwrap();
     assert!(plain.systematics.is_empty() && plain.masses[0].statistical_interval68.is_none());
-    let Estimate { value, interval68, statistical_interval68, .. } = fit.masses[0];
+    let Estimate { value, statistical_interval68, .. } = fit.masses[0];
     assert_eq!((value, statistical_interval68), (plain.masses[0].value, plain.masses[0].interval68));
 
     // The squared pair mass goes as either scale, and as M_0² − M_1².
@@ -71,8 +67,8 @@ fn a_scale_moves_the_parent_as_the_endpoint_says_and_is_stated_apart() {
     );
     assert_close(fit.systematics[0].errors[0], 0.03 * per_scale, 0.05, "first scale");
     assert_close(fit.systematics[1].errors[0], 0.02 * per_scale, 0.05, "second scale");
-    let total = (0.03_f64.hypot(0.02) * per_scale).hypot(half_width(statistical_interval68));
-    assert_close(half_width(interval68), total, 0.07, "total");
+    let total = (0.03_f64.hypot(0.02) * per_scale).hypot(fit.masses[0].statistical_error());
+    assert_close(fit.masses[0].error(), total, 0.07, "total");
     assert_eq!((fit.masses[1].interval68, fit.gaps[0].value), (Some([350.0; 2]), plain.gaps[0].value));
 
     let shared = chain.fit_with(&events, &options(detector().scale_error(&[0.02, 0.02]))).unwrap();
@@ -118,12 +114,7 @@ fn one_sample_takes_off_its_offset_and_adds_its_error() {
     let fit = chain.fit_with(&events, &options(detector()).calibration(simulated, &truth(505.0))).unwrap();
     assert_consistent(&fit, &MASSES);
     assert_close(fit.masses[0].value, plain.value - (own.value - 505.0), 1e-9, "value");
-    assert_close(
-        half_width(fit.masses[0].interval68),
-        half_width(plain.interval68).hypot(half_width(own.interval68)),
-        0.1,
-        "error",
-    );
+    assert_close(fit.masses[0].error(), plain.error().hypot(own.error()), 0.1, "error");
     assert_eq!((&fit.calibration.as_ref().unwrap().uncalibrated[0], &fit.warnings), (&plain, &Vec::new()));
 }
 
@@ -161,18 +152,34 @@ fn two_samples_correct_the_slope_and_a_far_result_is_warned_of() {
     assert!(swapped.contains("in the order of the samples"), "{swapped}");
 }
 
+fn spinning() -> Effects {
+    detector().angular("M1", &[1.0, 0.0])
+}
+
+/// Of a model without spin.
+fn calibrated_toy(actual: Effects, simulated: Effects, toy: u64) -> Fit {
+    let options = options(detector()).calibration(sample(502.0, 1.0, simulated, 2 * toy + 2), &truth(502.0));
+    chain("2+2").fit_with(&sample(500.0, 1.0, actual, 2 * toy + 1), &options).unwrap()
+}
+
+/// The posterior alone would give pulls 1.5 wide. The tolerance is two and a half standard errors.
 #[test]
-fn a_misfit_is_excused_only_if_the_simulation_shares_it() {
-    let spinning = || detector().angular("M1", &[1.0, 0.0]);
-    let fit = |actual: Effects, simulated: Effects| {
-        let options = options(detector()).calibration(sample(502.0, 1.0, simulated, 2), &truth(502.0));
-        chain("2+2").fit_with(&sample(500.0, 1.0, actual, 1), &options).unwrap()
-    };
-    let shared = fit(spinning(), spinning());
-    assert_consistent(&shared, &MASSES);
-    assert!(has(&shared, "as good as the simulation"), "{:?}", shared.warnings);
-    for unlike in [fit(spinning(), detector()), fit(detector(), spinning())] {
-        assert!(unlike.status == Status::PoorFit && has(&unlike, "not distributed like"), "{unlike}");
+fn a_misfit_that_the_simulation_shares_is_excused_and_its_pulls_have_unit_width() {
+    let fits = Vec::from_iter((0..50).map(|toy| calibrated_toy(spinning(), spinning(), toy)));
+    let is_excused = |fit: &&Fit| fit.status == Status::Ok && has(fit, "as good as the simulation");
+    assert!(fits.iter().filter(is_excused).count() >= 45);
+    let squared_pulls =
+        fits.iter().map(|fit| ((fit.masses[0].value - 500.0) / fit.masses[0].error()).powi(2));
+    assert_close((squared_pulls.sum::<f64>() / 50.0).sqrt(), 1.0, 0.25, "rms pull");
+}
+
+/// The check misses about one in 50 of these.
+#[test]
+fn a_misfit_that_it_does_not_share_is_a_poor_fit() {
+    for (actual, simulated) in [(spinning(), detector()), (detector(), spinning())] {
+        let fits = (0..8).map(|toy| calibrated_toy(actual.clone(), simulated.clone(), toy));
+        let caught = fits.filter(|fit| fit.status == Status::PoorFit && has(fit, "not distributed like"));
+        assert!(caught.count() >= 6);
     }
 }
 

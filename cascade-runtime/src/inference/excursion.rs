@@ -153,7 +153,7 @@ impl<S: Simd> Places<S> {
         let held = surrogate.dimensions() - 1 - usize::from(rng.random_ratio(1, 4));
         let (among, mut ranks) =
             (held + SPARE[rng.random_range(0..SPARE.len())], std::array::from_fn(|rank| rank));
-        let mut edges = self.nearest[0] & 0;
+        let mut edges = u32x8::splat(self.density.simd, 0);
         for place in 0..DIMENSIONS - 1 {
             edges *= FACETS as u32;
             if place < held {

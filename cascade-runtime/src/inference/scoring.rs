@@ -15,6 +15,9 @@ const MOST_WIDENING: f64 = 3.0;
 /// Where the data say nothing, an outline spreads over this fraction of a parameter's natural step.
 const WIDEST: f64 = 0.5;
 
+/// The events give the curvature 1 for each parameter that they determine.
+const LEAST_CURVATURE: f64 = 0.3;
+
 /// An outline has so many points. If the prior leaves fewer than one in so many draws, the step is halved.
 const POINTS: usize = 400;
 const DRAWS_PER_POINT: usize = 10;
@@ -58,4 +61,17 @@ pub(crate) fn step(
     })?;
     let moved = factor.tr_mul(&DVector::from_column_slice(&whitening.coordinates(&centre(&outline))));
     Some((outline, moved.norm()))
+}
+
+/// The root of the slopes' variance over the curvature, which is 1 under a right model. The peak scatters by that times
+/// the posterior's width (Huber 1967). `logs` is as for a step, with one more column for the outline's centre.
+pub(crate) fn scatter(logs: &DMatrix<f64>) -> f64 {
+    let (middle, mut variance, mut curvature) = (logs.column(logs.ncols() - 1).sum(), 0.0, 0.0);
+    for axis in 0..logs.ncols() / 2 {
+        let (up, down) = (logs.column(2 * axis), logs.column(2 * axis + 1));
+        variance += ((up - down) / 2.0).variance() * logs.nrows() as f64;
+        curvature += 2.0 * middle - up.sum() - down.sum();
+    }
+    // A prior that holds the posterior leaves no curvature to judge by.
+    if curvature > LEAST_CURVATURE && variance.is_finite() { (variance / curvature).sqrt() } else { 1.0 }
 }

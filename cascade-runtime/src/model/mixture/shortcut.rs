@@ -128,7 +128,7 @@ mod tests {
     fn it_equals_the_fine_likelihood_across_a_narrow_and_a_wide_posterior() {
         let (chain, masses) = (crate::tests::named("2+2+3"), [500.0, 400.0, 150.0, 100.0]);
         let effects = Effects::new().resolution(&[0.1, 0.1, 0.02, 0.02]);
-        for (count, is_a_polynomial) in [(300, true), (40, false)] {
+        for (count, is_a_polynomial) in [(300, true), (15, false)] {
             let simulation = crate::Simulation::new().effects(effects.clone());
             let events = chain
                 .simulate(&Spectrum::new(&masses).unwrap(), count, &simulation, &mut seeded_rng(1))

@@ -14,12 +14,15 @@ use crate::inference::importance;
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
 use crate::inference::posterior::Posterior;
+use crate::inference::scoring;
 use crate::inference::target::Target;
 use crate::model::climb::quadrature::Noise;
 use crate::model::interface::{Boundary, Model};
+use crate::model::mixture::likelihood::Mixture;
 use crate::model::mixture::verdicts::Verdicts;
 use crate::model::sample::Sample;
-use crate::numeric::point::{Point, thinned};
+use crate::numeric::interpolation::Interpolation;
+use crate::numeric::point::{Point, centre, thinned};
 use crate::numeric::sorting::Sort;
 
 /// The sweeps to allow a walk for each effective draw. A smooth likelihood costs more, and mixes faster.
@@ -39,6 +42,9 @@ const FATAL_NOISE: f64 = 1.0;
 /// Events and nuisance parameters are judged at one spectrum for so many effective draws, within these bounds.
 const DRAWS_PER_VERDICT: usize = 10;
 const VERDICTS: [usize; 2] = [40, 400];
+
+/// So many draws give the posterior's covariance.
+const OUTLINE: usize = 400;
 
 /// A mode with less of the posterior than this is not reported.
 const NEGLIGIBLE_WEIGHT: f64 = 0.01;
@@ -124,6 +130,7 @@ fn fit_peak(problem: &Problem, parameters: &Parameters, mut settled: Settled) ->
     posterior.integrated = marginals.parameters.clone();
     let mut fit = conclude(problem, &target, &posterior);
     marginals.describe(&mut fit);
+    fit.scatter = scatter(mixture, parameters, &thinned(&posterior.draws, OUTLINE)).unwrap_or(1.0);
     describe_events(&mut fit, mixture.sample, verdicts);
     // Under much background no single event need be likely signal, while all together clearly are.
     let explains_some = fit.signal_probabilities.iter().any(|&probability| probability >= 0.5);
@@ -141,6 +148,15 @@ fn fit_peak(problem: &Problem, parameters: &Parameters, mut settled: Settled) ->
         fit.status = Status::NotConverged;
     }
     Some(fit)
+}
+
+/// None at a sharp boundary, where the events have no slopes.
+fn scatter(mixture: &Mixture, parameters: &Parameters, outline: &[Point]) -> Option<f64> {
+    (mixture.boundary() == Boundary::Smooth).then_some(())?;
+    let mut probes =
+        Interpolation::slopes(outline, &parameters.free, |point| parameters.contains(point))?.points;
+    probes.push(centre(outline));
+    Some(scoring::scatter(&mixture.robust_logs(&probes, 0.0)))
 }
 
 fn describe_events(fit: &mut Fit, sample: &Sample, verdicts: Verdicts) {

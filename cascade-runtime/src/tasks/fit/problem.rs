@@ -161,6 +161,7 @@ impl<'a> Problem<'a> {
             warnings: Vec::new(),
             draws: Vec::new(),
             nuisance_draws: Vec::new(),
+            scatter: 1.0,
             is_symmetric: self.options.effects.treat_the_chains_alike(self.chains),
         }
     }

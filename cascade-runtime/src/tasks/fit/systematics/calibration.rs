@@ -1,9 +1,11 @@
 //! The fits of simulated samples, and the line through them.
 
 use super::line::Line;
+use super::misfit;
 use crate::data::events::Events;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
+use crate::kinematics::spectrum::Spectrum;
 use crate::numeric::point::dot;
 use crate::numeric::statistics::variance;
 use crate::tasks::fit::estimate::Estimate;
@@ -57,14 +59,14 @@ pub(super) fn check(chains: Chains, options: &FitOptions) -> Result<(), Error> {
 }
 
 impl Samples {
-    /// Fits them as the data were. None if there are none.
+    /// Fits them as the data were. None if there are none. A misfit in any widens them all, and the data's fit too.
     pub fn fit(
-        data: &Fit,
+        data: &mut Fit,
         options: &FitOptions,
         refit: &impl Fn(&Events, &FitOptions) -> Result<Fit, Error>,
     ) -> Result<Option<Self>, Error> {
         let names: Vec<_> = data.masses.iter().map(|mass| mass.name.as_str()).collect();
-        let mut all = Vec::new();
+        let mut fits = Vec::new();
         for (number, (events, truth)) in (1..).zip(&options.calibrations) {
             let mut own = options.fixed_at(&names, truth.masses());
             own.progress = options.progress.within(format!("calibration {number}"));
@@ -73,14 +75,17 @@ impl Samples {
                 let causes: String = fit.warnings.iter().map(|warning| format!("; {warning}")).collect();
                 return Err(refusal(number, format!("its own fit ends as {}{causes}", fit.status)));
             }
-            let variance: f64 = fit.masses.iter().map(|mass| mass.error().powi(2)).sum();
-            all.push(Sample {
-                truth: truth.masses().to_vec(),
-                fit,
-                weight: variance.max(f64::MIN_POSITIVE).recip(),
-            });
+            fits.push(fit);
         }
         let free = (0..names.len()).filter(|&index| !data.masses[index].fixed).collect();
+        if !fits.is_empty() && fits.iter().chain([&*data]).any(misfit::is_seen_in) {
+            fits.iter_mut().chain([data]).for_each(misfit::allow_for);
+        }
+        let sample = |(fit, (_, truth)): (Fit, &(_, Spectrum))| {
+            let variance: f64 = fit.masses.iter().map(|mass| mass.error().powi(2)).sum();
+            Sample { truth: truth.masses().to_vec(), fit, weight: variance.max(f64::MIN_POSITIVE).recip() }
+        };
+        let all: Vec<_> = fits.into_iter().zip(&options.calibrations).map(sample).collect();
         (!all.is_empty()).then(|| Self::new(all, free)).transpose()
     }
 

@@ -5,6 +5,7 @@
 mod calibration;
 mod doubts;
 mod line;
+mod misfit;
 mod scales;
 
 use super::estimate::Estimate;
