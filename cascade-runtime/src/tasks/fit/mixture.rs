@@ -25,6 +25,9 @@ use crate::numeric::interpolation::Interpolation;
 use crate::numeric::point::{Point, centre, thinned};
 use crate::numeric::sorting::Sort;
 
+/// With many effects, one search in some hundreds misses the peak. So a fit that fails or runs away gets another.
+const MAX_SEARCHES: usize = 2;
+
 /// The sweeps to allow a walk for each effective draw. A smooth likelihood costs more, and mixes faster.
 const PATIENCE: usize = 300;
 const PATIENCE_IF_SMOOTH: usize = 40;
@@ -56,25 +59,40 @@ const TOLERATED_STRAYS: f64 = 0.01;
 const LEAST_GAIN: f64 = 6.0;
 
 pub(super) fn fit(problem: &Problem, sample: &Sample, parameters: &Parameters) -> Fit {
-    let mut all: Vec<Settled> = Vec::new();
-    for settled in
-        peaks(sample, parameters).into_iter().filter_map(|peak| Settled::new(sample, parameters, peak))
-    {
-        if all.iter().all(|known| !known.peak.overlaps(&settled.peak)) {
-            all.push(settled);
+    let weight = |fit: &Fit| fit.log_evidence.or(fit.log_likelihood).unwrap_or(f64::NEG_INFINITY);
+    let (mut fits, mut summit) = (Vec::new(), f64::NEG_INFINITY);
+    for search in 0..MAX_SEARCHES {
+        let all = settled_peaks(sample, parameters, search);
+        if highest(&all) > summit + Peak::HOPELESS {
+            summit = highest(&all);
+            fits = all.into_iter().filter_map(|settled| fit_peak(problem, parameters, settled)).collect();
+            fits.sort_rising(|fit| -weight(fit));
+        }
+        if fits.first().is_some_and(|best| best.status == Status::Ok) {
+            break;
         }
     }
-    let summit = all.iter().map(|it| it.peak.height).fold(f64::NEG_INFINITY, f64::max);
-    all.retain(|it| it.peak.height > summit - Peak::HOPELESS);
-
-    let mut fits: Vec<_> =
-        all.into_iter().filter_map(|settled| fit_peak(problem, parameters, settled)).collect();
-    let weight = |fit: &Fit| fit.log_evidence.or(fit.log_likelihood).unwrap_or(f64::NEG_INFINITY);
-    fits.sort_rising(|fit| -weight(fit));
     match fits.first().cloned() {
         Some(best) => with_modes(best, &fits[1..]),
         None => problem.no_result(parameters, Warning::NoPeakFound),
     }
+}
+
+/// The separate ones of one search that may hold posterior weight.
+fn settled_peaks<'a>(sample: &'a Sample<'a>, parameters: &Parameters, search: usize) -> Vec<Settled<'a>> {
+    let (mut all, found) = (Vec::<Settled>::new(), peaks(sample, parameters, search));
+    for settled in found.into_iter().filter_map(|peak| Settled::new(sample, parameters, peak)) {
+        if all.iter().all(|known| !known.peak.overlaps(&settled.peak)) {
+            all.push(settled);
+        }
+    }
+    let summit = highest(&all);
+    all.retain(|it| it.peak.height > summit - Peak::HOPELESS);
+    all
+}
+
+fn highest(all: &[Settled]) -> f64 {
+    all.iter().map(|it| it.peak.height).fold(f64::NEG_INFINITY, f64::max)
 }
 
 /// By importance sampling where that works, and else by a walk. Each has its own number of effective draws.

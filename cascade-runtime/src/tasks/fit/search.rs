@@ -46,11 +46,11 @@ const NODES: usize = 128;
 const HOPELESS: f64 = 20.0;
 const MAX_PEAKS: usize = 3;
 
-/// The separate peaks that may hold posterior weight, the highest first.
-pub(super) fn peaks(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
+/// The separate peaks that may hold posterior weight, the highest first. Each search scans other spectra.
+pub(super) fn peaks(sample: &Sample, parameters: &Parameters, search: usize) -> Vec<Peak> {
     let parameters = &unknowns::held(sample, parameters);
     sample.progress.report("searching", 0, 1);
-    let mut peaks = scan(sample, parameters);
+    let mut peaks = scan(sample, parameters, search);
     let mut blur = FIRST_BLUR;
     // The first round on all events only sets the height that later ones must beat.
     let mut best = f64::NEG_INFINITY;
@@ -91,8 +91,8 @@ fn blurred<'a>(sample: &'a Sample<'a>, events: usize, pilot: &[f64], blur: f64) 
     Mixture::new(Signal::new(sample, sample.evenly_spaced(events), pilot, quadrature), nodes)
 }
 
-fn scan(sample: &Sample, parameters: &Parameters) -> Vec<Peak> {
-    let (scale, mut rng) = (sample.typical_mass(), Purpose::Scan.stream(sample.seed, 0));
+fn scan(sample: &Sample, parameters: &Parameters, search: usize) -> Vec<Peak> {
+    let (scale, mut rng) = (sample.typical_mass(), Purpose::Scan.stream(sample.seed, search));
     let evenly_spaced: Vec<_> =
         (1..=parameters.masses).rev().map(|steps| steps as f64 * scale / 2.0).collect();
     let target = Target { model: &blurred(sample, EVENTS_SCANNED, &evenly_spaced, FIRST_BLUR), parameters };

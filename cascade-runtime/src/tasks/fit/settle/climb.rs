@@ -16,9 +16,9 @@ use crate::numeric::point::thinned;
 use crate::numeric::random::Purpose;
 use crate::tasks::fit::search::fewest_points;
 
-/// The median of N draws has this over √N as its error, in standard deviations, and the climb is made
-/// as exact while that is cheap. Beyond that it only goes on to the next, which adds 1.5% to the variance.
-const MEDIAN_ERROR: f64 = 1.25;
+/// While it is cheap, the climb moves a mass by this over √N standard deviations, which is half the error of the
+/// median of N draws. Beyond that it only goes on to the next, which adds 1.5% to the variance.
+const WANTED_NOISE: f64 = 0.6;
 const HARMLESS_NOISE: f64 = 0.12;
 
 /// Cheap is one point an event for so many effective draws, within these bounds.
@@ -51,7 +51,7 @@ impl Settled<'_> {
         self.fill_outline(parameters);
         let (spectra, dimensions) = (thinned(&self.peak.points, SPECTRA), parameters.free.len());
         let cheap = (sample.len() * (draws / DRAWS_PER_POINT).clamp(CHEAP_POINTS[0], CHEAP_POINTS[1])) as f64;
-        let (wanted, most) = (MEDIAN_ERROR / (draws as f64).sqrt(), most_points(sample));
+        let (wanted, most) = (WANTED_NOISE / (draws as f64).sqrt(), most_points(sample));
 
         self.counts = vec![2 * fewest; sample.len() * sample.orders()];
         let mut replicas = 1..1 + FIRST_REPLICAS;
