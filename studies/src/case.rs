@@ -139,9 +139,20 @@ impl Case {
             &counts,
         ]
         .concat();
-        eprintln!("{}", row.join(" | "));
+        eprintln!("{} | {}", row.join(" | "), worst(study, index));
         row
     }
+}
+
+/// The toy that is off by the most errors. One confident wrong answer hardly shows in a coverage.
+fn worst(study: &Study, index: usize) -> String {
+    let pull = |toy: &Toy| {
+        let ([low, high], miss) = (toy.intervals68[index], study.truth[index] - toy.values[index]);
+        miss.abs() / (if miss > 0.0 { high } else { low } - toy.values[index]).abs()
+    };
+    let results = study.toys.iter().filter(|toy| toy.status == Status::Ok);
+    let worst = results.max_by(|a, b| pull(a).total_cmp(&pull(b)));
+    worst.map_or(String::new(), |toy| format!("toy {} is off by {:.1} errors", toy.number, pull(toy)))
 }
 
 pub fn table(docs: &Docs, page: &str, name: &str, cases: &[Case]) -> Result<()> {

@@ -182,6 +182,23 @@ fn a_signal_counts_although_no_single_event_is_likely_to_be_one() {
     assert_consistent(&fit, &[173.0]);
 }
 
+/// In these samples a cubic through ln L rises again six errors out.
+#[test]
+fn a_skewed_posterior_has_no_false_peak() {
+    let cases: [(&str, &[f64], &[f64], u64); 2] = [
+        ("3+3", &[500.0, 300.0, 100.0], &[0.1, 0.1, 0.02, 0.02], 42),
+        ("2+2+2", &[500.0, 350.0, 200.0, 100.0], &[0.1, 0.02, 0.02], 27),
+    ];
+    for (name, masses, resolution, seed) in cases {
+        let (chain, effects) = (chain(name), Effects::new().resolution(resolution));
+        let (truth, simulation) =
+            (Spectrum::new(masses).unwrap(), Simulation::new().effects(effects.clone()));
+        let events = chain.simulate(&truth, 300, &simulation, &mut seeded_rng(seed)).unwrap().events;
+        let options = FitOptions::new().effects(effects).draws(200).seed(seed);
+        assert_consistent(&chain.fit_with(&events, &options).unwrap(), masses);
+    }
+}
+
 #[test]
 fn a_long_chain_stays_exact_among_background() {
     let (chain, effects) = (chain("2+2+2+2"), Effects::new().background(0.3));

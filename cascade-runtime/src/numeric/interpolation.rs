@@ -176,6 +176,11 @@ impl Interpolation {
 
     /// Those terms, or None beyond the reach.
     pub fn terms_at(&self, point: &[f64]) -> Option<DVector<f64>> {
-        Some(self.terms(point)).filter(|terms| terms.rows(1, self.whitening.dimensions()).norm() < REACH)
+        Some(self.terms(point)).filter(|terms| self.reaches(terms))
+    }
+
+    /// Whether it is trusted at the point with these terms.
+    pub fn reaches(&self, terms: &DVector<f64>) -> bool {
+        terms.rows(1, self.whitening.dimensions()).norm() < REACH
     }
 }

@@ -10,15 +10,22 @@ use crate::model::climb::quadrature::{Allotment, Quadrature};
 use crate::model::interface::Model;
 use crate::numeric::interpolation::{Degree, Design, Interpolation, Straightening};
 use crate::numeric::parallel;
-use crate::numeric::point::{Point, centre};
-use crate::numeric::statistics::log_sum;
+use crate::numeric::point::{Point, centre, thinned};
+use crate::numeric::statistics::{log_sum, mean};
 use nalgebra::DVector;
 
 /// The root mean square error in ln L that the cubic may leave.
 const TOLERANCE: f64 = 0.06;
 
-/// A quadratic may leave this much. The third powers then cannot make a false peak within their reach.
+/// A quadratic may leave this much, so that the cubic serves nearly all draws.
 const MOST_SKEW: f64 = 0.25;
+
+/// Far out the third powers would make a false peak. So the cubic serves only within this much of the quadratic.
+const TRUSTED: f64 = 1.5;
+
+/// So many of the final draws check it, and may be off by this root mean square.
+const CHECKED: usize = 16;
+const TOLERANCE_OF_THE_CHECK: f64 = 0.25;
 
 /// A spectrum holds no weight where ln L has fallen by this much.
 const NEGLIGIBLE: f64 = 12.0;
@@ -63,8 +70,8 @@ impl<'a> Shortcut<'a> {
         let fine_logs = logs(&|masses| fine.log_likelihood(masses));
         let quadratic = interpolation.with_degree(Degree::Quadratic)?;
 
-        let thinned = |factor: usize| Vec::from_iter(counts.iter().map(|count| (count / factor).max(fewest)));
-        let mut choices: Vec<_> = [Vec::new()].into_iter().chain(THINNINGS.map(thinned)).collect();
+        let fewer = |factor: usize| Vec::from_iter(counts.iter().map(|count| (count / factor).max(fewest)));
+        let mut choices: Vec<_> = [Vec::new()].into_iter().chain(THINNINGS.map(fewer)).collect();
         choices.dedup();
         choices.retain(|choice| 2 * choice.iter().sum::<usize>() <= counts.iter().sum());
         choices.iter().find_map(|counts| {
@@ -88,11 +95,22 @@ impl<'a> Shortcut<'a> {
         self.coarse.is_none()
     }
 
-    /// Beyond the cloud a skewed ln L lies between the quadratic and the cubic. None unless both are negligible.
-    fn far_in_the_tail(&self, masses: &[f64]) -> Option<f64> {
+    /// Whether the fine likelihood agrees with it on these draws.
+    pub fn holds_on(&self, draws: &[Point]) -> bool {
+        let squared_error = |it: &Point| (self.log_likelihood(it) - self.fine.log_likelihood(it)).powi(2);
+        mean(&parallel::for_each(&thinned(draws, CHECKED), squared_error)).sqrt() < TOLERANCE_OF_THE_CHECK
+    }
+
+    /// None where only the fine likelihood can be trusted.
+    fn estimate(&self, masses: &[f64]) -> Option<f64> {
         let terms = self.interpolation.terms(masses);
+        let cubic = self.correction.dot(&terms);
         let quadratic = self.quadratic.dot(&terms.rows(0, self.quadratic.len()));
-        let higher = quadratic.max(self.correction.dot(&terms));
+        if self.interpolation.reaches(&terms) && (cubic - quadratic).abs() < TRUSTED {
+            return Some(coarse_log(self.fine, self.coarse.as_ref(), masses) + cubic);
+        }
+        // Far in the tail a skewed ln L lies below the higher of the two.
+        let higher = cubic.max(quadratic);
         (self.is_a_polynomial() && higher < self.correction[0] - NEGLIGIBLE).then_some(higher)
     }
 }
@@ -103,10 +121,7 @@ fn coarse_log(fine: &Mixture, coarse: Option<&Signal>, masses: &[f64]) -> f64 {
 
 impl Model for Shortcut<'_> {
     fn log_likelihood(&self, masses: &[f64]) -> f64 {
-        match self.interpolation.terms_at(masses) {
-            Some(terms) => coarse_log(self.fine, self.coarse.as_ref(), masses) + self.correction.dot(&terms),
-            None => self.far_in_the_tail(masses).unwrap_or_else(|| self.fine.log_likelihood(masses)),
-        }
+        self.estimate(masses).unwrap_or_else(|| self.fine.log_likelihood(masses))
     }
 
     fn constant(&self) -> f64 {
@@ -154,15 +169,24 @@ mod tests {
             assert_eq!(shortcut.is_a_polynomial(), is_a_polynomial);
             assert!(variance(&errors).sqrt() < 2.0 * TOLERANCE, "{count}: {}", variance(&errors).sqrt());
 
-            // Eight times as far out, whatever it skips is indeed negligible.
+            assert!(shortcut.holds_on(&draws));
+
+            // Further out it is still close, or both are negligible.
             let middle = centre(&draws);
-            let outwards =
-                |draw: &Point| Point::from_iter(draw.iter().zip(&middle).map(|(a, b)| b + 8.0 * (a - b)));
-            let far =
-                draws[..100].iter().map(outwards).filter(|it| shortcut.interpolation.terms_at(it).is_none());
-            let skipped: Vec<_> = far.filter(|it| shortcut.far_in_the_tail(it).is_some()).collect();
-            assert_eq!(skipped.len() > 30, is_a_polynomial, "{}", skipped.len());
-            assert!(skipped.iter().all(|it| fine.log_likelihood(it) < fine.log_likelihood(&middle) - 10.0));
+            let negligible = fine.log_likelihood(&middle) - 8.0;
+            for (draw, factor) in draws[..150].iter().zip([2.0, 4.0, 8.0].into_iter().cycle()) {
+                let far = Point::from_iter(draw.iter().zip(&middle).map(|(a, b)| b + factor * (a - b)));
+                if Spectrum::new(&far).is_ok() {
+                    let (quick, right) = (shortcut.log_likelihood(&far), fine.log_likelihood(&far));
+                    assert!(
+                        (quick - right).abs() < TRUSTED || quick.max(right) < negligible,
+                        "{quick}, {right}"
+                    );
+                }
+            }
+            let mut wrong = shortcut;
+            wrong.correction[1] += 0.5;
+            assert!(!wrong.holds_on(&draws));
         }
     }
 }

@@ -105,6 +105,20 @@ fn explore(target: &Target, peak: &Peak, [weighted, wanted]: [usize; 2], seed: u
     Some(ensemble.sample(target, wanted, if is_smooth { PATIENCE_IF_SMOOTH } else { PATIENCE }))
 }
 
+/// By the shortcut, unless there is none or it turns out not to hold where the draws lie.
+fn by_the_quickest_way(problem: &Problem, parameters: &Parameters, settled: &Settled) -> Option<Posterior> {
+    let (wanted, seed) = (problem.options.draws, problem.options.seed);
+    let quick = settled.shortcut(parameters).and_then(|shortcut| {
+        let weighted = if shortcut.is_a_polynomial() { OVERSAMPLING * wanted } else { wanted };
+        let posterior =
+            explore(&Target { model: &shortcut, parameters }, &settled.peak, [weighted, wanted], seed)?;
+        shortcut.holds_on(&posterior.draws).then_some(posterior)
+    });
+    quick.or_else(|| {
+        explore(&Target { model: &settled.mixture, parameters }, &settled.peak, [wanted; 2], seed)
+    })
+}
+
 /// Draws with the final quadratures. They are remade if the draws lie elsewhere than they were made for.
 /// Says whether that came to rest.
 fn draw(
@@ -119,14 +133,9 @@ fn draw(
         if attempts < MAX_ATTEMPTS && settled.has_strayed(parameters, attempts) {
             continue;
         }
-        let shortcut = settled.shortcut(parameters);
-        let model = shortcut.as_ref().map_or(&settled.mixture as &dyn Model, |shortcut| shortcut);
-        let is_cheap = shortcut.as_ref().is_some_and(|shortcut| shortcut.is_a_polynomial());
-        let weighted = if is_cheap { OVERSAMPLING * wanted } else { wanted };
         problem.options.progress.report("sampling", 0, 1);
-        let posterior =
-            explore(&Target { model, parameters }, &settled.peak, [weighted, wanted], problem.options.seed)?;
-        let found = Peak::around(thinned(&posterior.draws, weighted));
+        let posterior = by_the_quickest_way(problem, parameters, settled)?;
+        let found = Peak::around(thinned(&posterior.draws, wanted));
         let is_at_rest = !settled.needs_focus() || found.is_outlined_by(&settled.peak, &parameters.free);
         if is_at_rest || attempts == MAX_ATTEMPTS {
             return Some((posterior, noise, is_at_rest));
