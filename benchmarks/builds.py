@@ -10,6 +10,7 @@ from measure import PROJECT, TARGET, Rows, run
 from timing import interleaved
 
 RELEASE = "9d03cba"
+# With a file that both commits have.
 FIRST_COMMAND = "cargo run -q --release -- fit 2+2+3 examples/gluino.csv"
 TESTS = "cargo test -q --workspace"
 
