@@ -157,7 +157,9 @@ fn fit_peak(problem: &Problem, parameters: &Parameters, mut settled: Settled) ->
     posterior.integrated = marginals.parameters.clone();
     let mut fit = conclude(problem, &target, &posterior);
     marginals.describe(&mut fit);
-    fit.scatter = scatter(mixture, parameters, &thinned(&posterior.draws, OUTLINE)).unwrap_or(1.0);
+    if !problem.options.calibrations.is_empty() {
+        fit.scatter = scatter(mixture, parameters, &thinned(&posterior.draws, OUTLINE)).unwrap_or(1.0);
+    }
     describe_events(&mut fit, mixture.sample, verdicts);
     // Under much background no single event need be likely signal, while all together clearly are.
     let explains_some = fit.signal_probabilities.iter().any(|&probability| probability >= 0.5);

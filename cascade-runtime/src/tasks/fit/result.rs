@@ -91,7 +91,7 @@ pub struct Fit {
     /// The rest of each draw's point.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) nuisance_draws: Vec<Vec<f64>>,
-    /// How much the peak would scatter between samples, in units of the posterior's width.
+    /// How much the peak would scatter between samples, in units of the posterior's width. Only a calibration measures it.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) scatter: f64,
     /// Whether the model cannot tell the event's two chains apart.
