@@ -6,7 +6,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from measure import PROJECT, TARGET, Rows, run
+from measure import PROJECT, TARGET, Rows, Run, run
 from timing import interleaved
 
 RELEASE = "9d03cba"
@@ -24,21 +24,25 @@ def checkout(commit: str, folder: Path) -> Path:
     return folder
 
 
-def within(folder: Path, command: str) -> float:
+def within(folder: Path, *command: str) -> Run:
     """With a target folder of its own."""
-    return run("env", "-u", "CARGO_TARGET_DIR", *command.split(), folder=folder).seconds
+    return run("env", "-u", "CARGO_TARGET_DIR", *command, folder=folder)
 
 
 def release() -> Path:
     """Its program."""
     folder = checkout(RELEASE, TARGET / RELEASE)
-    within(folder, "cargo build -q --release")
+    within(folder, "cargo", "build", "-q", "--release")
     return folder / "target/release/cascade"
 
 
-def cold(folder: Path, command: str) -> float:
+def cold(folder: Path, *command: str) -> Run:
     shutil.rmtree(folder / "target", ignore_errors=True)
-    return within(folder, command)
+    return within(folder, *command)
+
+
+def cold_time(folder: Path, command: str) -> float:
+    return cold(folder, *command.split()).seconds
 
 
 def cold_cpu_time(folder: Path, command: str) -> float:
@@ -46,16 +50,13 @@ def cold_cpu_time(folder: Path, command: str) -> float:
     script = (
         "import os, subprocess, sys; subprocess.run(sys.argv[1:], stdout=2, check=True); print(sum(os.times()[2:4]))"
     )
-    shutil.rmtree(folder / "target", ignore_errors=True)
-    return float(
-        run("env", "-u", "CARGO_TARGET_DIR", sys.executable, "-c", script, *command.split(), folder=folder).output
-    )
+    return float(cold(folder, sys.executable, "-c", script, *command.split()).output)
 
 
 def from_nothing(folder: Path) -> Rows:
     """Of the last commit. Each run takes minutes, which evens out the noise, so there is one round of the tests."""
     clones = [checkout(commit, folder / commit) for commit in ("HEAD", RELEASE)]
-    build, earlier_build = interleaved([partial(cold, clone, FIRST_COMMAND) for clone in clones], 2)
+    build, earlier_build = interleaved([partial(cold_time, clone, FIRST_COMMAND) for clone in clones], 2)
     tests, earlier_tests = interleaved([partial(cold_cpu_time, clone, TESTS) for clone in clones], 1)
     return [
         ["the first `cargo run --release`, on the clock", str(build), str(earlier_build), str(build / earlier_build)],

@@ -11,6 +11,7 @@ use crate::data::spin::Angular;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::momentum::{Transverse, mass_scale, mass_squared};
+use crate::numeric::point::evenly_spaced;
 use crate::numeric::progress::Progress;
 use crate::numeric::statistics::quantiles;
 
@@ -91,8 +92,7 @@ impl<'a> Sample<'a> {
 
     /// At most so many of its events.
     pub fn evenly_spaced(&self, count: usize) -> Vec<usize> {
-        let count = count.min(self.len());
-        (0..count).map(|index| index * self.len() / count).collect()
+        evenly_spaced(self.len(), count).collect()
     }
 
     pub fn orders(&self) -> usize {

@@ -1,44 +1,8 @@
-//! Asking for memory ahead of its use.
+//! A large task asks for its memory first, since a failed allocation would abort the program.
 
 use crate::error::Error;
 
-/// The bytes that a cache fetches at a time.
-const LINE: usize = 64;
-
-/// Memory that will soon be written. Fetching it line by line during other work hides the wait for it.
-pub(crate) struct Upcoming<'a, T> {
-    values: &'a [T],
-    fetched: usize,
-}
-
-impl<'a, T> Upcoming<'a, T> {
-    pub fn new(values: &'a [T]) -> Self {
-        Self { values, fetched: 0 }
-    }
-
-    /// Asks for so many more lines, where the CPU has a way to.
-    #[inline(always)]
-    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-    pub fn fetch(&mut self, level: fearless_simd::Level, lines: usize) {
-        let end = size_of_val(self.values).min(self.fetched + lines * LINE);
-        #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = level.as_sse2() {
-            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            fearless_simd::kernel!(
-                #[inline(always)]
-                fn fetch_line(_simd: Sse2, address: *const i8) {
-                    _mm_prefetch::<_MM_HINT_T1>(address);
-                }
-            );
-            while self.fetched < end {
-                fetch_line(simd, self.values.as_ptr().cast::<i8>().wrapping_add(self.fetched));
-                self.fetched += LINE;
-            }
-        }
-    }
-}
-
-/// Checks that `count` events of `bytes` each can be allocated, since a failed allocation would abort the program.
+/// Checks that `count` events of `bytes` each can be allocated.
 pub fn check_memory(count: usize, bytes: usize) -> Result<(), Error> {
     let needed = count.saturating_mul(bytes);
     let mut trial = Vec::<u8>::new();

@@ -7,6 +7,7 @@ pub(crate) mod lanes;
 pub(crate) mod memory;
 pub(crate) mod parallel;
 pub(crate) mod point;
+pub(crate) mod prefetch;
 pub(crate) mod progress;
 pub(crate) mod quadrature;
 pub(crate) mod random;

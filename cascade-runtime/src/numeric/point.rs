@@ -35,10 +35,15 @@ pub(crate) fn centre(points: &[Point]) -> Point {
     (0..points[0].len()).map(|index| mean(&column(points, index))).collect()
 }
 
+/// At most `count` of the indices below `len`.
+pub(crate) fn evenly_spaced(len: usize, count: usize) -> impl Iterator<Item = usize> {
+    let count = count.min(len);
+    (0..count).map(move |index| index * len / count)
+}
+
 /// At most `count` of the points, evenly spaced.
 pub(crate) fn thinned(points: &[Point], count: usize) -> Vec<Point> {
-    let count = count.min(points.len());
-    (0..count).map(|index| points[index * points.len() / count].clone()).collect()
+    evenly_spaced(points.len(), count).map(|index| points[index].clone()).collect()
 }
 
 #[inline]

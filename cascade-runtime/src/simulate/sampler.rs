@@ -9,7 +9,8 @@ use crate::kinematics::momentum::Momentum;
 use crate::kinematics::spectrum::Spectrum;
 use crate::kinematics::splits::{DecayTile, Masses, Split};
 use crate::numeric::lanes::WIDTH;
-use crate::numeric::memory::{Upcoming, check_memory};
+use crate::numeric::memory::check_memory;
+use crate::numeric::prefetch::Upcoming;
 use crate::numeric::random::Random;
 use crate::numeric::tile::{Column, Tile};
 use fearless_simd::prelude::*;
@@ -94,11 +95,11 @@ impl Sampler {
     #[inline(always)]
     fn write<S: Simd>(&self, simd: S, batch: &mut [Momentum], next: &mut Upcoming<Momentum>) {
         let visibles = self.splits.len();
-        for (events, first) in batch.chunks_mut(4 * visibles).zip((0..BATCH).step_by(4)) {
+        for (events, start) in batch.chunks_mut(4 * visibles).zip((0..BATCH).step_by(4)) {
             for (visible, (split, &mass)) in self.splits.iter().zip(&self.masses.visible).enumerate() {
                 next.fetch(simd.level(), LINES_WHILE_WRITING);
                 let [energies, xs, ys, zs] = &split.momentum;
-                let four = |column: &Column<f64>| f64x4::from_slice(simd, &column.0[first..first + 4]);
+                let four = |column: &Column<f64>| f64x4::from_slice(simd, &column.0[start..start + 4]);
                 let ((a, b), (c, d)) = (four(energies).interleave(four(ys)), four(xs).interleave(four(zs)));
                 let ((first, second), (third, fourth)) = (a.interleave(c), b.interleave(d));
                 for (row, components) in [first, second, third, fourth].into_iter().enumerate() {

@@ -65,6 +65,9 @@ impl Samples {
         options: &FitOptions,
         refit: &impl Fn(&Events, &FitOptions) -> Result<Fit, Error>,
     ) -> Result<Option<Self>, Error> {
+        if options.calibrations.is_empty() {
+            return Ok(None);
+        }
         let names: Vec<_> = data.masses.iter().map(|mass| mass.name.as_str()).collect();
         let mut fits = Vec::new();
         for (number, (events, truth)) in (1..).zip(&options.calibrations) {
@@ -78,15 +81,15 @@ impl Samples {
             fits.push(fit);
         }
         let free = (0..names.len()).filter(|&index| !data.masses[index].fixed).collect();
-        if !fits.is_empty() && fits.iter().chain([&*data]).any(misfit::is_seen_in) {
+        if fits.iter().chain([&*data]).any(misfit::is_seen_in) {
             fits.iter_mut().chain([data]).for_each(misfit::allow_for);
         }
         let sample = |(fit, (_, truth)): (Fit, &(_, Spectrum))| {
             let variance: f64 = fit.masses.iter().map(|mass| mass.error().powi(2)).sum();
             Sample { truth: truth.masses().to_vec(), fit, weight: variance.max(f64::MIN_POSITIVE).recip() }
         };
-        let all: Vec<_> = fits.into_iter().zip(&options.calibrations).map(sample).collect();
-        (!all.is_empty()).then(|| Self::new(all, free)).transpose()
+        let all = fits.into_iter().zip(&options.calibrations).map(sample).collect();
+        Self::new(all, free).map(Some)
     }
 
     fn new(mut all: Vec<Sample>, free: Vec<usize>) -> Result<Self, Error> {
