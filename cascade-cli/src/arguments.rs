@@ -187,6 +187,10 @@ pub struct Fitting {
     #[arg(long, value_name = "N")]
     draws: Option<usize>,
 
+    /// Work out the real likelihood at every draw, with no emulator. It is slow, and tests the usual result
+    #[arg(long)]
+    no_shortcuts: bool,
+
     /// The seed, which fixes the result
     #[arg(long, default_value_t = 0)]
     pub seed: u64,
@@ -202,6 +206,7 @@ impl Fitting {
         let mut options = FitOptions::new().method(self.method).prior(self.prior).seed(self.seed);
         options = self.max_mass.into_iter().fold(options, FitOptions::max_mass);
         options = self.draws.into_iter().fold(options, FitOptions::draws);
+        options = if self.no_shortcuts { options.no_shortcuts() } else { options };
         self.fix.iter().fold(options, |options, (name, mass)| options.fix(name, *mass))
     }
 }
@@ -212,8 +217,8 @@ pub struct Motion {
     #[arg(long, value_name = "SPREAD", default_value = "0", num_args = 0..=1, default_missing_value = "1", value_parser = number)]
     boost: f64,
 
-    /// The parents' rapidity spread, and for a pair their median pT / mass and rapidity correlation
-    /// [default for pairs and with --missing-resolution: 1,0.6,0.3]
+    /// The parents' rapidity spread, and for a pair their median pT / mass, their rapidity correlation and
+    /// perhaps the tail of that pT [default for pairs and with --missing-resolution: 1,0.6,0.3]
     #[arg(long, value_name = "Y,PT,C", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
     production: Option<Vec<f64>>,
 }

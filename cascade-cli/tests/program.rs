@@ -51,6 +51,20 @@ fn a_fit_prints_the_promised_keys() {
 }
 
 #[test]
+fn a_fit_says_how_it_was_reached() {
+    let fit = json_of(
+        "fit 2+2+3 tests/data/smeared/223_1.csv.gz --resolution 0.1,0.1,0.02,0.02 --no-shortcuts --draws 100",
+        0,
+    );
+    let keys: Vec<_> = fit["diagnostics"].as_object().unwrap().keys().collect();
+    assert_eq!(keys, ["sampler", "pareto_k", "numerical_error", "widening"]);
+    assert!(
+        fit["diagnostics"]["numerical_error"].as_f64().unwrap() < 0.6
+            && fit["counts"]["unexplained"].is_u64()
+    );
+}
+
+#[test]
 fn a_poor_fit_gives_masses_and_names_flags_that_mend_it() {
     let tops = "fit 2+2 tests/data/madgraph/ttbar.lhe.gz --chain 6,24,12/14 --fix Y=80.4,M2=0 --widths 1.5,2,0 --draws 100";
     let poor = json_of(tops, 0);

@@ -37,6 +37,7 @@ pub use data::events::Events;
 pub use data::rounding::Rounding;
 pub use data::spin::Spin;
 pub use error::Error;
+pub use inference::posterior::Sampler;
 pub use inference::prior::Prior;
 pub use kinematics::distribution::Distribution;
 pub use kinematics::endpoints::Endpoint;
@@ -51,8 +52,8 @@ pub use tasks::fit::estimate::Estimate;
 pub use tasks::fit::method::Method;
 pub use tasks::fit::options::FitOptions;
 pub use tasks::fit::parts::{
-    AngularFit, Assignments, Calibration, CalibrationSample, Exclusion, Mode, ShapeCheck, SpinProbability,
-    Systematic,
+    AngularFit, Assignments, Calibration, CalibrationSample, Diagnostics, Exclusion, Mode, ShapeCheck,
+    SpinProbability, Systematic,
 };
 pub use tasks::fit::result::Fit;
 pub use tasks::fit::status::Status;
@@ -123,6 +124,8 @@ pub mod __private {
     pub use crate::numeric::sorting::Sort;
     pub use crate::numeric::tile::{Column, Rows};
     pub use crate::numeric::vector::Real;
+    pub use crate::tasks::fit::closure;
+    pub use crate::tasks::fit::imperfect::closure::Closure;
     pub use crate::tasks::study::experiment::check_toys;
     pub use cascade_macros::expand;
     pub use fearless_simd::Simd;

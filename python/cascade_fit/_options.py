@@ -44,6 +44,7 @@ class FitOptions(EffectOptions, total=False):
     max_mass: float
     fix: Mapping[str, float]
     draws: int
+    no_shortcuts: bool
     seed: int
 
 
@@ -51,7 +52,7 @@ Calibrations = Sequence[tuple[_native.Events, list[float]]]
 
 
 def fitting(options: FitOptions, calibrations: Calibrations = ()) -> dict[str, Any]:
-    defaults = {"method": "posterior", "prior": "flat", "max_mass": None, "draws": None, "seed": 0}
+    defaults = {"method": "posterior", "prior": "flat", "max_mass": None, "draws": None, "no_shortcuts": False, "seed": 0}
     lists = {"fix": list(options.get("fix", {}).items()), "calibrations": list(calibrations)}
     return {name: options.get(name, default) for name, default in defaults.items()} | lists
 

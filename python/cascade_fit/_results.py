@@ -95,6 +95,7 @@ class Measurement:
         self.angular: list[dict[str, Any]] = fit["angular"]
         self.shape_check: dict[str, Any] | None = fit["shape_check"]
         self.effective_events: float | None = fit["effective_events"]
+        self.diagnostics: dict[str, Any] = fit["diagnostics"]
         self.prior: str = fit["prior"]
         self.signal_probabilities: Array = np.array(fit["signal_probabilities"])
         self.assignments: dict[str, Any] | None = fit["assignments"]

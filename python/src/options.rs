@@ -71,6 +71,7 @@ pub struct Fitting {
     max_mass: Option<f64>,
     fix: Vec<(String, f64)>,
     draws: Option<usize>,
+    no_shortcuts: bool,
     pub seed: u64,
     /// Simulated events with their true masses.
     calibrations: Vec<(Py<Events>, Vec<f64>)>,
@@ -85,6 +86,7 @@ impl Fitting {
             .effects(effects.clone());
         options = self.max_mass.into_iter().fold(options, FitOptions::max_mass);
         options = self.draws.into_iter().fold(options, FitOptions::draws);
+        options = if self.no_shortcuts { options.no_shortcuts() } else { options };
         for (sample, masses) in &self.calibrations {
             options = options.calibration((*sample.get().events).clone(), &spectrum(masses, None)?);
         }

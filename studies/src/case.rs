@@ -24,10 +24,11 @@ const HEADINGS: [&str; 10] = [
 ];
 
 /// Enough for medians to 9% of the error, which adds nothing visible to a spread.
-const EFFECTIVE_DRAWS: usize = 200;
+pub const EFFECTIVE_DRAWS: usize = 200;
 
 type Distortion = fn(Events, u64) -> Result<Events>;
 
+#[derive(Clone)]
 pub struct Case {
     pub title: &'static str,
     pub toys: u64,
@@ -75,6 +76,10 @@ impl Case {
         Ok(Self { topology, truth: Spectrum::new(masses)?, ..self })
     }
 
+    pub fn at(self, truth: Spectrum) -> Self {
+        Self { truth, ..self }
+    }
+
     pub fn assuming(self, effects: Effects) -> Self {
         Self { options: self.options.effects(effects), ..self }
     }
@@ -88,12 +93,24 @@ impl Case {
         Self { boost: 1.0, ..self }
     }
 
-    /// The toy, and whether a check of its shape or its boundary warned.
-    fn toy(&self, chain: &dyn Topology, number: u64) -> Result<(Toy, bool)> {
+    pub fn chain(&self) -> Result<Box<dyn Topology>> {
+        Ok(cascade_topologies::find_with(self.topology, self.second)?)
+    }
+
+    /// Those of the toy with this number.
+    pub fn events(&self, chain: &dyn Topology, number: u64) -> Result<Events> {
         let simulation = Simulation::new().boost(self.boost).effects(self.actual.clone());
         let events = chain.simulate(&self.truth, self.events, &simulation, &mut seeded_rng(number))?.events;
+        (self.distortion)(events, number)
+    }
+
+    /// The toy, and whether a check of its shape or its boundary warned.
+    fn toy(&self, chain: &dyn Topology, number: u64) -> Result<(Toy, bool)> {
         let options = (self.calibration)(self.options.clone().seed(number).draws(EFFECTIVE_DRAWS), number)?;
-        let fit = chain.fit_with(&(self.distortion)(events, number)?, &options)?;
+        let fit = chain.fit_with(&self.events(chain, number)?, &options)?;
+        if !fit.status.has_result() {
+            eprintln!("{}: toy {number} fails with {:?}", self.title, fit.warnings);
+        }
         let objects = |it: &Warning| {
             matches!(
                 it,
@@ -107,8 +124,7 @@ impl Case {
     }
 
     fn rows(&self, toys: u64) -> Result<Vec<Vec<String>>> {
-        let (chain, mut study) =
-            (cascade_topologies::find_with(self.topology, self.second)?, Study::default());
+        let (chain, mut study) = (self.chain()?, Study::default());
         study.truth = self.truth.masses().to_vec();
         study.names = chain.mass_names().into_iter().map(str::to_owned).collect();
         let warned: Vec<bool>;
@@ -156,6 +172,10 @@ fn worst(study: &Study, index: usize) -> String {
 }
 
 pub fn table(docs: &Docs, page: &str, name: &str, cases: &[Case]) -> Result<()> {
-    let rows = cases.iter().map(|case| case.rows(docs.part_of(case.toys))).collect::<Result<Vec<_>>>()?;
+    let rows = cases
+        .iter()
+        .filter(|case| docs.wants(case.title))
+        .map(|case| case.rows(docs.part_of(case.toys)))
+        .collect::<Result<Vec<_>>>()?;
     docs.table(page, name, &HEADINGS, &rows.concat())
 }

@@ -53,8 +53,11 @@ fn with_jet_masses(events: Events, toy: u64) -> Result<Events> {
     Ok(Events::new(2, momenta)?)
 }
 
+pub fn stochastic_terms() -> Effects {
+    Effects::new().resolution_terms(&[[1.0, 0.05], [1.0, 0.05], [0.0, 0.02], [0.0, 0.02]])
+}
+
 pub fn toys(docs: &Docs) -> Result<()> {
-    let terms = Effects::new().resolution_terms(&[[1.0, 0.05], [1.0, 0.05], [0.0, 0.02], [0.0, 0.02]]);
     let scaled = measured().scale_error(&[0.03, 0.03, 0.0, 0.0]);
     let parent = |case: Case| Case { reported: &[3], ..case };
     let lossy =
@@ -67,13 +70,8 @@ pub fn toys(docs: &Docs) -> Result<()> {
             ..case
         })
     };
-    let lone_w = Effects::new().resolution(&[0.02]).widths(&[2.085, 0.0]).min_pt(&[25.0]).max_eta(2.1);
-    let lone_w =
-        Case::new("1,000 W → ℓν to 8 GeV, which is fitted", 60, lone_w.clone().missing_resolution(8.0))?
-            .of("2", &TOP[1..])?
-            .assuming(lone_w.fitted_missing_resolution());
     let cases = [
-        parent(Case::new("jets of `1/sqrt+0.05`", 100, terms)?.moving()),
+        parent(Case::new("jets of `1/sqrt+0.05`", 100, stochastic_terms())?.moving()),
         parent(Case::new("the jets' scale off by 3%, with `--scale-error`", 100, scaled.clone())?),
         parent(Case::new("the same without", 60, scaled)?.assuming(measured())),
         lossy("jets that lose 7%")?,
@@ -89,12 +87,6 @@ pub fn toys(docs: &Docs) -> Result<()> {
         jets("the same with `--visible-masses 0,0`", |events, toy| {
             Ok(with_jet_masses(events, toy)?.with_visible_masses(&[0.0; 2])?)
         })?,
-        Case {
-            events: 1000,
-            options: lone_w.options.clone().fix("invisible", 0.0),
-            reported: &[1],
-            ..lone_w
-        },
     ];
     table(docs, "detectors.md", "toys", &cases)
 }

@@ -7,11 +7,12 @@ use cascade_runtime::prelude::*;
 use rand::RngExt;
 
 const PAGE: &str = "imperfect-data.md";
-const WIDTHS: [f64; 4] = [2.5, 2.0, 0.0, 0.0];
+pub const WIDTHS: [f64; 4] = [2.5, 2.0, 0.0, 0.0];
 
 pub fn effects(docs: &Docs) -> Result<()> {
     let new = Effects::new;
     let all = || measured().widths(&WIDTHS).unordered(&[1, 2]);
+    let tops = new().resolution(&[0.12, 0.02]);
     let cases = [
         Case::new("perfect events", 1000, new())?,
         Case::new("resolution 0.1, 0.1, 0.02, 0.02", 1000, measured())?,
@@ -21,8 +22,16 @@ pub fn effects(docs: &Docs) -> Result<()> {
         Case::new("visibles 1 and 2 unordered", 100, new().unordered(&[1, 2]))?,
         Case::new("all four together", 400, all().background(0.2))?.assuming(all().fitted_background()),
         Case::new("3,000 events rounded to five digits", 100, new())?.distorted(3000, rounded),
-        Case::new("weights of 1 and 4", 200, new())?.distorted(450, weighted),
-        Case::new("the same, with resolution", 100, measured())?.distorted(450, weighted),
+        Case::new("weights of 1 and 4 on perfect events, which is warned of", 300, new())?
+            .distorted(450, weighted_by_a_step),
+        Case::new("weights of 1 and 4, with resolution", 300, measured())?.distorted(450, weighted_by_a_step),
+        Case {
+            options: FitOptions::new().effects(tops.clone()).fix("Y", 80.4).fix("invisible", 0.0),
+            reported: &[2],
+            ..Case::new("the top from 800 decays, weighted by 1 / efficiency in m(bℓ)", 300, tops)?
+                .of("2+2", &[173.0, 80.4, 0.0])?
+                .distorted(2000, weighted_by_an_efficiency)
+        },
         Case::new(
             "2+2+2 (500, 350, 200, 100), resolution 0.1, 0.02, 0.02",
             100,
@@ -77,11 +86,21 @@ fn rounded(events: Events, _: u64) -> Result<Events> {
     Ok(Events::new(events.visibles(), events.iter().flatten().map(round).collect())?)
 }
 
-/// Keeps a quarter of the events whose first two visibles are lighter than 200 GeV, with four times the weight.
-fn weighted(events: Events, seed: u64) -> Result<Events> {
-    let weight = |event: &[Momentum]| if 2.0 * event[0].dot(&event[1]) < 200.0 * 200.0 { 4.0 } else { 1.0 };
+/// Keeps a quarter of the events whose first two visibles are lighter than 200 GeV.
+pub fn weighted_by_a_step(events: Events, seed: u64) -> Result<Events> {
+    weighted(&events, seed, |mass| if mass < 200.0 { 0.25 } else { 1.0 })
+}
+
+/// Keeps the fewest events near the endpoint, where they tell the most.
+fn weighted_by_an_efficiency(events: Events, seed: u64) -> Result<Events> {
+    weighted(&events, seed, |mass| (1.0 - mass / 170.0).max(0.1))
+}
+
+/// Keeps each event with an efficiency that depends on the mass of its first two visibles, and weights it by the inverse.
+fn weighted(events: &Events, seed: u64, efficiency: fn(f64) -> f64) -> Result<Events> {
+    let efficiency = |event: &[Momentum]| efficiency((2.0 * event[0].dot(&event[1])).sqrt());
     let mut rng = seeded_rng(!seed);
-    let kept: Vec<_> = events.iter().filter(|event| rng.random_bool(1.0 / weight(event))).collect();
-    let weights: Vec<_> = kept.iter().map(|event| weight(event)).collect();
+    let kept: Vec<_> = events.iter().filter(|event| rng.random_bool(efficiency(event))).collect();
+    let weights: Vec<_> = kept.iter().map(|event| efficiency(event).recip()).collect();
     Ok(Events::new(events.visibles(), kept.concat())?.with_weights(&weights)?)
 }

@@ -1,9 +1,11 @@
 //! The long studies behind the figures in `docs/`. Each rewrites its tables and plots there.
 
 mod case;
+mod closure;
 mod detectors;
 mod docs;
 mod imperfect;
+mod numerics;
 mod pairs;
 mod paper;
 mod priors;
@@ -28,6 +30,10 @@ struct Arguments {
     /// The fraction of the toys to run, for a quick look
     #[arg(long, default_value_t = 1.0)]
     effort: f64,
+
+    /// Run only the rows whose titles hold this text, and leave the tables' other rows as they are
+    #[arg(long)]
+    only: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -44,6 +50,12 @@ enum Part {
     Topology,
     /// Widths, resolution, background, unknown order and rounding
     Effects,
+    /// The bias of each model, from the slope of its likelihood at the truth
+    Closure,
+    /// Fits with and without the emulator
+    Shortcuts,
+    /// The time that small samples of pairs take
+    SmallPairs,
     /// What a wrong model of them does
     Mismodelling,
     /// Massive visibles, and resolution that depends on the energy
@@ -74,6 +86,9 @@ impl Part {
             Self::Scaling => paper::scaling::run(docs),
             Self::Topology => paper::topology::run(docs),
             Self::Effects => imperfect::effects(docs),
+            Self::Closure => closure::run(docs),
+            Self::Shortcuts => numerics::shortcuts(docs),
+            Self::SmallPairs => numerics::small_samples(docs),
             Self::Mismodelling => imperfect::mismodelling(docs),
             Self::Frames => imperfect::frames(docs),
             Self::Reference => shape::reference(docs),
@@ -90,7 +105,7 @@ impl Part {
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    let docs = Docs { folder: arguments.docs, effort: arguments.effort };
+    let docs = Docs { folder: arguments.docs, effort: arguments.effort, only: arguments.only };
     arguments.parts.iter().try_for_each(|part| part.run(&docs))
 }
 
@@ -105,16 +120,26 @@ mod tests {
             (tempfile::tempdir().unwrap(), PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../docs"));
         for (name, parts) in [
             ("paper.md", &[Part::Paper][..]),
-            ("imperfect-data.md", &[Part::Effects, Part::Mismodelling, Part::Frames, Part::Reference]),
+            (
+                "imperfect-data.md",
+                &[
+                    Part::Effects,
+                    Part::Mismodelling,
+                    Part::Frames,
+                    Part::Reference,
+                    Part::Closure,
+                    Part::Shortcuts,
+                ],
+            ),
             ("spin-and-shape.md", &[Part::Shape, Part::Madgraph]),
             ("few-events.md", &[Part::Priors]),
-            ("pairs.md", &[Part::PairFiles, Part::Pairs]),
+            ("pairs.md", &[Part::PairFiles, Part::Pairs, Part::SmallPairs]),
             ("detectors.md", &[Part::Detectors]),
         ] {
             let page = fs::read_to_string(published.join(name)).unwrap();
             fs::write(folder.path().join(name), &page).unwrap();
             parts.iter().for_each(|part| {
-                part.run(&Docs { folder: folder.path().to_owned(), effort: 0.002 }).unwrap()
+                part.run(&Docs { folder: folder.path().to_owned(), effort: 0.002, only: None }).unwrap()
             });
 
             let rewritten = fs::read_to_string(folder.path().join(name)).unwrap();

@@ -8,7 +8,7 @@ use cascade_runtime::Spin;
 use cascade_runtime::prelude::*;
 
 const PAGE: &str = "pairs.md";
-const TOP: &str = "t > b W, W > l nu";
+pub const TOP: &str = "t > b W, W > l nu";
 const W_WEIGHTS: [f64; 3] = [0.3, 0.7, 0.0];
 
 /// That of MadGraph's measured files, from the resolution and the cuts of one chain.
@@ -17,11 +17,11 @@ fn detector(resolution: &[f64], min_pt: &[f64]) -> Effects {
     effects.max_eta(2.5).min_dr(0.4).missing_resolution(15.0)
 }
 
-fn tops() -> Effects {
+pub fn tops() -> Effects {
     detector(&[0.12, 0.02], &[30.0, 20.0]).unordered(&[1, 3]).widths(&[1.4915, 2.0476, 0.0])
 }
 
-fn gluinos() -> Effects {
+pub fn gluinos() -> Effects {
     detector(&RESOLUTION, &[30.0, 30.0, 10.0, 10.0]).widths(&[2.5, 2.0, 0.001, 0.0])
 }
 
@@ -39,7 +39,7 @@ pub fn files(docs: &Docs) -> Result<()> {
     let mut rows = Vec::new();
     // A quick look takes the last file alone, which is the smallest.
     let skipped = if docs.effort < 1.0 { cases.len() - 1 } else { 0 };
-    for (index, (sample, topology, added, options)) in cases.into_iter().enumerate().skip(skipped) {
+    for (sample, topology, added, options) in cases.into_iter().skip(skipped) {
         let (pair, file) = (
             cascade_topologies::find_with(topology, Some(topology))?,
             data("madgraph").join(format!("{sample}_measured.csv.gz")),
@@ -47,16 +47,8 @@ pub fn files(docs: &Docs) -> Result<()> {
         let events = cascade_io::read(&[file], &ReadOptions::new().topology(&*pair).missing(true))?.events;
         let options = options.draws(docs.part_of(1000).max(100) as usize);
         let fit = pair.fit_with(&events, &options)?;
-        let free = || fit.masses.iter().enumerate().filter(|(_, mass)| !mass.fixed);
-        let mut moved = String::new();
-        // The other fits of the tops have the same sum as the first.
-        if !matches!(index, 1 | 2) {
-            let finer = pair.fit_with(&events, &options.doubled_points())?;
-            let shifts =
-                free().map(|(index, mass)| (finer.masses[index].value - mass.value).abs() / mass.error());
-            moved = format!("{:.2}", shifts.fold(0.0, f64::max));
-        }
-        let masses = free().map(|(_, mass)| match mass.upper_limit95 {
+        let free = fit.masses.iter().filter(|mass| !mass.fixed);
+        let masses = free.map(|mass| match mass.upper_limit95 {
             Some(limit) => format!("below {limit:.0}"),
             None => plus_minus(mass.value, mass.error()),
         });
@@ -66,52 +58,51 @@ pub fn files(docs: &Docs) -> Result<()> {
             format!("`{}`", fit.status),
             p_value(fit.shape_check.as_ref().context(sample)?.p_value),
             masses.collect::<Vec<_>>().join(", "),
-            moved,
+            format!("{:.2}", fit.diagnostics.numerical_error.context(sample)?),
         ]);
     }
-    let headings = [
-        "sample",
-        "added",
-        "status",
-        "shape's p-value",
-        "free masses",
-        "moved by twice the points, in errors",
-    ];
+    let headings = ["sample", "added", "status", "shape's p-value", "free masses", "numerical error"];
     docs.table(PAGE, "files", &headings, &rows)
 }
 
+/// 1,000 pairs, whose W has its spin.
+pub fn of_tops(title: &'static str, toys: u64, effects: Effects) -> Result<Case> {
+    let case = Case::new(title, toys, effects.angular("W", &W_WEIGHTS))?.of(TOP, &[173.0, 80.4, 0.0])?;
+    let options = case.options.clone().fix("nu", 0.0);
+    Ok(Case { second: Some(TOP), events: 1000, options, reported: &[2, 1], ..case })
+}
+
+/// 150 pairs.
+pub fn of_gluinos(title: &'static str, toys: u64, effects: Effects) -> Result<Case> {
+    Ok(Case { second: Some("2+2+3"), events: 150, ..Case::new(title, toys, effects)?.of("2+2+3", GLUINO)? })
+}
+
+fn w_detector() -> Effects {
+    Effects::new().resolution(&[0.02]).widths(&[2.085, 0.0]).min_pt(&[25.0]).max_eta(2.1)
+}
+
+/// 1,000 decays.
+pub fn lone_w(title: &'static str, toys: u64) -> Result<Case> {
+    let case = Case::new(title, toys, w_detector().missing_resolution(8.0))?.of("2", &[80.4, 0.0])?;
+    Ok(Case { events: 1000, options: case.options.clone().fix("invisible", 0.0), reported: &[1], ..case })
+}
+
 pub fn toys(docs: &Docs) -> Result<()> {
-    let events = |count: u64| docs.part_of(count).max(100) as usize;
-    let of_tops = |title, toys, count, effects: Effects| -> Result<Case> {
-        let case = Case::new(title, toys, effects.angular("W", &W_WEIGHTS))?.of(TOP, &[173.0, 80.4, 0.0])?;
-        let options = case.options.clone().fix("nu", 0.0);
-        Ok(Case { second: Some(TOP), events: events(count), options, reported: &[2, 1], ..case })
-    };
-    let of_gluinos = |title, toys, effects| -> Result<Case> {
-        Ok(Case {
-            second: Some("2+2+3"),
-            events: events(150),
-            ..Case::new(title, toys, effects)?.of("2+2+3", GLUINO)?
-        })
-    };
-    let lone_w = Effects::new().resolution(&[0.02]).widths(&[2.0, 0.0]).min_pt(&[25.0]).max_eta(2.1);
-    let lone_w =
-        Case::new("1,000 W → ℓν, to 8 GeV", 100, lone_w.missing_resolution(8.0))?.of("2", &[80.4, 0.0])?;
     let any_jet = Effects::new().resolution(&RESOLUTION.repeat(2)).unordered(&[1, 2, 5, 6]);
-    let with_background = of_tops("500 top pairs with 20% background", 30, 500, tops().background(0.2))?;
+    let with_background = of_tops("300 top pairs with 20% background", 300, tops().background(0.2))?;
     let cases = [
-        of_tops("1,000 top pairs", 200, 1000, tops())?,
-        of_gluinos("150 gluino pairs", 200, gluinos())?,
-        Case { boost: 0.6, ..of_tops("1,000 top pairs, other production", 40, 1000, tops())? },
-        Case { boost: 0.6, ..of_gluinos("150 gluino pairs, other production", 60, gluinos())? },
-        with_background.assuming(tops().angular("W", &W_WEIGHTS).fitted_background()),
-        Case {
-            events: events(1000),
-            options: lone_w.options.clone().fix("invisible", 0.0),
-            reported: &[1],
-            ..lone_w
-        },
-        of_gluinos("150 gluino pairs, jets in any order, no missing momentum, cuts or widths", 30, any_jet)?,
+        of_tops("1,000 top pairs", 300, tops())?,
+        of_gluinos("150 gluino pairs", 300, gluinos())?,
+        Case { events: 300, ..with_background.assuming(tops().angular("W", &W_WEIGHTS).fitted_background()) },
+        of_gluinos(
+            "150 gluino pairs with jets in any order, and no missing momentum, cuts or widths",
+            300,
+            any_jet,
+        )?,
+        lone_w("1,000 W decays, with a known missing-momentum resolution of 8 GeV", 100)?,
+        lone_w("1,000 W decays, with a missing-momentum resolution of 8 GeV that the fit must find", 300)?
+            .assuming(w_detector().fitted_missing_resolution()),
     ];
-    table(docs, PAGE, "toys", &cases)
+    let smaller = |case: Case| Case { events: docs.part_of(case.events as u64).max(100) as usize, ..case };
+    table(docs, PAGE, "toys", &cases.map(|case| if docs.effort < 0.01 { smaller(case) } else { case }))
 }

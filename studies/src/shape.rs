@@ -9,10 +9,12 @@ use cascade_runtime::prelude::*;
 
 const PAGE: &str = "spin-and-shape.md";
 
+pub fn with_cuts(effects: Effects) -> Effects {
+    effects.min_pt(&[30.0, 30.0, 10.0, 10.0]).max_eta(2.5).min_dr(0.4)
+}
+
 pub fn toys(docs: &Docs) -> Result<()> {
-    let cut = |weights: &[f64]| {
-        measured().angular("Y", weights).min_pt(&[30.0, 30.0, 10.0, 10.0]).max_eta(2.5).min_dr(0.4)
-    };
+    let cut = |weights: &[f64]| with_cuts(measured().angular("Y", weights));
     let free = || measured().spin("Y", Spin::Half).free_shape();
     let cases = [
         Case::new("P = 2u and cuts", 200, cut(&[0.0, 1.0]))?.assuming(free()),

@@ -73,7 +73,7 @@ fn pair(masses: [f64; 2], dot: f64) -> [Momentum; 2] {
 
 #[test]
 fn two_visibles_integrate_to_one_over_their_dot_product() {
-    let (steps, step) = (40_000, 2.0);
+    let (steps, step) = (160_000, 2.0);
     let momenta = (0..steps).flat_map(|i| pair([30.0, 50.0], 1500.0 + step * (f64::from(i) + 0.5)));
     let events = Events::new(2, momenta.collect()).unwrap();
     for (name, masses) in [("3", &[500.0, 100.0][..]), ("2+2", &[500.0, 300.0, 100.0])] {
@@ -109,7 +109,7 @@ fn direct_decays_integrate_to_one() {
 
 /// With the direct decay's density D, ∫ L D / (L + D) can be averaged over events of either. The
 /// two averages agree only if L integrates to 1 and is what the sampler draws. The tolerance of
-/// 10% is four standard errors for the chain that overlaps least.
+/// 5% is four standard errors for the chain that overlaps least.
 #[test]
 fn every_chain_integrates_to_one_with_massive_visibles() {
     for &chain in cascade_topologies::all().iter().filter(|chain| (2..=3).contains(&chain.stages())) {
@@ -123,8 +123,8 @@ fn every_chain_integrates_to_one_with_massive_visibles() {
             both.map(|(own, direct)| own / (own + direct)).sum::<f64>() / events.len() as f64
         };
         let over_direct = mean_share(toy(&direct, &[700.0, 100.0], 25.0, 40_000, 2));
-        let over_own = 1.0 - mean_share(toy(chain, &ladder(chain), 25.0, 20_000, 3));
-        assert_close(over_direct / over_own, 1.0, 0.1, chain.name());
+        let over_own = 1.0 - mean_share(toy(chain, &ladder(chain), 25.0, 80_000, 3));
+        assert_close(over_direct / over_own, 1.0, 0.05, chain.name());
     }
 }
 

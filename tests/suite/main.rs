@@ -1,7 +1,9 @@
 //! One test program, so that the catalogue is linked once.
 
 mod accounting;
+mod closure;
 mod compiler;
+mod diagnostics;
 mod endpoints;
 mod fit;
 mod fuzz;

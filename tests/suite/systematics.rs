@@ -114,7 +114,9 @@ fn one_sample_takes_off_its_offset_and_adds_its_error() {
     let fit = chain.fit_with(&events, &options(detector()).calibration(simulated, &truth(505.0))).unwrap();
     assert_consistent(&fit, &MASSES);
     assert_close(fit.masses[0].value, plain.value - (own.value - 505.0), 1e-9, "value");
-    assert_close(fit.masses[0].error(), plain.error().hypot(own.error()), 0.1, "error");
+    // The slope's prior of 0.15 acts over the distance from the sample.
+    let of_the_slope = 0.15 * (plain.value - own.value);
+    assert_close(fit.masses[0].error(), plain.error().hypot(own.error()).hypot(of_the_slope), 0.1, "error");
     assert_eq!((&fit.calibration.as_ref().unwrap().uncalibrated[0], &fit.warnings), (&plain, &Vec::new()));
 }
 
@@ -181,6 +183,64 @@ fn a_misfit_that_it_does_not_share_is_a_poor_fit() {
         let caught = fits.filter(|fit| fit.status == Status::PoorFit && has(fit, "not distributed like"));
         assert!(caught.count() >= 6);
     }
+}
+
+#[test]
+fn a_small_sample_without_the_misfit_does_not_excuse_it() {
+    let (chain, masses) = (chain("2+2"), Spectrum::new(&[173.0, 80.419, 0.0]).unwrap());
+    let reading = ReadOptions::new().chain("6,24,12/14".parse().unwrap());
+    let tops = cascade_io::read(&[data("madgraph/ttbar.lhe.gz")], &reading).unwrap().events;
+    let widths = Effects::new().widths(&[1.4915, 2.0476, 0.0]);
+    let options = FitOptions::new().effects(widths.clone()).fix("M1", 80.419).fix("M2", 0.0).draws(200);
+    for count in [30, 80, 200] {
+        let isotropic =
+            chain.simulate(&masses, count, &Simulation::new().effects(widths.clone()), &mut seeded_rng(1));
+        let fit =
+            chain.fit_with(&tops, &options.clone().calibration(isotropic.unwrap().events, &masses)).unwrap();
+        assert!(
+            fit.status == Status::PoorFit && !has(&fit, "as in the simulation"),
+            "{fit}\n{:?}",
+            fit.warnings
+        );
+    }
+}
+
+/// The two samples lie 7 GeV apart and show a slope of a half, which is only two errors below 1.
+#[test]
+fn a_noisy_slope_is_not_believed() {
+    let pair = chain("2+2").with(&chain("2+2")).unwrap();
+    let reading = ReadOptions::new().topology(&pair).missing(true);
+    let [lighter, heavier] = [166, 173].map(|mass| {
+        cascade_io::read(&[data(&format!("madgraph/delphes_tt_{mass}.csv.gz"))], &reading).unwrap().events
+    });
+    // With every momentum and the W 4.9% up, the heavier sample is one of tops of 181.5 GeV.
+    let raised = |value: f64| value * 181.5 / 173.0;
+    let momenta = heavier.iter().flatten().map(|it| it.components().map(raised));
+    let missing: Vec<_> = heavier.missing().unwrap().iter().map(|it| it.map(raised)).collect();
+    let events = Events::new(4, momenta.map(|[e, x, y, z]| Momentum::new(e, x, y, z)).collect()).unwrap();
+
+    let effects =
+        Effects::new().resolution(&[0.17, 0.02, 0.17, 0.02]).missing_resolution(15.0).unordered(&[1, 3]);
+    let effects = effects.min_pt(&[30.0, 20.0, 30.0, 20.0]).max_eta(2.4).angular("Y", &[0.3, 0.7, 0.0]);
+    let top = |mass: f64| Spectrum::new(&[mass, 80.419, 0.0]).unwrap();
+    let options = FitOptions::new().effects(effects.fitted_background()).fix("M2", 0.0).draws(100);
+    let options = options.calibration(lighter, &top(166.0)).calibration(heavier, &top(173.0));
+    let fit = pair.fit_with(&events.with_missing(&missing).unwrap(), &options).unwrap();
+    assert!((fit.masses[0].value - 181.5).abs() < 4.0 && fit.masses[0].error() < 3.5, "{fit}");
+    assert!(fit.calibration.unwrap().slopes[0] > 0.7);
+}
+
+#[test]
+fn calibrated_draws_keep_their_masses_in_order() {
+    let (chain, events) = (chain("2+2"), sample(500.0, 1.0, detector(), 1));
+    // The calibration takes the parent to about one error above its daughter.
+    let fit =
+        |stated| chain.fit_with(&events, &options(detector()).calibration(events.clone(), &truth(stated)));
+    let close = fit(351.5).unwrap();
+    assert!(close.draws.iter().all(|draw| draw[0] > draw[1]) && close.draws.len() > 400);
+
+    let far_above = options(detector()).calibration(sample(900.0, 1.0, detector(), 2), &truth(351.0));
+    assert!(chain.fit_with(&events, &far_above).unwrap_err().to_string().contains("out of order"));
 }
 
 #[test]

@@ -3,6 +3,7 @@ use cascade_io::ReadOptions;
 use cascade_runtime::prelude::*;
 use cascade_runtime::{Reason, Simulation, Warning};
 use cascade_tests::{assert_close, chain, m2, read, toy};
+use rand::RngExt;
 
 const GLUINO: [f64; 4] = [500.0, 400.0, 150.0, 100.0];
 
@@ -52,6 +53,30 @@ fn intervals_follow_the_effective_number_of_events() {
     assert!(plain.effective_events.is_none() && weighted.warnings.is_empty());
 }
 
+/// The effective number of events alone would give pulls 1.6 wide. The tolerance is three and a half standard errors.
+#[test]
+fn weights_that_depend_on_the_event_give_pulls_of_unit_width() {
+    let (chain, effects) = (chain("2+2"), Effects::new().resolution(&[0.12, 0.02]));
+    let (truth, simulation) =
+        (Spectrum::new(&[173.0, 80.4, 0.0]).unwrap(), Simulation::new().effects(effects.clone()));
+    let options = FitOptions::new().effects(effects).fix("Y", 80.4).fix("invisible", 0.0).draws(100);
+    let efficiency = |event: &[Momentum]| (1.0 - m2(event, 12).sqrt() / 170.0).max(0.1);
+    let squared_pull = |toy: u64| {
+        let mut rng = seeded_rng(toy);
+        let all = chain.simulate(&truth, 1500, &simulation, &mut rng).unwrap().events;
+        let kept: Vec<_> = all.iter().filter(|event| rng.random_bool(efficiency(event))).collect();
+        let weights: Vec<_> = kept.iter().map(|event| efficiency(event).recip()).collect();
+        let events = Events::new(2, kept.concat()).unwrap().with_weights(&weights).unwrap();
+        let fit = chain.fit_with(&events, &options).unwrap();
+        assert!(
+            fit.diagnostics.widening > 1.15 && fit.to_string().contains("errors widened by up to"),
+            "{fit}"
+        );
+        ((fit.masses[0].value - 173.0) / fit.masses[0].error()).powi(2)
+    };
+    assert_close(((0..100).map(squared_pull).sum::<f64>() / 100.0).sqrt(), 1.0, 0.25, "rms pull");
+}
+
 #[test]
 fn at_a_sharp_boundary_large_weights_converge_and_negative_ones_are_a_warning() {
     let events = toy(&chain("2+2+3"), &GLUINO, 0.0, 200, 1);
@@ -59,9 +84,10 @@ fn at_a_sharp_boundary_large_weights_converge_and_negative_ones_are_a_warning() 
         let weights: Vec<_> = (0..200).map(|index| if index % 10 == 0 { odd_one } else { 1.0 }).collect();
         let fit = fit(&events.clone().with_weights(&weights).unwrap(), Effects::new());
         assert_consistent(&fit, &GLUINO);
-        assert_eq!(
-            matches!(fit.warnings[..], [Warning::NegativeWeights { count: 20, .. }]),
-            negative,
+        let warns_of_them =
+            fit.warnings.iter().any(|it| matches!(it, Warning::NegativeWeights { count: 20, .. }));
+        assert!(
+            warns_of_them == negative && fit.warnings.contains(&Warning::NoSandwich),
             "{:?}",
             fit.warnings
         );

@@ -13,6 +13,9 @@ pub struct Counts {
     pub cascades_used: u64,
     /// The number left out for each reason that occurred.
     pub left_out: BTreeMap<Reason, u64>,
+    /// Among those used, the cascades that a fit without a background could not explain, and set aside.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub unexplained: u64,
 }
 
 /// Why an event or a cascade was left out.
@@ -45,7 +48,7 @@ pub enum Reason {
 impl Counts {
     /// So many cascades, with none left out.
     pub(crate) fn all_used(cascades: usize) -> Self {
-        Self { events_read: cascades as u64, cascades_used: cascades as u64, left_out: BTreeMap::new() }
+        Self { events_read: cascades as u64, cascades_used: cascades as u64, ..Self::default() }
     }
 
     /// Adds to the number left out for a reason.

@@ -5,7 +5,6 @@
 use super::effects::{Effects, MissingResolution};
 use super::production::Production;
 use crate::kinematics::chains::Chains;
-use crate::kinematics::momentum::Transverse;
 
 /// A fitted resolution lies within these multiples of the median missing pT, and the search takes the third.
 const RESOLUTIONS: [f64; 2] = [0.02, 3.0];
@@ -31,7 +30,9 @@ pub(crate) struct Unknown {
 
 type Scale = [fn(f64) -> f64; 2];
 const LOGARITHMIC: Scale = [f64::ln, f64::exp];
-const PRODUCTION_SCALES: [Scale; 3] = [LOGARITHMIC, LOGARITHMIC, [f64::atanh, f64::tanh]];
+/// A tail near zero is an ordinary value, and ln L is nearly a quadratic in this.
+const OF_THE_TAIL: Scale = [|tail| (tail + 0.3).ln(), |log| log.exp() - 0.3];
+const PRODUCTION_SCALES: [Scale; 4] = [LOGARITHMIC, LOGARITHMIC, [f64::atanh, f64::tanh], OF_THE_TAIL];
 
 pub(crate) const RESOLUTION_NAME: &str = "missing resolution";
 
@@ -43,7 +44,7 @@ impl Unknown {
     /// All that a fit with the missing momentum has.
     pub fn all(chains: Chains, effects: &Effects, median_missing: f64) -> Vec<Self> {
         let of_production = |index: usize| {
-            let typical = Production::TYPICAL.values()[index];
+            let typical = Production::typical().values()[index];
             Self::new(Production::NAMES[index], Production::RANGES[index], typical, PRODUCTION_SCALES[index])
         };
         let fitted = (effects.missing == Some(MissingResolution::Fitted)).then(|| {
@@ -66,11 +67,4 @@ impl Laboratory {
         let values: Vec<_> = own.map(|(&coordinate, [_, value])| value(coordinate)).collect();
         Some(Self { production: Production::new(&values), resolution })
     }
-}
-
-/// The factor that takes the error of the missing momentum out of the spread of these summed pT.
-pub(crate) fn deconvolution(measured: &[Transverse], resolution: f64) -> f64 {
-    let variance =
-        measured.as_flattened().iter().map(|it| it * it).sum::<f64>() / (2 * measured.len()) as f64;
-    (1.0 - resolution * resolution / variance).max(0.0).sqrt()
 }

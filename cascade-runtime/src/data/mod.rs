@@ -11,6 +11,7 @@ pub(crate) mod laboratory;
 pub(crate) mod nudges;
 pub(crate) mod orders;
 pub(crate) mod production;
+pub(crate) mod recoil;
 mod resolution;
 pub(crate) mod rounding;
 mod shell;

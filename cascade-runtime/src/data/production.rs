@@ -1,7 +1,12 @@
-//! How the parents move, given their summed transverse momentum.
+//! How the parents move, given their summed transverse momentum. The integral, the efficiency and the toys share it.
 //!
-//! Their rapidities are Gaussian and correlated. In a pair, half the difference k of their transverse
-//! momenta has the density (1 + k²/M²)^(−a), where M is their mean mass.
+//! Their rapidities are Gaussian and correlated. In a pair, half the difference k of their transverse momenta has
+//!
+//! ```text
+//! dP / d²k = (1 + k² / c)^(−a) (a − 1) / (π c),     a = 1 + 1 / tail
+//! ```
+//!
+//! in units of their mean pole mass, with c set by the median of k. A tail of 0 is a Gaussian.
 
 use crate::error::Error;
 use crate::kinematics::momentum::{Momentum, Transverse};
@@ -11,10 +16,11 @@ use std::f64::consts::{LN_2, TAU};
 pub(crate) struct Production {
     /// The standard deviation of a parent's rapidity.
     pub rapidity_spread: f64,
-    /// The median of k / M.
+    /// The median of k.
     pub median_pt: f64,
     /// That of the two rapidities.
     pub correlation: f64,
+    pub tail: f64,
 }
 
 /// The random numbers of one event: two that are uniform, and two normal ones.
@@ -28,40 +34,46 @@ pub(crate) struct Deviates {
 /// The production of one event, whatever the masses.
 #[derive(Clone, Copy)]
 pub(crate) struct Draw {
-    hardness: f64,
-    /// Over M.
     k: Transverse,
     rapidities: [f64; 2],
     sinhs: [f64; 2],
 }
 
 impl Production {
-    /// About that of a heavy pair at the LHC.
-    pub const TYPICAL: Self = Self { rapidity_spread: 1.0, median_pt: 0.6, correlation: 0.3 };
+    /// The ranges of its numbers, from a beam energy near threshold to far beyond any collider's.
+    pub const RANGES: [[f64; 2]; 4] = [[0.05, 4.0], [0.02, 3.0], [-0.95, 0.95], [0.01, 1.5]];
+    pub const NAMES: [&str; 4] = ["rapidity spread", "median pT / mass", "rapidity correlation", Self::TAIL];
+    /// The places of those that widen it as they grow.
+    pub const WIDTHS: [usize; 3] = [0, 1, 3];
+    pub const TAIL: &str = "pT tail";
 
-    /// The ranges of the three numbers, from a beam energy near threshold to far beyond any collider's.
-    pub const RANGES: [[f64; 2]; 3] = [[0.05, 4.0], [0.02, 3.0], [-0.95, 0.95]];
-    pub const NAMES: [&str; 3] = ["rapidity spread", "median pT / mass", "rapidity correlation"];
-
-    /// From the first few of its numbers. The rest are typical.
+    /// From the first few of its numbers. The rest are about those of a heavy pair at the LHC, where c = 1.
     pub fn new(values: &[f64]) -> Self {
-        let value = |index: usize| *values.get(index).unwrap_or(&Self::TYPICAL.values()[index]);
-        Self { rapidity_spread: value(0), median_pt: value(1), correlation: value(2) }
+        let value = |index: usize, typical: f64| values.get(index).copied().unwrap_or(typical);
+        let median_pt = value(1, 0.6);
+        let tail = value(3, median_pt.powi(2).ln_1p() / LN_2);
+        Self { rapidity_spread: value(0, 1.0), median_pt, correlation: value(2, 0.3), tail }
     }
 
-    pub fn values(self) -> [f64; 3] {
-        [self.rapidity_spread, self.median_pt, self.correlation]
+    pub fn typical() -> Self {
+        Self::new(&[])
+    }
+
+    pub fn values(self) -> [f64; 4] {
+        [self.rapidity_spread, self.median_pt, self.correlation, self.tail]
     }
 
     /// How many of its numbers matter.
     pub fn count(is_pair: bool) -> usize {
-        if is_pair { 3 } else { 1 }
+        if is_pair { 4 } else { 1 }
     }
 
+    /// A pair's tail may be left out.
     pub fn checked(values: &[f64], is_pair: bool) -> Result<Self, Error> {
-        let (count, invalid) = (Self::count(is_pair), |problem| Err(Error::invalid("production", problem)));
-        if values.len() != count {
-            return invalid(format!("expected the {}, but got {values:?}", Self::NAMES[..count].join(", ")));
+        let (most, invalid) = (Self::count(is_pair), |problem| Err(Error::invalid("production", problem)));
+        let fewest = most.min(3);
+        if !(fewest..=most).contains(&values.len()) {
+            return invalid(format!("expected the {}, but got {values:?}", Self::NAMES[..fewest].join(", ")));
         }
         for ((value, [low, high]), name) in values.iter().zip(Self::RANGES).zip(Self::NAMES) {
             if !(low..=high).contains(value) {
@@ -73,48 +85,51 @@ impl Production {
 
     /// a.
     pub fn power(self) -> f64 {
-        1.0 + LN_2 / self.median_pt.powi(2).ln_1p()
+        1.0 + self.tail.recip()
     }
 
-    /// The hardness ln(1 + k²/M²) is exponential, with the mean 1 / (a − 1).
+    /// c.
+    pub fn knee(self) -> f64 {
+        self.median_pt.powi(2) / (LN_2 * self.tail).exp_m1()
+    }
+
+    /// ln(1 + k²/c) is exponential, with the tail as its mean.
     pub fn draw(self, deviates: Deviates) -> Draw {
         let [first, independent] = deviates.rapidities.map(|deviate| deviate * self.rapidity_spread);
         let second = self.correlation * first + (1.0 - self.correlation.powi(2)).sqrt() * independent;
-        let (hardness, (sin, cos)) =
-            (-deviates.hardness.ln() / (self.power() - 1.0), (TAU * deviates.turn).sin_cos());
-        let rapidities = [first, second];
-        Draw {
-            hardness,
-            k: [cos, sin].map(|it| it * hardness.exp_m1().sqrt()),
-            rapidities,
-            sinhs: rapidities.map(f64::sinh),
-        }
+        let k = (self.knee() * (-self.tail * deviates.hardness.ln()).exp_m1()).sqrt();
+        let ((sin, cos), rapidities) = ((TAU * deviates.turn).sin_cos(), [first, second]);
+        Draw { k: [k * cos, k * sin], rapidities, sinhs: rapidities.map(f64::sinh) }
     }
 
     /// ln of the density of a draw, but for a constant.
     pub fn log_density(self, is_pair: bool) -> impl Fn(&Draw) -> f64 {
-        let (slope, spread) = (self.power() - 1.0, self.rapidity_spread);
+        let (power, knee, spread) = (self.power(), self.knee(), self.rapidity_spread);
         let conditional = spread * (1.0 - self.correlation.powi(2)).sqrt();
-        let [of_first, of_rest] = [-spread.ln(), (slope / conditional).ln()];
-        move |&Draw { hardness, rapidities: [first, second], .. }| {
-            let rest = of_rest
-                - slope * hardness
-                - 0.5 * ((second - self.correlation * first) / conditional).powi(2);
-            of_first - 0.5 * (first / spread).powi(2) + if is_pair { rest } else { 0.0 }
+        let [height_of_first, height_of_rest] = [-spread.ln(), -(self.tail * knee * conditional).ln()];
+        move |&Draw { k: [kx, ky], rapidities: [first, second], .. }| {
+            let of_first = height_of_first - 0.5 * (first / spread).powi(2);
+            if !is_pair {
+                return of_first;
+            }
+            let of_second = -0.5 * ((second - self.correlation * first) / conditional).powi(2);
+            of_first + height_of_rest + of_second - power * (1.0 + (kx * kx + ky * ky) / knee).ln()
         }
     }
 }
 
 impl Draw {
-    /// The motion of each parent, as the momentum of a unit mass. `masses` are those of one parent or of two.
-    pub fn motions(&self, masses: &[f64], summed: Transverse) -> [Momentum; 2] {
+    /// The motion of each parent, as the momentum of a unit mass. `masses` are the true ones of one parent or of two,
+    /// and `pole` the mean of their pole masses.
+    pub fn motions(&self, masses: &[f64], pole: f64, summed: Transverse) -> [Momentum; 2] {
         let motion = |parent: usize, pt: Transverse| {
             let [px, py] = pt.map(|it| it / masses[parent]);
             Momentum::on_shell(1.0, [px, py, (1.0 + px * px + py * py).sqrt() * self.sinhs[parent]])
         };
-        let &[first, second] = masses else { return [motion(0, summed); 2] };
-        let pt =
-            |sign: f64| [0, 1].map(|axis| 0.5 * summed[axis] + sign * first.midpoint(second) * self.k[axis]);
+        if masses.len() == 1 {
+            return [motion(0, summed); 2];
+        }
+        let pt = |sign: f64| [0, 1].map(|axis| 0.5 * summed[axis] + sign * pole * self.k[axis]);
         [motion(0, pt(1.0)), motion(1, pt(-1.0))]
     }
 }

@@ -29,6 +29,10 @@ impl fmt::Display for Counts {
             f,
             "read {} events, used {} cascades, left out {left_out}",
             self.events_read, self.cascades_used
-        )
+        )?;
+        match self.unexplained {
+            0 => Ok(()),
+            count => write!(f, "; the fit set aside {count} as unexplained"),
+        }
     }
 }

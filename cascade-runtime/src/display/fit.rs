@@ -133,6 +133,9 @@ impl Fit {
             self.log_likelihood.map(|height| format!("ln L = {height:.2}")),
             self.effective_sample_size.map(|size| format!("effective sample size {size:.0}")),
             self.effective_events.map(|count| format!("the weighted events are worth {count:.0}")),
+            Some(self.diagnostics.widening)
+                .filter(|it| *it > 1.005)
+                .map(|it| format!("errors widened by up to {it:.2}")),
         ];
         [range].into_iter().chain(figures.into_iter().flatten()).collect::<Vec<_>>().join(", ")
     }

@@ -3,11 +3,13 @@
 use crate::data::effect_options::EFFECT_OPTIONS;
 
 /// The options beside the effects that messages name.
-const OTHER_OPTIONS: [&str; 9] = [
+const OTHER_OPTIONS: [&str; 11] = [
     "boost",
     "calibration",
     "calibration_masses",
+    "draws",
     "first_toy",
+    "max_mass",
     "max_toys",
     "prior",
     "skip_bad",

@@ -52,8 +52,30 @@ impl fmt::Display for Warning {
             }
             Self::Unsettled => write!(
                 f,
-                "the fit did not come to rest as its spin, shape or missing momentum were worked out, so the result \
-                 is unreliable: the masses may be too loose for it. Fix a mass, use more events, or try `prior` scale-free"
+                "the posterior reaches beyond where its likelihood could be worked out in time, so the result is \
+                 unreliable: the masses may be too loose. Fix a mass, use more events, or try `prior` scale-free"
+            ),
+            Self::LostPeaks { count } => write!(
+                f,
+                "{count} other peak{} of the likelihood gave no result, so there may be further solutions: compare \
+                 other seeds, or fix a mass",
+                if *count == 1 { "" } else { "s" }
+            ),
+            Self::ShapeUntested => write!(
+                f,
+                "the shape of the events was not checked, since hardly any could be simulated at the fitted masses: \
+                 check the cuts and the visibles' masses"
+            ),
+            Self::NoSandwich => write!(
+                f,
+                "the intervals follow only the effective number of the weighted events, which is wrong if the \
+                 weights depend on the event. Allowing for that takes a `resolution` or `widths`, and enough events"
+            ),
+            Self::NotUsed { what, reason } => write!(f, "not used: {}, since {reason}", what.join(", ")),
+            Self::MisfitNotShown => write!(
+                f,
+                "the `calibration` does not clearly show the data's misfit, so it cannot be trusted to take it out: \
+                 simulate more events, with the data's spin, cuts and detector"
             ),
             Self::NegativeWeights { count } => write!(
                 f,
@@ -62,8 +84,8 @@ impl fmt::Display for Warning {
             ),
             Self::RoughIntegral { noise } => write!(
                 f,
-                "the integral over true energies and masses is rough, and moves the masses by about {noise:.1} times \
-                 their errors: compare other seeds, or give the upper stages a `resolution`"
+                "the likelihood is still rough after all the work allowed, and moves a mass by about {noise:.1} times \
+                 its error: compare other seeds, fix a mass, or give the upper stages a `resolution`"
             ),
             Self::BeyondTheCuts { count } => write!(
                 f,
@@ -90,7 +112,7 @@ impl fmt::Display for Warning {
             ),
             Self::NoSlope => write!(
                 f,
-                "the calibration samples' masses are too close for their errors to give a slope, so it is taken as 1"
+                "the calibration samples' masses are too close for their errors to give a slope, so it rests on its prior of 1 ± 0.15"
             ),
             Self::CalibratedMisfit { distribution } => write!(
                 f,

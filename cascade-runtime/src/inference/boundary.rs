@@ -17,7 +17,7 @@ const COUNT: usize = 16;
 
 /// A line runs along at most so many, and chooses them among a few more.
 const MOST_HELD: usize = 8;
-const SPARE: [usize; 4] = [0, 1, 1, 2];
+pub(super) const SPARE: [usize; 4] = [0, 1, 1, 2];
 
 /// A chord is cut off this many standard deviations from the centre.
 const FARTHEST: f64 = 12.0;

@@ -7,7 +7,7 @@ use super::peak::{DRAWS_PER_ROUND, Peak};
 use super::posterior::Posterior;
 use super::roaming;
 use super::target::Target;
-use super::walker::{Guide, Moves, Walker};
+use super::walker::{GUIDING_POINTS, Guide, Moves, Walker};
 use crate::model::interface::Boundary;
 use crate::numeric::parallel;
 use crate::numeric::point::{Point, centre, shift, thinned};
@@ -23,9 +23,6 @@ const DISPERSION: f64 = 2.0;
 
 /// Few fits need more sweeps than this for each effective draw.
 const SLOW: usize = 30;
-
-/// So many recent points show the posterior's shape well enough.
-const GUIDING_POINTS: usize = 1000;
 
 #[derive(Clone)]
 pub(crate) struct Ensemble {
@@ -118,11 +115,12 @@ impl Ensemble {
             let (progress, converged) = (mixing.progress_to(wanted), mixing.is_enough_for(wanted));
             if converged || sweeps >= patience * wanted {
                 let evidence = bridge(target, &self.recent, WALKERS, self.seed);
-                return Posterior { draws: self.recent, mixing, converged, evidence, integrated: Vec::new() };
+                return Posterior::of_walkers(self.recent, mixing, converged, evidence);
             }
             // A run this slow may have begun before the walkers had arrived.
             if sweeps > SLOW * wanted && progress < 0.5 {
-                runs.iter_mut().for_each(|run| drop(run.drain(..run.len() / 4)));
+                runs.iter_mut().for_each(|run| drop(run.drain(..run.len() / 2)));
+                self.recent = runs.concat();
                 moves = Moves::cautious(target);
             }
             let growth = (1.05 / progress).clamp(1.15, 3.0);

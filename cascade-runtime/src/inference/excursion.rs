@@ -5,6 +5,7 @@
 //!
 //! As in [`boundary`](super::boundary), a step runs along some of the nearest facets.
 
+use super::boundary::SPARE;
 use super::surrogate::{Coordinates, DIMENSIONS, FACETS, Quadratic, Surrogate, log_stretch};
 use super::target::Target;
 use super::walker::Walker;
@@ -18,8 +19,7 @@ pub(super) const LANES: usize = 8;
 /// The steps of one excursion for each dimension. It then ends nearly independent of its start.
 const STEPS: usize = 24;
 
-/// A line runs along facets that are among the nearest, with one of these numbers to spare.
-const SPARE: [usize; 4] = [0, 1, 1, 2];
+/// A line runs along facets that are among so many of the nearest.
 const RANKED: usize = DIMENSIONS + 1;
 
 /// A step goes at most so many standard deviations.

@@ -1,7 +1,8 @@
 //! Importance sampling from a fitted proposal. A smooth posterior needs far fewer evaluations this way
 //! than by a walk.
 
-use super::posterior::{Evidence, Posterior};
+use super::pareto::{LARGEST_K, pareto_k};
+use super::posterior::{Evidence, Posterior, Sampler};
 use super::proposal::Proposal;
 use super::target::Target;
 use super::weighted::{Weighted, worth};
@@ -73,20 +74,6 @@ fn adapt_once(target: &Target, outline: &[Point], rng: &mut Random) -> Option<Ad
     Some(Adapted { points: drawn.picked(&picks), height, has_arrived: steps == 0 })
 }
 
-/// An outline of the posterior from so many draws. None if they are worth too little.
-pub(crate) fn outline(
-    target: &Target,
-    earlier: &[Point],
-    count: usize,
-    rng: &mut Random,
-) -> Option<Vec<Point>> {
-    let proposal = Proposal::fit(target, earlier)?;
-    let drawn = Weighted::new(target, &proposal, count, rng);
-    let weights =
-        Some(drawn.weights(1.0)).filter(|weights| worth(weights) > HOPELESS_EFFICIENCY * count as f64)?;
-    Some(drawn.picked(&drawn.resampled(&weights, 2 * count, rng)))
-}
-
 /// Draws worth at least `wanted`, or None if the proposal fits too badly.
 pub(crate) fn sample(target: &Target, outline: &[Point], wanted: usize, seed: u64) -> Option<Posterior> {
     let may_serve =
@@ -120,8 +107,15 @@ pub(super) fn sample_near(target: &Target, outline: &[Point], wanted: usize, see
         (worth > HOPELESS_EFFICIENCY * count).then_some(())?;
         drawn.fill((count * (1.05 * wanted as f64 / worth).min(2.0)) as usize);
     };
+    let pareto_k = pareto_k(&weights);
+    pareto_k.is_none_or(|k| k < LARGEST_K).then_some(())?;
+
     let log = drawn.log_mean() + target.model.constant() - target.parameters.log_volume();
     let evidence = Evidence { log, error: (1.0 / worth - 1.0 / drawn.count as f64).max(0.0).sqrt() };
     let draws = drawn.picked(&drawn.resampled(&weights, 3 * wanted, &mut rng));
-    Some(Posterior::independent(draws, worth, Some(evidence)))
+    Some(Posterior {
+        evidence: Some(evidence),
+        pareto_k,
+        ..Posterior::independent(draws, Sampler::Importance, worth)
+    })
 }

@@ -1,19 +1,16 @@
 //! The climb to a peak, and the cloud of points at its top.
 
-use super::importance::{Adapted, adapt, sample};
-use super::parameters::Parameters;
+use super::importance::{Adapted, adapt};
 use super::target::Target;
 use super::walker::{Guide, Moves, Walker};
 use crate::model::interface::Boundary;
-use crate::numeric::point::{Point, centre, column, point_of, shift, thinned};
-use crate::numeric::random::{Random, normal};
+use crate::numeric::point::{Point, centre, column, thinned};
+use crate::numeric::random::Random;
+use crate::numeric::sorting::Sort;
 use crate::numeric::statistics::{mean, variance};
-use crate::numeric::whitening::Whitening;
-use nalgebra::DMatrix;
 
-/// A walker has arrived once so many rounds in a row have raised its mean log-density by less than the next.
+/// A walker has arrived after so many calm rounds in a row.
 const CALM_ROUNDS: usize = 3;
-const CALM_GAIN: f64 = 0.5;
 const MAX_ROUNDS: usize = 150;
 pub(super) const DRAWS_PER_ROUND: usize = 40;
 
@@ -22,12 +19,6 @@ const FIRST_STEP: f64 = 0.01;
 
 /// Peaks within so many of their summed standard deviations are one.
 const SAME_PEAK: f64 = 3.0;
-
-/// A peak is well within an outline at this root mean square distance from its centre, in its standard deviations.
-const WELL_WITHIN: f64 = 1.9;
-
-/// So many points make a fresh outline.
-const REDRAWN: usize = 400;
 
 #[derive(Clone)]
 pub(crate) struct Peak {
@@ -39,10 +30,28 @@ pub(crate) struct Peak {
 
 impl Peak {
     /// A peak whose log-density stays this far below the best one's holds no posterior weight.
-    pub const HOPELESS: f64 = 15.0;
+    pub const HOPELESS: f64 = 18.0;
+
+    /// So many points show a posterior's shape well enough.
+    pub const POINTS: usize = 400;
 
     pub fn around(points: Vec<Point>) -> Self {
         Self { points, height: f64::NEG_INFINITY }
+    }
+
+    /// Those that may hold posterior weight and are not one with a higher, the highest first.
+    pub fn distinct(mut peaks: Vec<Self>) -> Vec<Self> {
+        peaks.sort_rising(|it| -it.height);
+        let mut kept: Vec<Self> = Vec::new();
+        for peak in peaks {
+            if kept
+                .iter()
+                .all(|higher| peak.height > higher.height - Self::HOPELESS && !higher.overlaps(&peak))
+            {
+                kept.push(peak);
+            }
+        }
+        kept
     }
 
     /// A first guess: possible points around one, at this fraction of each parameter's natural step.
@@ -79,14 +88,6 @@ impl Peak {
         }
     }
 
-    /// With a truer outline, for a target that costs little.
-    pub fn sharpened(self, target: &Target, seed: u64) -> Self {
-        match sample(target, &self.points, REDRAWN, seed) {
-            Some(posterior) => Self { points: posterior.draws, ..self },
-            None => self,
-        }
-    }
-
     fn walk(&self, target: &Target, rng: Random) -> Self {
         match self.best(target) {
             Some(start) => Self::walked_by(&mut Walker::new(target, start, rng), target, &self.points),
@@ -105,8 +106,10 @@ impl Peak {
         let (mut best, mut calm) = (f64::NEG_INFINITY, 0);
         for _ in 0..MAX_ROUNDS {
             let guide = Guide::new(target, &peak.points, Moves::cautious(target));
-            (peak.points, peak.height) = walker.walk(target, &guide, DRAWS_PER_ROUND, 1);
-            calm = if peak.height > best + CALM_GAIN { 0 } else { calm + 1 };
+            let (points, height) = walker.walk(target, &guide, DRAWS_PER_ROUND, 1);
+            // Down a thin, curved ridge a walker gains so slowly that only its drift shows it to be on its way.
+            let is_calm = height < best + 0.5 && !drifts(&peak.points, &points, target.parameters.free[0]);
+            (peak, calm) = (Self { points, height }, if is_calm { calm + 1 } else { 0 });
             best = best.max(peak.height);
             if calm == CALM_ROUNDS {
                 break;
@@ -117,21 +120,6 @@ impl Peak {
 
     pub fn centre(&self) -> Point {
         centre(&self.points)
-    }
-
-    /// Fresh Gaussian points within the prior. Their spread is its own, with a part of an earlier outline's.
-    pub fn redrawn(&self, earlier: &Self, parameters: &Parameters, rng: &mut Random) -> Option<Self> {
-        let mut step = self.centre();
-        shift(&mut step, -1.0, &earlier.centre());
-        let mut both = thinned(&earlier.points, self.points.len() / 2);
-        both.iter_mut().for_each(|point| shift(point, 1.0, &step));
-        both.extend_from_slice(&self.points);
-
-        let whitening = Whitening::new(&both, &parameters.free)?;
-        let draws =
-            (0..10 * REDRAWN).map(|_| whitening.point(&point_of(parameters.free.len(), |_| normal(rng))));
-        let points: Vec<_> = draws.filter(|point| parameters.contains(point)).take(REDRAWN).collect();
-        (points.len() == REDRAWN).then_some(Self { points, height: self.height })
     }
 
     /// The mean and the spread of each parameter, and of each difference between neighbours.
@@ -147,14 +135,10 @@ impl Peak {
     pub fn overlaps(&self, other: &Self) -> bool {
         self.extents().zip(other.extents()).all(|(a, b)| (a.0 - b.0).abs() <= SAME_PEAK * (a.1 + b.1))
     }
+}
 
-    /// Whether in every direction it lies well within an earlier outline. Then nothing at that one's edge has held it back.
-    pub fn is_outlined_by(&self, earlier: &Self, free: &[usize]) -> bool {
-        let Some(whitening) = Whitening::new(&earlier.points, free) else { return false };
-        let whitened = self.points.iter().flat_map(|point| whitening.coordinates(point));
-        let offsets = DMatrix::from_iterator(free.len(), self.points.len(), whitened);
-        let mean_squares =
-            (&offsets * offsets.transpose() / self.points.len() as f64).symmetric_eigenvalues();
-        mean_squares.max() <= WELL_WITHIN.powi(2)
-    }
+/// Whether one parameter has moved between two rounds by more than it spreads within them.
+fn drifts(before: &[Point], after: &[Point], index: usize) -> bool {
+    let [before, after] = [before, after].map(|points| column(points, index));
+    (mean(&after) - mean(&before)).powi(2) > variance(&before) + variance(&after)
 }

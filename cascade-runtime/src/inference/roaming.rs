@@ -6,10 +6,10 @@ use super::excursion::{LANES, excursion};
 use super::posterior::Posterior;
 use super::surrogate::Surrogate;
 use super::target::Target;
-use super::walker::{Guide, Moves, Walker};
+use super::walker::{GUIDING_POINTS, Guide, Moves, Walker};
+use crate::numeric::lanes::instructions;
 use crate::numeric::point::{Point, copy_of, thinned};
 use crate::numeric::random::Purpose;
-use fearless_simd::Level;
 
 /// The walkers first outline the posterior with so many draws each, and then take so many for each effective one.
 const SCOUTING: usize = 80;
@@ -20,9 +20,6 @@ const MOST_PER_EFFECTIVE: usize = 8;
 
 /// One in so many sweeps is an ordinary one too, which can leave a place where the surrogate is wrong.
 const ORDINARY: usize = 16;
-
-/// So many points show the posterior's shape well enough.
-const GUIDING_POINTS: usize = 1000;
 
 /// From walkers that have arrived at an outline. None if ordinary sweeps will do better.
 pub(super) fn sample(
@@ -51,13 +48,8 @@ pub(super) fn sample(
         draws = runs.concat();
         let mixing = Mixing::of_draws(target.parameters, &draws, LANES);
         if mixing.is_enough_for(wanted) {
-            return Some(Posterior {
-                evidence: bridge(target, &draws, LANES, seed),
-                draws,
-                mixing,
-                converged: true,
-                integrated: Vec::new(),
-            });
+            let evidence = bridge(target, &draws, LANES, seed);
+            return Some(Posterior::of_walkers(draws, mixing, true, evidence));
         }
         total = draws.len() as f64 * (1.05 / mixing.progress_to(wanted)).max(1.15);
     }
@@ -68,7 +60,7 @@ pub(super) fn sample(
 fn roam(target: &Target, walkers: &mut [Walker], outline: &[Point], count: usize) -> Option<Vec<Vec<Point>>> {
     let surrogate = Surrogate::new(target, &thinned(outline, GUIDING_POINTS))?;
     let guide = Guide::new(target, &thinned(outline, GUIDING_POINTS / 4), Moves::ALONG_DIFFERENCES);
-    let (mut runs, instructions) = (vec![Vec::new(); LANES], Level::new());
+    let (mut runs, instructions) = (vec![Vec::new(); LANES], instructions());
     for sweep in 1..=count {
         if sweep % ORDINARY == 0 {
             walkers.iter_mut().for_each(|walker| drop(walker.walk(target, &guide, 1, 1)));

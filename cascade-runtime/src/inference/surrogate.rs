@@ -5,10 +5,10 @@
 
 use super::target::Target;
 use crate::model::interface::Boundary;
-use crate::numeric::interpolation::{Design, Interpolation, Straightening};
+use crate::numeric::interpolation::{Design, Interpolation};
 use crate::numeric::point::{Point, point_of};
 use crate::numeric::sorting::Sort;
-use crate::numeric::whitening::Whitening;
+use crate::numeric::whitening::{Straightening, Whitening};
 use nalgebra::{DMatrix, DVector};
 
 /// The most free masses, which three stages have. Fewer leave the last coordinates at zero.

@@ -19,6 +19,9 @@ const BRACKET: f64 = 3.0;
 /// A bracket shrunk this often has closed on its start.
 const MAX_SHRINKS: usize = 60;
 
+/// So many recent points guide the walkers.
+pub(super) const GUIDING_POINTS: usize = 1000;
+
 /// The moves of one sweep.
 #[derive(Clone, Copy)]
 pub(super) struct Moves {

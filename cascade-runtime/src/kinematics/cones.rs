@@ -4,7 +4,7 @@ use super::derived::{ConeFormulas, Derived};
 use super::kernel::{ConeParameters, LogSum};
 use super::momentum::Momentum;
 use crate::error::Error;
-use crate::numeric::lanes::{Packed, WIDTH};
+use crate::numeric::lanes::{Packed, WIDTH, instructions};
 use crate::numeric::sorting::Sort;
 use fearless_simd::Level;
 
@@ -43,7 +43,7 @@ impl Cones {
         unit: f64,
     ) -> Result<Self, Error> {
         let formulas = chain.cone_formulas()?;
-        let mut cones = Self { formulas, level: Level::new(), vectors: Vec::new(), len: 0, largest_s: 0.0 };
+        let mut cones = Self { formulas, level: instructions(), vectors: Vec::new(), len: 0, largest_s: 0.0 };
         for (index, event) in events.enumerate() {
             let cone = chain.cone_of(event, unit);
             if !is_regular(&cone) {

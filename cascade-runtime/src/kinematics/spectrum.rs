@@ -3,7 +3,8 @@
 use super::chains::Chains;
 use super::derived::Derived;
 use crate::error::{Error, check_count, check_sizes};
-use crate::numeric::point::Point;
+use crate::numeric::point::{Point, point_of};
+use crate::numeric::whitening::Straightening;
 
 /// The masses of a chain's heavy particles and, unless they are massless, of its visibles.
 ///
@@ -110,17 +111,19 @@ pub(crate) fn particle_index(names: &[&str], name: &str) -> Result<usize, String
     index.ok_or_else(|| format!("no particle is called `{name}`: choose from {}", names.join(", ")))
 }
 
-/// Each ln(M_i² − M_(i+1)²), and the invisible mass on a scale that turns logarithmic above the last gap.
+/// Each ln(M_i² − M_(i+1)²), and for the invisible mass m, −ln(1 − m²/M²) with M that of its parent.
+///
 /// Pair masses go nearly as powers of these, even where the data leave the scale of the spectrum open.
-pub(crate) fn log_gaps(masses: &[f64]) -> Point {
-    let gaps = masses.windows(2).map(|pair| ((pair[0] - pair[1]) * (pair[0] + pair[1])).ln());
-    let [parent, invisible] = [masses[masses.len() - 2], masses[masses.len() - 1]];
-    gaps.chain([(invisible / (parent - invisible)).asinh()]).collect()
+/// The last is linear in the square of a light invisible mass, as each event's ln L is.
+fn log_gaps(masses: &[f64]) -> Point {
+    let last = masses.len() - 1;
+    let gap = |index: usize| (masses[index] - masses[index + 1]) * (masses[index] + masses[index + 1]);
+    let ratio =
+        |index: usize| if index < last { gap(index) } else { masses[last - 1].powi(2) / gap(last - 1) };
+    point_of(masses.len(), |index| ratio(index).ln())
 }
 
-/// As [`log_gaps`], but linear in the square of a light invisible mass, as each event's ln L is.
-pub(crate) fn log_squares(masses: &[f64]) -> Point {
-    let (mut logs, last) = (log_gaps(masses), masses.len() - 1);
-    logs[last] = 2.0 * masses[last - 1].ln() - logs[last - 1];
-    logs
+/// For points that start with so many masses.
+pub(crate) fn straightening(masses: usize) -> Straightening {
+    Straightening { function: log_gaps, count: masses }
 }

@@ -4,9 +4,9 @@
 
 use super::derived::{Derived, MAX_MASSES};
 use super::momentum::Momentum;
-use crate::numeric::lanes::Lanes;
+use crate::numeric::lanes::{Lanes, instructions};
 use crate::numeric::quadrature::integrate_vectors;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 use std::collections::BTreeMap;
 
 /// λ_2(M², a², b²) for a parent of mass M = a + b + `kinetic`.
@@ -71,7 +71,7 @@ impl Cluster {
             return triangle(kinetic, self.mass, heir).sqrt() / parent.powi(2);
         }
         // Φ_n = ∫ ds Φ_2(M; heir, √s) Φ_(n−1)(√s; visibles), over the cluster's mass w = √s.
-        let integral = dispatch!(Level::new(), simd => integrate_vectors(simd, #[inline(always)] |fraction, rest| {
+        let integral = dispatch!(instructions(), simd => integrate_vectors(simd, #[inline(always)] |fraction, rest| {
             let (own_kinetic, recoil) = (fraction * kinetic, rest * kinetic);
             let mass = own_kinetic + self.mass;
             let with_mass = recoil + mass + mass;

@@ -10,6 +10,7 @@ use crate::data::effects::Effects;
 use crate::data::events::Events;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
+use crate::numeric::lanes::instructions;
 
 /// Shows the masses in the climb's unit, each event's points, and a function that gives each event's density.
 pub fn with_climb(
@@ -33,7 +34,7 @@ pub fn with_climb(
 /// The sum over the pairs of two clouds, whose points have three coordinates and a weight.
 pub fn pair_sum(clouds: &[Vec<Vec<f32>>; 2]) -> impl FnMut() -> f64 + use<> {
     let ([first, second], mut pairs) =
-        (clouds.each_ref().map(|it| Cloud::of(it)), PairSum::new(fearless_simd::Level::new()));
+        (clouds.each_ref().map(|it| Cloud::of(it)), PairSum::new(instructions()));
     move || {
         let mut sum = [0.0];
         pairs.add(&first, &second, 1.0, &mut sum);

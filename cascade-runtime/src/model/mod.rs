@@ -3,14 +3,16 @@
 mod background;
 pub(crate) mod benchmarks;
 pub(crate) mod climb;
+pub(crate) mod density;
 pub(crate) mod equations;
 pub(crate) mod exact;
+mod hypothesis;
 pub(crate) mod interface;
 mod mass_sets;
-pub(crate) mod missing;
+mod missing;
 pub(crate) mod mixture;
 pub(crate) mod nuisance;
-mod rounded;
+pub(crate) mod rounded;
 pub(crate) mod sample;
 pub(crate) mod shape;
 pub(crate) mod side;

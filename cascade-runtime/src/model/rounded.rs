@@ -1,6 +1,12 @@
 //! The signal's density where the rounding of the momenta is their only error.
 //!
-//! That error is so small that the margin is linear across it, so a Gaussian blur is exact enough.
+//! ```text
+//! L / J = event factor × volume factor × ∫ dm N(m − margin; blur²) m^(1 − k/2),     over m > 0
+//! ```
+//!
+//! for k ≤ 3 stages. The margin is 4sρ², and the blur its standard deviation under the rounding. That is so small
+//! that the margin is linear across it, so the Jacobian is 1. A longer chain has equations in place of a margin,
+//! and the integral is the Gaussian density of their residuals.
 
 use super::equations::event::Equations;
 use super::exact::edges::FRINGE;
@@ -17,9 +23,9 @@ use std::f64::consts::TAU;
 
 /// Even exact events get a blur as if each stage's energies had this relative error. It keeps the
 /// digits of a long chain's density.
-const LEAST_BLUR: f64 = 1e-9;
+pub(crate) const LEAST_BLUR: f64 = 1e-9;
 
-pub(super) struct Rounded<'a> {
+pub(crate) struct Rounded<'a> {
     side: &'a Side<'a>,
     formulas: &'static ConeFormulas,
     /// None for an arrangement that is degenerate.

@@ -1,12 +1,14 @@
 //! A sample with imperfections, and all of its likelihood that does not depend on the spectrum.
 
 use super::background::{self, Data};
+use super::climb::points::GRAIN;
 use super::exact::measure::log_measure;
 use super::side::Side;
 use super::spin_basis::SpinBasis;
 use crate::data::effects::Effects;
 use crate::data::events::Events;
 use crate::data::orders::Arrangements;
+use crate::data::recoil::Recoil;
 use crate::data::spin::Angular;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
@@ -23,6 +25,7 @@ pub(crate) struct Sample<'a> {
     pub unit: f64,
     /// The parents' summed pT in GeV. Empty unless the missing momentum is used.
     pub summed_pts: Vec<Transverse>,
+    pub recoil: Recoil,
     /// Empty if all events count alike.
     pub weights: &'a [f64],
     /// The background's density at each event.
@@ -32,6 +35,8 @@ pub(crate) struct Sample<'a> {
     pub constant: f64,
     pub seed: u64,
     pub progress: Progress,
+    /// Whether an emulator may stand for what is costly.
+    pub takes_shortcuts: bool,
 }
 
 impl<'a> Sample<'a> {
@@ -45,6 +50,7 @@ impl<'a> Sample<'a> {
     ) -> Result<Self, Error> {
         let arrangements = Arrangements::new(events, effects);
         let sides = chains.branches().map(|branch| Side::new(branch, &arrangements, effects, angles, seed));
+        let summed_pts = if effects.uses_missing() { events.summed_pts() } else { Vec::new() };
         let mut sample = Self {
             chains,
             basis: SpinBasis::new(chains, angles)?,
@@ -52,12 +58,14 @@ impl<'a> Sample<'a> {
             effects,
             arrangements,
             unit: events.unit(),
-            summed_pts: if effects.uses_missing() { events.summed_pts() } else { Vec::new() },
+            recoil: Recoil::fit(&summed_pts),
+            summed_pts,
             weights,
             background: Vec::new(),
             constant: 0.0,
             seed,
             progress: Progress::default(),
+            takes_shortcuts: true,
         };
         let Self { arrangements, summed_pts, .. } = &sample;
         sample.background = background::densities(&Data {
@@ -97,6 +105,21 @@ impl<'a> Sample<'a> {
 
     pub fn orders(&self) -> usize {
         self.arrangements.orders.len()
+    }
+
+    /// Whether its events' densities are integrals, and not just the ideal ones with their rounding.
+    pub fn has_integrals(&self) -> bool {
+        self.effects.smear() || self.effects.uses_missing()
+    }
+
+    /// Whether those of all chains are, so that the likelihood has no boundary.
+    pub fn is_all_smeared(&self) -> bool {
+        self.effects.uses_missing() || self.sides.iter().all(|side| side.effects.smear())
+    }
+
+    /// The fewest points of those that show a peak. Each stage past the third is met by only some of them.
+    pub fn fewest_points(&self) -> usize {
+        GRAIN << self.chains.first.stages().saturating_sub(3).min(3)
     }
 
     pub fn weight(&self, event: usize) -> f64 {

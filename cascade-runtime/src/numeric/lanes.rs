@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x8};
 use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::LazyLock;
 
 /// The lanes of a vector.
 pub(crate) const WIDTH: usize = 8;
@@ -76,6 +77,16 @@ impl Packed {
     pub(crate) fn load<S: Simd>(&self, simd: S) -> f64x8<S> {
         f64x8::load_array_ref(simd, &self.0)
     }
+}
+
+/// The best instruction set of this CPU, or the one that `CASCADE_SIMD` names, such as `avx2`, if the CPU has it.
+pub(crate) fn instructions() -> Level {
+    static CHOSEN: LazyLock<Level> = LazyLock::new(|| {
+        let wanted = std::env::var("CASCADE_SIMD").unwrap_or_default();
+        let named = levels().into_iter().find(|(name, _)| name.eq_ignore_ascii_case(&wanted));
+        named.map_or_else(Level::new, |(_, level)| level)
+    });
+    *CHOSEN
 }
 
 /// Every instruction set that this CPU offers, with its name, so that each can be tested.

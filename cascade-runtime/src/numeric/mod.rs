@@ -2,6 +2,8 @@
 
 pub(crate) mod edge;
 pub(crate) mod elementary;
+pub(crate) mod emulator;
+pub(crate) mod frame;
 pub(crate) mod interpolation;
 pub(crate) mod lanes;
 pub(crate) mod memory;

@@ -10,13 +10,28 @@ pub(crate) type Random = Xoshiro256PlusPlus;
 
 /// A fast generator for [`Topology::sample`](crate::Topology::sample). Any of `rand`'s will do too.
 pub fn seeded_rng(seed: u64) -> impl Rng + Clone + Send + Sync {
-    Random::seed_from_u64(seed)
+    Random::seed_from_u64(varied(seed))
+}
+
+/// In a build for the tests, `CASCADE_SEED_SET` turns every seed into another, which exposes a test that passes by luck.
+#[cfg(any(test, feature = "seed-sets"))]
+fn varied(seed: u64) -> u64 {
+    static SET: std::sync::LazyLock<u64> = std::sync::LazyLock::new(|| {
+        let set = std::env::var("CASCADE_SEED_SET");
+        set.map_or(0, |set| set.parse().expect("CASCADE_SEED_SET must be a whole number"))
+    });
+    seed ^ (*SET << 40)
+}
+
+#[cfg(not(any(test, feature = "seed-sets")))]
+fn varied(seed: u64) -> u64 {
+    seed
 }
 
 /// The generator of one numbered task within a run.
 pub(crate) fn stream(seed: u64, task: u64) -> Random {
     // Hashing the seed first keeps runs with neighbouring seeds from sharing streams.
-    Random::seed_from_u64(Random::seed_from_u64(seed).next_u64() ^ task)
+    Random::seed_from_u64(Random::seed_from_u64(varied(seed)).next_u64() ^ task)
 }
 
 #[inline]

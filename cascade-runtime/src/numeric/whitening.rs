@@ -1,7 +1,25 @@
 //! Coordinates in which a cloud of points has zero mean and unit covariance.
 
-use super::point::{INLINE, Point, centre, dot, point_of};
+use super::point::{INLINE, Point, centre, copy_of, dot, point_of};
 use nalgebra::DMatrix;
+
+/// Coordinates in which a curved cloud is nearly straight. A free index keeps its place.
+#[derive(Clone, Copy)]
+pub(crate) struct Straightening {
+    /// It acts on so many of a point's first values, and the rest stay as they are.
+    pub function: fn(&[f64]) -> Point,
+    pub count: usize,
+}
+
+impl Straightening {
+    pub const NONE: Self = Self { function: copy_of, count: 0 };
+
+    pub fn of(self, point: &[f64]) -> Point {
+        let mut straight = (self.function)(&point[..self.count]);
+        straight.extend_from_slice(&point[self.count..]);
+        straight
+    }
+}
 
 /// It has one axis for each free index of the points. The other indices keep their values.
 #[derive(Clone, Debug)]

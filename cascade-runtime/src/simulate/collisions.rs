@@ -23,6 +23,8 @@ pub(super) enum Motion<'a> {
 pub(super) struct Collisions<'a> {
     pub cascades: Vec<Decays>,
     pub motion: Motion<'a>,
+    /// The mean of the parents' pole masses.
+    pub pole: f64,
 }
 
 impl Collisions<'_> {
@@ -37,10 +39,10 @@ impl Collisions<'_> {
                 .collect(),
             Motion::Produced(production, given) => {
                 let given = given.choose(rng).copied();
-                let summed = given.unwrap_or_else(|| [(); 2].map(|()| RADIATION * masses[0] * normal(rng)));
+                let summed = given.unwrap_or_else(|| [(); 2].map(|()| RADIATION * self.pole * normal(rng)));
                 let (hardness, turn) = (1.0 - rng.random::<f64>(), rng.random());
                 let deviates = Deviates { hardness, turn, rapidities: [normal(rng), normal(rng)] };
-                production.draw(deviates).motions(&masses, summed).to_vec()
+                production.draw(deviates).motions(&masses, self.pole, summed).to_vec()
             }
         };
         self.cascades.iter_mut().zip(&motions).for_each(|(cascade, motion)| cascade.boost(motion));

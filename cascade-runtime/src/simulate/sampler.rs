@@ -8,7 +8,7 @@ use crate::kinematics::derived::Derived;
 use crate::kinematics::momentum::Momentum;
 use crate::kinematics::spectrum::Spectrum;
 use crate::kinematics::splits::{DecayTile, Masses, Split};
-use crate::numeric::lanes::WIDTH;
+use crate::numeric::lanes::{WIDTH, instructions};
 use crate::numeric::memory::check_memory;
 use crate::numeric::prefetch::Upcoming;
 use crate::numeric::random::Random;
@@ -75,7 +75,7 @@ impl Sampler {
             if visible.iter().all(|&mass| mass == 0.0) { chain.massless_decays } else { chain.decays };
         let mut rng = Random::from_rng(rng);
         let (streams, splits) = (Streams::new(&mut rng), vec![Split::default(); visible.len()]);
-        Ok(Self { stages, masses, kernel, instructions: Level::new(), streams, rng, splits })
+        Ok(Self { stages, masses, kernel, instructions: instructions(), streams, rng, splits })
     }
 
     fn fill(&mut self, mut momenta: &mut [Momentum]) {

@@ -52,6 +52,7 @@ impl Simulation {
 
     /// Produces the parents as a fit of the missing momentum assumes: with this spread of their rapidities and,
     /// for a pair, with this median pT over their mass and this correlation of their rapidities.
+    /// A fourth number is the tail of that pT, from 0.01 for nearly a Gaussian to 1.5.
     /// Pairs and events with missing momentum take 1, 0.6 and 0.3, unless they are given a [`boost`](Self::boost).
     #[must_use]
     pub fn production(self, values: &[f64]) -> Self {
@@ -129,13 +130,14 @@ impl Simulation {
         let motion = match (&self.production, self.boost > 0.0) {
             (Some(_), true) => return Err(Error::invalid("production", "give either it or a `boost`")),
             (Some(values), false) => produced(Production::checked(values, chains.is_pair())?),
-            (None, false) if self.has_missing(chains) => produced(Production::TYPICAL),
+            (None, false) if self.has_missing(chains) => produced(Production::typical()),
             (None, _) => Motion::Gaussian(self.boost),
         };
         let spectra = chains.branches().zip(spectrum.of_branches(chains)?);
         let angles = self.effects.angles(names)?;
         let cascades = spectra.map(|(branch, poles)| Decays::new(branch, poles, &self.effects, &angles));
-        Ok(Collisions { cascades: cascades.collect::<Result<_, _>>()?, motion })
+        let (cascades, pole) = (cascades.collect::<Result<_, _>>()?, chains.parent_mass(spectrum.masses()));
+        Ok(Collisions { cascades, motion, pole })
     }
 
     /// Measured visibles that pass the cuts. An event of the background's sample may bring its missing momentum.

@@ -7,8 +7,8 @@ use crate::kinematics::momentum::{Momentum, mass_squared};
 use crate::kinematics::volume::triangle;
 use std::f64::consts::PI;
 
-/// Keeps coplanar and collinear events at finite coordinates.
-const TINY: f64 = 1e-9;
+/// Keeps events that are coplanar, collinear, at rest or along the beams at finite coordinates.
+pub(super) const TINY: f64 = 1e-9;
 
 /// The coordinates, and the logarithm of the volume in s ds dΦ_v of a unit volume in them.
 pub(super) fn coordinates(event: &[Momentum]) -> (Vec<f64>, f64) {

@@ -1,12 +1,9 @@
 //! Coordinates for the motion of each chain's visibles in the laboratory, given the parents' summed pT.
 
+use super::coordinates::TINY;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::momentum::{Momentum, Transverse, missing_pt, total};
 use std::f64::consts::{PI, TAU};
-
-/// Keeps an event that is at rest or along the beams at finite coordinates.
-const TINY: f64 = 1e-9;
-const LARGEST_RAPIDITY: f64 = 20.0;
 
 /// Each chain's rapidity and ln of the missing pT. For a pair also ln of half the difference of the two pT, and
 /// its angle to the missing one. They come with ln of the volume in Π d³Q / (2E s) of a unit volume in them.
@@ -14,7 +11,7 @@ pub(super) fn coordinates(chains: Chains, event: &[Momentum], summed_pt: Transve
     let (mut coordinates, mut volume, mut sums) = (Vec::new(), 0.0, Vec::new());
     for own in chains.branches().map(|branch| &event[branch.visibles()]) {
         let sum = total(own);
-        coordinates.push(sum.rapidity().clamp(-LARGEST_RAPIDITY, LARGEST_RAPIDITY));
+        coordinates.push(sum.rapidity().clamp(TINY.ln(), -TINY.ln()));
         // d³Q / 2E is d²Q_T dy / 2, and a lone visible has no s to integrate over.
         let s = if own.len() > 1 { sum.mass.powi(2).max(TINY) } else { 1.0 };
         volume -= (2.0 * s).ln();

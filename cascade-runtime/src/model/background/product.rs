@@ -1,5 +1,6 @@
 //! The density of mixed events in the laboratory: the product of each visible's own, within the cuts.
 
+use super::coordinates::TINY;
 use super::data::Data;
 use super::examples::Example;
 use super::learnt::{Background, Charted};
@@ -8,9 +9,6 @@ use std::f64::consts::PI;
 
 /// The coordinates end this fraction beyond each cut, so that an event on it is not at infinity.
 const BEYOND: f64 = 0.03;
-
-/// Keeps an event beyond that, or one along the beams, at finite coordinates.
-const TINY: f64 = 1e-6;
 
 pub(super) struct Product {
     /// For each visible, where its pT ends in multiples of the unit, and its density.

@@ -11,7 +11,7 @@ const LEAST_FRACTION: f64 = 0.1;
 const LEAST_FRACTION_ABOVE: f64 = 0.3;
 
 /// Double precision resolves a line down to this relative width.
-const LEAST_ERROR: f64 = 1e-10;
+pub(crate) const LEAST_ERROR: f64 = 1e-10;
 
 /// Single precision does down to this one.
 const LEAST_IN_SINGLE_PRECISION: f64 = 2e-4;

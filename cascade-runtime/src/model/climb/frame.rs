@@ -9,28 +9,44 @@ use crate::kinematics::momentum::{Momentum, total};
 use nalgebra::Vector4;
 use std::f64::consts::FRAC_PI_2;
 
-/// The places in a frame: cos and sin of the first azimuth, and for a single stage a uniform number, V_0·V_1 and their area.
-pub(super) const AZIMUTH: usize = 0;
-pub(super) const HEIGHT: usize = 2;
-pub(super) const CROSS: usize = 3;
-pub(super) const AREA: usize = 4;
-/// Then come W_0, W_1, e_x, e_y, V_1, V_2, …, each as E, px, py and pz.
-pub(super) const VECTORS: usize = 5;
+/// The numbers of one point's frame, or the columns of a tile's.
+pub(super) struct Frame<'a, T> {
+    /// cos and sin of the first azimuth.
+    pub azimuth: [&'a T; 2],
+    /// For a single stage: a uniform number, V_0·V_1 and their area.
+    pub height: &'a T,
+    pub cross: &'a T,
+    pub area: &'a T,
+    /// W_0, W_1, e_x, e_y, V_1, V_2, …, each as E, px, py and pz.
+    pub vectors: &'a [[T; 4]],
+}
+
+/// So many numbers come before the vectors.
+const SCALARS: usize = 5;
 
 type Four = Vector4<f64>;
 
+impl<'a, T> Frame<'a, T> {
+    #[inline(always)]
+    pub fn new(numbers: &'a [T]) -> Self {
+        let [cos, sin, height, cross, area] = &numbers.as_chunks::<SCALARS>().0[0];
+        Self { azimuth: [cos, sin], height, cross, area, vectors: numbers[SCALARS..].as_chunks().0 }
+    }
+}
+
 pub(super) fn size(levels: &[Level]) -> usize {
-    VECTORS + 4 * (3 + levels.len())
+    SCALARS + 4 * (3 + levels.len())
 }
 
 /// Draws what the mass shells leave free.
 pub(super) fn draw(levels: &[Level], uniform: &mut impl FnMut() -> f64, frame: &mut [f64]) {
+    let [cos, sin, height, ..] = &mut frame.as_chunks_mut::<SCALARS>().0[0];
     if levels.len() < 3 {
         // The other azimuths are a quarter turn apart.
-        (frame[AZIMUTH + 1], frame[AZIMUTH]) = (FRAC_PI_2 * uniform()).sin_cos();
+        (*sin, *cos) = (FRAC_PI_2 * uniform()).sin_cos();
     }
     if levels.len() < 2 {
-        frame[HEIGHT] = uniform();
+        *height = uniform();
     }
 }
 
@@ -49,8 +65,11 @@ pub(super) fn fill(levels: &[Level], visibles: &[Momentum], frame: &mut [f64]) {
     let duals =
         [(second * cross - lowest * square) / area_squared, (lowest * cross - second * own) / area_squared];
 
-    // e_x points along V_2, and e_y towards V_3. Where there is none, the laboratory's clearest axis serves.
-    let axis = |level: usize, earlier: Four| {
+    // A time axis that lies within rounding of the plane gives no direction.
+    let least = if levels.len() > 2 { f64::NEG_INFINITY } else { 1e-6 };
+    // e_x points along V_2, or else along the laboratory's time axis, and e_y towards V_3. Where there is no such
+    // direction, the laboratory's clearest axis serves.
+    let axis = |towards: Option<Four>, earlier: Four| {
         let beyond = |vector: Four| {
             let across =
                 vector - duals[0] * minkowski(&vector, &lowest) - duals[1] * minkowski(&vector, &second);
@@ -58,14 +77,19 @@ pub(super) fn fill(levels: &[Level], visibles: &[Momentum], frame: &mut [f64]) {
             (rest, -minkowski(&rest, &rest))
         };
         let clearest = || (1..4).map(|axis| beyond(Four::ith(axis, 1.0))).max_by(|a, b| a.1.total_cmp(&b.1));
-        let (rest, length_squared) = sum(level).map(four).map(beyond).or_else(clearest).unwrap_or_default();
+        let (rest, length_squared) =
+            towards.map(beyond).filter(|it| it.1 > least).or_else(clearest).unwrap_or_default();
         rest / length_squared.sqrt()
     };
-    let x = axis(2, Four::zeros());
-    let vectors = duals.into_iter().chain([x, axis(3, x)]).chain((1..levels.len()).filter_map(sum).map(four));
+    let x = axis(sum(2).map(four).or(Some(Four::x())), Four::zeros());
+    let vectors = duals
+        .into_iter()
+        .chain([x, axis(sum(3).map(four), x)])
+        .chain((1..levels.len()).filter_map(sum).map(four));
 
-    (frame[CROSS], frame[AREA]) = (cross, area_squared.sqrt());
-    frame[VECTORS..]
+    let [.., stored_cross, area] = &mut frame.as_chunks_mut::<SCALARS>().0[0];
+    (*stored_cross, *area) = (cross, area_squared.sqrt());
+    frame[SCALARS..]
         .chunks_mut(4)
         .zip(vectors)
         .for_each(|(place, vector)| place.copy_from_slice(vector.as_slice()));

@@ -6,23 +6,20 @@ use super::points::{GRAIN, Points, Request};
 use super::quadrature::Quadrature;
 use crate::kinematics::ascent::ClimbTile;
 use crate::model::side::Side;
-use crate::numeric::parallel;
+use crate::numeric::lanes::instructions;
 use crate::numeric::tile::Tile;
 use crate::numeric::vector::Real;
-
-/// So many arrangements share their tiles, and are drawn by one thread.
-const BATCH: usize = 64;
 
 pub(crate) struct Climb<'a> {
     side: &'a Side<'a>,
     levels: Vec<Level>,
-    batches: Batches,
+    points: Precision,
     pub(super) instructions: fearless_simd::Level,
 }
 
-enum Batches {
-    Single(Vec<Points<f32>>),
-    Double(Vec<Points<f64>>),
+enum Precision {
+    Single(Points<f32>),
+    Double(Points<f64>),
 }
 
 impl<'a> Climb<'a> {
@@ -39,43 +36,35 @@ impl<'a> Climb<'a> {
         requests: &[Request],
         is_single: bool,
     ) -> Self {
-        let parts: Vec<_> = requests.chunks(BATCH).collect();
-        let batches = match is_single {
-            true => {
-                Batches::Single(parallel::for_each(&parts, |part| Points::new(side, &levels, part, false)))
-            }
-            false => {
-                Batches::Double(parallel::for_each(&parts, |part| Points::new(side, &levels, part, false)))
-            }
+        let points = match is_single {
+            true => Precision::Single(Points::new(side, &levels, requests, false)),
+            false => Precision::Double(Points::new(side, &levels, requests, false)),
         };
-        Self { side, levels, batches, instructions: fearless_simd::Level::new() }
+        Self { side, levels, points, instructions: instructions() }
     }
 
     /// The components of each arrangement's density, without the volume factor.
     pub fn densities(&self, masses: &[f64]) -> Vec<f64> {
-        match &self.batches {
-            Batches::Single(batches) => self.sum(batches, self.side.chain.climb_single, masses),
-            Batches::Double(batches) => self.sum(batches, self.side.chain.climb_double, masses),
+        match &self.points {
+            Precision::Single(points) => self.sum(points, self.side.chain.climb_single, masses),
+            Precision::Double(points) => self.sum(points, self.side.chain.climb_double, masses),
         }
     }
 
-    fn sum<T: Real>(&self, batches: &[Points<T>], kernel: ClimbTile<T>, masses: &[f64]) -> Vec<f64> {
+    fn sum<T: Real>(&self, points: &Points<T>, kernel: ClimbTile<T>, masses: &[f64]) -> Vec<f64> {
         let mut climber = Climber::new(self.side, &self.levels, kernel);
         climber.set_masses(masses);
-        let mut densities = Vec::with_capacity(batches.len() * BATCH * climber.components.len());
-        let mut grains = vec![Vec::with_capacity(BATCH); climber.components.len()];
-        for points in batches {
-            grains.iter_mut().for_each(Vec::clear);
-            for (rows, point) in points.tiles() {
-                climber.climb(Tile { len: rows.len(), instructions: self.instructions }, point, None);
-                for (grains, weights) in grains.iter_mut().zip(&climber.components) {
-                    grains.extend(weights.0[..rows.len()].as_chunks().0.iter().map(sum_of_a_grain));
-                }
+        let mut grains = vec![Vec::with_capacity(points.len() / GRAIN); climber.components.len()];
+        for (rows, point) in points.tiles() {
+            climber.climb(Tile { len: rows.len(), instructions: self.instructions }, point, None);
+            for (grains, weights) in grains.iter_mut().zip(&climber.components) {
+                grains.extend(weights.0[..rows.len()].as_chunks().0.iter().map(sum_of_a_grain));
             }
-            for (rows, scale) in &points.arrangements {
-                let own = rows.start / GRAIN..rows.end / GRAIN;
-                densities.extend(grains.iter().map(|grains| grains[own.clone()].iter().sum::<f64>() * scale));
-            }
+        }
+        let mut densities = Vec::with_capacity(points.arrangements.len() * grains.len());
+        for (rows, scale) in &points.arrangements {
+            let own = rows.start / GRAIN..rows.end / GRAIN;
+            densities.extend(grains.iter().map(|grains| grains[own.clone()].iter().sum::<f64>() * scale));
         }
         densities
     }

@@ -1,10 +1,18 @@
 //! The climb in the laboratory: each point becomes four weighted momenta of the chain's parent.
 //!
+//! With fewer than three stages q is left a circle, around which the parent's energy is A (1 − β cos φ). Two
+//! visibles that are nearly collinear have β near 1, and only a sliver of the circle gives a parent that a collider
+//! could make. So φ is drawn in proportion to one over that energy, from an even angle ψ:
+//!
+//! ```text
+//! cos φ = (cos ψ + β) / (1 + β cos ψ),     dφ / dψ = √(1 − β²) / (1 + β cos ψ)
+//! ```
+//!
 //! No energy there is taken to be better than half a percent, so single precision does.
 
 use super::climber::Climber;
 use super::errors::Level;
-use super::frame::{AREA, AZIMUTH, CROSS, HEIGHT, VECTORS};
+use super::frame::Frame;
 use super::points::{drawn, own_numbers};
 use crate::model::side::Side;
 use crate::numeric::lanes::Lanes;
@@ -80,24 +88,18 @@ impl Top<'_, '_> {
     #[inline(always)]
     fn locate<S: Simd>(&self, rows: Rows<f32, S>, parents: &mut [Parent]) {
         let (ascent, steps) = (&self.climber.ascent, &self.climber.ascent.steps);
-        let frame = &self.point[own_numbers(self.climber.side)..];
+        let frame = Frame::new(&self.point[own_numbers(self.climber.side)..]);
         let own = rows.get(drawn(self.climber.side, self.point, 0).own);
         let along = rows.get(&steps[0].scale).fused(own, rows.get(&steps[0].product));
-        let Circle { product, rho, mut fraction } = match steps.get(1) {
+        let Circle { product, rho, fraction } = match steps.get(1) {
             Some(second) => Circle {
                 product: rows.get(&second.product),
                 rho: rows.get(&ascent.rho),
                 fraction: rows.all(1.0),
             },
-            None => self.circle_on_the_sphere(rows, frame, own, along),
+            None => self.circle_on_the_sphere(rows, &frame, own, along),
         };
-        let (mut x, mut y) = (rows.get(&ascent.x), rows.get(&ascent.y));
-        if steps.len() < 3 {
-            (x, y) = (rho * rows.get(&frame[AZIMUTH]), rho * rows.get(&frame[AZIMUTH + 1]));
-            fraction = (fraction * 0.25).where_finite().where_positive(rho);
-        }
-
-        let vectors = frame[VECTORS..].as_chunks::<4>().0;
+        let vectors = frame.vectors;
         let mut in_plane = [product; 4];
         for (axis, component) in in_plane.iter_mut().enumerate() {
             *component = rows.get(&vectors[0][axis]).fused(along, rows.get(&vectors[1][axis]) * product);
@@ -105,18 +107,27 @@ impl Top<'_, '_> {
                 *component = rows.get(&vector[axis]).fused(rows.get(&step.scale), *component);
             }
         }
+        let fraction = (fraction * 0.25).where_finite().where_positive(rho);
+        let (mut cos, mut sin) = (rows.get(frame.azimuth[0]), rows.get(frame.azimuth[1]));
+        let fastest = rows.all(1.0 - 1e-6);
+        let beta = (rho * rows.get(&vectors[2][0]) / in_plane[0]).where_finite().min(fastest).max(-fastest);
+        let root = ((-beta + 1.0) * (beta + 1.0)).root();
         for parent in parents {
+            let (x, y, fraction) = if steps.len() < 3 {
+                let stretch = beta.fused(cos, rows.all(1.0)).inverse();
+                (rho * (cos + beta) * stretch, rho * sin * root * stretch, fraction * root * stretch)
+            } else {
+                (rows.get(&ascent.x), rows.get(&ascent.y), rows.all(1.0))
+            };
             for (axis, column) in parent.momentum.iter_mut().enumerate() {
-                rows.set(
-                    column,
-                    in_plane[axis] - rows.get(&vectors[2][axis]).fused(x, rows.get(&vectors[3][axis]) * y),
-                );
+                let across = rows.get(&vectors[2][axis]).fused(x, rows.get(&vectors[3][axis]) * y);
+                rows.set(column, in_plane[axis] - across);
             }
             rows.set(&mut parent.mass_squared, rows.get(&steps[steps.len() - 1].square));
             for (weight, component) in parent.weights.iter_mut().zip(&self.climber.components) {
                 rows.set(weight, rows.get(component) * fraction);
             }
-            (x, y) = (-y, x);
+            (cos, sin) = (-sin, cos);
         }
     }
 
@@ -125,19 +136,19 @@ impl Top<'_, '_> {
     fn circle_on_the_sphere<S: Simd>(
         &self,
         rows: Rows<f32, S>,
-        frame: &[Column<f32>],
+        frame: &Frame<Column<f32>>,
         own: Vector<f32, S>,
         along: Vector<f32, S>,
     ) -> Circle<S> {
-        let (ascent, area) = (&self.climber.ascent, rows.get(&frame[AREA]));
+        let (ascent, area) = (&self.climber.ascent, rows.get(frame.area));
         let (product, square) = (rows.get(&ascent.steps[0].product), rows.get(&ascent.steps[0].square));
         let radius = (product * product - own * ascent.invisible_square).root();
-        let far = along.fused(rows.get(&frame[CROSS]), radius * area);
+        let far = along.fused(rows.get(frame.cross), radius * area);
         let least = (square * area * area + along * along) / far;
 
         let (scale, range) = (ENERGY_SCALE * ascent.poles[0].square.sqrt(), radius * area * 2.0 / own);
         let whole = range / (range + scale);
-        let height = whole * rows.get(&frame[HEIGHT]);
+        let height = whole * rows.get(frame.height);
         let stretch = (-height + 1.0).inverse();
         let excess = height * stretch * scale;
         Circle {

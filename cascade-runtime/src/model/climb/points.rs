@@ -1,7 +1,7 @@
 //! What an event may truly have been, but for its lines. No mass enters.
 
 use super::energies::Energies;
-use super::errors::{Level, LineKind};
+use super::errors::{LEAST_ERROR, Level, LineKind};
 use super::frame;
 use crate::model::side::Side;
 use crate::numeric::random::{Purpose, Quasirandom};
@@ -17,14 +17,8 @@ pub(crate) const GRAIN: usize = 8;
 pub(super) const FACTOR: usize = 0;
 const PRODUCTS: usize = 2;
 
-/// Each level adds these.
+/// Each level adds a uniform number, its line's width and a Cauchy deviate.
 const PER_LEVEL: usize = 3;
-const UNIFORM: usize = 0;
-const LINE_WIDTH: usize = 1;
-const CAUCHY_DEVIATE: usize = 2;
-
-/// Stands for V_0² of a massless visible, since it divides.
-const NEARLY_MASSLESS: f64 = 1e-20;
 
 /// What one level's line needs of a tile.
 pub(super) struct Drawn<'a, T> {
@@ -37,13 +31,8 @@ pub(super) struct Drawn<'a, T> {
 }
 
 pub(super) fn drawn<'a, T>(side: &Side, point: &'a [Column<T>], level: usize) -> Drawn<'a, T> {
-    let drawn = &point[side.chain.climb_count + PER_LEVEL * level..];
-    Drawn {
-        own: &point[PRODUCTS + level * (level + 3) / 2],
-        uniform: &drawn[UNIFORM],
-        width: &drawn[LINE_WIDTH],
-        cauchy_deviate: &drawn[CAUCHY_DEVIATE],
-    }
+    let [uniform, width, cauchy_deviate] = &point[side.chain.climb_count..].as_chunks::<PER_LEVEL>().0[level];
+    Drawn { own: &point[PRODUCTS + level * (level + 3) / 2], uniform, width, cauchy_deviate }
 }
 
 /// The numbers of each point, but for its frame in the laboratory.
@@ -90,9 +79,13 @@ impl<T: Real> Points<T> {
         Self { columns, numbers, arrangements }
     }
 
+    pub fn len(&self) -> usize {
+        self.arrangements.last().map_or(0, |(rows, _)| rows.end)
+    }
+
     /// The rows and the columns of each.
     pub fn tiles(&self) -> impl Iterator<Item = (Range<usize>, &[Column<T>])> {
-        let len = self.arrangements.last().map_or(0, |(rows, _)| rows.end);
+        let len = self.len();
         (0..len)
             .step_by(TILE)
             .map(move |first| first..len.min(first + TILE))
@@ -116,19 +109,21 @@ pub(crate) fn draw(side: &Side, levels: &[Level], request: Request, numbers: usi
         if !frame.is_empty() {
             frame::draw(levels, &mut uniform, frame);
         }
-        own.chunks_mut(PER_LEVEL).take(3).rev().for_each(|own| own[UNIFORM] = uniform());
+        let own = own.as_chunks_mut::<PER_LEVEL>().0;
+        own.iter_mut().take(3).rev().for_each(|[along_the_line, ..]| *along_the_line = uniform());
         let mut weight = 1.0;
-        for (level, own) in levels.iter().zip(own.chunks_mut(PER_LEVEL)) {
+        for (level, [_, width, deviate]) in levels.iter().zip(own) {
             let energies = Energies::draw(side, level, measured, &mut uniform);
             weight *= energies.weight * energies.apply(side, level, measured, &mut truth);
-            own[LINE_WIDTH] = energies.line_width;
+            *width = energies.line_width;
             if level.line == LineKind::Scale && side.effects.width(level.stage) > 0.0 {
-                own[CAUCHY_DEVIATE] = cauchy_deviate(uniform());
+                *deviate = cauchy_deviate(uniform());
             }
         }
         (side.chain.climb)(&truth, derived);
         derived[FACTOR] *= weight;
-        derived[PRODUCTS] = derived[PRODUCTS].max(NEARLY_MASSLESS);
+        // V_0² divides, so a massless visible gets a mass that cannot be resolved.
+        derived[PRODUCTS] = derived[PRODUCTS].max(LEAST_ERROR * LEAST_ERROR);
         if !frame.is_empty() {
             frame::fill(levels, &truth, frame);
         }

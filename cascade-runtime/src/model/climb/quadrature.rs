@@ -1,4 +1,4 @@
-//! How finely the integral is done, and what that does to a result.
+//! How finely the integral is done.
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Allotment<'a> {
@@ -30,11 +30,4 @@ impl Quadrature<'_> {
     pub fn even(points: usize, blur: f64) -> Self {
         Self { points: Allotment::Even(points), replica: 0, blur }
     }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Noise {
-    /// In units of their errors.
-    pub of_masses: f64,
-    pub of_log_evidence: f64,
 }

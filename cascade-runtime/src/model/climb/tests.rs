@@ -52,7 +52,7 @@ fn ideal(chain: &dyn Topology, event: Vec<Momentum>, masses: &[f64]) -> f64 {
 
 /// The plain twin: the mean of the ideal density over true energies and masses.
 fn by_brute_force(chain: &dyn Topology, measured: &[Momentum], effects: &Effects) -> f64 {
-    const POINTS: usize = 1 << 15;
+    const POINTS: usize = 1 << 16;
     let (sequence, angles) =
         (Quasirandom::new(&mut stream(1, 0)), effects.angles(&chain.mass_names()).unwrap());
     let term = |index| {
@@ -97,8 +97,6 @@ fn the_climb_equals_brute_force_to_3_percent_in_the_mean() {
         let ratios: Vec<_> = events
             .iter()
             .zip(fast)
-            // A line rescales masses too, which is only roughly right for a visible that is nearly at rest.
-            .filter(|(event, _)| event.iter().all(|visible| visible.energy > 1.1 * visible.mass))
             .map(|(event, fast)| fast / by_brute_force(chain, event, &effects))
             .collect();
         let mean_error = ratios.iter().map(|ratio| (ratio - 1.0).abs()).sum::<f64>() / ratios.len() as f64;

@@ -1,99 +1,130 @@
-//! The fraction of the signal that passes the stated cuts.
+//! The fraction of the signal that passes the stated cuts, for each component of the spin's basis.
 //!
-//! The production only weighs events. So they are simulated at a few anchors in the other parameters, and
-//! each anchor serves every point.
+//! ε = Σ w A / Σ w, over simulated events with the weights w of phase space, spin and production, and the
+//! chance A to pass. The production only weighs events, so one simulation serves all productions. Across the
+//! other parameters ln ε is nearly a quadratic, so an emulator takes it from a few anchors to every point.
 
 use crate::data::production::Production;
-use crate::kinematics::spectrum::log_squares;
+use crate::kinematics::spectrum::straightening;
 use crate::model::sample::Sample;
-use crate::numeric::interpolation::{Degree, Design, Interpolation, Straightening};
+use crate::numeric::emulator::{Emulator, quadratic_terms};
+use crate::numeric::frame::{Frame, most_central};
 use crate::numeric::parallel;
-use crate::numeric::point::{Point, centre, shift};
-use crate::numeric::random::Purpose;
-use crate::simulate::smooth::{SmoothSimulation, Templates};
+use crate::numeric::point::{Point, column, thinned};
+use crate::numeric::random::{Purpose, Quasirandom};
+use crate::numeric::statistics::quantiles;
+use crate::simulate::smooth::{Productions, SmoothSimulation, Templates};
 use nalgebra::DMatrix;
 
-/// It changes an efficiency by about a part in a thousand.
-const SOFTNESS: f64 = 0.1;
+/// Events are simulated in blocks of so many.
+const BLOCK: usize = 2048;
 
-/// So many simulated events pass for each measured one, over the squared noise in standard deviations that they may cause.
-const PASSING: f64 = 0.5;
-
-/// The fewest, which also show what fraction passes, and the most.
-const SIMULATED: [usize; 2] = [2048, 1 << 19];
-
-/// ln of each component's efficiency at the interpolation's points, one a column. The simulated events have the summed pT
-/// of the measured ones. None if the outline spans no volume, or somewhere none passes.
-pub(super) fn log_efficiencies(
-    sample: &Sample,
-    (outline, free): (&[Point], &[usize]),
-    Interpolation { points, degree, .. }: &Interpolation,
-    noise: f64,
-) -> Option<DMatrix<f64>> {
-    let events: Vec<_> = (0..sample.len()).map(|event| sample.arrangements.arranged(event, 0)).collect();
-    let (templates, pilot) = (Templates { events: &events, summed_pts: &sample.summed_pts }, centre(outline));
-    let simulate = |count: usize| {
-        let mut rng = Purpose::Efficiency.stream(sample.seed, 0);
-        SmoothSimulation::new(sample.chains, sample.effects, templates, &pilot, count, &mut rng)
-            .softened(SOFTNESS)
-    };
-    let rough = at_an_anchor(sample, &simulate(SIMULATED[0]), &pilot, &DMatrix::repeat(1, SIMULATED[0], 1.0))
-        [0]
-    .exp();
-    let wanted = PASSING * sample.len() as f64 / (rough * noise * noise);
-    let simulation = simulate((wanted.log2().round().exp2() as usize).clamp(SIMULATED[0], SIMULATED[1]));
-
-    let anchors = anchors(sample, outline, free, *degree)?;
-    let mut productions = DMatrix::zeros(points.len(), simulation.len());
-    for (mut row, point) in productions.row_iter_mut().zip(points) {
-        row.iter_mut().zip(simulation.production_weights(point)).for_each(|(place, it)| *place = it as f32);
-    }
-    let at_anchors =
-        parallel::for_each(&anchors.points, |anchor| at_an_anchor(sample, &simulation, anchor, &productions));
-
-    let mut logs = DMatrix::zeros(sample.basis.components(), points.len());
-    for (index, point) in points.iter().enumerate() {
-        for (own, factor) in at_anchors.iter().zip(&(&anchors.solution * anchors.terms(point))) {
-            logs.column_mut(index).axpy(*factor, &own.column(index), 1.0);
-        }
-    }
-    Some(logs).filter(|logs| logs.sum().is_finite())
+pub(crate) struct Efficiency<'a> {
+    sample: &'a Sample<'a>,
+    templates: Templates<'a>,
+    /// The production that the events are drawn with, as a point.
+    pilot: Point,
+    sequence: Quasirandom,
+    blocks: usize,
+    /// With the events at its anchors. None without shortcuts.
+    emulator: Option<(Emulator, Vec<Block>)>,
 }
 
-/// They vary the masses and any fitted resolution, and keep the production of the outline's centre.
-fn anchors(sample: &Sample, outline: &[Point], free: &[usize], degree: Degree) -> Option<Interpolation> {
-    let (masses, pilot) = (sample.chains.masses(), centre(outline));
-    let production = masses..masses + Production::count(sample.chains.is_pair());
-    let others: Vec<_> = free.iter().copied().filter(|index| !production.contains(index)).collect();
-    let mut cloud = outline.to_vec();
-    cloud.iter_mut().for_each(|point| point[production.clone()].copy_from_slice(&pilot[production.clone()]));
-    let straightening = Straightening { function: log_squares, count: masses };
-    Interpolation::new(&cloud, &others, straightening, Design { degree, points_per_term: 1.0 })?
-        .spread_out(&cloud)
+/// Some simulated events, at each of some anchors.
+struct Block {
+    productions: Productions,
+    /// Anchor below anchor, w and then w A of each component, with a column for each event.
+    weights: DMatrix<f32>,
 }
 
-/// ln of each component's efficiency, in a column for each row of weights of the simulated events.
-fn at_an_anchor(
-    sample: &Sample,
-    simulation: &SmoothSimulation,
-    anchor: &[f64],
-    weights: &DMatrix<f32>,
-) -> DMatrix<f64> {
-    let (components, rows) = (sample.basis.components(), weights.nrows());
-    let [mut all, mut passed] = [(); 2].map(|()| vec![0.0; components * rows]);
-    let (mut own, mut factors) = (vec![0.0; components], vec![0.0; rows]);
-    simulation.for_each(anchor, |event| {
-        sample.basis.evaluate(event.cosines, event.weight, &mut own);
-        let stored = &weights.as_slice()[event.index * rows..];
-        factors.iter_mut().zip(stored).for_each(|(factor, &weight)| *factor = f64::from(weight));
-        for ((all, passed), own) in all.chunks_mut(rows).zip(passed.chunks_mut(rows)).zip(&own) {
-            shift(all, *own, &factors);
-            shift(passed, own * event.acceptance, &factors);
+impl<'a> Efficiency<'a> {
+    /// Near an outline, from so many events that pass at its centre. Each replica has other events.
+    pub fn new(
+        sample: &'a Sample<'a>,
+        templates: Templates<'a>,
+        (outline, free): (&[Point], &[usize]),
+        passing: f64,
+        replica: usize,
+    ) -> Self {
+        let masses = sample.chains.masses();
+        let production = masses..masses + Production::count(sample.chains.is_pair());
+        let others: Vec<_> = free.iter().copied().filter(|index| !production.contains(index)).collect();
+        // Weighing a wide production down to a narrow one is safe, and the other way is not.
+        let mut pilot = most_central(outline, free, straightening(masses)).clone();
+        for index in production.filter(|index| Production::WIDTHS.contains(&(index - masses))) {
+            [pilot[index]] = quantiles(&column(outline, index), [0.9]);
         }
-    });
-    DMatrix::from_row_iterator(
-        components,
-        rows,
-        passed.iter().zip(&all).map(|(passed, all)| (passed / all).ln()),
-    )
+        let sequence = Quasirandom::new(&mut Purpose::Efficiency.stream(sample.seed, replica));
+        let mut new = Self { sample, templates, pilot, sequence, blocks: 1, emulator: None };
+        // Where hardly an event passes there is no peak, and no effort is due.
+        let rough = new.at(std::slice::from_ref(&new.pilot))[0][0].max(0.01);
+        new.blocks = (passing / rough / BLOCK as f64).ceil() as usize;
+        let anchors =
+            sample.takes_shortcuts.then(|| anchors(&thinned(outline, 200), &others, masses)).flatten();
+        new.emulator = anchors.map(|(anchors, emulator)| (emulator, new.simulate(&anchors)));
+        new
+    }
+
+    /// For each point and each component. It is NaN or zero where no event passes.
+    pub fn at(&self, points: &[Point]) -> Vec<Vec<f64>> {
+        let Some((emulator, blocks)) = &self.emulator else {
+            let direct = |alone: &[Point]| {
+                self.logs(&self.simulate(alone), alone)[0].iter().map(|log| log.exp()).collect()
+            };
+            return points.chunks(1).map(direct).collect();
+        };
+        let emulated = |(logs, point): (DMatrix<f64>, &Point)| {
+            (logs * emulator.shares(point)).iter().map(|log| log.exp()).collect()
+        };
+        self.logs(blocks, points).into_iter().zip(points).map(emulated).collect()
+    }
+
+    /// For the production of each point, ln ε of each component in a column for each anchor.
+    fn logs(&self, blocks: &[Block], points: &[Point]) -> Vec<DMatrix<f64>> {
+        let sums_of = |Block { productions, weights }: &Block| {
+            let factors = points.iter().flat_map(|point| productions.weights(self.sample.effects, point));
+            (weights * DMatrix::from_iterator(BLOCK, points.len(), factors.map(|it| it as f32))).cast::<f64>()
+        };
+        let sums: DMatrix<f64> = parallel::for_each(blocks, sums_of).into_iter().sum();
+        let components = self.sample.basis.components();
+        let of_point = |point: usize| {
+            DMatrix::from_fn(components, sums.nrows() / (2 * components), |component, anchor| {
+                let all = 2 * components * anchor + component;
+                (sums[(all + components, point)] / sums[(all, point)]).ln()
+            })
+        };
+        (0..points.len()).map(of_point).collect()
+    }
+
+    fn simulate(&self, anchors: &[Point]) -> Vec<Block> {
+        parallel::for_each_index(self.blocks, |block| self.block(block, anchors))
+    }
+
+    fn block(&self, block: usize, anchors: &[Point]) -> Block {
+        let Sample { chains, effects, basis, .. } = self.sample;
+        let numbers = block * BLOCK..(block + 1) * BLOCK;
+        let simulation =
+            SmoothSimulation::new(*chains, effects, self.templates, &self.pilot, self.sequence, numbers)
+                .softened();
+        let (components, mut own) = (basis.components(), vec![0.0; basis.components()]);
+        let mut weights = DMatrix::zeros(2 * components * anchors.len(), BLOCK);
+        for (index, anchor) in anchors.iter().enumerate() {
+            simulation.for_each(anchor, |event| {
+                basis.evaluate(event.cosines, event.weight, &mut own);
+                for (row, weight) in (2 * components * index..).zip(&own) {
+                    weights[(row, event.index)] = *weight as f32;
+                    weights[(row + components, event.index)] = (weight * event.acceptance) as f32;
+                }
+            });
+        }
+        Block { productions: simulation.productions, weights }
+    }
+}
+
+/// Across a cloud, in these parameters. None if it spans no volume.
+fn anchors(cloud: &[Point], free: &[usize], masses: usize) -> Option<(Vec<Point>, Emulator)> {
+    let frame = Frame::new(cloud, free, straightening(masses))?;
+    let anchors = frame.poised(cloud, quadratic_terms(free.len()) + 1);
+    let emulator = Emulator::new(frame, &anchors, &vec![0.0; anchors.len()])?;
+    Some((anchors, emulator))
 }

@@ -1,18 +1,22 @@
 //! The density of the production, split into a factor for each parent and a Gaussian between the two.
+//!
+//! The two rapidities split so exactly. For h(k), each parent takes the root of h at its own pT beyond half the
+//! mean sum. Those two differ from ±k by the error of the sum, and the normalisation allows for that.
 
-use crate::data::laboratory::Laboratory;
+use crate::data::production::Production;
+use crate::data::recoil::TrueSum;
 use crate::kinematics::momentum::Transverse;
 use crate::model::climb::parents::Parent;
 use crate::numeric::lanes::Lanes;
 use crate::numeric::tile::{Tile, for_rows};
 use std::f64::consts::{LOG2_E, PI, TAU};
 
-/// At one point of the fit, in multiples of the unit.
+/// For one event at one point of the fit, in multiples of the unit.
 pub(super) struct Factors {
-    /// Each parent's fraction of the summed pT.
-    fraction: f64,
-    /// A parent's own factor is (1 + k²/M²)^(−power) exp(−steepness k² − narrowness y²), where k is its pT beyond that fraction.
-    per_mass_squared: f64,
+    /// Each parent's share of the mean summed pT.
+    share: Transverse,
+    /// A parent's own factor is (1 + k²/knee)^(−power) exp(−steepness k² − narrowness y²), where k is its pT beyond that share.
+    per_knee: f64,
     power: f64,
     steepness: f64,
     narrowness: f64,
@@ -23,12 +27,13 @@ pub(super) struct Factors {
 
 impl Factors {
     /// `mass` is the parents' mean mass.
-    pub fn new(Laboratory { production, resolution }: Laboratory, mass: f64, is_pair: bool) -> Self {
+    pub fn new(production: Production, sum: TrueSum, mass: f64, is_pair: bool) -> Self {
+        let (resolution, knee) = (sum.spread, production.knee() * mass * mass);
         let (spread, scale) = (production.rapidity_spread, (0.5 * LOG2_E).sqrt());
         let (across, gaussian) = (scale / resolution, 1.0 / (TAU * resolution * resolution));
         let lone = Self {
-            fraction: 1.0,
-            per_mass_squared: mass.powi(-2),
+            share: sum.mean,
+            per_knee: knee.recip(),
             power: 0.0,
             // With no partner, the Gaussian is its own.
             steepness: 0.5 / (resolution * resolution),
@@ -44,10 +49,10 @@ impl Factors {
         let variance = spread * spread * (1.0 - correlation * correlation);
         let along = scale * (correlation.abs() / variance).sqrt();
         // The two k differ by the error of the missing momentum, which lowers the mean of their factors by this fraction.
-        let loss = (resolution / mass).powi(2) * a * (a - 1.0) / (2.0 * (a + 1.0));
-        let of_pt = (1.0 + loss) * (a - 1.0) / (PI * mass * mass);
+        let loss = resolution * resolution / knee * a * (a - 1.0) / (2.0 * (a + 1.0));
+        let of_pt = (1.0 + loss) * (a - 1.0) / (PI * knee);
         Self {
-            fraction: 0.5,
+            share: sum.mean.map(|it| 0.5 * it),
             power: 0.5 * a,
             steepness: 0.0,
             narrowness: lone.narrowness / (1.0 + correlation.abs()),
@@ -59,15 +64,15 @@ impl Factors {
 
     /// Weighs parents of the first or the second side by their own factors. In place of each momentum it leaves
     /// the three coordinates, and the sum of the weights, which is zero for an impossible parent.
-    pub fn apply(&self, tile: Tile, parent: &mut Parent, side: usize, summed_pt: Transverse) {
-        let (scales, [shared_x, shared_y]) = (self.scales[side], summed_pt.map(|it| self.fraction * it));
+    pub fn apply(&self, tile: Tile, parent: &mut Parent, side: usize) {
+        let (scales, [shared_x, shared_y]) = (self.scales[side], self.share);
         for_rows!(rows in tile => {
             let [energy, px, py, pz] = &parent.momentum;
             let (kx, ky) = (rows.get(px) + -shared_x, rows.get(py) + -shared_y);
             let (forward, backward) = (rows.get(energy) + rows.get(pz), rows.get(energy) - rows.get(pz));
             let rapidity = (forward / backward).ln() * 0.5;
             let k_squared = kx.fused(kx, ky * ky);
-            let of_pt = (k_squared * self.per_mass_squared + 1.0).ln() * self.power + k_squared * self.steepness;
+            let of_pt = (k_squared * self.per_knee + 1.0).ln() * self.power + k_squared * self.steepness;
             let fall = rapidity * rapidity * self.narrowness + of_pt;
             // The climb takes all boosts as equally likely, in d³P / (2E M²), which is d²P_T dy / 2M².
             let factor = (fall * LOG2_E).halved() * rows.get(&parent.mass_squared) * 2.0;

@@ -1,6 +1,9 @@
-use super::integral::Integral;
+use super::integral::Joined;
 use crate::data::production::Production;
+use crate::data::recoil::Recoil;
 use crate::kinematics::momentum::{Transverse, missing_pt};
+use crate::model::climb::quadrature::Quadrature;
+use crate::model::hypothesis::Hypothesis;
 use crate::model::sample::Sample;
 use crate::numeric::random::{normal, stream};
 use crate::numeric::statistics::mean;
@@ -12,21 +15,23 @@ use rayon::prelude::*;
 use std::f64::consts::TAU;
 
 const SUMMED_PT: Transverse = [30.0, -20.0];
+const POINTS: usize = 64;
 const RESOLUTION: f64 = 20.0;
-const PRODUCTION: Production = Production { rapidity_spread: 0.7, median_pt: 0.5, correlation: -0.4 };
+const PRODUCTION: Production =
+    Production { rapidity_spread: 0.7, median_pt: 0.5, correlation: -0.4, tail: 0.3 };
 
 fn point(chain: &dyn Topology, masses: &[f64]) -> Vec<f64> {
-    let [spread, pt, correlation] = PRODUCTION.values();
+    let [spread, pt, correlation, tail] = PRODUCTION.values();
     let count = Production::count(chain.chains().is_pair());
-    [masses, &[spread.ln(), pt.ln(), correlation.atanh()][..count]].concat()
+    [masses, &[spread.ln(), pt.ln(), correlation.atanh(), (tail + 0.3).ln()][..count]].concat()
 }
 
 fn simulate(chain: &dyn Topology, spectrum: &Spectrum, effects: &Effects, count: usize) -> Events {
     let values = &PRODUCTION.values()[..Production::count(chain.chains().is_pair())];
     let mut simulation = Simulation::new().effects(effects.clone()).production(values);
     let mut rng = stream(3, 0);
-    simulation.summed_pts =
-        (0..count).map(|_| SUMMED_PT.map(|it| it + RESOLUTION * normal(&mut rng))).collect();
+    let true_sum = Recoil::fit(&[SUMMED_PT]).true_sum(SUMMED_PT, RESOLUTION);
+    simulation.summed_pts = (0..count).map(|_| true_sum.draw([(); 2].map(|()| normal(&mut rng)))).collect();
     at_the_summed_pt(chain.simulate(spectrum, count, &simulation, &mut seeded_rng(1)).unwrap().events)
 }
 
@@ -40,11 +45,12 @@ fn densities(chain: &dyn Topology, events: &Events, effects: &Effects, masses: &
     let angles = effects.angles(&chain.mass_names()).unwrap();
     let sample = Sample::new(chain.chains(), events, &[], effects, &angles, 0).unwrap();
     let point = point(chain, masses);
-    let integral = Integral::new(&sample, &point, 0.0);
     let (hypothesis, units) =
-        (integral.hypothesis(&point).unwrap(), sample.unit.powi(2 * chain.visibles() as i32));
+        (Hypothesis::new(&sample, &point), sample.unit.powi(2 * chain.visibles() as i32));
+    // A lone chain has no partner to multiply its points with.
+    let quadrature = Quadrature::even(if chain.chains().is_pair() { POINTS } else { 4 * POINTS }, 0.0);
     let ratio =
-        |event| integral.ratios(&[(&integral.points(event, 256, 0), &hypothesis)]).iter().sum::<f64>();
+        |event| Joined::new(&sample, &[event], &point, quadrature).ratios(&hypothesis).iter().sum::<f64>();
     (0..events.len()).into_par_iter().map(|event| ratio(event) * sample.background[event] / units).collect()
 }
 
@@ -78,7 +84,7 @@ impl Reference {
 /// For a density p whose integral is Z and a normalised g, the mean of p / (p + g) under g is Z times
 /// that of g / (p + g) under p. So this also holds the density to the simulation.
 fn integral_of_density(chain: &dyn Topology, masses: &[f64], effects: Effects, visible_mass: f64) -> f64 {
-    const EVENTS: usize = 6000;
+    const EVENTS: usize = 24_000;
     let effects = effects.resolution(&vec![0.12; chain.visibles()]).missing_resolution(RESOLUTION);
     let spectrum = Spectrum::new(masses).unwrap().with_visible_masses(&vec![visible_mass; chain.visibles()]);
     let own = simulate(chain, &spectrum.unwrap(), &effects, EVENTS);
@@ -91,7 +97,7 @@ fn integral_of_density(chain: &dyn Topology, masses: &[f64], effects: Effects, v
     mean_fraction(&reference.sample(EVENTS)) / (1.0 - mean_fraction(&own))
 }
 
-/// The statistical errors are up to 3%, and 5% for four visibles.
+/// The statistical errors are up to 1.5%, and 2.5% for four visibles.
 #[test]
 fn the_density_integrates_to_one() {
     let (top, squark, new) = ([173.0, 80.0, 20.0], [400.0, 250.0, 150.0, 50.0], Effects::new);
@@ -107,7 +113,7 @@ fn the_density_integrates_to_one() {
         (&named("2+2").with(named("2+2")).unwrap(), &top, polarised().unordered(&[1, 3]), 3.0),
     ];
     for (chain, masses, effects, visible_mass) in cases {
-        let tolerance = if chain.visibles() < 4 { 0.09 } else { 0.15 };
+        let tolerance = if chain.visibles() < 4 { 0.06 } else { 0.12 };
         let integral = integral_of_density(chain, masses, effects, visible_mass);
         assert!((integral - 1.0).abs() < tolerance, "{}: {integral}", chain.chains());
     }
@@ -123,15 +129,15 @@ fn every_level_gives_the_same_components_and_their_sum_is_the_stated_density() {
     let effects = effects.spin("Z", Spin::Half);
     let angles = effects.angles(&pair.mass_names()).unwrap();
     let sample = Sample::new(pair.chains(), &events, &[], &effects, &angles, 0).unwrap();
-    let mut integral = Integral::new(&sample, &masses, 0.0);
-    let hypothesis = integral.hypothesis(&point(&pair, &masses)).unwrap();
+    let hypothesis = Hypothesis::new(&sample, &point(&pair, &masses));
     for (name, level) in crate::numeric::lanes::levels() {
-        integral.instructions = level;
         for (event, stated) in stated.iter().enumerate() {
-            let components = integral.ratios(&[(&integral.points(event, 256, 0), &hypothesis)]);
+            let mut joined = Joined::new(&sample, &[event], &masses, Quadrature::even(POINTS, 0.0));
+            joined.instructions = level;
+            let components = joined.ratios(&hypothesis);
             let sum: f64 = components.iter().zip([0.04, 0.16, 0.16, 0.64]).map(|(a, b)| a * b).sum();
             assert!(
-                (sum * sample.background[event] / sample.unit.powi(10) / stated - 1.0).abs() < 0.01,
+                (sum * sample.background[event] / sample.unit.powi(10) / stated - 1.0).abs() < 1e-3,
                 "{name}"
             );
         }

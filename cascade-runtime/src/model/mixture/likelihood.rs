@@ -1,119 +1,165 @@
-//! Σ ln (f b + (1 − f) L), integrated over the nuisance parameters.
+//! The likelihood of the sample over that of pure background, integrated over the nuisance parameters:
+//!
+//! ```text
+//! L = Σ_nodes prior  Π_events [ f + (1 − f) (c·r) s / (c·ε) ]^weight
+//! ```
+//!
+//! A node is one background fraction f and one set of coefficients c of the spin's components. r is the event's
+//! [density](crate::model::density) over the background's, summed over its orders. ε is the efficiency of any
+//! modelled cuts, and s the factor of any [free shape](crate::model::shape::free).
 
-use super::signal::Signal;
-use crate::model::climb::quadrature::Quadrature;
+use crate::model::density::Densities;
 use crate::model::interface::{Boundary, Model};
-use crate::model::missing::signal::MissingSignal;
+use crate::model::missing::efficiency::Efficiency;
 use crate::model::nuisance::nodes::{Node, Nodes};
 use crate::model::nuisance::sums::sums_of_logs;
 use crate::model::sample::Sample;
-use crate::model::shape::free::{Shape, Tilted};
+use crate::model::shape::free::Shape;
+use crate::numeric::lanes::instructions;
+use crate::numeric::parallel;
 use crate::numeric::point::{Point, dot, shift};
 use crate::numeric::statistics::{log_sum, probabilities};
-use fearless_simd::Level;
-use nalgebra::{DMatrix, DVector};
+
+/// So many points are worked on together, which bounds the memory for their densities.
+const TOGETHER: usize = 128;
 
 pub(crate) struct Mixture<'a> {
     pub sample: &'a Sample<'a>,
-    pub signal: Signal<'a>,
+    pub densities: Densities<'a>,
     /// Those of the events that it holds, or none if all count alike.
     weights: Vec<f64>,
     pub nodes: Nodes,
-    /// It needs all events.
-    pub shape: Option<Shape>,
+    /// These two need all events.
+    pub(super) efficiency: Option<Efficiency<'a>>,
+    pub(super) shape: Option<Shape<'a>>,
 }
 
-/// The probability that an event is signal, given the ratio of its two densities.
-pub(super) fn signal_probability(fraction: f64, ratio: f64) -> f64 {
-    1.0 - fraction / (fraction + (1.0 - fraction) * ratio.max(0.0))
+/// All that the likelihood knows at one point.
+pub(crate) struct Evaluation {
+    /// ln of each node's prior times its likelihood.
+    pub node_logs: Vec<f64>,
+    /// For each event, each of its orders and each component.
+    pub by_order: Vec<f64>,
+    efficiencies: Option<Vec<f64>>,
+    /// With a free shape, each event's signal ratio, averaged over the angular weights.
+    shaped: Option<Vec<f64>>,
 }
 
 impl<'a> Mixture<'a> {
-    pub fn new(signal: Signal<'a>, nodes: Nodes) -> Self {
-        Self { sample: signal.sample, weights: signal.weights(), signal, nodes, shape: None }
+    /// Without an efficiency or a free shape.
+    pub fn new(densities: Densities<'a>, nodes: Nodes) -> Self {
+        let sample = densities.sample;
+        let weights =
+            densities.events.iter().filter_map(|&event| sample.weights.get(event).copied()).collect();
+        Self { sample, densities, weights, nodes, efficiency: None, shape: None }
     }
 
-    /// Takes a signal of all events.
-    pub fn set_signal(&mut self, signal: MissingSignal<'a>) {
-        self.signal = Signal::with_missing(self.sample, signal);
-        self.weights = self.signal.weights();
+    /// Whether it simulates events at every point.
+    pub fn simulates(&self) -> bool {
+        self.efficiency.is_some() || self.shape.is_some()
     }
 
-    /// Works out the signal of the same events anew.
-    pub fn remake_signal(&mut self, pilot: &[f64], quadrature: Quadrature) {
-        // Both would not fit into memory with a large sample.
-        let earlier =
-            std::mem::replace(&mut self.signal, Signal::new(self.sample, Vec::new(), pilot, quadrature));
-        self.signal = Signal::new(self.sample, earlier.into_events(), pilot, quadrature);
+    /// With its integration points in memory, for points that come one by one.
+    pub fn kept(self) -> Self {
+        Self { densities: self.densities.kept(), ..self }
     }
 
-    /// Each event's weighted ln L in a row, at each of some points in a column. The angular weights are their
-    /// mean there, any free shape is left out, and at least this fraction counts as background.
-    pub fn robust_logs(&self, points: &[Point], least_fraction: f64) -> DMatrix<f64> {
-        let ratios: Vec<_> = points.iter().map(|point| self.signal.ratios(point)).collect();
-        let mut posterior = vec![0.0; self.nodes.nodes.len()];
-        for (point, ratios) in points.iter().zip(&ratios) {
-            shift(&mut posterior, 1.0 / points.len() as f64, &probabilities(&self.node_logs(point, ratios)));
-        }
-        let (fraction, coefficients) = (
-            self.nodes.mean_fraction(&posterior).max(least_fraction),
-            self.nodes.mean_coefficients(&posterior),
-        );
-        let logs = points.iter().zip(&ratios).flat_map(|(point, ratios)| {
-            let signal = (1.0 - fraction) / self.signal.efficiencies(point).of(&coefficients);
-            let own = ratios.chunks(coefficients.len()).map(|own| dot(own, &coefficients).max(0.0));
-            own.enumerate()
-                .map(move |(event, ratio)| self.sample.weight(event) * (fraction + signal * ratio).ln())
-        });
-        DMatrix::from_iterator(self.sample.len(), points.len(), logs)
-    }
-
-    /// ln of each node's weight times its likelihood, given the signal's ratios at these masses.
-    pub(super) fn node_logs(&self, masses: &[f64], ratios: &[f64]) -> Vec<f64> {
-        let (nodes, efficiencies) = (&self.nodes.nodes, self.signal.efficiencies(masses));
-        let Some(shape) = &self.shape else {
-            let mut factors = Vec::new();
-            for Node { fraction, coefficients, .. } in nodes {
-                let signal = (1.0 - fraction) / efficiencies.of(coefficients);
-                factors.push(*fraction);
-                factors.extend(coefficients.iter().map(|coefficient| signal * coefficient));
-            }
-            let sums =
-                sums_of_logs(Level::new(), &factors, self.sample.basis.components(), ratios, &self.weights);
-            return sums.into_iter().zip(nodes).map(|(sum, node)| sum + node.log_weight).collect();
+    /// What `conclude` makes of each of some points. That is far quicker than taking them one by one.
+    pub fn for_each<T: Send>(&self, points: &[Point], conclude: impl Fn(Evaluation) -> T + Sync) -> Vec<T> {
+        let of_some = |points: &[Point]| {
+            let by_order = self.densities.ratios_at(points);
+            let efficiencies = self.efficiency.as_ref().map(|efficiency| efficiency.at(points));
+            parallel::for_each_index(points.len(), |index| {
+                let own = efficiencies.as_ref().map(|all| all[index].clone());
+                conclude(self.evaluate(&points[index], by_order[index].clone(), own))
+            })
         };
-        let mut logs = vec![f64::NEG_INFINITY; nodes.len()];
-        for tilted in shape.at(masses) {
-            let efficiency = efficiencies.of(tilted.coefficients());
-            for (&node, log) in tilted.nodes().iter().zip(self.tilted_logs(&tilted, ratios, efficiency)) {
-                logs[node] = if log.is_finite() { log } else { f64::NEG_INFINITY };
-            }
-        }
-        logs
+        points.chunks(TOGETHER).flat_map(of_some).collect()
     }
 
-    /// The same for the nodes of one tilt.
-    fn tilted_logs(&self, tilted: &Tilted, ratios: &[f64], efficiency: f64) -> Vec<f64> {
-        let events = ratios.chunks(tilted.coefficients().len()).zip(tilted.factors());
-        let ratios: Vec<_> =
-            events.map(|(ratios, factor)| factor * dot(ratios, tilted.coefficients()) / efficiency).collect();
-        let nodes = tilted.nodes().iter().map(|&node| &self.nodes.nodes[node]);
-        let factors: Vec<_> = nodes.clone().flat_map(|node| [node.fraction, 1.0 - node.fraction]).collect();
-        let sums = sums_of_logs(Level::new(), &factors, 1, &ratios, &self.weights);
+    pub fn log_likelihoods(&self, points: &[Point]) -> Vec<f64> {
+        self.for_each(points, |evaluation| log_sum(&evaluation.node_logs))
+    }
 
-        // How far each event counts as signal is judged at the best fraction.
-        let best = sums.iter().zip(nodes.clone()).max_by(|a, b| a.0.total_cmp(b.0));
-        let fraction = best.map_or(0.0, |(_, node)| node.fraction);
-        let as_signal =
-            |event: usize, _| self.sample.weight(event) * signal_probability(fraction, ratios[event]);
-        let gain = tilted.gain(&DVector::from_fn(ratios.len(), as_signal));
-        sums.into_iter().zip(nodes).map(|(sum, node)| sum + node.log_weight + gain).collect()
+    fn evaluate(&self, point: &[f64], by_order: Vec<f64>, efficiencies: Option<Vec<f64>>) -> Evaluation {
+        let impossible = vec![f64::NEG_INFINITY; self.nodes.nodes.len()];
+        let mut evaluation = Evaluation { node_logs: impossible, by_order, efficiencies, shaped: None };
+        if evaluation.efficiencies.iter().flatten().all(|efficiency| efficiency.is_normal()) {
+            match &self.shape {
+                None => evaluation.node_logs = self.node_logs(&evaluation),
+                Some(shape) => self.tilt(shape, point, &mut evaluation),
+            }
+        }
+        evaluation
+    }
+
+    fn node_logs(&self, evaluation: &Evaluation) -> Vec<f64> {
+        let mut factors = Vec::new();
+        for Node { fraction, coefficients, .. } in &self.nodes.nodes {
+            let signal = (1.0 - fraction) / evaluation.efficiency(coefficients);
+            factors.push(*fraction);
+            factors.extend(coefficients.iter().map(|coefficient| signal * coefficient));
+        }
+        let (components, ratios) = (self.sample.basis.components(), self.summed(&evaluation.by_order));
+        let sums = sums_of_logs(instructions(), &factors, components, &ratios, &self.weights);
+        sums.into_iter().zip(&self.nodes.nodes).map(|(sum, node)| sum + node.log_weight).collect()
+    }
+
+    /// Each set of angular weights takes its own best shape, which serves all its background fractions.
+    fn tilt(&self, shape: &Shape, point: &[f64], evaluation: &mut Evaluation) {
+        let tilts = shape.at(point, &|coefficients| self.unshaped(evaluation, coefficients));
+        for tilted in &tilts {
+            let nodes = tilted.nodes.iter().map(|&node| &self.nodes.nodes[node]);
+            let factors: Vec<_> = nodes.flat_map(|node| [node.fraction, 1.0 - node.fraction]).collect();
+            let sums = sums_of_logs(instructions(), &factors, 1, &tilted.ratios, &self.weights);
+            for (&node, sum) in tilted.nodes.iter().zip(sums) {
+                evaluation.node_logs[node] = sum + self.nodes.nodes[node].log_weight + tilted.log_factor;
+            }
+        }
+        let (posterior, mut mean) = (probabilities(&evaluation.node_logs), vec![0.0; self.sample.len()]);
+        for tilted in &tilts {
+            shift(&mut mean, tilted.nodes.iter().map(|&node| posterior[node]).sum(), &tilted.ratios);
+        }
+        evaluation.shaped = Some(mean);
+    }
+
+    /// Each event's (c·r) / (c·ε).
+    fn unshaped(&self, evaluation: &Evaluation, coefficients: &[f64]) -> Vec<f64> {
+        let (ratios, efficiency) = (self.summed(&evaluation.by_order), evaluation.efficiency(coefficients));
+        let ratio = |components: &[f64]| (dot(components, coefficients) / efficiency).max(0.0);
+        ratios.chunks(coefficients.len()).map(ratio).collect()
+    }
+
+    /// Each event's signal over the background. The coefficients must be their mean at that point.
+    pub(super) fn signal_ratios(&self, evaluation: &Evaluation, coefficients: &[f64]) -> Vec<f64> {
+        evaluation.shaped.clone().unwrap_or_else(|| self.unshaped(evaluation, coefficients))
+    }
+
+    /// Adds up each event's orders.
+    fn summed(&self, by_order: &[f64]) -> Vec<f64> {
+        let (orders, components) = (self.sample.orders(), self.sample.basis.components());
+        if orders == 1 {
+            return by_order.to_vec();
+        }
+        let mut sums = vec![0.0; by_order.len() / orders];
+        for (sums, event) in sums.chunks_mut(components).zip(by_order.chunks(orders * components)) {
+            event.chunks(components).for_each(|order| shift(sums, 1.0, order));
+        }
+        sums
+    }
+}
+
+impl Evaluation {
+    fn efficiency(&self, coefficients: &[f64]) -> f64 {
+        self.efficiencies.as_ref().map_or(1.0, |efficiencies| dot(efficiencies, coefficients))
     }
 }
 
 impl Model for Mixture<'_> {
-    fn log_likelihood(&self, masses: &[f64]) -> f64 {
-        log_sum(&self.node_logs(masses, &self.signal.ratios(masses)))
+    fn log_likelihood(&self, point: &[f64]) -> f64 {
+        let efficiencies =
+            self.efficiency.as_ref().and_then(|efficiency| efficiency.at(&[point.into()]).pop());
+        log_sum(&self.evaluate(point, self.densities.ratios(point), efficiencies).node_logs)
     }
 
     fn constant(&self) -> f64 {
@@ -121,10 +167,10 @@ impl Model for Mixture<'_> {
     }
 
     fn boundary(&self) -> Boundary {
-        self.signal.boundary()
+        self.densities.boundary()
     }
 
-    fn margins(&self, masses: &[f64]) -> Vec<f64> {
-        self.signal.margins(masses)
+    fn margins(&self, point: &[f64]) -> Vec<f64> {
+        self.densities.margins(point)
     }
 }

@@ -1,11 +1,8 @@
-//! The likelihood of imperfect data, for any chain.
+//! The likelihood of imperfect data, around any event density.
 //!
 //! Each event is background or signal. The signal is averaged over the orders of its visibles, and
-//! carries the factors of spin and shape. `docs/imperfect-data.md` has the method.
+//! carries the factors of spin, shape and efficiency. `docs/imperfect-data.md` has the method.
 
 pub(crate) mod likelihood;
-pub(crate) mod roughness;
-pub(crate) mod shortcut;
-mod sides;
-pub(crate) mod signal;
+pub(crate) mod plan;
 pub(crate) mod verdicts;

@@ -3,9 +3,10 @@
 //! If the product of their grids is small, it is used whole. Otherwise nodes are drawn where an
 //! earlier posterior lay, and weighted back to the prior.
 
-use super::grid::{Grid, Value};
+use super::grid::{Grid, Value, fitted_fraction, fitted_weights, fixed_fraction};
+use crate::model::sample::Sample;
 use crate::numeric::point::{Point, shift, squared_distance};
-use crate::numeric::random::{Quasirandom, Random};
+use crate::numeric::random::{Purpose, Quasirandom, Random};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// This fraction of a grid's draws follows its prior, so that no value is out of reach.
@@ -21,7 +22,8 @@ pub(crate) struct Nodes {
     pub grids: Vec<Grid>,
     /// So many of the last grids enter twice, since both chains have their particles.
     shared: usize,
-    /// How far from the posterior's centre each grid's values were drawn.
+    /// The chance of each grid's values to be drawn, and how far from the posterior's centre that reaches.
+    chances: Vec<Vec<f64>>,
     reaches: Vec<f64>,
     pub nodes: Vec<Node>,
 }
@@ -44,20 +46,30 @@ pub(crate) struct Size {
 }
 
 impl Nodes {
-    /// Over the whole prior.
-    pub fn new(grids: Vec<Grid>, shared: usize, size: Size, rng: &mut Random) -> Self {
-        let priors: Vec<_> =
+    /// As finely as so many events need. The background's fraction is fitted unless it is given.
+    pub fn over_the_prior(sample: &Sample, events: usize, fraction: Option<f64>, size: Size) -> Self {
+        let mut rng = Purpose::Nodes.stream(sample.seed, 0);
+        let mut grids = vec![fraction.map_or_else(|| fitted_fraction(events), fixed_fraction)];
+        grids.extend(sample.basis.spins().map(|spin| fitted_weights(spin, events, &mut rng)));
+        let chances: Vec<_> =
             grids.iter().map(|grid| grid.iter().map(|value| value.prior).collect()).collect();
-        Self {
-            nodes: draw(&grids, shared, &priors, size, rng),
-            reaches: vec![1.0; grids.len()],
-            grids,
-            shared,
-        }
+        let nodes = draw(&grids, sample.basis.shared, &chances, size, &mut rng);
+        Self { nodes, reaches: vec![1.0; grids.len()], chances, grids, shared: sample.basis.shared }
     }
 
-    /// New nodes, given the posterior probability of each of these.
-    pub fn focused(&self, posterior: &[f64], size: Size, rng: &mut Random) -> Self {
+    /// Other nodes with the same chances.
+    pub fn redrawn(&self, size: Size, rng: &mut Random) -> Self {
+        Self { nodes: draw(&self.grids, self.shared, &self.chances, size, rng), ..self.clone() }
+    }
+
+    /// A single node in their place.
+    pub fn only(&self, fraction: f64, coefficients: &[f64]) -> Self {
+        let node = Node { picks: Vec::new(), log_weight: 0.0, fraction, coefficients: coefficients.to_vec() };
+        Self { nodes: vec![node], ..self.clone() }
+    }
+
+    /// With the chances for the next nodes, given the posterior probability of each of these.
+    pub fn focused(self, posterior: &[f64]) -> Self {
         let (mut reaches, mut chances) = (Vec::new(), Vec::new());
         for (index, grid) in self.grids.iter().enumerate() {
             let marginal = self.marginal(index, posterior);
@@ -82,8 +94,7 @@ impl Nodes {
             chances.push(grid.iter().map(chance).collect());
             reaches.push(reach);
         }
-        let nodes = draw(&self.grids, self.shared, &chances, size, rng);
-        Self { nodes, reaches, grids: self.grids.clone(), shared: self.shared }
+        Self { chances, reaches, ..self }
     }
 
     /// The probability of each value of one grid, given that of each node.

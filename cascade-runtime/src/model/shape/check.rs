@@ -1,17 +1,20 @@
 //! The score test of a fit's shape: do the features have the means that the fitted model gives them?
 
-use super::earlier::Earlier;
 use super::features::Features;
 use super::residual::Residual;
 use super::simulated::{Moments, Simulated, Slopes, features_of, squared_distances};
 use crate::data::effects::Effects;
+use crate::kinematics::chains::Chains;
 use crate::kinematics::distribution::Distribution;
+use crate::kinematics::spectrum::straightening;
 use crate::model::spin_basis::SpinBasis;
-use crate::numeric::interpolation::{Design, Interpolation, Straightening};
+use crate::numeric::frame::most_central;
+use crate::numeric::interpolation::{Design, Interpolation};
 use crate::numeric::point::Point;
-use crate::numeric::random::Purpose;
+use crate::numeric::random::{Purpose, Quasirandom};
 use crate::numeric::statistics::{effective_count, probabilities};
-use crate::simulate::smooth::SmoothSimulation;
+use crate::numeric::whitening::Straightening;
+use crate::simulate::smooth::{SmoothSimulation, Templates};
 use nalgebra::{DMatrix, DVector};
 
 /// So many events are simulated for each measured one, within these bounds. Their noise is allowed for.
@@ -21,11 +24,23 @@ const SIMULATED: [usize; 2] = [1024, 32_768];
 /// A free shape is taken to double an error at most, which keeps the Newton step from overshooting.
 const LEAST_INFORMATION: f64 = 0.25;
 
+/// The fit that is tested.
+pub(crate) struct Tested<'a> {
+    pub chains: Chains,
+    /// Posterior draws, and which of their parameters are free.
+    pub cloud: &'a [Point],
+    pub free: &'a [usize],
+    /// Each event in the order that stands for it.
+    pub measured: Templates<'a>,
+    /// Each event's weight times its probability of being signal.
+    pub weights: &'a [f64],
+}
+
 pub(crate) struct ScoreTest<'a> {
     simulation: SmoothSimulation<'a>,
     features: Features,
     basis: &'a SpinBasis,
-    earlier: &'a Earlier<'a>,
+    fit: &'a Tested<'a>,
     /// The fitted shape's t, for the features as they are. It is zero unless the shape is free.
     slopes: DVector<f64>,
     pub residual: Residual,
@@ -37,33 +52,21 @@ pub(crate) struct ScoreTest<'a> {
 
 impl<'a> ScoreTest<'a> {
     /// All angular weights are stated. None if the fitted spectrum cannot be simulated.
-    pub fn new(
-        effects: &'a Effects,
-        basis: &'a SpinBasis,
-        earlier: &'a Earlier<'a>,
-        seed: u64,
-    ) -> Option<Self> {
-        let weights = earlier.weights;
-        let features = Features::new(earlier.chains, earlier.measured, effects, true);
+    pub fn new(effects: &'a Effects, basis: &'a SpinBasis, fit: &'a Tested<'a>, seed: u64) -> Option<Self> {
+        let weights = fit.weights;
+        let features = Features::new(fit.chains, fit.measured, effects, true);
         let size =
             (SIMULATED_PER_EVENT * weights.len()).next_power_of_two().clamp(SIMULATED[0], SIMULATED[1]);
         let size = if effects.has_free_shape() { size.max(SIMULATED[1] / 4) } else { size };
         // Cuts keep only a part of them, and there are many features.
         let size = if effects.uses_missing() { SIMULATED[1] } else { size };
-        let mut rng = Purpose::Goodness.stream(seed, 1);
-        let simulation = SmoothSimulation::new(
-            earlier.chains,
-            effects,
-            earlier.measured,
-            earlier.central(),
-            size,
-            &mut rng,
-        )
-        .deconvolved();
-        let simulated = Simulated::new(&simulation, &features, basis, earlier.central())?;
+        let central = most_central(fit.cloud, fit.free, straightening(fit.chains.masses()));
+        let sequence = Quasirandom::new(&mut Purpose::Goodness.stream(seed, 1));
+        let simulation = SmoothSimulation::new(fit.chains, effects, fit.measured, central, sequence, 0..size);
+        let simulated = Simulated::new(&simulation, &features, basis, central)?;
 
         let count = Some(weights.iter().sum::<f64>()).filter(|count| *count > 0.0)?;
-        let measured = features_of(&features, earlier.measured) * DVector::from_column_slice(weights) / count;
+        let measured = features_of(&features, fit.measured) * DVector::from_column_slice(weights) / count;
         // A free shape has fitted the first features, so what the others hold beyond those is left to test.
         let fitted = if effects.has_free_shape() { features.of_a_free_shape } else { 0 };
         let slopes = fitted_slopes(&simulated, &measured, count, fitted);
@@ -78,13 +81,13 @@ impl<'a> ScoreTest<'a> {
         let variance = 1.0 / events + 1.0 / effective_count(simulated_weights.as_slice());
         let fourth_moment = fourth_moment(&whitening * &simulated.features, &simulated_weights);
         let residual = Residual { difference, whitening, variance, fourth_moment, events };
-        Some(Self { simulation, features, basis, earlier, slopes, residual, count, worst })
+        Some(Self { simulation, features, basis, fit, slopes, residual, count, worst })
     }
 
     /// How far each parameter would move if the tested features were fitted too, by one Newton step.
     pub fn shifts(&self) -> Option<Point> {
         let interpolation =
-            Interpolation::new(self.earlier.cloud, self.earlier.free, Straightening::NONE, Design::LINEAR)?;
+            Interpolation::new(self.fit.cloud, self.fit.free, Straightening::NONE, Design::LINEAR)?;
         let means_at = |masses: &Point| {
             let simulated = Simulated::new(&self.simulation, &self.features, self.basis, masses)?;
             let weights = tilted_weights(&simulated, &self.slopes);

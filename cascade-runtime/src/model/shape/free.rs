@@ -1,215 +1,105 @@
-//! The free shape across the posterior, with t integrated out by Laplace's method.
+//! The free shape: the signal's density times s = exp(t·f) / Z, with t integrated out.
 //!
-//! A spin and a smooth shape can stand in for each other, so each set of angular weights gets a best t
-//! of its own. One Newton step from there follows the masses.
+//! f are the event's [features](super::features), and Z is the mean of exp(t·f) over events that are simulated at
+//! the same point. A spin and a smooth shape can stand in for each other, so each set of angular weights has a
+//! [tilt](super::tilt) of its own.
 
-use super::earlier::Earlier;
 use super::features::Features;
-use super::simulated::{Moments, Simulated, features_of, prior_precision};
-use super::tilt::{Measured, Tilt};
+use super::simulated::{Moments, Simulated, features_of};
+use super::tilt::{Measured, Tilt, Tilted};
 use crate::model::nuisance::nodes::Node;
 use crate::model::sample::Sample;
-use crate::numeric::interpolation::{Design, Interpolation};
-use crate::numeric::parallel;
 use crate::numeric::point::{Point, squared_distance};
-use crate::numeric::random::Purpose;
-use crate::simulate::smooth::SmoothSimulation;
+use crate::numeric::random::{Purpose, Quasirandom};
+use crate::simulate::smooth::{SmoothSimulation, Templates};
 use nalgebra::{DMatrix, DVector};
 use std::collections::BTreeMap;
 
-/// A step is trusted while it moves the features by less than this many of one event's standard deviations.
-const TRUSTED_STEP: f64 = 0.4;
+/// The fewest and the most simulated events. With the missing momentum there are four times as many, for the cuts.
+const SIMULATED: [usize; 2] = [2048, 1 << 17];
 
-/// Stated cuts are softened as for their efficiency.
-const SOFTNESS: f64 = 0.1;
+/// What is known near the peak.
+pub(crate) struct Pilot<'a> {
+    pub point: &'a Point,
+    /// Each event in the order that stands for it.
+    pub templates: Templates<'a>,
+    /// Each event's weight times its probability of being signal, and the background's fraction.
+    pub signal_weights: &'a [f64],
+    pub fraction: f64,
+}
 
-pub(crate) struct Shape {
-    interpolation: Interpolation,
+pub(crate) struct Shape<'a> {
+    sample: &'a Sample<'a>,
+    simulation: SmoothSimulation<'a>,
+    features: Features,
+    /// Makes the features independent and of unit variance at the pilot.
+    whitening: DMatrix<f64>,
     measured: Measured,
-    expansions: Vec<Expansion>,
+    /// Empty if no events could be simulated at the pilot.
+    tilts: Vec<Tilt>,
 }
 
-/// One tilt as a function of the masses.
-struct Expansion {
-    tilt: Tilt,
-    /// The indices of the nodes that have its angular weights.
-    nodes: Vec<usize>,
-    /// exp(t·f) of each measured event.
-    factors: Vec<f64>,
-    /// ln Z and the mean features, as polynomials.
-    moments: DMatrix<f64>,
-    /// The fraction by which Newton's quadratic overstates a gain, for each whitened coordinate.
-    skew: DVector<f64>,
-}
-
-/// One tilt at one spectrum where events were simulated.
-struct Probe {
-    /// ln Z, and then the mean of each feature.
-    moments: DVector<f64>,
-    gain: f64,
-    overstatement: f64,
-}
-
-impl Shape {
-    /// Z comes from so many simulated events. None if they cannot be made across the cloud.
+impl<'a> Shape<'a> {
+    /// Z comes from about so many simulated events. Each replica has others.
     pub fn new(
-        sample: &Sample,
-        earlier: &Earlier,
+        sample: &'a Sample<'a>,
+        pilot: &Pilot<'a>,
         nodes: &[Node],
         count: usize,
-        design: Design,
-    ) -> Option<Self> {
-        let interpolation = Interpolation::new(earlier.cloud, earlier.free, earlier.straightening(), design)?;
-        let features = Features::new(sample.chains, earlier.measured, sample.effects, false);
-        let mut rng = Purpose::Shape.stream(sample.seed, 0);
-        let simulation = SmoothSimulation::new(
-            sample.chains,
-            sample.effects,
-            earlier.measured,
-            earlier.central(),
-            count,
-            &mut rng,
-        )
-        .softened(SOFTNESS);
-        let simulate = |masses: &[f64]| Simulated::new(&simulation, &features, &sample.basis, masses);
+        replica: usize,
+    ) -> Self {
+        let Sample { chains, effects, .. } = *sample;
+        let count = count.next_power_of_two().clamp(SIMULATED[0], SIMULATED[1]);
+        let count = if effects.uses_missing() { 4 * count } else { count };
+        let sequence = Quasirandom::new(&mut Purpose::Shape.stream(sample.seed, replica));
+        let simulation =
+            SmoothSimulation::new(chains, effects, pilot.templates, pilot.point, sequence, 0..count)
+                .softened();
+        let features = Features::new(chains, pilot.templates, effects, false);
 
-        let mut central = simulate(earlier.central())?;
-        let (whitening, _) =
-            Moments::new(&central.features, &central.weights(&sample.basis.even())).whitening();
-        central.features = &whitening * central.features;
-        let measured = measured(sample, earlier, &whitening * features_of(&features, earlier.measured));
-
-        let (groups, mut tilts) = (by_angular_weights(nodes), Vec::<Tilt>::new());
-        for coefficients in groups.iter().map(|group| &nodes[group[0]].coefficients) {
-            let distance = |tilt: &&Tilt| squared_distance(&tilt.coefficients, coefficients);
-            let nearest = tilts.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            let start = nearest.map_or(DVector::zeros(measured.sum.len()), |tilt| tilt.t.clone());
-            tilts.push(Tilt::new(&measured, &central, coefficients, start)?);
-        }
-
-        let probe_at = |masses: &Point| Some(probe(&tilts, &measured, &simulate(masses)?, &whitening));
-        let probes: Vec<_> =
-            parallel::for_each(&interpolation.points, probe_at).into_iter().collect::<Option<_>>()?;
-        let expand = |(index, (tilt, nodes)): (usize, (Tilt, Vec<usize>))| {
-            let probes: Vec<_> = probes.iter().map(|probes| &probes[index]).collect();
-            let values =
-                DMatrix::from_columns(&Vec::from_iter(probes.iter().map(|probe| probe.moments.clone())));
-            let factors = measured.features.tr_mul(&tilt.t).iter().map(|log| log.exp()).collect();
-            Expansion {
-                tilt,
-                nodes,
-                factors,
-                moments: values * &interpolation.solution,
-                skew: skew(&interpolation, &probes),
-            }
+        let central = Simulated::new(&simulation, &features, &sample.basis, pilot.point);
+        let whitening =
+            central.as_ref().map_or(DMatrix::identity(features.len(), features.len()), |central| {
+                Moments::new(&central.features, &central.weights(&sample.basis.even())).whitening().0
+            });
+        let measured = Measured {
+            features: &whitening * features_of(&features, pilot.templates),
+            weights: (0..sample.len()).map(|event| sample.weight(event)).collect(),
+            signal_weights: DVector::from_column_slice(pilot.signal_weights),
+            fraction: pilot.fraction,
         };
-        let expansions = tilts.into_iter().zip(groups).enumerate().map(expand).collect();
-        Some(Self { interpolation, measured, expansions })
+        let tilts =
+            central.map_or(Vec::new(), |central| tilts(&measured, &central.whitened(&whitening), nodes));
+        Self { sample, simulation, features, whitening, measured, tilts }
     }
 
-    /// Each tilt at these masses, or none beyond the reach of the interpolation.
-    pub fn at(&self, masses: &[f64]) -> Vec<Tilted<'_>> {
-        let Some(terms) = self.interpolation.terms_at(masses) else { return Vec::new() };
-        let overstated = |skew: &DVector<f64>| skew.dot(&terms.rows(1, skew.len()));
-        let tilts = self.expansions.iter().map(|expansion| Tilted {
-            measured: &self.measured,
-            expansion,
-            moments: &expansion.moments * &terms,
-            overstated: overstated(&expansion.skew),
-        });
-        tilts.collect()
+    /// Each tilt at its best t, or none where no events can be simulated.
+    /// `ratios` gives each event's signal over the background, for any coefficients of the spin's components.
+    pub fn at(&self, point: &[f64], ratios: &dyn Fn(&[f64]) -> Vec<f64>) -> Vec<Tilted<'_>> {
+        let Some(simulated) = Simulated::new(&self.simulation, &self.features, &self.sample.basis, point)
+        else {
+            return Vec::new();
+        };
+        let simulated = simulated.whitened(&self.whitening);
+        let fitted =
+            self.tilts.iter().map(|tilt| tilt.fit(&self.measured, &simulated, &ratios(&tilt.coefficients)));
+        fitted.filter(|tilted| tilted.log_factor.is_finite()).collect()
     }
 }
 
-fn measured(sample: &Sample, earlier: &Earlier, features: DMatrix<f64>) -> Measured {
-    let weights = DVector::from_column_slice(earlier.weights);
-    // w p², from w p and w.
-    let informations = (0..sample.len()).map(|event| weights[event].powi(2) / sample.weight(event));
-    let information = informations.filter(|it| it.is_finite()).sum();
-    Measured { sum: &features * &weights, count: weights.sum(), information, features }
-}
-
-/// The indices of the nodes that differ in the background's fraction alone.
-fn by_angular_weights(nodes: &[Node]) -> Vec<Vec<usize>> {
+/// One for each group of nodes that differ in the background's fraction alone.
+fn tilts(measured: &Measured, central: &Simulated, nodes: &[Node]) -> Vec<Tilt> {
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    nodes
-        .iter()
-        .enumerate()
-        .for_each(|(index, node)| groups.entry(&node.picks[1..]).or_default().push(index));
-    groups.into_values().collect()
-}
-
-/// All tilts at once, as products of matrices. The simulated features are not whitened.
-fn probe(tilts: &[Tilt], measured: &Measured, simulated: &Simulated, whitening: &DMatrix<f64>) -> Vec<Probe> {
-    // One simulated event a row, and one tilt a column.
-    let features = simulated.features.transpose();
-    let tilted = |mut weights: DMatrix<f64>, slopes: Vec<DVector<f64>>| {
-        let logs = &features * whitening.tr_mul(&DMatrix::from_columns(&slopes));
-        weights.zip_apply(&logs, |weight, log| *weight *= log.exp());
-        weights
-    };
-    let untilted = DMatrix::from_columns(&Vec::from_iter(
-        tilts.iter().map(|tilt| simulated.weights(&tilt.coefficients)),
-    ));
-    let weights = tilted(untilted, tilts.iter().map(|tilt| tilt.t.clone()).collect());
-    let (norms, sums) = (weights.row_sum(), whitening * (&simulated.features * &weights));
-
-    let means = |index: usize| sums.column(index) / norms[index];
-    let steps: Vec<_> =
-        tilts.iter().enumerate().map(|(index, tilt)| tilt.step(measured, &means(index))).collect();
-    let stepped_norms = tilted(weights, steps.iter().map(|step| step.change.clone()).collect()).row_sum();
-    let probe = |index: usize| Probe {
-        moments: means(index).insert_row(0, norms[index].ln()),
-        gain: steps[index].gain,
-        overstatement: steps[index].overstatement(measured, (stepped_norms[index] / norms[index]).ln()),
-    };
-    (0..tilts.len()).map(probe).collect()
-}
-
-/// The overstatement is of third order, so as a fraction of the gain it is about linear. This fits that line.
-fn skew(interpolation: &Interpolation, probes: &[&Probe]) -> DVector<f64> {
-    let size = interpolation.whitening.dimensions();
-    // The unit matrix holds it near zero where the gains are too small to matter.
-    let (mut normal, mut sum) = (DMatrix::identity(size, size), DVector::zeros(size));
-    for (point, probe) in interpolation.points.iter().zip(probes) {
-        let lever = interpolation.terms(point).rows(1, size) * probe.gain;
-        normal += &lever * lever.transpose();
-        sum += lever * probe.overstatement;
+    for (index, node) in nodes.iter().enumerate() {
+        groups.entry(&node.picks[1..]).or_default().push(index);
     }
-    normal.cholesky().map_or(DVector::zeros(size), |normal| normal.solve(&sum))
-}
-
-/// One tilt at one spectrum.
-pub(crate) struct Tilted<'a> {
-    measured: &'a Measured,
-    expansion: &'a Expansion,
-    moments: DVector<f64>,
-    /// The fraction by which the quadratic overstates the gain here, to first order.
-    overstated: f64,
-}
-
-impl Tilted<'_> {
-    pub fn nodes(&self) -> &[usize] {
-        &self.expansion.nodes
+    let mut tilts = Vec::<Tilt>::new();
+    for group in groups.into_values() {
+        let coefficients = &nodes[group[0]].coefficients;
+        let distance = |tilt: &&Tilt| squared_distance(&tilt.coefficients, coefficients);
+        let nearest = tilts.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let start = nearest.map_or(DVector::zeros(measured.features.nrows()), |tilt| tilt.t.clone());
+        tilts.extend(Tilt::new(measured, central, coefficients, group, start));
     }
-
-    pub fn coefficients(&self) -> &[f64] {
-        &self.expansion.tilt.coefficients
-    }
-
-    /// exp(t·f) / Z of each event.
-    pub fn factors(&self) -> impl Iterator<Item = f64> {
-        let per_norm = (-self.moments[0]).exp();
-        self.expansion.factors.iter().map(move |factor| factor * per_norm)
-    }
-
-    /// What integrating over t adds to ln L, if these are the events' weights as signal.
-    pub fn gain(&self, signal: &DVector<f64>) -> f64 {
-        let (tilt, size) = (&self.expansion.tilt, self.moments.len() - 1);
-        let pull =
-            tilt.pull(&self.measured.features * signal - self.moments.rows(1, size) * signal.sum()).norm();
-        // The whole step gains pull² / 2. An overstated gain would make a false peak, so a long step is cut short.
-        let taken = pull.min(TRUSTED_STEP * (signal.sum() + prior_precision(size)).sqrt());
-        taken * (pull - 0.5 * taken) * (1.0 - self.overstated.tanh()) + tilt.log_occam_factor
-    }
+    tilts
 }

@@ -27,12 +27,22 @@ impl Residual {
         p_value(statistic, self.whitening.nrows() as f64, self.fourth_moment, self.events)
     }
 
+    /// The mean of those of several samples, and its variance.
+    fn pooled(samples: &[&Self]) -> (DVector<f64>, f64) {
+        let variance = samples.iter().map(|own| own.variance.recip()).sum::<f64>().recip();
+        (samples.iter().map(|own| &own.difference * (variance / own.variance)).sum(), variance)
+    }
+
     /// What is left of it beside the mean of those of other samples, which were fitted alike.
     pub fn beyond(&self, others: &[&Self]) -> Self {
-        let variance = others.iter().map(|other| other.variance.recip()).sum::<f64>().recip();
-        let mean: DVector<f64> =
-            others.iter().map(|other| &other.difference * (variance / other.variance)).sum();
+        let (mean, variance) = Self::pooled(others);
         Self { difference: &self.difference - mean, variance: self.variance + variance, ..self.clone() }
+    }
+
+    /// By how many of their standard errors other samples are off in its own direction.
+    pub fn shown_by(&self, others: &[&Self]) -> f64 {
+        let (mean, variance) = Self::pooled(others);
+        (&self.whitening * mean).dot(&self.tested().normalize()) / variance.sqrt()
     }
 }
 

@@ -10,16 +10,12 @@ use crate::numeric::statistics::{log_sum, probabilities};
 use crate::simulate::smooth::{SmoothSimulation, Templates};
 use nalgebra::{DMatrix, DVector};
 
-/// Before the data are seen, ln of the factor has about this spread over the events.
-/// Cuts that lose more than half of them, or the strongest spin correlation, need 0.6 to 0.8.
-const PRIOR_SPREAD: f64 = 1.0;
-
 /// A feature is left out if the earlier ones explain all but this fraction of its variance.
 const REDUNDANT: f64 = 1e-9;
 
 /// Newton's method stops when a step would gain less than this in ln L, or after so many steps.
-const CONVERGED: f64 = 0.05;
-const MAX_STEPS: usize = 20;
+pub(super) const SETTLED: f64 = 0.05;
+pub(super) const NEWTON_STEPS: usize = 20;
 
 /// One event a column.
 pub(super) struct Simulated {
@@ -59,8 +55,13 @@ impl Simulated {
         let mut values = Vec::with_capacity(simulation.len() * features.len());
         let (mut weights, mut own, mut scratch) = (Vec::new(), vec![0.0; basis.components()], Vec::new());
         let (mut totals, mut open) = (own.clone(), 0);
+        let productions = simulation.production_weights(masses);
         simulation.for_each(masses, |event| {
-            basis.evaluate(event.cosines, event.weight, &mut own);
+            basis.evaluate(
+                event.cosines,
+                event.weight * productions.get(event.index).unwrap_or(&1.0),
+                &mut own,
+            );
             shift(&mut totals, 1.0, &own);
             open += 1;
             if event.acceptance > 0.0 {
@@ -75,6 +76,10 @@ impl Simulated {
         let are_enough = 10 * open > simulation.len() && count > features.nrows();
         (are_enough && (features.sum() + components.sum()).is_finite())
             .then_some(Self { features, components })
+    }
+
+    pub fn whitened(self, whitening: &DMatrix<f64>) -> Self {
+        Self { features: whitening * self.features, ..self }
     }
 
     /// Each event's weight for these coefficients of the components. They add up to 1.
@@ -124,9 +129,10 @@ pub(super) struct Slopes {
     pub moments: Moments,
 }
 
-/// The precision of t's Gaussian prior, for so many whitened features.
+/// The precision of t's Gaussian prior, for so many whitened features. Under it ln of the factor spreads by 1 over the
+/// events. Cuts that lose more than half of them, or the strongest spin correlation, need 0.6 to 0.8.
 pub(super) fn prior_precision(features: usize) -> f64 {
-    features as f64 / PRIOR_SPREAD.powi(2)
+    features as f64
 }
 
 impl Slopes {
@@ -151,14 +157,14 @@ impl Slopes {
             let gradient = sum - &moments.mean * count - &t * precision;
             let curvature = &moments.covariance * count + DMatrix::identity(size, size) * precision;
             let step = curvature.cholesky().map(|it| it.solve(&gradient));
-            let Some(step) = step.filter(|step| 0.5 * step.dot(&gradient) > CONVERGED && steps < MAX_STEPS)
+            let Some(step) = step.filter(|step| 0.5 * step.dot(&gradient) > SETTLED && steps < NEWTON_STEPS)
             else {
                 return Self { t, weights, moments };
             };
             let before = height(&t);
-            let mut trials = (0..MAX_STEPS as i32).map(|halvings| &t + &step * 0.5_f64.powi(halvings));
+            let mut trials = (0..NEWTON_STEPS as i32).map(|halvings| &t + &step * 0.5_f64.powi(halvings));
             let better = trials.find(|trial| height(trial) > before);
-            (t, steps) = better.map_or((t, MAX_STEPS), |better| (better, steps + 1));
+            (t, steps) = better.map_or((t, NEWTON_STEPS), |better| (better, steps + 1));
         }
     }
 }
@@ -173,7 +179,8 @@ pub fn shape_weights(
 ) -> Vec<f64> {
     let rows = [simulated, measured]
         .map(|events| (Vec::from_iter(events.iter().map(<[_]>::to_vec)), events.summed_pts()));
-    let [simulated, measured] = rows.each_ref().map(|(events, summed_pts)| Templates { events, summed_pts });
+    let [simulated, measured] =
+        rows.each_ref().map(|(events, summed_pts)| Templates::new(events, summed_pts));
     let (features, count) = (Features::new(chains, measured, effects, false), simulated.events.len());
     let even = DVector::from_element(count, 1.0 / count as f64);
     let own = features_of(&features, simulated);

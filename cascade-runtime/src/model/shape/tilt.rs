@@ -1,86 +1,137 @@
-//! The best factor exp(t·f) for one set of angular weights, at the centre of the posterior.
+//! The integral over t for one set of angular weights, by Laplace's method:
+//!
+//! ```text
+//! ∫ dt prior(t) L(t) ≈ L(t̂) exp(−λ t̂² / 2) √(λ^n / det C),     ln L = Σ w ln (f + (1 − f) r exp(t·f) / Z(t))
+//! ```
+//!
+//! λ is the precision of the Gaussian prior, and n the number of features. The best t̂ is found at every point.
+//! The curvature C hardly changes across a posterior, and is that at the pilot.
 
-use super::simulated::{Simulated, Slopes, prior_precision, squared_distances};
+use super::simulated::{NEWTON_STEPS, SETTLED, Simulated, Slopes, prior_precision, squared_distances};
 use nalgebra::{DMatrix, DVector};
 
-/// The measured events, in whitened features.
+/// The measured events.
 pub(super) struct Measured {
-    /// One event a column.
+    /// Whitened, and one event a column.
     pub features: DMatrix<f64>,
-    /// Σ w f and Σ w, with the events' weights as signal.
-    pub sum: DVector<f64>,
-    pub count: f64,
-    /// Less than the count, since an event that may be background tells less of the signal's shape.
-    pub information: f64,
+    pub weights: Vec<f64>,
+    /// Those times the probability of being signal at the pilot, and the background's fraction there.
+    pub signal_weights: DVector<f64>,
+    pub fraction: f64,
 }
 
 pub(super) struct Tilt {
     pub coefficients: Vec<f64>,
+    /// The indices of the nodes that have these coefficients.
+    nodes: Vec<usize>,
+    /// The best at the pilot.
     pub t: DVector<f64>,
+    /// C⁻¹.
     covariance: DMatrix<f64>,
-    /// Makes the curvature of ln L in t the unit matrix.
-    scaling: DMatrix<f64>,
-    /// The prior at t times the volume that the data leave it, less what t gains from the simulation's noise.
-    pub log_occam_factor: f64,
+    /// ln of the root above, less what t gains from the simulation's noise.
+    log_volume: f64,
 }
 
-/// Newton's step in t at another spectrum, and what the quadratic says that it gains.
-pub(super) struct Step {
-    pub change: DVector<f64>,
-    pub gain: f64,
-    expected: f64,
+/// One tilt at its best t for one point.
+pub(crate) struct Tilted<'a> {
+    pub nodes: &'a [usize],
+    /// Each event's signal over the background, with the shape.
+    pub ratios: Vec<f64>,
+    /// ln of what the integral has beside L.
+    pub log_factor: f64,
+}
+
+/// ln of the prior times L at one t, with its gradient.
+struct Trial {
+    t: DVector<f64>,
+    ratios: Vec<f64>,
+    log_prior: f64,
+    height: f64,
+    gradient: DVector<f64>,
 }
 
 impl Tilt {
-    /// The simulated features are whitened too.
+    /// From events that were simulated at the pilot, whose features are whitened too.
     pub fn new(
         measured: &Measured,
         simulated: &Simulated,
         coefficients: &[f64],
+        nodes: Vec<usize>,
         start: DVector<f64>,
     ) -> Option<Self> {
-        let weights = simulated.weights(coefficients);
+        let (sum, count) = (&measured.features * &measured.signal_weights, measured.signal_weights.sum());
         let Slopes { t, weights, moments } =
-            Slopes::fit(&simulated.features, &weights, &measured.sum, measured.count, start);
+            Slopes::fit(&simulated.features, &simulated.weights(coefficients), &sum, count, start);
+
+        // An event that is signal with the probability p tells p² of what a certain one does about the shape.
+        let informations =
+            measured.signal_weights.iter().zip(&measured.weights).map(|(own, all)| own * own / all);
+        let information: f64 = informations.filter(|it| it.is_finite()).sum();
         let (size, precision) = (t.len(), prior_precision(t.len()));
-        let curvature =
-            &moments.covariance * measured.information + DMatrix::identity(size, size) * precision;
+        let curvature = &moments.covariance * information + DMatrix::identity(size, size) * precision;
         let scaling = curvature.cholesky()?.unpack().try_inverse()?;
-        let log_volume = scaling.diagonal().map(|it| (it * precision.sqrt()).ln()).sum();
+        let log_root = scaling.diagonal().map(|it| (it * precision.sqrt()).ln()).sum();
 
         // The simulated mean has the variance Σ w² (f − ⟨f⟩)², which t fits as if it were the data's.
         let distances = squared_distances(&(&scaling * &simulated.features), &(&scaling * &moments.mean));
         let variance: f64 =
             weights.iter().zip(distances).map(|(weight, squared)| weight * weight * squared).sum();
-        let log_occam_factor =
-            log_volume - 0.5 * precision * t.norm_squared() - 0.5 * measured.count.powi(2) * variance;
+        let log_volume = log_root - 0.5 * count * count * variance;
         Some(Self {
             coefficients: coefficients.to_vec(),
+            nodes,
             t,
-            covariance: moments.covariance,
-            scaling,
-            log_occam_factor,
+            covariance: scaling.tr_mul(&scaling),
+            log_volume,
         })
     }
 
-    /// The gradient of ln L in t, in units of the curvature. `excess` is Σ w (f − ⟨f⟩).
-    pub fn pull(&self, excess: DVector<f64>) -> DVector<f64> {
-        &self.scaling * (excess - &self.t * prior_precision(self.t.len()))
-    }
-
-    /// Where the features have these means.
-    pub fn step(&self, measured: &Measured, means: &DVector<f64>) -> Step {
-        let pull = self.pull(&measured.sum - means * measured.count);
-        let change = self.scaling.tr_mul(&pull);
-        // ln Z rises by δ·⟨f⟩ + δᵀΣδ / 2 to second order.
-        let expected = change.dot(means) + 0.5 * change.dot(&(&self.covariance * &change));
-        Step { change, gain: 0.5 * pull.norm_squared(), expected }
+    /// Climbs from the pilot's t by Newton's method. A step that does not gain is halved.
+    pub fn fit(&self, measured: &Measured, simulated: &Simulated, ratios: &[f64]) -> Tilted<'_> {
+        let untilted = simulated.weights(&self.coefficients);
+        let try_out = |t: DVector<f64>| Trial::new(t, measured, (&simulated.features, &untilted), ratios);
+        let (mut best, mut length, mut still_to_gain) = (try_out(self.t.clone()), 1.0, 0.0);
+        for _ in 0..NEWTON_STEPS {
+            let step = &self.covariance * &best.gradient * length;
+            let gain = 0.5 * step.dot(&best.gradient);
+            if gain < SETTLED {
+                still_to_gain = gain;
+                break;
+            }
+            let next = try_out(&best.t + step);
+            if next.height > best.height { best = next } else { length *= 0.5 }
+        }
+        Tilted {
+            nodes: &self.nodes,
+            ratios: best.ratios,
+            log_factor: best.log_prior + still_to_gain + self.log_volume,
+        }
     }
 }
 
-impl Step {
-    /// By how much the quadratic overstates the gain, if the step really changes ln Z by this.
-    pub fn overstatement(&self, measured: &Measured, change_of_log_norm: f64) -> f64 {
-        measured.count * (change_of_log_norm - self.expected)
+impl Trial {
+    /// `simulated` are features, and their weights at t = 0.
+    fn new(
+        t: DVector<f64>,
+        measured: &Measured,
+        simulated: (&DMatrix<f64>, &DVector<f64>),
+        ratios: &[f64],
+    ) -> Self {
+        let (features, untilted) = simulated;
+        let weights = features.tr_mul(&t).zip_map(untilted, |log, weight| weight * log.exp());
+        let norm = weights.sum();
+        let mean = features * weights / norm;
+
+        let (logs, precision) = (measured.features.tr_mul(&t), prior_precision(t.len()));
+        let ratios: Vec<_> = ratios.iter().zip(&logs).map(|(ratio, log)| ratio * log.exp() / norm).collect();
+        let log_prior = -0.5 * precision * t.norm_squared();
+        let (mut height, mut as_signal) = (log_prior, DVector::zeros(ratios.len()));
+        for (event, (ratio, weight)) in ratios.iter().zip(&measured.weights).enumerate() {
+            let density = measured.fraction + (1.0 - measured.fraction) * ratio;
+            height += weight * density.ln();
+            as_signal[event] = weight * (1.0 - measured.fraction / density);
+        }
+        let gradient = &measured.features * &as_signal - mean * as_signal.sum() - &t * precision;
+        Self { t, ratios, log_prior, height, gradient }
     }
 }

@@ -5,14 +5,19 @@
 mod decay;
 
 use crate::data::effects::{BREIT_WIGNER_REACH, Effects};
-use crate::data::laboratory::{Laboratory, deconvolution};
+use crate::data::laboratory::Laboratory;
 use crate::data::production::{Deviates, Draw};
+use crate::data::recoil::Recoil;
 use crate::kinematics::chains::{Branch, Chains};
 use crate::kinematics::derived::MAX_MASSES;
 use crate::kinematics::momentum::{Momentum, Transverse, total};
 use crate::numeric::point::Point;
-use crate::numeric::random::{Quasirandom, Random, normal_quantile};
+use crate::numeric::random::{Quasirandom, normal_quantile};
 use decay::{Split, decay, direction};
+use std::ops::Range;
+
+/// Softened cuts rise within this fraction of their thresholds, which moves an efficiency by a part in a thousand.
+const SOFTNESS: f64 = 0.1;
 
 /// Measured events in GeV, which lend simulated ones their visibles' masses and their motion in turn.
 #[derive(Clone, Copy)]
@@ -20,27 +25,37 @@ pub(crate) struct Templates<'a> {
     pub events: &'a [Vec<Momentum>],
     /// The parents' summed pT in each. Empty unless the missing momentum is used.
     pub summed_pts: &'a [Transverse],
+    pub recoil: Recoil,
 }
 
 pub(crate) struct SmoothSimulation<'a> {
     chains: Chains,
     effects: &'a Effects,
     templates: Templates<'a>,
+    /// The number of its first event in the whole sequence.
+    first: usize,
     /// Event after event, for each visible and for each stage.
     splits: Vec<Split>,
     cauchy_deviates: Vec<f64>,
-    /// Empty unless the missing momentum is used.
-    collisions: Vec<Collision>,
+    /// These two are empty unless the missing momentum is used. The deviates are those of the true summed pT.
+    pub productions: Productions,
+    missing_deviates: Vec<[f64; 2]>,
     softness: f64,
-    is_deconvolved: bool,
 }
 
-/// One event's production, and the error of its missing momentum. Other productions only change its weight.
-#[derive(Clone, Copy)]
-struct Collision {
-    production: Draw,
-    log_density: f64,
-    missing_deviates: [f64; 2],
+/// Each event's production, with ln of its density. Other productions only change its weight.
+pub(crate) struct Productions {
+    chains: Chains,
+    draws: Vec<(Draw, f64)>,
+}
+
+impl Productions {
+    /// The factor on each event's weight that the production at this point gives. Empty without a production.
+    pub fn weights(&self, effects: &Effects, point: &[f64]) -> Vec<f64> {
+        let Some(laboratory) = Laboratory::at(self.chains, effects, point) else { return Vec::new() };
+        let log_density = laboratory.production.log_density(self.chains.is_pair());
+        self.draws.iter().map(|(draw, as_drawn)| (log_density(draw) - as_drawn).exp()).collect()
+    }
 }
 
 /// One measured event of isotropic decays.
@@ -52,43 +67,46 @@ pub(crate) struct Weighted<'a> {
     pub summed_pt: Transverse,
     /// cos θ of the true decays. Those of a second chain start at [`MAX_MASSES`].
     pub cosines: &'a [f64],
-    /// That of phase space and production, and the chance to pass the cuts. They are modelled only with the missing momentum.
+    /// That of phase space, and the chance to pass the cuts. Those are modelled only with the missing momentum.
     pub weight: f64,
     pub acceptance: f64,
 }
 
-impl Templates<'_> {
+impl<'a> Templates<'a> {
+    pub fn new(events: &'a [Vec<Momentum>], summed_pts: &'a [Transverse]) -> Self {
+        Self { events, summed_pts, recoil: Recoil::fit(summed_pts) }
+    }
+
     pub fn summed_pt(&self, event: usize) -> Transverse {
         self.summed_pts.get(event).copied().unwrap_or_default()
     }
 }
 
 impl<'a> SmoothSimulation<'a> {
-    /// Any production is that of the pilot, which is a point of the fit.
+    /// The events with these numbers in a sequence. Any production is that of the pilot, which is a point of the fit.
     pub fn new(
         chains: Chains,
         effects: &'a Effects,
         templates: Templates<'a>,
         pilot: &[f64],
-        count: usize,
-        rng: &mut Random,
+        sequence: Quasirandom,
+        numbers: Range<usize>,
     ) -> Self {
-        let (splits, cauchy_deviates, collisions) = Default::default();
-        let (mut new, sequence) = (
-            Self {
-                chains,
-                effects,
-                templates,
-                splits,
-                cauchy_deviates,
-                collisions,
-                softness: 0.0,
-                is_deconvolved: false,
-            },
-            Quasirandom::new(rng),
-        );
+        let productions = Productions { chains, draws: Vec::new() };
+        let ((splits, cauchy_deviates, missing_deviates), first) = (Default::default(), numbers.start);
+        let mut new = Self {
+            chains,
+            effects,
+            templates,
+            first,
+            splits,
+            cauchy_deviates,
+            productions,
+            missing_deviates,
+            softness: 0.0,
+        };
         let production = Laboratory::at(chains, effects, pilot).map(|it| it.production);
-        for index in 0..count {
+        for index in numbers {
             let mut uniform = sequence.point(index);
             if let Some(production) = production {
                 let (hardness, turn) = (uniform(), uniform());
@@ -96,7 +114,8 @@ impl<'a> SmoothSimulation<'a> {
                     [(); 2].map(|()| [uniform(), uniform()].map(normal_quantile));
                 let drawn = production.draw(Deviates { hardness, turn, rapidities });
                 let log_density = production.log_density(chains.is_pair())(&drawn);
-                new.collisions.push(Collision { production: drawn, log_density, missing_deviates });
+                new.productions.draws.push((drawn, log_density));
+                new.missing_deviates.push(missing_deviates);
             }
             for emitted in chains.branches().flat_map(|branch| branch.chain.emissions()) {
                 new.draw_stage(emitted.len(), &mut uniform);
@@ -105,16 +124,9 @@ impl<'a> SmoothSimulation<'a> {
         new
     }
 
-    /// With cuts that rise within this fraction of their thresholds. That moves a mean by about its
-    /// square, and lets the mean's slope in the masses be found from far fewer events.
-    pub fn softened(self, softness: f64) -> Self {
-        Self { softness, ..self }
-    }
-
-    /// A fit takes the parents' true summed pT as the measured one less an error, which makes it too wide
-    /// where it is as small as that error. With this, the true ones are narrower than the measured ones.
-    pub fn deconvolved(self) -> Self {
-        Self { is_deconvolved: true, ..self }
+    /// With cuts that rise smoothly, so that a mean's slope in the masses is found from far fewer events.
+    pub fn softened(self) -> Self {
+        Self { softness: SOFTNESS, ..self }
     }
 
     fn draw_stage(&mut self, visibles: usize, uniform: &mut impl FnMut() -> f64) {
@@ -133,39 +145,27 @@ impl<'a> SmoothSimulation<'a> {
         self.splits.len() / self.chains.visibles()
     }
 
-    /// The factor on each event's weight that the production at this point gives. It is 1 for that of the pilot.
-    pub fn production_weights(&self, point: &[f64]) -> impl Iterator<Item = f64> {
-        let laboratory = Laboratory::at(self.chains, self.effects, point);
-        let log_density = laboratory.map(|it| it.production.log_density(self.chains.is_pair()));
-        self.collisions
-            .iter()
-            .filter_map(move |it| Some((log_density.as_ref()?(&it.production) - it.log_density).exp()))
+    pub fn production_weights(&self, point: &[f64]) -> Vec<f64> {
+        self.productions.weights(self.effects, point)
     }
 
-    /// Shows each event whose decays are open at this point of a fit.
+    /// Shows each event whose decays are open at this point of a fit. They keep the production of the pilot.
     pub fn for_each(&self, point: &[f64], mut show: impl FnMut(Weighted)) {
-        let laboratory = Laboratory::at(self.chains, self.effects, point);
-        let shrinking = laboratory.map(|it| deconvolution(self.templates.summed_pts, it.resolution));
-        let mut productions = self.production_weights(point);
+        let (laboratory, pole) =
+            (Laboratory::at(self.chains, self.effects, point), self.chains.parent_mass(point));
         let (mut visibles, mut cosines) = (Vec::new(), [0.0; 2 * MAX_MASSES]);
         for (index, splits) in self.splits.chunks(self.chains.visibles()).enumerate() {
-            let production = productions.next().unwrap_or(1.0);
-            let template = index % self.templates.events.len();
+            let template = (self.first + index) % self.templates.events.len();
             self.templates.events[template].clone_into(&mut visibles);
-            let Some((mut weight, parents)) = self.decay_all(index, point, &mut visibles, &mut cosines)
-            else {
+            let Some((weight, parents)) = self.decay_all(index, point, &mut visibles, &mut cosines) else {
                 continue;
             };
-            let (mut summed_pt, mut acceptance) = (self.templates.summed_pt(template), 1.0);
+            let (summed_pt, mut acceptance) = (self.templates.summed_pt(template), 1.0);
             if let Some(laboratory) = &laboratory {
-                let collision = self.collisions[index];
-                weight *= production;
-                let error = collision.missing_deviates.map(|deviate| deviate * laboratory.resolution);
-                if let Some(factor) = shrinking.filter(|_| self.is_deconvolved) {
-                    summed_pt = [0, 1].map(|axis| factor * summed_pt[axis] + error[axis]);
-                }
-                let true_pt = [0, 1].map(|axis| summed_pt[axis] - error[axis]);
-                self.produce(collision.production.motions(&parents, true_pt), &mut visibles);
+                let (production, _) = self.productions.draws[index];
+                let true_sum = self.templates.recoil.true_sum(summed_pt, laboratory.resolution);
+                let true_pt = true_sum.draw(self.missing_deviates[index]);
+                self.produce(production.motions(&parents, pole, true_pt), &mut visibles);
                 self.measure(splits, &mut visibles);
                 acceptance = self.effects.cuts.acceptance(&visibles, self.softness);
             } else if self.effects.has_resolution() {

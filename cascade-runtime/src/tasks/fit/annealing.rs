@@ -71,7 +71,7 @@ pub(super) fn conclude(problem: &Problem, target: &Target, posterior: &Posterior
     };
     let mut fit = problem.point_estimate(target.parameters, &best[..target.parameters.masses]);
     fit.log_likelihood = Some(target.model.constant() + height(target, &best));
-    fit.nuisances = summary.nuisances;
+    (fit.nuisances, fit.diagnostics) = (summary.nuisances, summary.diagnostics);
     if target.model.boundary() == Boundary::Singular {
         fit.warnings.push(Warning::NoFiniteMaximum);
     }

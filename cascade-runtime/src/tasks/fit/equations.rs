@@ -7,7 +7,7 @@ use super::status::Status;
 use super::summary::summarise;
 use super::warning::Warning;
 use crate::inference::parameters::Parameters;
-use crate::inference::posterior::Posterior;
+use crate::inference::posterior::{Posterior, Sampler};
 use crate::kinematics::cones::Cones;
 use crate::kinematics::derived::EquationFormulas;
 use crate::kinematics::region::Finding;
@@ -38,7 +38,7 @@ pub(super) fn fit(
     for solution in system.solve(hint, &mut rng) {
         let draws = system.draws(&solution, problem.options.draws, &mut rng);
         let count = draws.len() as f64;
-        let fit = summarise(problem, parameters, &Posterior::independent(draws, count, None));
+        let fit = summarise(problem, parameters, &Posterior::independent(draws, Sampler::Gaussian, count));
         fits.push(Fit { constraints: Some(solution.constraints), ..fit });
     }
     let Some(mut fit) = fits.first().cloned() else {

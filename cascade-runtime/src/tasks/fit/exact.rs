@@ -5,6 +5,8 @@
 
 use super::annealing::conclude;
 use super::goodness::check_boundary;
+use super::method::Method;
+use super::options::FitOptions;
 use super::problem::Problem;
 use super::result::Fit;
 use super::warning::Warning;
@@ -45,10 +47,13 @@ pub(super) fn fit(problem: &Problem, whole: &Likelihood, parameters: &Parameters
     let Some((likelihood, ensemble)) = warm_up(problem, whole, parameters, &inside, is_rounded) else {
         return problem.no_result(parameters, Warning::NoSpectrumFound);
     };
-    let posterior = sample(&likelihood, parameters, ensemble, problem.options.draws);
+    let posterior = sample(&likelihood, parameters, ensemble, problem.options);
     let mut fit = conclude(problem, &Target { model: &*likelihood, parameters }, &posterior);
     if fit.status.has_result() {
         check_boundary(problem, &mut fit, &likelihood, parameters, &posterior.draws);
+    }
+    if !problem.weights.is_empty() && problem.options.method == Method::Posterior {
+        fit.warnings.push(Warning::NoSandwich);
     }
     fit
 }
@@ -84,7 +89,8 @@ fn warm_up<'a>(
             let pilot = if outline.is_empty() { inside.clone() } else { centre(&outline) };
             part.to_mut().blur(problem.events, &indices, &pilot);
         }
-        let local = Local::new(&part, &parameters.free, &outline);
+        let local =
+            problem.options.shortcuts.then(|| Local::new(&part, &parameters.free, &outline)).flatten();
         let target = Target { model: local.as_ref().map_or(&*part as &dyn Model, |local| local), parameters };
         let start = entry(&target, &outline, inside);
         ensemble = start.map(|start| Ensemble::warm_up(&target, &start, &outline, problem.options.seed));
@@ -93,9 +99,17 @@ fn warm_up<'a>(
 }
 
 /// With the local quadratic, unless that turns out not to hold where the final draws lie.
-fn sample(likelihood: &Likelihood, parameters: &Parameters, ensemble: Ensemble, wanted: usize) -> Posterior {
+fn sample(
+    likelihood: &Likelihood,
+    parameters: &Parameters,
+    ensemble: Ensemble,
+    options: &FitOptions,
+) -> Posterior {
+    let wanted = options.draws;
     let patience = PATIENCE.max(LEAST_SWEEPS / wanted);
-    if let Some(local) = Local::new(likelihood, &parameters.free, &ensemble.recent) {
+    if options.shortcuts
+        && let Some(local) = Local::new(likelihood, &parameters.free, &ensemble.recent)
+    {
         let posterior = ensemble.clone().draw(&Target { model: &local, parameters }, wanted, patience);
         if local.holds_on(&posterior.draws, 1.0) {
             return posterior;

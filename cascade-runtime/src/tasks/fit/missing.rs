@@ -8,6 +8,7 @@ use super::warning::Warning;
 use crate::data::effects::MissingResolution;
 use crate::data::laboratory::RESOLUTION_NAME;
 use crate::data::orders::orders;
+use crate::data::production::Production;
 use crate::kinematics::momentum::Momentum;
 
 /// Rounding may put this fraction of the events just beyond a cut.
@@ -21,6 +22,7 @@ pub(super) fn describe(problem: &Problem, fit: &mut Fit) {
         estimate.transform(unknown.value);
         match unknown.name {
             RESOLUTION_NAME => fit.missing_resolution = Some(estimate.clone()),
+            Production::TAIL => {}
             _ => fit.production.push(estimate.clone()),
         }
     }

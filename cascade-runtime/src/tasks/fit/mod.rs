@@ -6,17 +6,14 @@ mod equations;
 pub(crate) mod estimate;
 mod exact;
 mod goodness;
-mod localise;
-mod marginals;
+mod idle;
+pub(crate) mod imperfect;
 pub(crate) mod method;
 mod missing;
-mod mixture;
 pub(crate) mod options;
 pub(crate) mod parts;
 mod problem;
 pub(crate) mod result;
-mod search;
-mod settle;
 mod shape_check;
 pub(crate) mod status;
 mod summary;
@@ -31,8 +28,9 @@ use crate::inference::parameters::Parameters;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::cones::Cones;
 use crate::model::exact::likelihood::Likelihood;
-use crate::model::sample::Sample;
 use crate::numeric::memory::check_memory;
+use imperfect::budget::Budget;
+use imperfect::closure::Closure;
 use method::Method;
 use options::FitOptions;
 use problem::Problem;
@@ -55,6 +53,24 @@ pub(crate) fn fit(
     Ok(fit)
 }
 
+/// The slope of ln L at the true masses, for a model without a sharp boundary. It is for tests and studies.
+/// The result for a sample `like` this one saves finding the posterior's width again.
+///
+/// # Errors
+/// If the options do not suit the events, or the likelihood has no slope there.
+pub fn closure(
+    chains: Chains,
+    names: &[&str],
+    events: &Events,
+    options: &FitOptions,
+    truth: &[f64],
+    like: Option<&Closure>,
+) -> Result<Closure, Error> {
+    events.check_against_all(chains)?;
+    let problem = Problem::new(chains, names, events, options)?;
+    imperfect::closure::closure(&problem, &problem.sample()?, truth, like)
+}
+
 /// With the statistical errors alone, and without a calibration.
 fn as_measured(chains: Chains, names: &[&str], events: &Events, options: &FitOptions) -> Result<Fit, Error> {
     if !options.effects.uses_missing() {
@@ -71,6 +87,7 @@ fn as_measured(chains: Chains, names: &[&str], events: &Events, options: &FitOpt
     missing::describe(&problem, &mut fit);
     shape_check::check(&problem, &mut fit);
     problem.note_weights(&mut fit);
+    fit.warnings.extend(idle::warnings(&problem));
     fit.restore_repeats(&distinct);
     Ok(fit)
 }
@@ -78,8 +95,7 @@ fn as_measured(chains: Chains, names: &[&str], events: &Events, options: &FitOpt
 /// Picks the model that the method, the effects and the number of stages call for.
 fn solve(problem: &Problem) -> Result<Fit, Error> {
     let Problem { chains, events, options, .. } = *problem;
-    let (chain, effects) = (chains.first, &options.effects);
-    let is_perfect = effects.keep_the_boundary() && !effects.reshape() && !chains.is_pair();
+    let (chain, is_perfect) = (chains.first, problem.is_perfect());
     check_memory(events.len(), bytes_per_event(problem, is_perfect))?;
     let equations = chain.cone.as_ref().and_then(|formulas| formulas.equations.as_ref());
     match (options.method, is_perfect, equations) {
@@ -92,10 +108,8 @@ fn solve(problem: &Problem) -> Result<Fit, Error> {
              a second chain or the missing momentum",
         )),
         (_, false, _) => {
-            let mut sample =
-                Sample::new(chains, events, &problem.weights, effects, &problem.angles, options.seed)?;
-            sample.progress = options.progress.clone();
-            Ok(widening(problem, |parameters| mixture::fit(problem, &sample, parameters)))
+            let (sample, budget) = (problem.sample()?, Budget::new());
+            Ok(widening(problem, |parameters| imperfect::fit(problem, &sample, parameters, &budget)))
         }
         (Method::Posterior, true, Some(formulas)) => {
             let cones = Cones::new(chain, events.iter(), events.unit())?;

@@ -28,7 +28,7 @@ pub struct FitOptions {
     pub(crate) seed: u64,
     pub(crate) draws: usize,
     pub(crate) progress: Progress,
-    pub(crate) point_factor: usize,
+    pub(crate) shortcuts: bool,
 }
 
 /// The default prior reaches this many times the largest visible mass.
@@ -49,7 +49,7 @@ impl Default for FitOptions {
             seed: 0,
             draws: 1000,
             progress: Progress::default(),
-            point_factor: 1,
+            shortcuts: true,
         }
     }
 }
@@ -121,11 +121,11 @@ impl FitOptions {
         Self { progress: Progress(Some(Arc::new(watch))), ..self }
     }
 
-    /// Takes twice the points for the sum over the missing momentum that it would, to test that choice.
-    #[doc(hidden)]
+    /// Turns every emulator off, so that the real likelihood is worked out at every draw. That is slow, and
+    /// serves to test the usual result.
     #[must_use]
-    pub fn doubled_points(self) -> Self {
-        Self { point_factor: 2 * self.point_factor, ..self }
+    pub fn no_shortcuts(self) -> Self {
+        Self { shortcuts: false, ..self }
     }
 
     /// The options in words. Stored studies compare these texts, so a default adds nothing to them.
@@ -140,6 +140,7 @@ impl FitOptions {
             calibrations
                 .map(|(events, truth)| format!("calibration of {} at {:?}", events.len(), truth.masses())),
         );
+        parts.extend((!self.shortcuts).then(|| "no shortcuts".to_owned()));
         if self.draws != Self::default().draws {
             parts.push(format!("{} draws", self.draws));
         }

@@ -4,8 +4,24 @@ use super::estimate::Estimate;
 use super::status::Status;
 use super::warning::Warning;
 use crate::data::spin::Spin;
+use crate::inference::posterior::Sampler;
 use crate::kinematics::distribution::Distribution;
 use crate::model::shape::residual::Residual;
+
+/// How a result was reached.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Diagnostics {
+    /// How the posterior was drawn, if there is one.
+    pub sampler: Option<Sampler>,
+    /// The shape of the tail of importance weights. It is below 0.7, since others are not used.
+    pub pareto_k: Option<f64>,
+    /// For imperfect data, by how many of its errors the worst mass moves when the likelihood is worked out afresh.
+    pub numerical_error: Option<f64>,
+    /// The largest factor by which the sandwich has widened the posterior, for weights or a calibrated misfit, or 1.
+    pub widening: f64,
+}
 
 /// The decay angle of one intermediate particle.
 #[derive(Clone, Debug, PartialEq)]
@@ -100,7 +116,7 @@ pub struct Systematic {
 pub struct Calibration {
     /// The data's masses as they were fitted.
     pub uncalibrated: Vec<Estimate>,
-    /// How fast each fitted mass follows its true one. It is 1 unless the samples measure it.
+    /// How fast each fitted mass follows its true one. Its prior is 1 ± 0.15, which several samples narrow.
     pub slopes: Vec<f64>,
     /// The probability that the data's shape differs so much from the samples', if they simulate the data well.
     pub p_value: Option<f64>,

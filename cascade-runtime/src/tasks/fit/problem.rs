@@ -2,7 +2,7 @@
 
 use super::estimate::Estimate;
 use super::options::FitOptions;
-use super::parts::Exclusion;
+use super::parts::{Diagnostics, Exclusion};
 use super::result::Fit;
 use super::status::Status;
 use super::unknowns;
@@ -17,6 +17,7 @@ use crate::kinematics::chains::{Branch, Chains};
 use crate::kinematics::cones::Cones;
 use crate::kinematics::derived::Derived;
 use crate::kinematics::region::{Finding, Region, components};
+use crate::model::sample::Sample;
 
 /// A best spectrum has run away if its parent is above this fraction of the largest mass.
 const AT_THE_EDGE: f64 = 0.98;
@@ -74,6 +75,19 @@ impl<'a> Problem<'a> {
             weights.iter_mut().for_each(|weight| *weight = weight.clamp(0.0, largest));
         }
         Ok(Self { chains, chain, names, events, options, parameters, angles, weights, negative_weights })
+    }
+
+    /// Whether the events are those of one chain, and perfect but for their rounding.
+    pub fn is_perfect(&self) -> bool {
+        let effects = &self.options.effects;
+        effects.keep_the_boundary() && !effects.reshape() && !self.chains.is_pair()
+    }
+
+    /// The events as the model of imperfect data takes them.
+    pub fn sample(&self) -> Result<Sample<'_>, Error> {
+        let FitOptions { effects, seed, progress, shortcuts, .. } = self.options;
+        let sample = Sample::new(self.chains, self.events, &self.weights, effects, &self.angles, *seed)?;
+        Ok(Sample { progress: progress.clone(), takes_shortcuts: *shortcuts, ..sample })
     }
 
     pub fn note_weights(&self, fit: &mut Fit) {
@@ -158,10 +172,11 @@ impl<'a> Problem<'a> {
             prior: parameters.prior,
             max_mass: parameters.max_mass(),
             exclusion: None,
+            diagnostics: Diagnostics { sampler: None, pareto_k: None, numerical_error: None, widening: 1.0 },
             warnings: Vec::new(),
             draws: Vec::new(),
             nuisance_draws: Vec::new(),
-            scatter: 1.0,
+            misfit_stretch: None,
             is_symmetric: self.options.effects.treat_the_chains_alike(self.chains),
         }
     }

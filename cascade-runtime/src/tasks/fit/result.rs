@@ -2,18 +2,23 @@
 
 use super::estimate::Estimate;
 use super::method::Method;
-use super::parts::{AngularFit, Assignments, Calibration, Exclusion, Mode, ShapeCheck, Systematic};
+use super::parts::{
+    AngularFit, Assignments, Calibration, Diagnostics, Exclusion, Mode, ShapeCheck, Systematic,
+};
 use super::status::Status;
 use super::warning::Warning;
 use crate::data::counts::Counts;
 use crate::data::distinct::Distinct;
 use crate::data::effects::Effects;
 use crate::data::events::Events;
-use crate::data::laboratory::deconvolution;
 use crate::data::orders::{orders_are_drawn, typical_order};
+use crate::data::production::Production;
+use crate::data::recoil::Recoil;
 use crate::inference::prior::Prior;
+use crate::inference::sandwich::Stretch;
 use crate::kinematics::momentum::Momentum;
 use crate::model::equations::system::Constraints;
+use crate::numeric::random::{normal, stream};
 use crate::simulate::simulation::Simulation;
 
 /// The result of a fit. It prints as a table, and its [`warnings`](Self::warnings) print apart.
@@ -69,7 +74,8 @@ pub struct Fit {
     pub background: Option<Estimate>,
     /// The particles whose spin the fit allowed for.
     pub angular: Vec<AngularFit>,
-    /// For a fit with the missing momentum, the numbers of [`Simulation::production`](crate::Simulation::production).
+    /// For a fit with the missing momentum, the first three numbers of [`Simulation::production`](crate::Simulation::production).
+    /// The fourth is among the nuisances.
     pub production: Vec<Estimate>,
     /// The missing momentum's own error, if the fit used it.
     pub missing_resolution: Option<Estimate>,
@@ -83,6 +89,8 @@ pub struct Fit {
     pub max_mass: f64,
     /// The proof, if the chain is ruled out.
     pub exclusion: Option<Exclusion>,
+    /// How the result was reached.
+    pub diagnostics: Diagnostics,
     /// What the user should know before quoting the result.
     pub warnings: Vec<Warning>,
     /// The posterior draws, each a spectrum from the parent down.
@@ -91,9 +99,9 @@ pub struct Fit {
     /// The rest of each draw's point.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) nuisance_draws: Vec<Vec<f64>>,
-    /// How much the peak would scatter between samples, in units of the posterior's width. Only a calibration measures it.
+    /// What takes the draws to the scatter of the peak under a model that misses the shape. Only a calibration needs it.
     #[cfg_attr(feature = "serde", serde(skip))]
-    pub(crate) scatter: f64,
+    pub(crate) misfit_stretch: Option<Stretch>,
     /// Whether the model cannot tell the event's two chains apart.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) is_symmetric: bool,
@@ -120,7 +128,7 @@ impl Fit {
         if let Some(constraints) = &mut self.constraints {
             distinct.for_each_given(&mut constraints.residuals);
         }
-        self.counts = distinct.counts();
+        self.counts = Counts { unexplained: self.counts.unexplained, ..distinct.counts() };
         if distinct.repeats() > 0 {
             self.warnings.push(Warning::Repeats { count: distinct.repeats() });
         }
@@ -163,11 +171,14 @@ impl Fit {
         let mut own = self.with_fitted_angles(effects.smearing(is_ordered));
         let Some(resolution) = &self.missing_resolution else { return Simulation::new().effects(own) };
         own.cuts = effects.cuts.clone();
-        let production: Vec<_> = self.production.iter().map(|it| it.value).collect();
+        let tail = self.nuisances.iter().filter(|it| it.name == Production::TAIL);
+        let production: Vec<_> = self.production.iter().chain(tail).map(|it| it.value).collect();
         let mut simulation =
             Simulation::new().effects(own.missing_resolution(resolution.value)).production(&production);
-        let factor = deconvolution(&events.summed_pts(), resolution.value);
-        simulation.summed_pts = events.summed_pts().iter().map(|pt| pt.map(|it| factor * it)).collect();
+        let (measured, mut rng) = (events.summed_pts(), stream(0, 0));
+        let recoil = Recoil::fit(&measured);
+        let true_sum = |&sum| recoil.true_sum(sum, resolution.value).draw([(); 2].map(|()| normal(&mut rng)));
+        simulation.summed_pts = measured.iter().map(true_sum).collect();
         simulation
     }
 

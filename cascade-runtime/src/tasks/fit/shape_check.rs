@@ -7,11 +7,11 @@ use super::result::Fit;
 use super::status::Status;
 use super::warning::Warning;
 use crate::data::effects::MissingResolution;
+use crate::inference::peak::Peak;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::distribution::Distribution;
 use crate::kinematics::momentum::Momentum;
-use crate::model::shape::check::ScoreTest;
-use crate::model::shape::earlier::Earlier;
+use crate::model::shape::check::{ScoreTest, Tested};
 use crate::model::spin_basis::SpinBasis;
 use crate::numeric::point::Point;
 use crate::simulate::smooth::Templates;
@@ -22,15 +22,21 @@ use std::ops::Range;
 pub(super) const SUSPECT: f64 = 3e-3;
 pub(super) const REJECTED: f64 = 3e-4;
 
-/// At most so many events are tested, and so many draws stand for the posterior.
+/// At most so many events are tested.
 const EVENTS_TESTED: usize = 20_000;
-const DRAWS_USED: usize = 500;
 
 pub(super) fn check(problem: &Problem, fit: &mut Fit) {
     if !fit.status.has_result() || fit.draws.is_empty() {
         return;
     }
-    let Some(check) = test(problem, fit) else { return };
+    let Some(check) = test(problem, fit) else {
+        // One visible alone has no shape to test.
+        fit.warnings.extend(
+            (problem.chain.visibles() > 1 || problem.options.effects.uses_missing())
+                .then_some(Warning::ShapeUntested),
+        );
+        return;
+    };
     if check.p_value < SUSPECT {
         let in_errors = |(mass, shift): (&Estimate, &f64)| {
             (mass.error() > 0.0).then(|| (mass.name.clone(), *shift, shift.abs() / mass.error()))
@@ -61,12 +67,12 @@ fn test(problem: &Problem, fit: &Fit) -> Option<ShapeCheck> {
     };
     let weights: Vec<_> = tested.iter().map(weight).collect();
 
-    let draws = fit.draws.iter().zip(&fit.nuisance_draws).step_by(fit.draws.len().div_ceil(DRAWS_USED));
+    let draws = fit.draws.iter().zip(&fit.nuisance_draws).step_by(fit.draws.len().div_ceil(Peak::POINTS));
     let cloud: Vec<Point> =
         draws.map(|(masses, rest)| masses.iter().chain(rest).copied().collect()).collect();
-    let (free, measured) = (&problem.parameters.free, Templates { events: &events, summed_pts: &summed_pts });
-    let earlier = Earlier { chains: problem.chains, cloud: &cloud, free, measured, weights: &weights };
-    let test = ScoreTest::new(&effects, &basis, &earlier, problem.options.seed)?;
+    let (free, measured) = (&problem.parameters.free, Templates::new(&events, &summed_pts));
+    let tested = Tested { chains: problem.chains, cloud: &cloud, free, measured, weights: &weights };
+    let test = ScoreTest::new(&effects, &basis, &tested, problem.options.seed)?;
     let p_value = test.residual.p_value();
 
     // A posterior that has run away has no error to move by.

@@ -51,6 +51,7 @@ pub(super) fn summarise(problem: &Problem, parameters: &Parameters, posterior: &
         nuisance_draws: posterior.draws.iter().map(|draw| draw[count..].to_vec()).collect(),
         ..problem.outcome(parameters, Status::Ok)
     };
+    (fit.diagnostics.sampler, fit.diagnostics.pareto_k) = (Some(posterior.sampler), posterior.pareto_k);
     judge(&mut fit, parameters);
     let is_smeared = problem.options.effects.smear() || problem.options.effects.uses_missing();
     for &index in problem.events.guessed_masses.iter().filter(|_| !is_smeared) {

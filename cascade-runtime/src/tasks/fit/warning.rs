@@ -74,12 +74,12 @@ pub enum Warning {
         moved: Option<(String, f64, f64)>,
         remedies: Vec<String>,
     },
-    /// The posterior kept moving as its spin, shape or missing momentum were worked out anew.
+    /// The budget ran out before the likelihood was known wherever the posterior reaches.
     Unsettled,
     /// So many negative weights could not be used.
     #[non_exhaustive]
     NegativeWeights { count: usize },
-    /// The integral over true energies moves the masses by about this many errors.
+    /// The budget ran out while the likelihood's numerical error still moved a mass by this many of its errors.
     #[non_exhaustive]
     RoughIntegral { noise: f64 },
     /// So many events fail the cuts that the fit was told of.
@@ -94,7 +94,7 @@ pub enum Warning {
     /// The calibration does not give this sample its own mass back.
     #[non_exhaustive]
     SamplesDisagree { sample: usize, name: String, calibrated: f64, truth: f64 },
-    /// The samples' masses differ, but too little to measure a slope.
+    /// The samples' masses differ, but too little to narrow the slope's prior.
     NoSlope,
     /// The model misses this distribution in the data, and alike in the calibration's samples.
     #[non_exhaustive]
@@ -108,4 +108,16 @@ pub enum Warning {
     /// With this energy scale off by its error, the fit has no result.
     #[non_exhaustive]
     ScaleUntested { name: String },
+    /// So many further peaks gave no result, and may hold a part of the posterior.
+    #[non_exhaustive]
+    LostPeaks { count: usize },
+    /// The shape check could not be made.
+    ShapeUntested,
+    /// The intervals of weighted events follow their effective number alone.
+    NoSandwich,
+    /// These options or inputs play no part in this fit.
+    #[non_exhaustive]
+    NotUsed { what: Vec<&'static str>, reason: &'static str },
+    /// The model misses the data's shape, and the calibration's samples do not clearly show the same.
+    MisfitNotShown,
 }

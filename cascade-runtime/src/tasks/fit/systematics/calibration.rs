@@ -2,43 +2,29 @@
 
 use super::line::Line;
 use super::misfit;
+use super::regression::Regression;
 use crate::data::events::Events;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::spectrum::Spectrum;
-use crate::numeric::point::dot;
-use crate::numeric::statistics::variance;
+use crate::model::shape::residual::Residual;
 use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::options::FitOptions;
 use crate::tasks::fit::parts::{Calibration, CalibrationSample};
 use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::status::Status;
-use nalgebra::{DMatrix, DVector};
 
-/// A slope is used only if its error is below this. Dividing by a looser one would give wild masses.
-const LOOSEST_SLOPE: f64 = 0.3;
-
-/// A line is refused if in some direction the fitted masses follow the true ones more slowly than this.
+/// A line is refused if a fitted gap follows the true one more slowly than this.
 const LEAST_SLOPE: f64 = 0.25;
-
-/// The samples do not differ in a direction whose spread is below this fraction of their masses.
-const SAME_MASSES: f64 = 1e-6;
 
 pub(super) struct Sample {
     pub truth: Vec<f64>,
     pub fit: Fit,
-    /// They add up to 1.
-    pub weight: f64,
 }
 
 pub(super) struct Samples {
     pub all: Vec<Sample>,
-    free: Vec<usize>,
-    /// The weighted mean of their true free masses.
-    pivot: DVector<f64>,
-    /// The principal axes of those masses along which a slope is measured, and whether they have no other.
-    axes: Vec<DVector<f64>>,
-    pub has_every_slope: bool,
+    pub regression: Regression,
 }
 
 fn refusal(number: usize, problem: impl std::fmt::Display) -> Error {
@@ -80,36 +66,22 @@ impl Samples {
             }
             fits.push(fit);
         }
-        let free = (0..names.len()).filter(|&index| !data.masses[index].fixed).collect();
+        let free: Vec<_> = (0..names.len()).filter(|&index| !data.masses[index].fixed).collect();
         if fits.iter().chain([&*data]).any(misfit::is_seen_in) {
             fits.iter_mut().chain([data]).for_each(misfit::allow_for);
         }
-        let sample = |(fit, (_, truth)): (Fit, &(_, Spectrum))| {
-            let variance: f64 = fit.masses.iter().map(|mass| mass.error().powi(2)).sum();
-            Sample { truth: truth.masses().to_vec(), fit, weight: variance.max(f64::MIN_POSITIVE).recip() }
-        };
-        let all = fits.into_iter().zip(&options.calibrations).map(sample).collect();
-        Self::new(all, free).map(Some)
+        let sample =
+            |(fit, (_, truth)): (Fit, &(_, Spectrum))| Sample { truth: truth.masses().to_vec(), fit };
+        Self::new(fits.into_iter().zip(&options.calibrations).map(sample).collect(), &free).map(Some)
     }
 
-    fn new(mut all: Vec<Sample>, free: Vec<usize>) -> Result<Self, Error> {
-        let total: f64 = all.iter().map(|sample| sample.weight).sum();
-        all.iter_mut().for_each(|sample| sample.weight /= total);
-        let mut new = Self { all, free, pivot: DVector::default(), axes: Vec::new(), has_every_slope: true };
-        new.pivot = new.all.iter().map(|sample| new.free_of(&sample.truth) * sample.weight).sum();
-
-        let spread_of = |sample: &Sample| new.lever(sample) * new.lever(sample).transpose() * sample.weight;
-        let spread = new.all.iter().map(spread_of).sum::<DMatrix<f64>>().symmetric_eigen();
-        for (axis, squared_spread) in spread.eigenvectors.column_iter().zip(&spread.eigenvalues) {
-            if *squared_spread > (SAME_MASSES * new.pivot.norm()).powi(2) {
-                match new.slope_error(&axis.into()) < LOOSEST_SLOPE {
-                    true => new.axes.push(axis.into()),
-                    false => new.has_every_slope = false,
-                }
-            }
-        }
-        let tilt = new.central_line().tilt;
-        match new.axes.iter().map(|axis| 1.0 + axis.dot(&(&tilt * axis))).find(|slope| *slope < LEAST_SLOPE) {
+    fn new(all: Vec<Sample>, free: &[usize]) -> Result<Self, Error> {
+        let samples: Vec<_> = all.iter().map(|sample| (&sample.truth[..], &sample.fit.draws[..])).collect();
+        let regression = Regression::new(free, &samples)
+            .ok_or_else(|| Error::invalid("calibration", "a sample's fitted masses have no error"))?;
+        let new = Self { all, regression };
+        let line = new.central_line();
+        match free.iter().map(|&index| line.slope(index)).find(|slope| *slope < LEAST_SLOPE) {
             Some(slope) => Err(Error::invalid(
                 "calibration",
                 format!(
@@ -121,54 +93,21 @@ impl Samples {
         }
     }
 
-    fn free_of(&self, masses: &[f64]) -> DVector<f64> {
-        DVector::from_fn(self.free.len(), |place, _| masses[self.free[place]])
-    }
-
-    fn lever(&self, sample: &Sample) -> DVector<f64> {
-        self.free_of(&sample.truth) - &self.pivot
-    }
-
-    /// The factor of each sample in a slope along this axis, by weighted least squares.
-    fn slope_factors(&self, axis: &DVector<f64>) -> Vec<f64> {
-        let levers: Vec<_> = self.all.iter().map(|sample| self.lever(sample).dot(axis)).collect();
-        let weighted: Vec<_> =
-            self.all.iter().zip(&levers).map(|(sample, lever)| sample.weight * lever).collect();
-        weighted.iter().map(|own| own / dot(&weighted, &levers)).collect()
-    }
-
-    fn slope_error(&self, axis: &DVector<f64>) -> f64 {
-        let part = |(sample, factor): (&Sample, f64)| {
-            variance(&Vec::from_iter(
-                sample.fit.draws.iter().map(|draw| factor * self.free_of(draw).dot(axis)),
-            ))
-        };
-        self.all.iter().zip(self.slope_factors(axis)).map(part).sum::<f64>().sqrt()
-    }
-
     /// Through the samples' medians.
     pub fn central_line(&self) -> Line {
-        self.line(|sample| sample.fit.model_masses())
+        self.regression.central_line(&Vec::from_iter(self.all.iter().map(|sample| sample.fit.model_masses())))
     }
 
     /// Through one draw of each sample.
     pub fn drawn_line(&self, uniform: &mut impl FnMut() -> f64) -> Line {
-        self.line(|Sample { fit, .. }| fit.draws[(uniform() * fit.draws.len() as f64) as usize].clone())
-    }
-
-    fn line(&self, mut fitted: impl FnMut(&Sample) -> Vec<f64>) -> Line {
-        let offset_of = |sample: &Sample| self.free_of(&fitted(sample)) - self.free_of(&sample.truth);
-        let offsets = DMatrix::from_columns(&Vec::from_iter(self.all.iter().map(offset_of)));
-        let mut tilt = DMatrix::zeros(self.free.len(), self.free.len());
-        for axis in &self.axes {
-            tilt += &offsets * DVector::from_vec(self.slope_factors(axis)) * axis.transpose();
-        }
-        let offset = offsets * DVector::from_vec(self.all.iter().map(|sample| sample.weight).collect());
-        Line { free: self.free.clone(), pivot: self.pivot.clone(), offset, tilt }
+        let draw =
+            |Sample { fit, .. }: &Sample| fit.draws[(uniform() * fit.draws.len() as f64) as usize].clone();
+        let draws: Vec<_> = self.all.iter().map(draw).collect();
+        self.regression.drawn_line(&draws, uniform)
     }
 
     pub fn describe(&self, data: &Fit, line: &Line, uncalibrated: Vec<Estimate>) -> Calibration {
-        let sample = |Sample { truth, fit, .. }: &Sample| CalibrationSample {
+        let sample = |Sample { truth, fit }: &Sample| CalibrationSample {
             events: fit.events,
             truth: truth.clone(),
             masses: fit.masses.clone(),
@@ -182,8 +121,15 @@ impl Samples {
 
     /// Whether the model misses the data's shape as it misses theirs.
     fn p_value(&self, data: &Fit) -> Option<f64> {
-        let checks = self.all.iter().map(|sample| sample.fit.shape_check.as_ref());
-        let theirs: Vec<_> = checks.map(|check| Some(&check?.residual)).collect::<Option<_>>()?;
-        Some(data.shape_check.as_ref()?.residual.beyond(&theirs).p_value())
+        Some(data.shape_check.as_ref()?.residual.beyond(&self.residuals()?).p_value())
+    }
+
+    /// By how many standard errors they show the data's misfit.
+    pub fn show_the_misfit(&self, data: &Fit) -> Option<f64> {
+        Some(data.shape_check.as_ref()?.residual.shown_by(&self.residuals()?))
+    }
+
+    fn residuals(&self) -> Option<Vec<&Residual>> {
+        self.all.iter().map(|sample| Some(&sample.fit.shape_check.as_ref()?.residual)).collect()
     }
 }

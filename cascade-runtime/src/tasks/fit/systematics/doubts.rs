@@ -2,6 +2,7 @@
 
 use super::calibration::{Sample, Samples};
 use super::line::Line;
+use super::misfit;
 use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::shape_check::{REJECTED, SUSPECT};
@@ -19,6 +20,9 @@ const MARGIN: f64 = 2.0;
 /// A sample may miss the line by so many of its errors.
 const OFF_THE_LINE: f64 = 3.5;
 
+/// The samples clearly show a misfit if they are off in its direction by so many standard errors.
+const CLEARLY: f64 = 3.0;
+
 /// `fit` is calibrated already.
 pub(super) fn add(fit: &mut Fit, samples: &Samples, line: &Line) {
     let numbered = || (1..).zip(&samples.all);
@@ -26,7 +30,7 @@ pub(super) fn add(fit: &mut Fit, samples: &Samples, line: &Line) {
         far_from_all(fit, samples),
         numbered().find_map(|(number, sample)| large_offset(number, sample)),
         numbered().find_map(|(number, sample)| off_the_line(number, sample, line)),
-        (!samples.has_every_slope).then_some(Warning::NoSlope),
+        samples.regression.is_in_vain().then_some(Warning::NoSlope),
     ];
     let passed_on: Vec<_> =
         numbered().flat_map(|(number, sample)| own_warnings(number, sample, fit)).collect();
@@ -80,18 +84,31 @@ fn off_the_line(number: usize, sample: &Sample, line: &Line) -> Option<Warning> 
     })
 }
 
-/// A misfit that the simulation shares is calibrated away, so what counts is whether the data differ from the simulation.
+/// A misfit is calibrated away only if the simulation clearly shows it too, and differs from the data in nothing else.
 fn judge_the_shape(fit: &mut Fit, samples: &Samples) {
     let Some(p_value) = fit.calibration.as_ref().and_then(|it| it.p_value) else { return };
-    let misfit_matters =
-        fit.status == Status::PoorFit || samples.all.iter().any(|it| it.fit.status == Status::PoorFit);
-    if fit.status != Status::Runaway && fit.status.has_result() {
-        fit.status = if p_value < REJECTED && misfit_matters { Status::PoorFit } else { Status::Ok };
-    }
+    let is_shown = samples.show_the_misfit(fit).is_some_and(|errors| errors > CLEARLY);
     if p_value < SUSPECT {
-        return fit.warnings.push(Warning::UnlikeTheSimulation { p_value });
+        fit.warnings.push(Warning::UnlikeTheSimulation { p_value });
     }
-    for warning in &mut fit.warnings {
+    let any_is_poor = samples.all.iter().any(|it| it.fit.status == Status::PoorFit);
+    if p_value < REJECTED {
+        if any_is_poor && fit.status == Status::Ok {
+            fit.status = Status::PoorFit;
+        }
+    } else if is_shown {
+        excuse(fit, p_value);
+    } else if misfit::is_seen_in(fit) && p_value >= SUSPECT {
+        fit.warnings.push(Warning::MisfitNotShown);
+    }
+}
+
+/// Data that are somewhat unlike the simulation keep their own warning.
+fn excuse(fit: &mut Fit, p_value: f64) {
+    if fit.status == Status::PoorFit {
+        fit.status = Status::Ok;
+    }
+    for warning in fit.warnings.iter_mut().filter(|_| p_value >= SUSPECT) {
         if let Warning::WrongShape { distribution, .. } = *warning {
             *warning = Warning::CalibratedMisfit { distribution };
         }

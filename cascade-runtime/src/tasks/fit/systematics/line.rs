@@ -1,8 +1,14 @@
 //! The fitted masses as a linear function of the true ones.
+//!
+//! The function is one of the gaps below the free masses, since those are what a detector's response scales:
+//!
+//! ```text
+//! fitted = true + offset + tilt (true − pivot)
+//! ```
 
 use nalgebra::{DMatrix, DVector};
 
-/// fitted = true + offset + tilt (true − pivot), for the free masses. The default changes nothing.
+/// The default changes nothing.
 #[derive(Default)]
 pub(super) struct Line {
     pub free: Vec<usize>,
@@ -11,21 +17,28 @@ pub(super) struct Line {
     pub tilt: DMatrix<f64>,
 }
 
+/// Each free mass less the next lighter one. The invisible mass stands for itself.
+pub(super) fn gaps(free: &[usize], masses: &[f64]) -> DVector<f64> {
+    DVector::from_fn(free.len(), |place, _| masses[free[place]] - masses.get(free[place] + 1).unwrap_or(&0.0))
+}
+
 impl Line {
-    /// Those that would be fitted as these. None is negative.
+    /// Those that would be fitted as these. The invisible mass is never negative, but the order may be lost.
     pub fn true_masses(&self, fitted: &[f64]) -> Vec<f64> {
+        let beyond = gaps(&self.free, fitted) - &self.offset - &self.pivot;
         let size = self.free.len();
-        let beyond = DVector::from_fn(size, |place, _| fitted[self.free[place]]) - &self.offset - &self.pivot;
         let solved =
             (DMatrix::identity(size, size) + &self.tilt).try_inverse().map(|inverse| inverse * &beyond);
+        let true_gaps = solved.unwrap_or(beyond) + &self.pivot;
         let mut masses = fitted.to_vec();
-        for (&index, mass) in self.free.iter().zip(&(solved.unwrap_or(beyond) + &self.pivot)) {
-            masses[index] = *mass;
+        for (&index, gap) in self.free.iter().zip(&true_gaps).rev() {
+            masses[index] = gap + masses.get(index + 1).unwrap_or(&0.0);
         }
-        masses.into_iter().map(|mass| mass.max(0.0)).collect()
+        masses.last_mut().into_iter().for_each(|invisible| *invisible = invisible.max(0.0));
+        masses
     }
 
-    /// How fast a fitted mass follows its own true one.
+    /// How fast the fitted gap below a mass follows the true one.
     pub fn slope(&self, index: usize) -> f64 {
         self.free.binary_search(&index).map_or(1.0, |place| 1.0 + self.tilt[(place, place)])
     }

@@ -2,6 +2,9 @@
 //!
 //! A calibration takes out the bias of such a model, so it must allow for that scatter too.
 
+use super::is_in_order;
+use crate::numeric::point::{Point, column};
+use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::shape_check::SUSPECT;
 
@@ -9,12 +12,20 @@ pub(super) fn is_seen_in(fit: &Fit) -> bool {
     fit.shape_check.as_ref().is_some_and(|check| check.p_value < SUSPECT)
 }
 
-/// Stretches the posterior about its medians, to the scatter that the events show.
+/// Stretches the posterior to the [sandwich](crate::inference::sandwich). A sharp boundary has none.
 pub(super) fn allow_for(fit: &mut Fit) {
-    let (factor, centre) = (fit.scatter.max(1.0), fit.model_masses());
-    let stretched = |value: f64, centre: f64| (centre + factor * (value - centre)).max(0.0);
-    for (index, mass) in fit.masses.iter_mut().enumerate() {
-        mass.transform(|value| stretched(value, centre[index]));
-        fit.draws.iter_mut().for_each(|draw| draw[index] = stretched(draw[index], centre[index]));
+    let Some(stretch) = fit.misfit_stretch.take() else { return };
+    let (masses, whole) = (fit.masses.len(), fit.draws.iter().zip(&fit.nuisance_draws));
+    let draws: Vec<Point> =
+        whole.map(|(masses, rest)| masses.iter().chain(rest).copied().collect()).collect();
+    let draws = stretch.apply(&draws, |draw| is_in_order(&draw[..masses]));
+    if draws.is_empty() {
+        return;
     }
+    (fit.draws, fit.nuisance_draws) =
+        draws.iter().map(|it| (it[..masses].to_vec(), it[masses..].to_vec())).unzip();
+    for (index, mass) in fit.masses.iter_mut().enumerate() {
+        *mass = Estimate::from_draws(mass.name.clone(), &column(&fit.draws, index), mass.fixed);
+    }
+    fit.diagnostics.widening *= stretch.widening;
 }

@@ -6,6 +6,7 @@ mod calibration;
 mod doubts;
 mod line;
 mod misfit;
+mod regression;
 mod scales;
 
 use super::estimate::Estimate;
@@ -60,21 +61,34 @@ pub(super) fn add(
 
     let (uncalibrated, centre) = (fit.masses.clone(), fit.model_masses());
     let moved = |is_on: &dyn Fn(usize) -> bool, draws: &[Vec<f64>]| {
-        Vec::from_iter(draws.iter().enumerate().map(|(index, draw)| sources.moved(draw, index, is_on)))
+        let moved = draws.iter().enumerate().map(|(index, draw)| sources.moved(draw, index, is_on));
+        let in_order: Vec<_> = moved.filter(|masses| is_in_order(masses)).collect();
+        (2 * in_order.len() > draws.len()).then_some(in_order).ok_or_else(out_of_order)
     };
     let alone = |(source, name): (usize, String)| {
-        let draws = moved(&|other| other == source, &vec![centre.clone(); fit.draws.len()]);
+        let draws = moved(&|other| other == source, &vec![centre.clone(); fit.draws.len()])?;
         let error = |index| Estimate::from_draws(String::new(), &column(&draws, index), false).error();
-        Systematic { name, errors: (0..centre.len()).map(error).collect() }
+        Ok(Systematic { name, errors: (0..centre.len()).map(error).collect() })
     };
-    fit.systematics = sources.names().enumerate().map(alone).collect();
-    let (statistical, total) = (moved(&|_| false, &fit.draws), moved(&|_| true, &fit.draws));
+    fit.systematics = sources.names().enumerate().map(alone).collect::<Result<_, Error>>()?;
+    let (statistical, total) = (moved(&|_| false, &fit.draws)?, moved(&|_| true, &fit.draws)?);
     restate(fit, &statistical, total);
     if let Some(samples) = &sources.samples {
         fit.calibration = Some(samples.describe(fit, &sources.line, uncalibrated));
         doubts::add(fit, samples, &sources.line);
     }
     Ok(())
+}
+
+/// A draw that loses its order lies beyond the prior, and is left out.
+fn is_in_order(masses: &[f64]) -> bool {
+    masses.is_sorted_by(|a, b| a > b) && masses.iter().all(|mass| *mass >= 0.0)
+}
+
+fn out_of_order() -> Error {
+    let problem =
+        "it leaves the masses out of order: check `calibration_masses`, and the samples' unit and selection";
+    Error::invalid("calibration", problem)
 }
 
 /// They are numbered with the scales first, and the calibration last.

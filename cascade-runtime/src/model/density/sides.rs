@@ -2,6 +2,7 @@
 
 use crate::model::climb::integral::Climb;
 use crate::model::climb::quadrature::Quadrature;
+use crate::model::hypothesis::{Hypothesis, SideHypothesis};
 use crate::model::interface::Boundary;
 use crate::model::rounded::Rounded;
 use crate::model::sample::Sample;
@@ -12,6 +13,7 @@ const LINEAR_BLUR: f64 = 1e-3;
 
 pub(super) struct Sides<'a> {
     sample: &'a Sample<'a>,
+    events: Vec<usize>,
     /// That of each side.
     methods: Vec<Method<'a>>,
 }
@@ -29,16 +31,16 @@ impl<'a> Sides<'a> {
             }
             _ => Method::Climb(Climb::new(side, events, &side.masses(pilot), quadrature)),
         };
-        Self { sample, methods: sample.sides.iter().map(method).collect() }
+        Self { sample, events: events.to_vec(), methods: sample.sides.iter().map(method).collect() }
     }
 
-    /// For each of the events that it was made for, each order and each component.
-    pub fn ratios_by_order(&self, events: &[usize], masses: &[f64]) -> Vec<f64> {
-        let sample = self.sample;
+    /// For each event, each order and each component.
+    pub fn ratios(&self, hypothesis: &Hypothesis) -> Vec<f64> {
+        let (sample, events) = (self.sample, &self.events);
         let per_background = |event: usize| (sample.background[event] * sample.orders() as f64).recip();
-        let first_ratios = self.densities(0, events, masses, per_background);
+        let first_ratios = self.densities(0, hypothesis, per_background);
         let [first, second] = &sample.sides[..] else { return first_ratios };
-        let second_densities = self.densities(1, events, masses, |_| 1.0);
+        let second_densities = self.densities(1, hypothesis, |_| 1.0);
 
         let mut ratios = Vec::with_capacity(events.len() * sample.orders() * sample.basis.components());
         let [ours, theirs] = [first, second].map(|side| side.basis.components());
@@ -55,22 +57,15 @@ impl<'a> Sides<'a> {
     }
 
     /// One side's for each event, own order and component, times a factor for each event.
-    fn densities(
-        &self,
-        index: usize,
-        events: &[usize],
-        masses: &[f64],
-        factor: impl Fn(usize) -> f64,
-    ) -> Vec<f64> {
+    fn densities(&self, index: usize, hypothesis: &Hypothesis, factor: impl Fn(usize) -> f64) -> Vec<f64> {
         let side = &self.sample.sides[index];
-        let masses = side.masses(masses);
+        let SideHypothesis { masses, volume_factor } = &hypothesis.sides[index];
         let mut densities = match &self.methods[index] {
-            Method::Climb(climb) => climb.densities(&masses),
-            Method::Rounded(rounded) => rounded.densities(&masses),
+            Method::Climb(climb) => climb.densities(masses),
+            Method::Rounded(rounded) => rounded.densities(masses),
         };
-        let (mut arrangements, volume_factor) =
-            (densities.chunks_mut(side.basis.components()), side.mass_sets.at(&masses));
-        for &event in events {
+        let mut arrangements = densities.chunks_mut(side.basis.components());
+        for &event in &self.events {
             let common = factor(event);
             for (order, components) in arrangements.by_ref().take(side.orders).enumerate() {
                 let factor = volume_factor(event * side.orders + order) * common;

@@ -1,20 +1,16 @@
 //! Finds the peaks of the likelihood without start values: a scan, and then climbs as a blur is turned down.
 
-use super::unknowns;
-use crate::data::effects::Fraction;
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
 use crate::inference::target::Target;
-use crate::model::climb::quadrature::Quadrature;
-use crate::model::mixture::likelihood::Mixture;
-use crate::model::mixture::signal::Signal;
-use crate::model::nuisance::grid::{fitted_weights, fixed_fraction};
-use crate::model::nuisance::nodes::{Nodes, Size};
+use crate::model::mixture::plan::coarse_mixture;
+use crate::model::rounded::LEAST_BLUR;
 use crate::model::sample::Sample;
 use crate::numeric::parallel;
 use crate::numeric::point::Point;
 use crate::numeric::random::{Purpose, Random};
 use crate::numeric::sorting::Sort;
+use crate::tasks::fit::unknowns;
 use rand::RngExt;
 
 /// So many random spectra are tried on so many events, and the best few are climbed.
@@ -28,22 +24,14 @@ const FIRST_STEP: f64 = 0.1;
 /// Later climbs see at most so many events. The fit itself goes on from there with all.
 pub(super) const EVENTS_CLIMBED: usize = 400;
 
-/// All energies get this relative error at first. Each round multiplies it by the next, down to the last.
+/// All energies get this relative error at first. Each round multiplies it by the next.
 const FIRST_BLUR: f64 = 0.15;
 const SHARPENING: f64 = 0.35;
-const LEAST_BLUR: f64 = 1e-9;
 
 /// With the missing momentum the fit itself takes over from here, at less cost.
 const LEAST_BLUR_WITH_MISSING: f64 = 0.1;
 
-/// Whatever the model, the search treats at least this fraction of the events as background.
-const TOLERATED: f64 = 0.2;
-
-/// So many sets of angular weights stand for their prior.
-const NODES: usize = 128;
-
-/// A peak is dropped once it is this far below the best one in ln L, or behind so many others.
-const HOPELESS: f64 = 20.0;
+/// The search passes on at most so many.
 const MAX_PEAKS: usize = 3;
 
 /// The separate peaks that may hold posterior weight, the highest first. Each search scans other spectra.
@@ -58,13 +46,13 @@ pub(super) fn peaks(sample: &Sample, parameters: &Parameters, search: usize) -> 
         blur *= if best.is_finite() { SHARPENING } else { SHARPENING.sqrt() };
         let climb = |index: usize| {
             let peak: &Peak = &peaks[index];
-            let model = blurred(sample, EVENTS_CLIMBED, &peak.centre(), blur);
+            let model = coarse_mixture(sample, EVENTS_CLIMBED, &peak.centre(), blur);
             peak.approach(
                 &Target { model: &model, parameters },
                 Purpose::Peaks.stream(sample.seed ^ blur.to_bits(), index),
             )
         };
-        let sharper = distinct(parallel::for_each_index(peaks.len(), climb));
+        let sharper = Peak::distinct(parallel::for_each_index(peaks.len(), climb));
         // Once the blur is below the data's own, turning it down gains nothing.
         let Some(height) = sharper.first().map(|peak| peak.height).filter(|&height| height > best + 1.0)
         else {
@@ -75,27 +63,12 @@ pub(super) fn peaks(sample: &Sample, parameters: &Parameters, search: usize) -> 
     peaks.into_iter().take(MAX_PEAKS).map(|peak| unknowns::released(sample, peak)).collect()
 }
 
-/// The fewest points that show a peak. Each stage past the third is met by only some of them.
-pub(super) fn fewest_points(sample: &Sample) -> usize {
-    8 << sample.chains.first.stages().saturating_sub(3).min(3)
-}
-
-/// A cheap likelihood with wide peaks, of at most so many events, evenly spaced.
-fn blurred<'a>(sample: &'a Sample<'a>, events: usize, pilot: &[f64], blur: f64) -> Mixture<'a> {
-    let stated = if let Some(Fraction::Fixed(fraction)) = sample.effects.background { fraction } else { 0.0 };
-    let mut rng = Purpose::Nodes.stream(sample.seed, 0);
-    let spins = sample.basis.spins().map(|spin| fitted_weights(spin, events, &mut rng));
-    let grids = [fixed_fraction(stated.max(TOLERATED))].into_iter().chain(spins).collect();
-    let nodes = Nodes::new(grids, sample.basis.shared, Size { nodes: NODES, angular: NODES }, &mut rng);
-    let quadrature = Quadrature::even(fewest_points(sample), blur);
-    Mixture::new(Signal::new(sample, sample.evenly_spaced(events), pilot, quadrature), nodes)
-}
-
 fn scan(sample: &Sample, parameters: &Parameters, search: usize) -> Vec<Peak> {
     let (scale, mut rng) = (sample.typical_mass(), Purpose::Scan.stream(sample.seed, search));
     let evenly_spaced: Vec<_> =
         (1..=parameters.masses).rev().map(|steps| steps as f64 * scale / 2.0).collect();
-    let target = Target { model: &blurred(sample, EVENTS_SCANNED, &evenly_spaced, FIRST_BLUR), parameters };
+    let target =
+        Target { model: &coarse_mixture(sample, EVENTS_SCANNED, &evenly_spaced, FIRST_BLUR), parameters };
 
     let spectra: Vec<_> = (0..SCAN_POINTS).map(|_| random_spectrum(scale, parameters, &mut rng)).collect();
     let mut scanned = parallel::for_each(&spectra, |masses| (target.log_density(masses), masses.clone()));
@@ -105,18 +78,7 @@ fn scan(sample: &Sample, parameters: &Parameters, search: usize) -> Vec<Peak> {
         let mut rng = Purpose::Peaks.stream(sample.seed, index);
         Peak::near(&target, scanned[index].1.clone(), FIRST_STEP, &mut rng).approach(&target, rng)
     };
-    distinct(parallel::for_each_index(scanned.len().min(STARTS), climb))
-}
-
-fn distinct(mut peaks: Vec<Peak>) -> Vec<Peak> {
-    peaks.sort_rising(|it| -it.height);
-    let mut kept: Vec<Peak> = Vec::new();
-    for peak in peaks {
-        if kept.iter().all(|higher| peak.height > higher.height - HOPELESS && !higher.overlaps(&peak)) {
-            kept.push(peak);
-        }
-    }
-    kept
+    Peak::distinct(parallel::for_each_index(scanned.len().min(STARTS), climb))
 }
 
 /// Gaps near the visibles' masses, built outwards from a fixed mass or from an invisible mass of any scale.

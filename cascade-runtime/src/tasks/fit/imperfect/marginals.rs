@@ -1,9 +1,5 @@
 //! The posteriors of the parameters that the mixture integrates out.
 
-use super::estimate::Estimate;
-use super::parts::{AngularFit, SpinProbability};
-use super::problem::Problem;
-use super::result::Fit;
 use crate::data::effects::Fraction;
 use crate::data::spin::{Angular, Spin};
 use crate::inference::parameters::Parameter;
@@ -12,6 +8,10 @@ use crate::model::mixture::verdicts::Verdicts;
 use crate::model::nuisance::grid::Value;
 use crate::numeric::random::{Purpose, Random, resample};
 use crate::numeric::statistics::mean;
+use crate::tasks::fit::estimate::Estimate;
+use crate::tasks::fit::parts::{AngularFit, SpinProbability};
+use crate::tasks::fit::problem::Problem;
+use crate::tasks::fit::result::Fit;
 use rand::RngExt;
 
 const BACKGROUND: &str = "background";

@@ -1,0 +1,113 @@
+//! How many integration points each event gets in each order.
+//!
+//! Most of the noise comes from a few events that only a tail explains, and most wrong orders need hardly a point.
+//! The noise is measured on replicas that the likelihood never uses, so the choice cannot bias it.
+
+use super::{Densities, Integration};
+use crate::model::sample::Sample;
+use crate::numeric::point::{Point, dot};
+use crate::numeric::statistics::{mean, variance};
+
+/// The variance of a sum over n Sobol points falls about as n to minus this power.
+const CONVERGENCE: f64 = 1.3;
+
+/// Two replicas may agree by chance, so each event gets at least this fraction of the mean number of points.
+const LEAST_SHARE: f64 = 0.3;
+
+/// The most points for one arrangement in one replica. Their mean is at most a sixteenth of it.
+const MOST_POINTS: usize = 8192;
+
+/// The noise is measured so often: first with few points, and then with those allotted so far.
+const PASSES: usize = 2;
+
+/// What the points are for.
+pub(crate) struct Demand<'a> {
+    /// Some points across the posterior, and the number of its free masses.
+    pub probes: &'a [Point],
+    pub masses: usize,
+    /// The signal's fraction times the coefficient of each component.
+    pub coefficients: &'a [f64],
+    /// The integrals may move a mass by so many of its errors, and get at least so many points in the mean.
+    pub noise: f64,
+    pub points: usize,
+}
+
+/// For each event and each order.
+struct Roughness {
+    /// The variance that one point would add to a mass, in units of its own.
+    variances: Vec<f64>,
+    /// The fraction of its event's signal that each gives.
+    shares: Vec<f64>,
+}
+
+/// The counts of each of two replicas. The measurements start from `first`, and take the replicas after its own.
+pub(crate) fn allot(sample: &Sample, first: &Integration, demand: &Demand) -> Vec<usize> {
+    let (mut integration, mut variances) = (first.clone(), vec![0.0; first.counts.len()]);
+    for _ in 0..PASSES {
+        integration.replicas = integration.replicas.end..integration.replicas.end + 2;
+        let mut roughness = Roughness::measure(sample, &integration, demand);
+        // Either measurement may have missed a rough spot.
+        for (own, earlier) in roughness.variances.iter_mut().zip(&mut variances) {
+            *own = own.max(0.5 * *earlier);
+            *earlier = *own;
+        }
+        integration.counts = roughness.counts(sample, demand);
+    }
+    integration.counts
+}
+
+impl Roughness {
+    fn measure(sample: &Sample, integration: &Integration, demand: &Demand) -> Self {
+        let signals_of = |replica: usize| -> Vec<Vec<f64>> {
+            let alone = Integration { replicas: replica..replica + 1, ..integration.clone() };
+            let ratios = Densities::new(sample, (0..sample.len()).collect(), alone).ratios_at(demand.probes);
+            let signal = |components: &[f64]| dot(components, demand.coefficients).max(0.0);
+            ratios.iter().map(|all| all.chunks(demand.coefficients.len()).map(signal).collect()).collect()
+        };
+        let [first, second] = [0, 1].map(|offset| signals_of(integration.replicas.start + offset));
+
+        let (orders, mut variances, mut shares) = (sample.orders(), Vec::new(), Vec::new());
+        for event in 0..sample.len() {
+            let own = event * orders..(event + 1) * orders;
+            // At each probe, the error of ln L from the mean of both. For each order, its squared error and its signal.
+            let (mut errors, mut blames, mut signals) = (Vec::new(), vec![0.0; orders], vec![0.0; orders]);
+            for (first, second) in first.iter().zip(&second) {
+                let pairs = || first[own.clone()].iter().zip(&second[own.clone()]);
+                let density = integration.floor + pairs().map(|(a, b)| a.midpoint(*b)).sum::<f64>();
+                errors.push(pairs().map(|(a, b)| 0.5 * (a - b) / density).sum());
+                for (order, (a, b)) in pairs().enumerate() {
+                    blames[order] += ((a - b) / density).powi(2);
+                    signals[order] += (a + b) / density;
+                }
+            }
+            // Noise that moves the peak by ε errors makes ln L vary by ε across it.
+            let variance = sample.weight(event).powi(2) * variance(&errors) / demand.masses as f64;
+            let of_one_point =
+                |(blame, &count): (f64, &usize)| blame * variance * (count as f64).powf(CONVERGENCE);
+            variances.extend(fractions(&blames).zip(&integration.counts[own]).map(of_one_point));
+            shares.extend(fractions(&signals));
+        }
+        Self { variances, shares }
+    }
+
+    /// The fewest points for a given sum of variances go as a power of each variance. They are powers of two.
+    fn counts(&self, sample: &Sample, demand: &Demand) -> Vec<usize> {
+        let needs: Vec<_> = self.variances.iter().map(|it| it.powf(1.0 / (1.0 + CONVERGENCE))).collect();
+        let least = (LEAST_SHARE * mean(&needs) / mean(&self.shares)).max(f64::MIN_POSITIVE);
+        let needs: Vec<_> =
+            needs.iter().zip(&self.shares).map(|(need, share)| need.max(least * share)).collect();
+
+        let sum: f64 = needs.iter().sum();
+        let for_the_noise = sum * (sum / demand.noise.powi(2)).powf(CONVERGENCE.recip());
+        let [fewest, most] = [demand.points, MOST_POINTS / 16].map(|mean| (mean * sample.len()) as f64);
+        let total = for_the_noise.min(most).max(fewest);
+        let count = |need: &f64| (total * need / sum).log2().round().exp2() as usize;
+        needs.iter().map(|need| count(need).clamp(sample.fewest_points(), MOST_POINTS)).collect()
+    }
+}
+
+/// Of their sum, or equal ones if that is zero.
+fn fractions(values: &[f64]) -> impl Iterator<Item = f64> {
+    let sum: f64 = values.iter().sum();
+    values.iter().map(move |value| if sum > 0.0 { value / sum } else { (values.len() as f64).recip() })
+}

@@ -1,0 +1,80 @@
+//! The one check of a result: the real likelihood, with fresh points, at some of the final draws.
+//!
+//! What it differs there from the likelihood that made them is all numerical error at once: that of the integrals,
+//! the nodes, the simulated events and the emulator. A difference with the slope s along a whitened axis moves the
+//! posterior by s of its standard deviations along that axis.
+
+use crate::inference::parameters::Parameters;
+use crate::inference::sandwich::Sandwich;
+use crate::model::interface::{Boundary, Model};
+use crate::model::mixture::likelihood::Mixture;
+use crate::model::mixture::verdicts::Verdicts;
+use crate::numeric::interpolation::Interpolation;
+use crate::numeric::parallel;
+use crate::numeric::point::{Point, column};
+use crate::numeric::sorting::rising_order;
+use crate::numeric::statistics::variance;
+use nalgebra::DVector;
+
+pub(super) struct Check {
+    /// By how many of its errors the worst mass would move. It is infinite if the check cannot be made.
+    pub error: f64,
+    /// The same for ln of the evidence, in its own units.
+    pub evidence_error: f64,
+    pub verdicts: Verdicts,
+    /// A plane through the checked draws.
+    plane: Option<Interpolation>,
+}
+
+impl Check {
+    /// At so many of the draws, which `used` has made.
+    pub fn new(
+        fresh: &Mixture,
+        used: &dyn Model,
+        parameters: &Parameters,
+        draws: &[Point],
+        count: usize,
+    ) -> Self {
+        // Even steps along one mass stand for the posterior better than random draws.
+        let order = rising_order(&column(draws, parameters.free[0]));
+        let middle_of = |step: usize| draws[order[(2 * step + 1) * draws.len() / (2 * count)]].clone();
+        let checked: Vec<_> = (0..count).map(middle_of).collect();
+
+        let verdicts = Verdicts::new(fresh, &checked);
+        let as_used = DVector::from_vec(parallel::for_each(&checked, |draw| used.log_likelihood(draw)));
+        let differences = DVector::from_column_slice(&verdicts.log_likelihoods) - as_used;
+        let plane = Interpolation::plane_through(checked, draws, &parameters.free);
+        let error = plane.as_ref().map(|plane| worst_move(plane, &differences, parameters, draws));
+        // Both likelihoods are equally noisy.
+        let evidence_error = differences.mean().abs() / 2_f64.sqrt();
+        Self {
+            error: error.filter(|it| it.is_finite()).unwrap_or(f64::INFINITY),
+            evidence_error,
+            verdicts,
+            plane,
+        }
+    }
+
+    /// None at a sharp boundary, where the events have no slopes.
+    pub fn sandwich(&self, fresh: &Mixture) -> Option<Sandwich> {
+        let plane = self.plane.as_ref().filter(|_| fresh.boundary() == Boundary::Smooth)?;
+        let slopes = (&self.verdicts.event_logs * &plane.solution).remove_column(0);
+        Sandwich::new(&plane.whitening, &slopes, fresh.sample.weights)
+    }
+}
+
+fn worst_move(
+    plane: &Interpolation,
+    differences: &DVector<f64>,
+    parameters: &Parameters,
+    draws: &[Point],
+) -> f64 {
+    let slopes = plane.solution.tr_mul(differences).remove_row(0);
+    let shifts = plane.whitening.displacement(slopes.as_slice());
+    let in_errors = |&mass: &usize| shifts[mass].abs() / variance(&column(draws, mass)).sqrt();
+    let shift =
+        parameters.free.iter().filter(|&&index| index < parameters.masses).map(in_errors).fold(0.0, f64::max);
+    // What the plane misses changes the widths. Each direction has its part of that.
+    let reshaping = plane.misfit(differences) / (parameters.free.len() as f64).sqrt();
+    shift.hypot(reshaping)
+}

@@ -1,0 +1,100 @@
+//! The loop at one peak: plan the likelihood, draw, check the draws, and then accept, refine or give up.
+
+use super::budget::Budget;
+use super::check::Check;
+use super::report::report;
+use super::shortcut::{Drawing, Drawn, Integrals};
+use crate::inference::parameters::Parameters;
+use crate::inference::peak::Peak;
+use crate::model::mixture::plan::{Plan, integrals_noise};
+use crate::model::sample::Sample;
+use crate::numeric::point::thinned;
+use crate::tasks::fit::problem::Problem;
+use crate::tasks::fit::result::Fit;
+use crate::tasks::fit::status::Status;
+use crate::tasks::fit::warning::Warning;
+
+/// The check may move a mass by so many times the integrals' noise, and by this many errors at most. It is as noisy as
+/// the result itself, so one round in some dozens fails by chance.
+const TOLERANCE: f64 = 5.0;
+const LARGEST_MOVE: f64 = 0.6;
+
+/// Each refinement takes so many times the effort.
+const REFINEMENT: f64 = 3.0;
+
+#[derive(Clone, Copy)]
+struct Round {
+    effort: f64,
+    integrals: Integrals,
+}
+
+impl Round {
+    fn first(sample: &Sample) -> Self {
+        let may_emulate = sample.takes_shortcuts && sample.is_all_smeared();
+        Self { effort: 1.0, integrals: if may_emulate { Integrals::Emulated } else { Integrals::Summed } }
+    }
+
+    /// Where the emulator has not learnt the posterior's shape it is given up, and else the sums are made finer.
+    fn next(self, sample: &Sample, emulator_holds: bool) -> Self {
+        // The sum over the missing momentum is too costly for every draw.
+        match emulator_holds || self.integrals == Integrals::Summed || sample.effects.uses_missing() {
+            true => Self { effort: REFINEMENT * self.effort, ..self },
+            false => Self { integrals: Integrals::Summed, ..self },
+        }
+    }
+}
+
+/// None if no draws can be made there.
+pub(super) fn settle(
+    problem: &Problem,
+    sample: &Sample,
+    parameters: &Parameters,
+    peak: &Peak,
+    budget: &Budget,
+) -> Option<Fit> {
+    let (options, free) = (problem.options, &parameters.free);
+    let (mut outline, mut round, mut number) = (peak.points.clone(), Round::first(sample), 0);
+    let tolerance = (TOLERANCE * integrals_noise(options.draws)).min(LARGEST_MOVE);
+    loop {
+        budget.spend(round.effort);
+        let plan = Plan::fine(sample, free, &outline, options.draws, round.effort);
+        let drawing =
+            Drawing { plan: &plan, number, integrals: round.integrals, parameters, options, budget };
+        let Drawn { shortcut, posterior } = drawing.draw(&outline)?;
+
+        let fresh = plan.mixture(number + 1, &posterior.draws);
+        let check = Check::new(&fresh, &shortcut, parameters, &posterior.draws, checked_draws(problem));
+        let (error, is_in_range) = (check.error, shortcut.reaches_around(&posterior.draws));
+        let (passes, next) = (
+            error < tolerance && is_in_range,
+            round.next(sample, shortcut.holds_on(&posterior.draws, parameters, options)),
+        );
+        // Finer sums would not help a walk that has not converged.
+        let is_stuck = !posterior.converged && round.integrals == Integrals::Summed;
+        let is_done = is_stuck || (passes && posterior.converged);
+        if !is_done && budget.affords(next.effort) {
+            (outline, round, number) = (thinned(&posterior.draws, Peak::POINTS), next, number + 2);
+            continue;
+        }
+
+        let mut fit = report(problem, parameters, (&shortcut, posterior), (&fresh, check));
+        if !passes {
+            fit.status = Status::NotConverged;
+            let is_rough = is_in_range && error.is_finite();
+            fit.warnings.push(if is_rough {
+                Warning::RoughIntegral { noise: error }
+            } else {
+                Warning::Unsettled
+            });
+        }
+        return Some(fit);
+    }
+}
+
+/// Enough for a plane. The same draws judge the events and the nuisance parameters, so a cheap likelihood takes more.
+fn checked_draws(problem: &Problem) -> usize {
+    let for_a_plane = 2 * problem.parameters.free.len() + 6;
+    let effects = &problem.options.effects;
+    let is_costly = effects.uses_missing() || effects.has_free_shape();
+    if is_costly { for_a_plane } else { (problem.options.draws / 25).clamp(for_a_plane, 200) }
+}

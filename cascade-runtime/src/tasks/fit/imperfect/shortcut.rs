@@ -1,0 +1,223 @@
+//! The likelihood that the draws are made with: a part that is summed at every draw, and an emulator for the rest.
+//!
+//! The emulator learns where the draws lie, until it expects to be right there.
+
+use super::budget::Budget;
+use crate::inference::ensemble::Ensemble;
+use crate::inference::importance;
+use crate::inference::parameters::Parameters;
+use crate::inference::peak::Peak;
+use crate::inference::posterior::Posterior;
+use crate::inference::target::Target;
+use crate::kinematics::spectrum::straightening;
+use crate::model::interface::{Boundary, Model};
+use crate::model::mixture::likelihood::Mixture;
+use crate::model::mixture::plan::{Plan, integrals_noise};
+use crate::numeric::emulator::{Emulated, Emulator, quadratic_terms};
+use crate::numeric::frame::Frame;
+use crate::numeric::point::{Point, thinned};
+use crate::numeric::sorting::Sort;
+use crate::numeric::statistics::mean;
+use crate::tasks::fit::options::FitOptions;
+
+/// The emulator's range ends where it expects this error in ln L.
+const RANGE: f64 = 1.0;
+
+/// It starts with three points for each two terms of a quadratic, and takes at most so many for each.
+const MOST_PER_TERM: usize = 12;
+
+/// A point whose ln L is this far below the best holds no weight, and need only be met roughly.
+const NEGLIGIBLE: f64 = 12.0;
+
+/// The sweeps to allow a walk for each effective draw. A smooth likelihood costs more, and mixes faster.
+const PATIENCE: usize = 300;
+const PATIENCE_IF_SMOOTH: usize = 40;
+
+/// What is done about the integrals over the true energies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Integrals {
+    Emulated,
+    /// They are summed at every draw, as a boundary or a long, curved ridge needs.
+    Summed,
+}
+
+pub(super) struct Shortcut<'a> {
+    summed: Option<Mixture<'a>>,
+    emulated: Option<Emulated>,
+    constant: f64,
+}
+
+pub(super) struct Drawn<'a> {
+    pub shortcut: Shortcut<'a>,
+    pub posterior: Posterior,
+}
+
+/// One point where the real likelihood is known.
+struct Known {
+    point: Point,
+    /// ln of the posterior, and what the summed part leaves of ln L.
+    height: f64,
+    rest: f64,
+}
+
+impl Model for Shortcut<'_> {
+    fn log_likelihood(&self, point: &[f64]) -> f64 {
+        let (rest, error) = self.emulated.as_ref().map_or((0.0, 0.0), |emulated| emulated.at(point));
+        // Beyond its range it falls faster than it can be wrong, so it has no false peak there.
+        let beyond = (error - RANGE).max(0.0);
+        rest - beyond * beyond + self.summed.as_ref().map_or(0.0, |summed| summed.log_likelihood(point))
+    }
+
+    fn constant(&self) -> f64 {
+        self.constant
+    }
+
+    fn boundary(&self) -> Boundary {
+        self.summed.as_ref().map_or(Boundary::Smooth, Mixture::boundary)
+    }
+
+    fn margins(&self, point: &[f64]) -> Vec<f64> {
+        self.summed.as_ref().map_or(Vec::new(), |summed| summed.margins(point))
+    }
+}
+
+impl Shortcut<'_> {
+    /// The root mean square of the error that any emulator expects on these draws.
+    fn expected_error(&self, draws: &[Point]) -> f64 {
+        let Some(emulated) = &self.emulated else { return 0.0 };
+        mean(&Vec::from_iter(thinned(draws, Peak::POINTS).iter().map(|draw| emulated.at(draw).1.powi(2))))
+            .sqrt()
+    }
+
+    /// Whether the end of its range cannot have shaped them much.
+    pub fn reaches_around(&self, draws: &[Point]) -> bool {
+        self.expected_error(draws) < RANGE
+    }
+
+    /// Whether it expects to change no mass by much more than the integrals' noise does.
+    /// Each direction has only its part of the error.
+    pub fn holds_on(&self, draws: &[Point], parameters: &Parameters, options: &FitOptions) -> bool {
+        let allowed = 1.5 * integrals_noise(options.draws) * (parameters.free.len() as f64).sqrt();
+        self.expected_error(draws) < allowed.min(0.5 * RANGE)
+    }
+
+    /// By importance sampling where that works, and else by a walk.
+    fn explore(
+        &self,
+        parameters: &Parameters,
+        outline: &[Point],
+        wanted: usize,
+        seed: u64,
+    ) -> Option<Posterior> {
+        let (target, is_smooth) = (Target { model: self, parameters }, self.boundary() == Boundary::Smooth);
+        // The emulator's draws are so cheap that it pays to take more.
+        let weighted = if self.summed.is_none() { 3 * wanted } else { wanted };
+        if is_smooth && let Some(posterior) = importance::sample(&target, outline, weighted, seed) {
+            return Some(posterior);
+        }
+        let start = Peak::around(outline.to_vec()).best(&target)?;
+        let patience = if is_smooth && self.summed.is_some() { PATIENCE_IF_SMOOTH } else { PATIENCE };
+        Some(Ensemble::warm_up(&target, &start, outline, seed).sample(&target, wanted, patience))
+    }
+}
+
+/// One round's draws, from the plan's likelihood with this number.
+pub(super) struct Drawing<'a> {
+    pub plan: &'a Plan<'a>,
+    pub number: usize,
+    pub integrals: Integrals,
+    pub parameters: &'a Parameters,
+    pub options: &'a FitOptions,
+    pub budget: &'a Budget,
+}
+
+impl<'a> Drawing<'a> {
+    /// None if the likelihood vanishes across the outline, or that spans no volume.
+    pub fn draw(&self, outline: &[Point]) -> Option<Drawn<'a>> {
+        let (real, constant) = (self.plan.mixture(self.number, outline), self.plan.sample.constant);
+        let is_summed = self.integrals == Integrals::Summed;
+        if is_summed && !(real.simulates() && self.plan.sample.takes_shortcuts) {
+            let shortcut = Shortcut { summed: Some(real.kept()), emulated: None, constant };
+            let posterior =
+                shortcut.explore(self.parameters, outline, self.options.draws, self.options.seed)?;
+            return Some(Drawn { shortcut, posterior });
+        }
+        let summed = is_summed.then(|| self.plan.plain_mixture(self.number));
+        self.learn(&real, Shortcut { summed, emulated: None, constant }, outline)
+    }
+
+    fn learn(&self, real: &Mixture, mut shortcut: Shortcut<'a>, outline: &[Point]) -> Option<Drawn<'a>> {
+        let (terms, seed) = (quadratic_terms(self.parameters.free.len()), self.options.seed);
+        // A plain round takes about two points for each term.
+        let price_of = |points: usize| self.plan.effort * points as f64 / (2 * terms + 10) as f64;
+        let mut known = self.work_out(real, &shortcut, &with_midpoints(outline), &[], 3 * terms / 2 + 4)?;
+        loop {
+            let best = self.emulate(&mut shortcut, &mut known)?;
+            let more = known.len() / 2;
+            let may_go_on =
+                known.len() + more <= MOST_PER_TERM * terms && self.budget.affords(price_of(more));
+
+            // A few draws show where to learn more.
+            let mut posterior = shortcut.explore(self.parameters, &best, 100, seed)?;
+            if !may_go_on || shortcut.holds_on(&posterior.draws, self.parameters, self.options) {
+                posterior = shortcut.explore(self.parameters, &posterior.draws, self.options.draws, seed)?;
+                if !may_go_on || shortcut.holds_on(&posterior.draws, self.parameters, self.options) {
+                    return Some(Drawn { shortcut, posterior });
+                }
+            }
+            self.budget.spend(price_of(more));
+            known.extend(self.work_out(real, &shortcut, &posterior.draws, &known, more)?);
+        }
+    }
+
+    /// The real likelihood at so many points of a cloud, between those that are known.
+    fn work_out(
+        &self,
+        real: &Mixture,
+        shortcut: &Shortcut,
+        cloud: &[Point],
+        known: &[Known],
+        count: usize,
+    ) -> Option<Vec<Known>> {
+        let known: Vec<_> = known.iter().map(|it| it.point.clone()).collect();
+        let points = self.frame(cloud)?.spread_over(&thinned(cloud, 1000), &known, count);
+        let logs = real.log_likelihoods(&points);
+        let summed =
+            shortcut.summed.as_ref().map_or(vec![0.0; points.len()], |it| it.log_likelihoods(&points));
+        let all = points.into_iter().zip(logs).zip(summed).map(|((point, log), summed)| Known {
+            height: log + self.parameters.log_prior(&point),
+            rest: log - summed,
+            point,
+        });
+        Some(all.filter(|it| it.rest.is_finite()).collect()).filter(|new: &Vec<_>| !new.is_empty())
+    }
+
+    /// Gives the shortcut an emulator through all that is known. The points that matter set its range, and are returned.
+    fn emulate(&self, shortcut: &mut Shortcut, known: &mut [Known]) -> Option<Vec<Point>> {
+        known.sort_rising(|it| -it.height);
+        let (top, dimensions) = (known[0].height, self.parameters.free.len());
+        let matter = known.partition_point(|it| top - it.height < NEGLIGIBLE + dimensions as f64);
+        let matter = matter.max(3 * quadratic_terms(dimensions) / 2).min(known.len());
+
+        let points: Vec<_> = known.iter().map(|it| it.point.clone()).collect();
+        let slacks: Vec<_> = known.iter().map(|it| ((top - it.height) / NEGLIGIBLE).powi(4)).collect();
+        let emulator = Emulator::new(self.frame(&points[..matter])?, &points, &slacks)?;
+        shortcut.emulated = Some(emulator.of(&Vec::from_iter(known.iter().map(|it| it.rest))));
+        Some(points[..matter].to_vec())
+    }
+
+    fn frame(&self, cloud: &[Point]) -> Option<Frame> {
+        Frame::new(cloud, &self.parameters.free, straightening(self.parameters.masses))
+    }
+}
+
+/// An outline from a walk has few points. Those halfway between two lie within the prior too.
+fn with_midpoints(outline: &[Point]) -> Vec<Point> {
+    let mut cloud = outline.to_vec();
+    for index in 0..Peak::POINTS.saturating_sub(outline.len()) {
+        let (one, lap) = (index % outline.len(), index / outline.len());
+        let other = &outline[(one + 1 + lap) % outline.len()];
+        cloud.push(outline[one].iter().zip(other).map(|(a, b)| a.midpoint(*b)).collect());
+    }
+    cloud
+}
