@@ -10,6 +10,8 @@ use crate::prelude::*;
 use crate::simulate::smooth::cauchy_deviate;
 use crate::tests::named;
 use crate::{Simulation, Spin};
+use statrs::function::erf::erfc;
+use std::f64::consts::SQRT_2;
 
 const MASSES: [f64; 6] = [900.0, 700.0, 500.0, 400.0, 150.0, 100.0];
 
@@ -63,7 +65,10 @@ fn by_brute_force(chain: &dyn Topology, measured: &[Momentum], effects: &Effects
                 return 0.0;
             }
             truth.push(own.with_energy(own.energy / ratio));
-            weight *= truth[visible].size() / own.size() / ratio;
+            // The detector draws an energy again until it is above the mass.
+            let error = effects.relative_error(visible, own.energy) * truth[visible].energy;
+            let above_the_mass = 0.5 * erfc((own.mass - truth[visible].energy) / (error * SQRT_2));
+            weight *= truth[visible].size() / own.size() / ratio / above_the_mass;
         }
         let off_shell = |(heavy, pole): (usize, &f64)| {
             (pole * (pole + effects.width(heavy) * cauchy_deviate(uniform()))).sqrt()
