@@ -109,21 +109,20 @@ fn direct_decays_integrate_to_one() {
 
 /// With the direct decay's density D, ∫ L D / (L + D) can be averaged over events of either. The
 /// two averages agree only if L integrates to 1 and is what the sampler draws. The tolerance of
-/// 5% is four standard errors for the chain that overlaps least.
+/// 5% is four standard errors for the chain that overlaps least, whose error is nearly all the direct decay's.
 #[test]
 fn every_chain_integrates_to_one_with_massive_visibles() {
+    let (direct_masses, mut direct_decays) = ([700.0, 100.0], std::collections::BTreeMap::new());
     for &chain in cascade_topologies::all().iter().filter(|chain| (2..=3).contains(&chain.stages())) {
         let direct = self::chain(&(chain.visibles() + 1).to_string());
-        let mean_share = |events: Events| {
-            let both = densities(chain, &events, &ladder(chain)).into_iter().zip(densities(
-                &direct,
-                &events,
-                &[700.0, 100.0],
-            ));
+        let with_densities = |events: Events| (densities(&direct, &events, &direct_masses), events);
+        let mean_share = |(direct, events): &(Vec<f64>, Events)| {
+            let both = densities(chain, events, &ladder(chain)).into_iter().zip(direct);
             both.map(|(own, direct)| own / (own + direct)).sum::<f64>() / events.len() as f64
         };
-        let over_direct = mean_share(toy(&direct, &[700.0, 100.0], 25.0, 40_000, 2));
-        let over_own = 1.0 - mean_share(toy(chain, &ladder(chain), 25.0, 80_000, 3));
+        let of_direct = || with_densities(toy(&direct, &direct_masses, 25.0, 250_000, 2));
+        let over_direct = mean_share(direct_decays.entry(chain.visibles()).or_insert_with(of_direct));
+        let over_own = 1.0 - mean_share(&with_densities(toy(chain, &ladder(chain), 25.0, 40_000, 3)));
         assert_close(over_direct / over_own, 1.0, 0.05, chain.name());
     }
 }
