@@ -114,14 +114,12 @@ fn the_spins_probabilities_match_those_from_stated_weights() {
 
     let edge = (0..20).map(|step| evidence((f64::from(step) + 0.5) / 20.0)).sum::<f64>() / 20.0;
     let expected = [evidence(0.5) / 2.0, (evidence(0.0) + evidence(1.0) + edge) / 6.0];
-    assert!(
-        fitted.angular[0]
-            .spins
-            .iter()
-            .zip(expected)
-            .all(|(it, expected)| (it.probability - expected).abs() < 0.03),
-        "{expected:?}\n{fitted}"
-    );
+    // Each evidence has the noise of its own integrals, which is some hundredths.
+    let total = expected[0] + expected[1];
+    assert!(total.ln().abs() < 0.2, "{expected:?}");
+    for (spin, expected) in fitted.angular[0].spins.iter().zip(expected) {
+        assert!((spin.probability - expected / total).abs() < 0.03, "{expected} of {total}\n{fitted}");
+    }
 }
 
 #[test]
