@@ -5,7 +5,7 @@ use crate::kinematics::momentum::Momentum;
 use crate::model::exact::measure::log_measure;
 use crate::model::sample::Sample;
 use crate::numeric::random::{Quasirandom, normal_quantile, stream};
-use crate::numeric::statistics::{mean, variance};
+use crate::numeric::statistics::{effective_count, mean, variance};
 use crate::prelude::*;
 use crate::simulate::smooth::cauchy_deviate;
 use crate::tests::named;
@@ -53,7 +53,8 @@ fn ideal(chain: &dyn Topology, event: Vec<Momentum>, masses: &[f64]) -> f64 {
 }
 
 /// The plain twin: the mean of the ideal density over true energies and masses.
-fn by_brute_force(chain: &dyn Topology, measured: &[Momentum], effects: &Effects) -> f64 {
+/// None for an event so far in a tail that too few of its points count.
+fn by_brute_force(chain: &dyn Topology, measured: &[Momentum], effects: &Effects) -> Option<f64> {
     const POINTS: usize = 1 << 16;
     let (sequence, angles) =
         (Quasirandom::new(&mut stream(1, 0)), effects.angles(&chain.mass_names()).unwrap());
@@ -81,7 +82,8 @@ fn by_brute_force(chain: &dyn Topology, measured: &[Momentum], effects: &Effects
         }
         weight * ideal(chain, truth, &masses)
     };
-    (0..POINTS).map(term).sum::<f64>() / POINTS as f64
+    let terms: Vec<f64> = (0..POINTS).map(term).collect();
+    (effective_count(&terms) > 1000.0).then(|| mean(&terms))
 }
 
 #[test]
@@ -102,10 +104,10 @@ fn the_climb_equals_brute_force_to_3_percent_in_the_mean() {
         let ratios: Vec<_> = events
             .iter()
             .zip(fast)
-            .map(|(event, fast)| fast / by_brute_force(chain, event, &effects))
+            .filter_map(|(event, fast)| Some(fast / by_brute_force(chain, event, &effects)?))
             .collect();
         let mean_error = ratios.iter().map(|ratio| (ratio - 1.0).abs()).sum::<f64>() / ratios.len() as f64;
-        assert!(mean_error < 0.03, "{}, {effects:?}: {ratios:?}", chain.name());
+        assert!(ratios.len() >= 5 && mean_error < 0.03, "{}, {effects:?}: {ratios:?}", chain.name());
     }
 }
 

@@ -5,8 +5,10 @@ use crate::kinematics::momentum::{Transverse, missing_pt};
 use crate::model::climb::quadrature::Quadrature;
 use crate::model::hypothesis::Hypothesis;
 use crate::model::sample::Sample;
+use crate::numeric::lanes::{instructions, levels};
+use crate::numeric::point::dot;
 use crate::numeric::random::{normal, stream};
-use crate::numeric::statistics::mean;
+use crate::numeric::statistics::{mean, quantiles};
 use crate::prelude::*;
 use crate::tests::named;
 use crate::{Simulation, Spin};
@@ -41,14 +43,21 @@ fn at_the_summed_pt(events: Events) -> Events {
 }
 
 /// In Π d³p / 2E and in GeV.
-fn densities(chain: &dyn Topology, events: &Events, effects: &Effects, masses: &[f64]) -> Vec<f64> {
+fn densities(
+    chain: &dyn Topology,
+    events: &Events,
+    effects: &Effects,
+    masses: &[f64],
+    replica: usize,
+) -> Vec<f64> {
     let angles = effects.angles(&chain.mass_names()).unwrap();
     let sample = Sample::new(chain.chains(), events, &[], effects, &angles, 0).unwrap();
     let point = point(chain, masses);
     let (hypothesis, units) =
         (Hypothesis::new(&sample, &point), sample.unit.powi(2 * chain.visibles() as i32));
     // A lone chain has no partner to multiply its points with.
-    let quadrature = Quadrature::even(if chain.chains().is_pair() { POINTS } else { 4 * POINTS }, 0.0);
+    let points = if chain.chains().is_pair() { POINTS } else { 4 * POINTS };
+    let quadrature = Quadrature { replica, ..Quadrature::even(points, 0.0) };
     let ratio =
         |event| Joined::new(&sample, &[event], &point, quadrature).ratios(&hypothesis).iter().sum::<f64>();
     (0..events.len()).into_par_iter().map(|event| ratio(event) * sample.background[event] / units).collect()
@@ -82,7 +91,8 @@ impl Reference {
 }
 
 /// For a density p whose integral is Z and a normalised g, the mean of p / (p + g) under g is Z times
-/// that of g / (p + g) under p. So this also holds the density to the simulation.
+/// that of g / (p + g) under p. So this also holds the density to the simulation. A noisy p in the denominator does
+/// no harm as long as the numerator's p has other points.
 fn integral_of_density(chain: &dyn Topology, masses: &[f64], effects: Effects, visible_mass: f64) -> f64 {
     const EVENTS: usize = 24_000;
     let effects = effects.resolution(&vec![0.12; chain.visibles()]).missing_resolution(RESOLUTION);
@@ -90,11 +100,14 @@ fn integral_of_density(chain: &dyn Topology, masses: &[f64], effects: Effects, v
     let own = simulate(chain, &spectrum.unwrap(), &effects, EVENTS);
     let scale = |visible: usize| 0.5 * mean(&Vec::from_iter(own.iter().map(|event| event[visible].pt())));
     let reference = Reference { scales: (0..chain.visibles()).map(scale).collect(), visible_mass };
-    let mean_fraction = |events: &Events| {
-        let pairs = densities(chain, events, &effects, masses).into_iter().zip(events.iter());
-        mean(&Vec::from_iter(pairs.map(|(density, event)| density / (density + reference.density(event)))))
+    let others = reference.sample(EVENTS);
+    let p = |events: &Events, replica| densities(chain, events, &effects, masses, replica);
+    let g = |events: &Events| Vec::from_iter(events.iter().map(|event| reference.density(event)));
+    let mean_over_the_sum = |numerators: Vec<f64>, events: &Events| {
+        let sums = p(events, 0).into_iter().zip(g(events)).map(|(p, g)| p + g);
+        mean(&Vec::from_iter(numerators.iter().zip(sums).map(|(numerator, sum)| numerator / sum)))
     };
-    mean_fraction(&reference.sample(EVENTS)) / (1.0 - mean_fraction(&own))
+    mean_over_the_sum(p(&others, 1), &others) / mean_over_the_sum(g(&own), &own)
 }
 
 /// The statistical errors are up to 1.5%, and 2.5% for four visibles.
@@ -124,22 +137,23 @@ fn every_level_gives_the_same_components_and_their_sum_is_the_stated_density() {
     let (pair, masses) = (named("2+2+2").with(named("2+2")).unwrap(), [400.0, 250.0, 150.0, 50.0]);
     let effects = Effects::new().resolution(&[0.1, 0.1, 0.02, 0.1, 0.02]).missing_resolution(RESOLUTION);
     let events = simulate(&pair, &Spectrum::new(&masses).unwrap(), &effects, 10);
-    let stated = densities(&pair, &events, &effects.clone().angular("Z", &[0.2, 0.8]), &masses);
+    let stated = densities(&pair, &events, &effects.clone().angular("Z", &[0.2, 0.8]), &masses, 0);
 
     let effects = effects.spin("Z", Spin::Half);
     let angles = effects.angles(&pair.mass_names()).unwrap();
     let sample = Sample::new(pair.chains(), &events, &[], &effects, &angles, 0).unwrap();
     let hypothesis = Hypothesis::new(&sample, &point(&pair, &masses));
-    for (name, level) in crate::numeric::lanes::levels() {
-        for (event, stated) in stated.iter().enumerate() {
-            let mut joined = Joined::new(&sample, &[event], &masses, Quadrature::even(POINTS, 0.0));
-            joined.instructions = level;
-            let components = joined.ratios(&hypothesis);
-            let sum: f64 = components.iter().zip([0.04, 0.16, 0.16, 0.64]).map(|(a, b)| a * b).sum();
-            assert!(
-                (sum * sample.background[event] / sample.unit.powi(10) / stated - 1.0).abs() < 1e-3,
-                "{name}"
-            );
-        }
+    let miss = |event: usize, level| {
+        let mut joined = Joined::new(&sample, &[event], &masses, Quadrature::even(POINTS, 0.0));
+        joined.instructions = level;
+        let sum = dot(&joined.ratios(&hypothesis), &[0.04, 0.16, 0.16, 0.64]);
+        (sum * sample.background[event] / sample.unit.powi(10) / stated[event] - 1.0).abs()
+    };
+    assert!((0..events.len()).all(|event| miss(event, instructions()) < 1e-5));
+    // Each level rounds its roots in its own way, which shows in an event that is nearly coplanar.
+    for (name, level) in levels() {
+        let misses = Vec::from_iter((0..events.len()).map(|event| miss(event, level)));
+        let [median, worst] = quantiles(&misses, [0.5, 1.0]);
+        assert!(median < 1e-5 && worst < 0.01, "{name}: {misses:?}");
     }
 }
