@@ -123,10 +123,15 @@ fn the_endpoint_fits_never_predict_less_than_was_measured() {
         let events = toy(&chain, &masses, visible, 20_000, 1);
         let options = FitOptions::new().method(method);
         let fit = chain.fit_with(&events, &if fixed { options.fix("Z", 200.0) } else { options }).unwrap();
-        assert!(
-            fit.status == Status::Ok && fit.warnings.is_empty() && fit.quality_of_fit.unwrap() < 1e-4,
-            "{fit}"
-        );
+        // How nearly the events reach their endpoints is chance, but the true spectrum bounds the least Q.
+        let shortfall = |endpoint: &cascade_runtime::Endpoint| {
+            let measured = events.iter().map(|event| m2(event, digits(endpoint))).fold(0.0, f64::max);
+            (endpoint.max_m2 / measured - 1.0).powi(2)
+        };
+        let of_the_truth: f64 =
+            chain.endpoints(&spectrum(&chain, &masses, visible)).unwrap().iter().map(shortfall).sum();
+        assert!(fit.status == Status::Ok && fit.warnings.is_empty(), "{fit}");
+        assert!(fit.quality_of_fit.unwrap() <= of_the_truth, "{fit} for {of_the_truth}");
         let fitted: Vec<_> = fit.masses.iter().map(|mass| mass.value).collect();
         for endpoint in chain.endpoints(&spectrum(&chain, &fitted, visible)).unwrap() {
             assert!(
@@ -134,6 +139,16 @@ fn the_endpoint_fits_never_predict_less_than_was_measured() {
             );
         }
     }
+}
+
+#[test]
+fn the_endpoint_fit_finds_the_same_minimum_with_any_seed() {
+    let chain = chain("2+2+2");
+    let events = toy(&chain, &[500.0, 350.0, 200.0, 100.0], 0.0, 3000, 1);
+    let fit =
+        |seed| chain.fit_with(&events, &FitOptions::new().method(Method::Endpoints).seed(seed)).unwrap();
+    let qualities = Vec::from_iter((0..8).map(|seed| fit(seed).quality_of_fit.unwrap()));
+    assert!(qualities.iter().all(|quality| (quality - qualities[0]).abs() < 1e-5), "{qualities:?}");
 }
 
 #[test]

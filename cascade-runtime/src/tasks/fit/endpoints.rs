@@ -17,9 +17,10 @@ use crate::numeric::sorting::Sort;
 use rand::RngExt;
 use std::f64::consts::FRAC_PI_2;
 
-/// Q has several minima, so the best few of so many random spectra are each refined.
+/// Q has several minima, so the best of so many random spectra are each refined. In 2+2+2 a false minimum has the
+/// wider basin, and only one start in five finds the true one.
 const SCAN_POINTS: usize = 2000;
-const STARTS: usize = 6;
+const STARTS: usize = 32;
 
 /// Visibles lighter than this fraction of the largest visible mass barely move an endpoint.
 const NEGLIGIBLE_MASS: f64 = 1e-3;
