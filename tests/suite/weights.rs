@@ -42,15 +42,21 @@ fn weights_undo_a_biased_generation() {
     assert_eq!(weighted.warnings, []);
 }
 
+/// One sample's widening scatters by a tenth, so the tolerance is four standard errors of the mean of eight.
 #[test]
 fn intervals_follow_the_effective_number_of_events() {
-    let events = smeared(600, measured());
+    let all = smeared(8 * 600, measured());
+    let momenta: Vec<_> = all.iter().flatten().copied().collect();
     let weights: Vec<_> = (0..600).map(|index| if index % 6 == 0 { -1.0 } else { 1.0 }).collect();
-    let (plain, weighted) =
-        (fit(&events, measured()), fit(&events.with_weights(&weights).unwrap(), measured()));
-    assert_close(weighted.effective_events.unwrap(), 400.0 * 400.0 / 600.0, 1e-9, "worth");
-    assert_close(width(&weighted) / width(&plain), 1.5, 0.2, "widening");
-    assert!(plain.effective_events.is_none() && weighted.warnings.is_empty());
+    let widening = |momenta: &[Momentum]| {
+        let events = Events::new(4, momenta.to_vec()).unwrap();
+        let (plain, weighted) =
+            (fit(&events, measured()), fit(&events.with_weights(&weights).unwrap(), measured()));
+        assert_close(weighted.effective_events.unwrap(), 400.0 * 400.0 / 600.0, 1e-9, "worth");
+        assert!(plain.effective_events.is_none() && weighted.status == Status::Ok, "{weighted}");
+        width(&weighted) / width(&plain)
+    };
+    assert_close(momenta.chunks(4 * 600).map(widening).sum::<f64>() / 8.0, 1.5, 0.15, "widening");
 }
 
 /// The effective number of events alone would give pulls 1.6 wide. The tolerance is three and a half standard errors.
