@@ -12,9 +12,11 @@ use rayon::prelude::*;
 /// The events are taken so many at a time, and each block has its own background, integrals and simulations.
 const BLOCK: u64 = 6000;
 
-/// A case's `toys` is the number of its samples that the events add up to. 400 give the bias to 0.05 of an error.
+/// A case's `toys` is the number of its samples that the events add up to. 400 give the bias to 0.05 of an error,
+/// and the cheap likelihoods get more.
 fn cases() -> Result<Vec<Case>> {
-    let new = |title, effects| Case::new(title, 400, effects);
+    let new = |title, effects| Case::new(title, 1200, effects);
+    let costly = |title, effects| Case::new(title, 400, effects);
     let all = || measured().widths(&imperfect::WIDTHS).unordered(&[1, 2]);
     let polarised = || measured().angular("Y", &[0.0, 1.0]);
     let heavy_visible = Spectrum::new(GLUINO)?.with_visible_masses(&[0.0, 80.0, 0.0, 0.0])?;
@@ -33,10 +35,16 @@ fn cases() -> Result<Vec<Case>> {
         new("resolution and stated angular weights", polarised())?,
         new("resolution and a fitted spin", measured().angular("Y", &[0.2, 0.8]))?
             .assuming(measured().spin("Y", Spin::Half)),
-        new("resolution and a free shape", measured())?.assuming(measured().free_shape()),
-        new("resolution, and cuts that a free shape stands for", shape::with_cuts(measured()))?
+        costly("resolution and a free shape", measured())?.assuming(measured().free_shape()),
+        costly("resolution, and cuts that a free shape stands for", shape::with_cuts(measured()))?
             .moving()
             .assuming(measured().free_shape()),
+        costly(
+            "resolution, stated angular weights, and cuts that a free shape stands for",
+            shape::with_cuts(polarised()),
+        )?
+        .moving()
+        .assuming(polarised().free_shape()),
         pairs::of_gluinos(
             "150 gluino pairs with jets in any order, without the missing momentum",
             400,

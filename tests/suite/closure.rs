@@ -73,3 +73,15 @@ fn pairs_close_with_their_cuts() {
         assert!(pull < 4.0, "{name}: {pull}");
     }
 }
+
+/// Taken at its full size or not at all, the shift that such an error gives the mean would put the top five errors off.
+#[test]
+fn an_error_that_depends_on_the_energy_closes_without_a_production() {
+    let effects = Effects::new().resolution_terms(&[[1.0, 0.05], [0.0, 0.02]]);
+    let (chain, simulation) = (chain("2+2"), Simulation::new().boost(0.5).effects(effects.clone()));
+    let events = chain.simulate(&Spectrum::new(&TOP).unwrap(), 150_000, &simulation, &mut seeded_rng(1));
+    let options = FitOptions::new().effects(effects).draws(200).fix("Y", TOP[1]).fix("invisible", 0.0);
+    let found =
+        closure(chain.chains(), &chain.mass_names(), &events.unwrap().events, &options, &TOP, None).unwrap();
+    assert!(found.shifts[0].abs() < 4.0 * found.errors[0], "{:?} for {:?}", found.shifts, found.errors);
+}

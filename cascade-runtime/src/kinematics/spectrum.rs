@@ -127,3 +127,8 @@ fn log_gaps(masses: &[f64]) -> Point {
 pub(crate) fn straightening(masses: usize) -> Straightening {
     Straightening { function: log_gaps, count: masses }
 }
+
+/// Whether each mass is above the next, and none is negative.
+pub(crate) fn is_in_order(masses: &[f64]) -> bool {
+    masses.is_sorted_by(|a, b| a > b) && masses.iter().all(|mass| *mass >= 0.0)
+}

@@ -112,6 +112,11 @@ impl<'a> Sample<'a> {
         self.effects.smear() || self.effects.uses_missing()
     }
 
+    /// Whether each point of the likelihood sums over pairs of parents, or simulates events.
+    pub fn is_costly(&self) -> bool {
+        self.effects.uses_missing() || self.effects.has_free_shape()
+    }
+
     /// Whether those of all chains are, so that the likelihood has no boundary.
     pub fn is_all_smeared(&self) -> bool {
         self.effects.uses_missing() || self.sides.iter().all(|side| side.effects.smear())

@@ -94,11 +94,15 @@ impl Energies {
     }
 }
 
-/// The mean of measured over true energy. An error that depends on the true energy moves it from 1.
+/// The mean of measured over true energy. An error σ that depends on the true energy moves it from 1, by 2σ dσ/d ln E.
+///
+/// That holds where the production is modelled. Otherwise the distribution of the true energies is unknown, and the errors
+/// must average out over the events. An event tells of an edge as 1/σ, and under that weight they do with half the shift.
 fn mean_ratio(side: &Side, visible: usize, energy: f64) -> f64 {
     let error = side.relative_error(visible, energy);
     let [above, below] = [1.0 + error, 1.0 - error].map(|ratio| side.relative_error(visible, energy / ratio));
-    1.0 + (above - below)
+    let share = if side.effects.uses_missing() { 1.0 } else { 0.5 };
+    1.0 + share * (above - below)
 }
 
 fn fraction_in_line(level: &Level, visibles: &[Momentum]) -> f64 {

@@ -1,7 +1,7 @@
 //! The density of the production, split into a factor for each parent and a Gaussian between the two.
 //!
 //! The two rapidities split so exactly. For h(k), each parent takes the root of h at its own pT beyond half the
-//! mean sum. Those two differ from ±k by the error of the sum, and the normalisation allows for that.
+//! mean sum. Those two differ from ±k by the error of the sum, and the Gaussian of that error allows for it.
 
 use crate::data::production::Production;
 use crate::data::recoil::TrueSum;
@@ -30,7 +30,7 @@ impl Factors {
     pub fn new(production: Production, sum: TrueSum, mass: f64, is_pair: bool) -> Self {
         let (resolution, knee) = (sum.spread, production.knee() * mass * mass);
         let (spread, scale) = (production.rapidity_spread, (0.5 * LOG2_E).sqrt());
-        let (across, gaussian) = (scale / resolution, 1.0 / (TAU * resolution * resolution));
+        let gaussian = 1.0 / (TAU * resolution * resolution);
         let lone = Self {
             share: sum.mean,
             per_knee: knee.recip(),
@@ -49,8 +49,10 @@ impl Factors {
         let variance = spread * spread * (1.0 - correlation * correlation);
         let along = scale * (correlation.abs() / variance).sqrt();
         // The two k differ by the error of the missing momentum, which lowers the mean of their factors by this fraction.
+        // That narrows the Gaussian, so it is widened by as much.
         let loss = resolution * resolution / knee * a * (a - 1.0) / (2.0 * (a + 1.0));
-        let of_pt = (1.0 + loss) * (a - 1.0) / (PI * knee);
+        let across = scale / (resolution * (1.0 + loss).sqrt());
+        let of_pt = (a - 1.0) / (PI * knee);
         Self {
             share: sum.mean.map(|it| 0.5 * it),
             power: 0.5 * a,

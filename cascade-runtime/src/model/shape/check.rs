@@ -130,9 +130,8 @@ fn fourth_moment(features: DMatrix<f64>, weights: &DVector<f64>) -> f64 {
 /// By the χ² of each quantity's own powers.
 fn worst(features: &Features, difference: &DVector<f64>, moments: &Moments) -> Distribution {
     let chi_squared = |&quantity: &usize| {
-        let own: Vec<_> = (0..features.len())
-            .filter(|&it| features.terms[it].iter().all(|&factor| factor == quantity))
-            .collect();
+        let own: Vec<_> =
+            (0..features.len()).filter(|&it| features.terms[it].is_a_power_of(quantity)).collect();
         let covariance = moments.covariance.select_rows(&own).select_columns(&own);
         let own = Moments { mean: difference.select_rows(&own), covariance };
         (own.whitening().0 * own.mean).norm_squared()

@@ -1,4 +1,4 @@
-//! The functions f: low powers of the pair masses. With the missing momentum, a check adds the transverse momenta.
+//! The functions f: low powers of the pair masses, and their thresholds. With the missing momentum, a check adds the transverse momenta.
 
 use crate::data::effects::Effects;
 use crate::data::orders::{orders, orders_are_drawn};
@@ -12,18 +12,34 @@ use crate::simulate::smooth::Templates;
 /// bulk, and bounded, so that no stray event can steer the shape.
 const SATURATION: f64 = 3.0;
 
+/// Cuts on the momenta and on their separation empty the lowest masses more steeply than any low power can. So a free
+/// shape also has each mass's threshold m² / (m² + c²), with c this fraction of its median.
+const THRESHOLD: f64 = 0.3;
+
 /// Products of two different masses are used if there are at most so many, as four visibles have.
 const MOST_WITH_PRODUCTS: usize = 6;
 
 pub(crate) struct Features {
     pub quantities: Vec<Distribution>,
-    /// The square of each one's c.
-    saturations: Vec<f64>,
+    /// The square of each one's median.
+    medians: Vec<f64>,
     /// For each order that is averaged over, the quantity that stands in for each.
     orders: Vec<Vec<usize>>,
-    /// Each feature as the quantities that it multiplies: first those of a free shape, and then those that a check adds.
-    pub terms: Vec<Vec<usize>>,
+    /// First those of a free shape, and then those that a check adds.
+    pub terms: Vec<Term>,
     pub of_a_free_shape: usize,
+}
+
+/// One feature, by the indices of its quantities.
+pub(crate) enum Term {
+    Product(Vec<usize>),
+    Threshold(usize),
+}
+
+impl Term {
+    pub fn is_a_power_of(&self, quantity: usize) -> bool {
+        matches!(self, Self::Product(factors) if factors.iter().all(|&factor| factor == quantity))
+    }
 }
 
 impl Features {
@@ -47,16 +63,19 @@ impl Features {
         // Those that can stand in for each other share their scale.
         let shared =
             |own: usize| orders.iter().map(|order| medians[order[own]]).sum::<f64>() / orders.len() as f64;
-        let saturations = all.clone().map(|own| SATURATION.powi(2) * shared(own)).collect();
+        let medians = all.clone().map(shared).collect();
 
         let masses = 0..quantities.partition_point(|it| matches!(it, Distribution::Mass(_)));
         let partners = |own: usize| if masses.len() <= MOST_WITH_PRODUCTS { 0..=own } else { own..=own };
-        let mut terms: Vec<_> = masses.clone().map(|own| vec![own]).collect();
-        terms.extend(masses.clone().flat_map(|own| partners(own).map(move |other| vec![other, own])));
+        let mut terms: Vec<_> = masses.clone().map(|own| Term::Product(vec![own])).collect();
+        for own in masses.clone() {
+            terms.extend(partners(own).map(|other| Term::Product(vec![other, own])));
+        }
+        terms.extend(masses.clone().filter(|_| effects.has_free_shape()).map(Term::Threshold));
         let of_a_free_shape = terms.len();
-        terms.extend((masses.end..all.end).flat_map(|own| [vec![own], vec![own; 2]]));
-        terms.extend(all.filter(|_| for_a_check).map(|own| vec![own; 3]));
-        Self { quantities, saturations, orders, terms, of_a_free_shape }
+        terms.extend((masses.end..all.end).flat_map(|own| [vec![own], vec![own; 2]]).map(Term::Product));
+        terms.extend(all.filter(|_| for_a_check).map(|own| Term::Product(vec![own; 3])));
+        Self { quantities, medians, orders, terms, of_a_free_shape }
     }
 
     pub fn len(&self) -> usize {
@@ -71,16 +90,20 @@ impl Features {
         values: &mut Vec<f64>,
         features: &mut Vec<f64>,
     ) {
-        let bounded = |(quantity, saturation): (&Distribution, &f64)| {
-            let square = quantity.square(event, summed_pt);
-            (square / (square + saturation + f64::MIN_POSITIVE)).sqrt()
-        };
         values.clear();
-        values.extend(self.quantities.iter().zip(&self.saturations).map(bounded));
+        for (quantity, median) in self.quantities.iter().zip(&self.medians) {
+            let square = quantity.square(event, summed_pt);
+            let rise = |scale: f64| square / (square + scale * scale * median + f64::MIN_POSITIVE);
+            values.extend([rise(SATURATION).sqrt(), rise(THRESHOLD)]);
+        }
+        let (bounded, threshold) = (|own: usize| values[2 * own], |own: usize| values[2 * own + 1]);
         let per_order = (self.orders.len() as f64).recip();
         features.extend(self.terms.iter().map(|term| {
-            let product = |order: &Vec<usize>| term.iter().map(|&own| values[order[own]]).product::<f64>();
-            self.orders.iter().map(product).sum::<f64>() * per_order
+            let in_order = |order: &Vec<usize>| match term {
+                Term::Product(factors) => factors.iter().map(|&own| bounded(order[own])).product(),
+                Term::Threshold(own) => threshold(order[*own]),
+            };
+            self.orders.iter().map(in_order).sum::<f64>() * per_order
         }));
     }
 }

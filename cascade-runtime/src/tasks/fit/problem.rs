@@ -25,7 +25,7 @@ const AT_THE_EDGE: f64 = 0.98;
 /// At a singular boundary an event of weight w gives margin^(−w/2), which has no integral from w = 2 on.
 const LARGEST_SINGULAR_WEIGHT: f64 = 1.5;
 
-pub(super) struct Problem<'a> {
+pub(crate) struct Problem<'a> {
     pub chains: Chains,
     /// The first of them.
     pub chain: &'static Derived,

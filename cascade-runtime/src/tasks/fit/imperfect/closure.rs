@@ -24,7 +24,7 @@ pub struct Closure {
     outline: Vec<Point>,
 }
 
-pub(in crate::tasks::fit) fn closure(
+pub(crate) fn closure(
     problem: &Problem,
     sample: &Sample,
     truth: &[f64],

@@ -63,11 +63,12 @@ pub(super) fn settle(
         let Drawn { shortcut, posterior } = drawing.draw(&outline)?;
 
         let fresh = plan.mixture(number + 1, &posterior.draws);
-        let check = Check::new(&fresh, &shortcut, parameters, &posterior.draws, checked_draws(problem));
+        let check =
+            Check::new(&fresh, &shortcut, parameters, &posterior.draws, checked_draws(problem, sample));
         let (error, is_in_range) = (check.error, shortcut.reaches_around(&posterior.draws));
         let (passes, next) = (
             error < tolerance && is_in_range,
-            round.next(sample, shortcut.holds_on(&posterior.draws, parameters, options)),
+            round.next(sample, shortcut.expected_error(&posterior.draws) < drawing.allowed_error()),
         );
         // Finer sums would not help a walk that has not converged.
         let is_stuck = !posterior.converged && round.integrals == Integrals::Summed;
@@ -92,9 +93,7 @@ pub(super) fn settle(
 }
 
 /// Enough for a plane. The same draws judge the events and the nuisance parameters, so a cheap likelihood takes more.
-fn checked_draws(problem: &Problem) -> usize {
+fn checked_draws(problem: &Problem, sample: &Sample) -> usize {
     let for_a_plane = 2 * problem.parameters.free.len() + 6;
-    let effects = &problem.options.effects;
-    let is_costly = effects.uses_missing() || effects.has_free_shape();
-    if is_costly { for_a_plane } else { (problem.options.draws / 25).clamp(for_a_plane, 200) }
+    if sample.is_costly() { for_a_plane } else { (problem.options.draws / 25).clamp(for_a_plane, 200) }
 }

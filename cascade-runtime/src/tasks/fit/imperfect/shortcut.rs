@@ -83,7 +83,7 @@ impl Model for Shortcut<'_> {
 
 impl Shortcut<'_> {
     /// The root mean square of the error that any emulator expects on these draws.
-    fn expected_error(&self, draws: &[Point]) -> f64 {
+    pub fn expected_error(&self, draws: &[Point]) -> f64 {
         let Some(emulated) = &self.emulated else { return 0.0 };
         mean(&Vec::from_iter(thinned(draws, Peak::POINTS).iter().map(|draw| emulated.at(draw).1.powi(2))))
             .sqrt()
@@ -92,13 +92,6 @@ impl Shortcut<'_> {
     /// Whether the end of its range cannot have shaped them much.
     pub fn reaches_around(&self, draws: &[Point]) -> bool {
         self.expected_error(draws) < RANGE
-    }
-
-    /// Whether it expects to change no mass by much more than the integrals' noise does.
-    /// Each direction has only its part of the error.
-    pub fn holds_on(&self, draws: &[Point], parameters: &Parameters, options: &FitOptions) -> bool {
-        let allowed = 1.5 * integrals_noise(options.draws) * (parameters.free.len() as f64).sqrt();
-        self.expected_error(draws) < allowed.min(0.5 * RANGE)
     }
 
     /// By importance sampling where that works, and else by a walk.
@@ -146,11 +139,20 @@ impl<'a> Drawing<'a> {
         self.learn(&real, Shortcut { summed, emulated: None, constant }, outline)
     }
 
+    /// What the emulator may be off by in ln L and yet move no mass by much more than the integrals' noise does.
+    /// Each direction has only its part of that.
+    pub fn allowed_error(&self) -> f64 {
+        let directions = self.parameters.free.len() as f64;
+        (1.5 * integrals_noise(self.options.draws) * directions.sqrt()).min(0.5 * RANGE)
+    }
+
     fn learn(&self, real: &Mixture, mut shortcut: Shortcut<'a>, outline: &[Point]) -> Option<Drawn<'a>> {
         let (terms, seed) = (quadratic_terms(self.parameters.free.len()), self.options.seed);
         // A plain round takes about two points for each term.
         let price_of = |points: usize| self.plan.effort * points as f64 / (2 * terms + 10) as f64;
         let mut known = self.work_out(real, &shortcut, &with_midpoints(outline), &[], 3 * terms / 2 + 4)?;
+        // Where points are cheap it learns on until the widths too are good to a percent or two.
+        let aim = self.allowed_error() / if self.plan.sample.is_costly() { 1.0 } else { 3.0 };
         loop {
             let best = self.emulate(&mut shortcut, &mut known)?;
             let more = known.len() / 2;
@@ -159,9 +161,9 @@ impl<'a> Drawing<'a> {
 
             // A few draws show where to learn more.
             let mut posterior = shortcut.explore(self.parameters, &best, 100, seed)?;
-            if !may_go_on || shortcut.holds_on(&posterior.draws, self.parameters, self.options) {
+            if !may_go_on || shortcut.expected_error(&posterior.draws) < aim {
                 posterior = shortcut.explore(self.parameters, &posterior.draws, self.options.draws, seed)?;
-                if !may_go_on || shortcut.holds_on(&posterior.draws, self.parameters, self.options) {
+                if !may_go_on || shortcut.expected_error(&posterior.draws) < aim {
                     return Some(Drawn { shortcut, posterior });
                 }
             }

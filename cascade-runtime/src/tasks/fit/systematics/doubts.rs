@@ -48,8 +48,10 @@ fn own_warnings(number: usize, sample: &Sample, data: &Fit) -> impl Iterator<Ite
     news.map(move |warning| Warning::OfCalibration { sample: number, warning: Box::new(warning.clone()) })
 }
 
+/// The calibration's own error grows with the distance, so it is no excuse for it.
 fn is_beyond(mass: &Estimate, truth: f64, fraction: f64) -> bool {
-    (mass.value - truth).abs() > fraction * truth + MARGIN * mass.error()
+    let error = if mass.statistical_interval68.is_some() { mass.statistical_error() } else { mass.error() };
+    (mass.value - truth).abs() > fraction * truth + MARGIN * error
 }
 
 fn far_from_all(fit: &Fit, samples: &Samples) -> Option<Warning> {

@@ -2,7 +2,7 @@
 //!
 //! A calibration takes out the bias of such a model, so it must allow for that scatter too.
 
-use super::is_in_order;
+use crate::kinematics::spectrum::is_in_order;
 use crate::numeric::point::{Point, column};
 use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::result::Fit;

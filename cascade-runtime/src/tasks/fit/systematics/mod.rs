@@ -18,6 +18,7 @@ use super::summary::{correlations, gaps_above, limit_the_invisible_mass};
 use crate::data::events::Events;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
+use crate::kinematics::spectrum::is_in_order;
 use crate::numeric::point::column;
 use crate::numeric::random::{Purpose, Quasirandom};
 use calibration::Samples;
@@ -62,6 +63,7 @@ pub(super) fn add(
     let (uncalibrated, centre) = (fit.masses.clone(), fit.model_masses());
     let moved = |is_on: &dyn Fn(usize) -> bool, draws: &[Vec<f64>]| {
         let moved = draws.iter().enumerate().map(|(index, draw)| sources.moved(draw, index, is_on));
+        // A draw that loses its order lies beyond the prior.
         let in_order: Vec<_> = moved.filter(|masses| is_in_order(masses)).collect();
         (2 * in_order.len() > draws.len()).then_some(in_order).ok_or_else(out_of_order)
     };
@@ -78,11 +80,6 @@ pub(super) fn add(
         doubts::add(fit, samples, &sources.line);
     }
     Ok(())
-}
-
-/// A draw that loses its order lies beyond the prior, and is left out.
-fn is_in_order(masses: &[f64]) -> bool {
-    masses.is_sorted_by(|a, b| a > b) && masses.iter().all(|mass| *mass >= 0.0)
 }
 
 fn out_of_order() -> Error {
