@@ -100,7 +100,7 @@ pub fn toys(docs: &Docs) -> Result<()> {
             any_jet,
         )?,
         lone_w("1,000 W decays, with a known missing-momentum resolution of 8 GeV", 100)?,
-        lone_w("1,000 W decays, with a missing-momentum resolution of 8 GeV that the fit must find", 300)?
+        lone_w("1,000 W decays, with a missing-momentum resolution of 8 GeV that the fit must find", 200)?
             .assuming(w_detector().fitted_missing_resolution()),
     ];
     let smaller = |case: Case| Case { events: docs.part_of(case.events as u64).max(100) as usize, ..case };

@@ -1,8 +1,10 @@
 //! The fraction of the signal that passes the stated cuts, for each component of the spin's basis.
 //!
-//! ε = Σ w A / Σ w, over simulated events with the weights w of phase space, spin and production, and the
-//! chance A to pass. The production only weighs events, so one simulation serves all productions. Across the
-//! other parameters ln ε is nearly a quadratic, so an emulator takes it from a few anchors to every point.
+//! ε = Σ w v A / Σ w, over simulated events with the weights w of phase space and spin, and the chance A to pass.
+//! v is the production's density over the one that the events were drawn with, so one simulation serves all
+//! productions. Its mean is 1, so it stays out of the denominator, where events far beyond the cuts would make it
+//! noisy. Across the other parameters ln ε is nearly a quadratic, so an emulator takes it from a few anchors to
+//! every point.
 
 use crate::data::production::Production;
 use crate::kinematics::spectrum::straightening;
@@ -14,7 +16,7 @@ use crate::numeric::point::{Point, column, thinned};
 use crate::numeric::random::{Purpose, Quasirandom};
 use crate::numeric::statistics::quantiles;
 use crate::simulate::smooth::{Productions, SmoothSimulation, Templates};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 /// Events are simulated in blocks of so many.
 const BLOCK: usize = 2048;
@@ -33,8 +35,10 @@ pub(crate) struct Efficiency<'a> {
 /// Some simulated events, at each of some anchors.
 struct Block {
     productions: Productions,
-    /// Anchor below anchor, w and then w A of each component, with a column for each event.
-    weights: DMatrix<f32>,
+    /// w A, with a row for each anchor and each component, and a column for each event.
+    passing: DMatrix<f32>,
+    /// Σ w for each of those rows.
+    totals: DVector<f64>,
 }
 
 impl<'a> Efficiency<'a> {
@@ -81,17 +85,16 @@ impl<'a> Efficiency<'a> {
 
     /// For the production of each point, ln ε of each component in a column for each anchor.
     fn logs(&self, blocks: &[Block], points: &[Point]) -> Vec<DMatrix<f64>> {
-        let sums_of = |Block { productions, weights }: &Block| {
+        let sums_of = |Block { productions, passing, .. }: &Block| {
             let factors = points.iter().flat_map(|point| productions.weights(self.sample.effects, point));
-            (weights * DMatrix::from_iterator(BLOCK, points.len(), factors.map(|it| it as f32))).cast::<f64>()
+            (passing * DMatrix::from_iterator(BLOCK, points.len(), factors.map(|it| it as f32))).cast::<f64>()
         };
         let sums: DMatrix<f64> = parallel::for_each(blocks, sums_of).into_iter().sum();
+        let totals: DVector<f64> = blocks.iter().map(|block| &block.totals).sum();
         let components = self.sample.basis.components();
         let of_point = |point: usize| {
-            DMatrix::from_fn(components, sums.nrows() / (2 * components), |component, anchor| {
-                let all = 2 * components * anchor + component;
-                (sums[(all + components, point)] / sums[(all, point)]).ln()
-            })
+            let logs = sums.column(point).component_div(&totals).map(f64::ln);
+            DMatrix::from_column_slice(components, logs.len() / components, logs.as_slice())
         };
         (0..points.len()).map(of_point).collect()
     }
@@ -107,17 +110,18 @@ impl<'a> Efficiency<'a> {
             SmoothSimulation::new(*chains, effects, self.templates, &self.pilot, self.sequence, numbers)
                 .softened();
         let (components, mut own) = (basis.components(), vec![0.0; basis.components()]);
-        let mut weights = DMatrix::zeros(2 * components * anchors.len(), BLOCK);
+        let rows = components * anchors.len();
+        let (mut passing, mut totals) = (DMatrix::zeros(rows, BLOCK), DVector::zeros(rows));
         for (index, anchor) in anchors.iter().enumerate() {
             simulation.for_each(anchor, |event| {
                 basis.evaluate(event.cosines, event.weight, &mut own);
-                for (row, weight) in (2 * components * index..).zip(&own) {
-                    weights[(row, event.index)] = *weight as f32;
-                    weights[(row + components, event.index)] = (weight * event.acceptance) as f32;
+                for (row, weight) in (components * index..).zip(&own) {
+                    passing[(row, event.index)] = (weight * event.acceptance) as f32;
+                    totals[row] += weight;
                 }
             });
         }
-        Block { productions: simulation.productions, weights }
+        Block { productions: simulation.productions, passing, totals }
     }
 }
 

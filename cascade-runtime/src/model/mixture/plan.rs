@@ -67,6 +67,16 @@ pub(crate) fn integrals_noise(draws: usize) -> f64 {
     (2.5 / (draws as f64).sqrt()).clamp(0.075, 0.15)
 }
 
+/// Those of an event in the mean, however smooth its integral seems.
+fn least_points(sample: &Sample, draws: usize) -> usize {
+    match sample.effects.uses_missing() {
+        // With fewer, two replicas too often both miss the points that meet the missing momentum.
+        true => 8 * sample.chains.visibles(),
+        // The climb alone is so cheap that its noise may as well fall with that of the draws.
+        false => (draws / 20).clamp(16, 128),
+    }
+}
+
 fn least_fraction(sample: &Sample) -> f64 {
     match sample.effects.background {
         Some(Fraction::Fixed(fraction)) if fraction > 0.0 => fraction,
@@ -121,8 +131,7 @@ impl<'a> Plan<'a> {
                 masses: free.partition_point(|&index| index < sample.chains.masses()),
                 coefficients: &Vec::from_iter(plan.coefficients.iter().map(|it| signal * it)),
                 noise: plan.noise / effort.sqrt(),
-                // The climb alone is so cheap that its noise may as well fall with that of the draws.
-                points: if sample.effects.uses_missing() { 0 } else { (draws / 20).clamp(16, 128) },
+                points: (effort * least_points(sample, draws) as f64) as usize,
             };
             plan.integration.counts = allot(sample, &plan.integration, &demand);
         }

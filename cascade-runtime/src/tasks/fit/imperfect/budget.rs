@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 /// An ordinary fit takes one or two.
-const ROUNDS: f64 = 16.0;
+const ROUNDS: f64 = 24.0;
 
 /// What is left, in the cost of one plain round: the likelihood at the emulator's first points and at the check's.
 pub(crate) struct Budget(Cell<f64>);

@@ -152,7 +152,8 @@ impl<'a> Drawing<'a> {
         let price_of = |points: usize| self.plan.effort * points as f64 / (2 * terms + 10) as f64;
         let mut known = self.work_out(real, &shortcut, &with_midpoints(outline), &[], 3 * terms / 2 + 4)?;
         // Where points are cheap it learns on until the widths too are good to a percent or two.
-        let aim = self.allowed_error() / if self.plan.sample.is_costly() { 1.0 } else { 3.0 };
+        let margin = if self.plan.sample.is_costly() { 1.0 } else { 3.0 };
+        let aim = self.allowed_error() / (margin * self.plan.effort.sqrt());
         loop {
             let best = self.emulate(&mut shortcut, &mut known)?;
             let more = known.len() / 2;
