@@ -52,7 +52,14 @@ Calibrations = Sequence[tuple[_native.Events, list[float]]]
 
 
 def fitting(options: FitOptions, calibrations: Calibrations = ()) -> dict[str, Any]:
-    defaults = {"method": "posterior", "prior": "flat", "max_mass": None, "draws": None, "no_shortcuts": False, "seed": 0}
+    defaults = {
+        "method": "posterior",
+        "prior": "flat",
+        "max_mass": None,
+        "draws": None,
+        "no_shortcuts": False,
+        "seed": 0,
+    }
     lists = {"fix": list(options.get("fix", {}).items()), "calibrations": list(calibrations)}
     return {name: options.get(name, default) for name, default in defaults.items()} | lists
 
