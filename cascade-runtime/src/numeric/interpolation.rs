@@ -102,12 +102,16 @@ impl Interpolation {
         DVector::from_vec(terms)
     }
 
-    /// The root mean square of what the polynomial misses of a quantity with these values at its points.
-    pub fn misfit(&self, values: &DVector<f64>) -> f64 {
+    /// What the polynomial misses at each of its points, of a quantity with these values there.
+    pub fn misses(&self, values: &DVector<f64>) -> Vec<f64> {
         let coefficients = self.solution.tr_mul(values);
-        let misses =
-            self.points.iter().zip(values).map(|(point, value)| value - coefficients.dot(&self.terms(point)));
-        let freedom = (self.points.len() - coefficients.len()).max(1);
-        (misses.map(|miss| miss * miss).sum::<f64>() / freedom as f64).sqrt()
+        let miss = |(point, value): (&Point, &f64)| value - coefficients.dot(&self.terms(point));
+        self.points.iter().zip(values).map(miss).collect()
+    }
+
+    /// The root mean square of that.
+    pub fn misfit(&self, values: &DVector<f64>) -> f64 {
+        let freedom = (self.points.len() - self.solution.ncols()).max(1);
+        (self.misses(values).iter().map(|miss| miss * miss).sum::<f64>() / freedom as f64).sqrt()
     }
 }

@@ -20,6 +20,10 @@ const MOST_POINTS: usize = 8192;
 /// The noise is measured so often: first with few points, and then with those allotted so far.
 const PASSES: usize = 2;
 
+/// Where one replica is over so many times the other, that one has missed the missing momentum's narrow Gaussian. Their
+/// difference then says nothing of the noise, and the event gets at least so many times its points.
+const MISSED: usize = 8;
+
 /// What the points are for.
 pub(crate) struct Demand<'a> {
     /// Some points across the posterior, and the number of its free masses.
@@ -38,6 +42,8 @@ struct Roughness {
     variances: Vec<f64>,
     /// The fraction of its event's signal that each gives.
     shares: Vec<f64>,
+    /// The fewest points that each may get.
+    fewest: Vec<usize>,
 }
 
 /// The counts of each of two replicas. The measurements start from `first`, and take the replicas after its own.
@@ -67,6 +73,7 @@ impl Roughness {
         let [first, second] = [0, 1].map(|offset| signals_of(integration.replicas.start + offset));
 
         let (orders, mut variances, mut shares) = (sample.orders(), Vec::new(), Vec::new());
+        let mut fewest = vec![sample.fewest_points(); integration.counts.len()];
         for event in 0..sample.len() {
             let own = event * orders..(event + 1) * orders;
             // At each probe, the error of ln L from the mean of both. For each order, its squared error and its signal.
@@ -80,6 +87,11 @@ impl Roughness {
                     signals[order] += (a + b) / density;
                 }
             }
+            let disagreement = mean(&Vec::from_iter(errors.iter().map(|error: &f64| error.abs())));
+            let is_missed = 1.0 + disagreement > MISSED as f64 * (1.0 - disagreement);
+            if is_missed && sample.effects.uses_missing() {
+                own.clone().for_each(|it| fewest[it] = MISSED * integration.counts[it]);
+            }
             // Noise that moves the peak by ε errors makes ln L vary by ε across it.
             let variance = sample.weight(event).powi(2) * variance(&errors) / demand.masses as f64;
             let of_one_point =
@@ -87,7 +99,7 @@ impl Roughness {
             variances.extend(fractions(&blames).zip(&integration.counts[own]).map(of_one_point));
             shares.extend(fractions(&signals));
         }
-        Self { variances, shares }
+        Self { variances, shares, fewest }
     }
 
     /// The fewest points for a given sum of variances go as a power of each variance. They are powers of two.
@@ -102,7 +114,11 @@ impl Roughness {
         let [fewest, most] = [demand.points, MOST_POINTS / 16].map(|mean| (mean * sample.len()) as f64);
         let total = for_the_noise.min(most).max(fewest);
         let count = |need: &f64| (total * need / sum).log2().round().exp2() as usize;
-        needs.iter().map(|need| count(need).clamp(sample.fewest_points(), MOST_POINTS)).collect()
+        needs
+            .iter()
+            .zip(&self.fewest)
+            .map(|(need, &fewest)| count(need).max(fewest).min(MOST_POINTS))
+            .collect()
     }
 }
 

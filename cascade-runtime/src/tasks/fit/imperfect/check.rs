@@ -11,9 +11,9 @@ use crate::model::mixture::likelihood::Mixture;
 use crate::model::mixture::verdicts::Verdicts;
 use crate::numeric::interpolation::Interpolation;
 use crate::numeric::parallel;
-use crate::numeric::point::{Point, column};
+use crate::numeric::point::{Point, column, dot};
 use crate::numeric::sorting::rising_order;
-use crate::numeric::statistics::variance;
+use crate::numeric::statistics::{mean, variance};
 use nalgebra::DVector;
 
 pub(super) struct Check {
@@ -70,11 +70,23 @@ fn worst_move(
     draws: &[Point],
 ) -> f64 {
     let slopes = plane.solution.tr_mul(differences).remove_row(0);
+    let misses = plane.misses(differences);
     let shifts = plane.whitening.displacement(slopes.as_slice());
-    let in_errors = |&mass: &usize| shifts[mass].abs() / variance(&column(draws, mass)).sqrt();
-    let shift =
-        parameters.free.iter().filter(|&&index| index < parameters.masses).map(in_errors).fold(0.0, f64::max);
-    // What the plane misses changes the widths. Each direction has its part of that.
+    let (mut shift, mut widening) = (0.0_f64, 0.0_f64);
+    for &mass in parameters.free.iter().filter(|&&index| index < parameters.masses) {
+        let own = column(draws, mass);
+        let (centre, error) = (mean(&own), variance(&own).sqrt());
+        let pulls = plane.points.iter().map(|point| (point[mass] - centre) / error);
+        shift = shift.max(shifts[mass].abs() / error);
+        widening = widening.max(curvature(pulls, &misses).abs());
+    }
+    // Of the rest that the plane misses, each direction has its part.
     let reshaping = plane.misfit(differences) / (parameters.free.len() as f64).sqrt();
-    shift.hypot(reshaping)
+    shift.hypot(widening.max(reshaping))
+}
+
+/// The c of a term c z² in what the plane misses, for one mass's pulls z. It changes that mass's error by the fraction c.
+fn curvature(pulls: impl Iterator<Item = f64>, misses: &[f64]) -> f64 {
+    let squares: Vec<_> = pulls.map(|pull| pull * pull).collect();
+    dot(&squares, misses) / ((squares.len() - 1) as f64 * variance(&squares))
 }
