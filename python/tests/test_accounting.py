@@ -32,7 +32,7 @@ def test_counts_are_the_programs(chain, events, tmp_path):
     path.write_text(path.read_text() + "not,a,row\n")
     with pytest.warns(cascade_fit.CascadeWarning, match="skipped 1"):
         read = cascade_fit.read(path, skip_bad=True)
-    expected = {"events_read": 121, "cascades_used": 100, "left_out": {"bad": 1, "repeat": 20}}
+    expected = {"events_read": 121, "cascades_used": 100, "left_out": {"bad": 1, "repeat": 20}, "unexplained": 0}
     assert cascade_json("fit", "2+2+3", path, "--skip-bad")["counts"] == expected
     assert chain.fit(read).counts == chain.fit(pickle.loads(pickle.dumps(read))).counts == expected
     assert cascade_fit.identify(read).counts == expected
