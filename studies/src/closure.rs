@@ -12,6 +12,9 @@ use rayon::prelude::*;
 /// The events are taken so many at a time, and each block has its own background, integrals and simulations.
 const BLOCK: u64 = 6000;
 
+/// With these, the drawn masses often close the first decay.
+const WIDE: [f64; 4] = [25.0, 20.0, 0.0, 0.0];
+
 /// A case's `toys` is the number of its samples that the events add up to. 400 give the bias to 0.05 of an error,
 /// and the cheap likelihoods get more.
 fn cases() -> Result<Vec<Case>> {
@@ -24,6 +27,7 @@ fn cases() -> Result<Vec<Case>> {
     Ok(vec![
         new("resolution", measured())?,
         new("widths", Effects::new().widths(&imperfect::WIDTHS))?,
+        new("resolution, and widths of 25 and 20 GeV, which reach the threshold", measured().widths(&WIDE))?,
         new("resolution and a fitted background of 20%", measured().background(0.2))?
             .assuming(measured().fitted_background()),
         new("resolution and two unordered visibles", measured().unordered(&[1, 2]))?,

@@ -48,6 +48,14 @@ fn one_chain_closes_with_each_effect_and_a_forgotten_spin_does_not() {
     assert!(pull(polarised(), measured()) > 4.0);
 }
 
+/// The chance that the drawn masses leave the decay open grows with the top's mass. Left in the density, it would put that many errors high.
+#[test]
+fn breit_wigners_close_although_they_overlap() {
+    let effects = Effects::new().widths(&[20.0, 15.0, 0.0]);
+    let pull = largest_pull(&chain("2+2"), &[130.0, 80.0, 0.0], 30_000, effects.clone(), effects);
+    assert!(pull < 4.0, "{pull}");
+}
+
 /// The parents' summed pT is 8 GeV on each axis. Taken as flat, it would put the W many errors high.
 #[test]
 fn a_lone_w_closes_although_its_pt_is_below_the_resolution() {

@@ -72,7 +72,8 @@ impl Surrogate {
             target.log_density(point) - log_stretch(target, point) + 0.5 * of_margins.sum::<f64>()
         });
         let smooth = smooth.add_scalar(-smooth.mean());
-        (nearest.len() >= FEWEST_FACETS && design.misfit(&smooth) < TOLERATED_MISFIT).then_some(())?;
+        (nearest.len() >= FEWEST_FACETS && design.misfit(&design.misses(&smooth)) < TOLERATED_MISFIT)
+            .then_some(())?;
 
         let facet = |&(_, event): &(f64, usize)| {
             padded((quadratics.row(event) / steepness(event)).as_slice(), free.len())

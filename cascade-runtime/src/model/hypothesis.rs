@@ -23,7 +23,7 @@ impl<'a> Hypothesis<'a> {
     pub fn new(sample: &'a Sample<'a>, point: &[f64]) -> Self {
         let sides = sample.sides.iter().map(|side| {
             let masses = side.masses(point);
-            SideHypothesis { volume_factor: Box::new(side.mass_sets.at(&masses)), masses }
+            SideHypothesis { volume_factor: Box::new(side.volume_factor(&masses)), masses }
         });
         Self {
             sides: sides.collect(),

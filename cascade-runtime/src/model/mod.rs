@@ -17,3 +17,4 @@ pub(crate) mod sample;
 pub(crate) mod shape;
 pub(crate) mod side;
 pub(crate) mod spin_basis;
+mod thresholds;

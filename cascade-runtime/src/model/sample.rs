@@ -112,14 +112,14 @@ impl<'a> Sample<'a> {
         self.effects.smear() || self.effects.uses_missing()
     }
 
-    /// Whether each point of the likelihood sums over pairs of parents, or simulates events.
-    pub fn is_costly(&self) -> bool {
-        self.effects.uses_missing() || self.effects.has_free_shape()
-    }
-
     /// Whether those of all chains are, so that the likelihood has no boundary.
     pub fn is_all_smeared(&self) -> bool {
         self.effects.uses_missing() || self.sides.iter().all(|side| side.effects.smear())
+    }
+
+    /// Whether each point of the likelihood sums over pairs of parents, or simulates events.
+    pub fn is_costly(&self) -> bool {
+        self.effects.uses_missing() || self.effects.has_free_shape()
     }
 
     /// The fewest points of those that show a peak. Each stage past the third is met by only some of them.

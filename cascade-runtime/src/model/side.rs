@@ -4,6 +4,7 @@
 
 use super::mass_sets::MassSets;
 use super::spin_basis::SpinBasis;
+use super::thresholds::chance_of_open_decays;
 use crate::data::effects::Effects;
 use crate::data::effects::angles::angles_of;
 use crate::data::events::Events;
@@ -14,6 +15,8 @@ use crate::kinematics::chains::{Branch, Chains};
 use crate::kinematics::derived::Derived;
 use crate::kinematics::momentum::Momentum;
 use crate::numeric::point::Point;
+use crate::numeric::statistics::mean;
+use std::ops::Range;
 
 pub(crate) struct Side<'a> {
     pub branch: Branch,
@@ -30,7 +33,10 @@ pub(crate) struct Side<'a> {
     /// Event after event and own order after own order: the event's columns, and their momenta in multiples of the unit.
     columns: Vec<Vec<usize>>,
     arranged: Vec<Vec<Momentum>>,
-    pub(super) mass_sets: MassSets,
+    mass_sets: MassSets,
+    /// For each stage, in multiples of the unit: its parent's width, and the mean of its visibles' summed masses.
+    widths: Point,
+    emitted_masses: Point,
 }
 
 impl<'a> Side<'a> {
@@ -52,10 +58,17 @@ impl<'a> Side<'a> {
                 columns.push(own);
             }
         }
+        let own_effects = effects.of_branch(branch);
+        let emitted_mass = |emitted: Range<usize>| {
+            let sum = |visibles: &Vec<Momentum>| visibles[emitted.clone()].iter().map(Momentum::mass).sum();
+            mean(&Vec::from_iter(arranged.iter().map(sum)))
+        };
         Ok(Self {
             branch,
             chain: branch.chain,
-            effects: effects.of_branch(branch),
+            widths: (0..branch.chain.stages()).map(|stage| own_effects.width(stage) / unit).collect(),
+            emitted_masses: branch.chain.emissions().map(emitted_mass).collect(),
+            effects: own_effects,
             basis: SpinBasis::new(Chains::single(branch.chain), &angles_of(branch, angles))?,
             events,
             unit,
@@ -84,6 +97,17 @@ impl<'a> Side<'a> {
     /// Its own masses at a point, in multiples of the unit.
     pub fn masses(&self, point: &[f64]) -> Point {
         point[self.branch.masses()].iter().map(|mass| mass / self.unit).collect()
+    }
+
+    /// What normalises the density at its own masses, for the index of an arrangement. It is zero if a decay is closed.
+    pub fn volume_factor(&self, masses: &[f64]) -> impl Fn(usize) -> f64 + use<'_> {
+        let of_phase_space = self.mass_sets.at(masses);
+        let open = match self.effects.has_widths() {
+            true => chance_of_open_decays(masses, &self.widths, &self.emitted_masses),
+            false => 1.0,
+        };
+        let per_open = if open > 0.0 { open.recip() } else { 0.0 };
+        move |arrangement| of_phase_space(arrangement) * per_open
     }
 
     /// The relative error of a visible's energy, which is in multiples of the unit.

@@ -1,7 +1,7 @@
 //! Planes and quadratics through a quantity across a cloud of points, by least squares.
 
 use super::frame::append_quadratic;
-use super::point::{Point, thinned};
+use super::point::{Point, dot, thinned};
 use super::whitening::{Straightening, Whitening};
 use crate::numeric::sorting::Sort;
 use nalgebra::{DMatrix, DVector};
@@ -109,9 +109,9 @@ impl Interpolation {
         self.points.iter().zip(values).map(miss).collect()
     }
 
-    /// The root mean square of that.
-    pub fn misfit(&self, values: &DVector<f64>) -> f64 {
+    /// The root mean square of such misses, for each degree of freedom.
+    pub fn misfit(&self, misses: &[f64]) -> f64 {
         let freedom = (self.points.len() - self.solution.ncols()).max(1);
-        (self.misses(values).iter().map(|miss| miss * miss).sum::<f64>() / freedom as f64).sqrt()
+        (dot(misses, misses) / freedom as f64).sqrt()
     }
 }

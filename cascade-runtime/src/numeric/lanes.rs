@@ -102,3 +102,14 @@ pub fn levels() -> Vec<(&'static str, Level)> {
     let offered = [Some(("native", best))];
     offered.into_iter().flatten().collect()
 }
+
+#[cfg(test)]
+mod tests {
+    /// Or a run that is meant for a lower level would pass at the best one.
+    #[test]
+    fn a_level_that_is_asked_for_is_one_of_this_cpu() {
+        let names = Vec::from_iter(super::levels().into_iter().map(|(name, _)| name));
+        let wanted = std::env::var("CASCADE_SIMD").unwrap_or_else(|_| names[0].to_owned());
+        assert!(names.iter().any(|name| name.eq_ignore_ascii_case(&wanted)), "{wanted} is none of {names:?}");
+    }
+}

@@ -7,7 +7,8 @@
 //! - w_a is the measured energy of visible a over its true one, and N the Gaussian transfer function.
 //!   The true momentum p_a has the direction and the mass of the measured p'_a. The factor after N is the
 //!   Jacobian between their measures d³p / 2E.
-//! - M_i are the true masses, and B their Breit–Wigners. P is the factor of the spins.
+//! - M_i are the true masses, and B their Breit–Wigners, [normalised](super::thresholds) where all decays are open.
+//!   P is the factor of the spins.
 //! - L_ideal / J is the density of a perfect event in Π d³p / 2E. It is the integral over the invisible
 //!   momentum q of one delta function for each stage's mass shell, over M_0² and the phase-space volumes.
 //!

@@ -40,7 +40,7 @@ fn climbed(
     let all = Vec::from_iter(0..events.len());
     let climb = Climb::new(&sample.sides[0], &all, &scaled, Quadrature::even(points, 0.0));
     let (volumes, units) =
-        (sample.sides[0].mass_sets.at(&scaled), sample.unit.powi(2 * chain.visibles() as i32));
+        (sample.sides[0].volume_factor(&scaled), sample.unit.powi(2 * chain.visibles() as i32));
     climb.densities(&scaled).into_iter().enumerate().map(|(event, it)| it * volumes(event) / units).collect()
 }
 

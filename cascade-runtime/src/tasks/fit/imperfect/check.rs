@@ -2,7 +2,7 @@
 //!
 //! What it differs there from the likelihood that made them is all numerical error at once: that of the integrals,
 //! the nodes, the simulated events and the emulator. A difference with the slope s along a whitened axis moves the
-//! posterior by s of its standard deviations along that axis.
+//! posterior by s of its standard deviations along that axis. A curvature in it changes an error, which counts too.
 
 use crate::inference::parameters::Parameters;
 use crate::inference::sandwich::Sandwich;
@@ -81,7 +81,7 @@ fn worst_move(
         widening = widening.max(curvature(pulls, &misses).abs());
     }
     // Of the rest that the plane misses, each direction has its part.
-    let reshaping = plane.misfit(differences) / (parameters.free.len() as f64).sqrt();
+    let reshaping = plane.misfit(&misses) / (parameters.free.len() as f64).sqrt();
     shift.hypot(widening.max(reshaping))
 }
 
