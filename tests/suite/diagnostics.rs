@@ -26,7 +26,7 @@ fn the_shortcuts_change_no_result_for_any_kind_of_event_density() {
     let known = || FitOptions::new().fix("Y", TOP[1]).fix("invisible", 0.0);
     let cases: [(&str, &dyn Topology, &[f64], _, _, _); 3] = [
         ("climbed", &three, &GLUINO, 200, measured(), FitOptions::new()),
-        ("rounded", &two, &TOP, 60, Effects::new().free_shape(), known()),
+        ("rounded", &two, &TOP, 120, Effects::new().free_shape(), known()),
         ("joined", &pair, &TOP, 25, tops.missing_resolution(15.0), known()),
     ];
     for (kind, chain, masses, count, effects, options) in cases {
