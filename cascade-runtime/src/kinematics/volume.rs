@@ -65,6 +65,24 @@ impl Cluster {
         if kinetic > 0.0 { self.volume_at(kinetic, heir) } else { 0.0 }
     }
 
+    /// The same for poles, where the kinetic energy of the decays is spread over this width.
+    ///
+    /// An integral over the true masses follows φ by its leading power alone. The rest changes slowly, but may vanish at
+    /// the threshold, where the decays of such a particle do not lie. So it is taken at the kinetic energy that they have.
+    pub fn volume_with_width(&self, parent: f64, heir: f64, width: f64) -> f64 {
+        let kinetic = parent - heir - self.mass;
+        if width == 0.0 || kinetic <= 0.0 {
+            return self.volume(parent, heir);
+        }
+        let power = 2 * self.count as i32;
+        let leading = |kinetic: f64| {
+            let excess = kinetic + self.mass;
+            (excess * (excess + 2.0 * heir)).powi(power - 1) / (excess + heir).powi(power)
+        };
+        let typical = kinetic.hypot(width);
+        self.volume_at(typical, heir) * leading(kinetic) / leading(typical)
+    }
+
     fn volume_at(&self, kinetic: f64, heir: f64) -> f64 {
         let parent = heir + self.mass + kinetic;
         if self.count == 1 {
@@ -195,6 +213,25 @@ mod tests {
     fn massless_daughters_have_unit_volume() {
         for count in 1..=12 {
             assert_close(Cluster::new(&vec![0.0; count]).volume(7.0, 0.0), 1.0, 1e-7);
+        }
+    }
+
+    /// Its inverse is a factor of every event's density, so a zero would be a false peak.
+    #[test]
+    fn a_width_keeps_the_volume_from_vanishing_at_a_threshold_and_changes_it_little_elsewhere() {
+        for masses in [&[4.8][..], &[0.0], &[1.0, 2.0]] {
+            let cluster = Cluster::new(masses);
+            let [near, nearer] = [1e-3, 1e-6].map(|kinetic| 100.0 + cluster.mass + kinetic);
+            if cluster.mass > 0.0 {
+                let [near, nearer] =
+                    [near, nearer].map(|parent| cluster.volume_with_width(parent, 100.0, 2.0));
+                assert_close(near / nearer, 1.0, 0.01);
+            }
+            assert_close(
+                cluster.volume_with_width(200.0, 100.0, 2.0) / cluster.volume(200.0, 100.0),
+                1.0,
+                1e-3,
+            );
         }
     }
 

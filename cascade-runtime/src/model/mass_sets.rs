@@ -24,14 +24,15 @@ impl MassSets {
         Self { chain, stages: stages.collect() }
     }
 
-    /// Gives the factor for the index of an arrangement. It is zero if a decay is closed.
-    pub fn at(&self, masses: &[f64]) -> impl Fn(usize) -> f64 + use<'_> {
+    /// Gives the factor for the index of an arrangement. It is zero if a decay is closed. Each mass has a width.
+    pub fn at(&self, masses: &[f64], widths: &[f64]) -> impl Fn(usize) -> f64 + use<'_> {
         let massless = (self.chain.volume_factor)(masses, &[1.0; MAX_MASSES]);
-        let ratios_of = |((sets, _), pair): (&(Vec<Cluster>, _), &[f64])| {
-            let ratios = sets.iter().map(|set| set.volume(pair[0], pair[1]).recip());
+        let ratios_of = |(stage, (sets, _)): (usize, &(Vec<Cluster>, _))| {
+            let (parent, heir, width) = (masses[stage], masses[stage + 1], widths[stage] + widths[stage + 1]);
+            let ratios = sets.iter().map(|set| set.volume_with_width(parent, heir, width).recip());
             ratios.map(|ratio| if ratio.is_finite() { ratio } else { 0.0 }).collect()
         };
-        let ratios: Vec<Vec<f64>> = self.stages.iter().zip(masses.windows(2)).map(ratios_of).collect();
+        let ratios: Vec<Vec<f64>> = self.stages.iter().enumerate().map(ratios_of).collect();
         move |arrangement| {
             let own =
                 self.stages.iter().zip(&ratios).map(|((_, sets), ratios)| ratios[sets[arrangement] as usize]);

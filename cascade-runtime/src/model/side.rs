@@ -34,7 +34,7 @@ pub(crate) struct Side<'a> {
     columns: Vec<Vec<usize>>,
     arranged: Vec<Vec<Momentum>>,
     mass_sets: MassSets,
-    /// For each stage, in multiples of the unit: its parent's width, and the mean of its visibles' summed masses.
+    /// In multiples of the unit: the width of each mass, and for each stage the mean of its visibles' summed masses.
     widths: Point,
     emitted_masses: Point,
 }
@@ -66,7 +66,7 @@ impl<'a> Side<'a> {
         Ok(Self {
             branch,
             chain: branch.chain,
-            widths: (0..branch.chain.stages()).map(|stage| own_effects.width(stage) / unit).collect(),
+            widths: (0..=branch.chain.stages()).map(|heavy| own_effects.width(heavy) / unit).collect(),
             emitted_masses: branch.chain.emissions().map(emitted_mass).collect(),
             effects: own_effects,
             basis: SpinBasis::new(Chains::single(branch.chain), &angles_of(branch, angles))?,
@@ -101,7 +101,7 @@ impl<'a> Side<'a> {
 
     /// What normalises the density at its own masses, for the index of an arrangement. It is zero if a decay is closed.
     pub fn volume_factor(&self, masses: &[f64]) -> impl Fn(usize) -> f64 + use<'_> {
-        let of_phase_space = self.mass_sets.at(masses);
+        let of_phase_space = self.mass_sets.at(masses, &self.widths);
         let open = match self.effects.has_widths() {
             true => chance_of_open_decays(masses, &self.widths, &self.emitted_masses),
             false => 1.0,

@@ -47,14 +47,14 @@ impl LineShape {
     }
 }
 
-/// For each stage, from the parent down, its parent's width and the summed masses of its visibles.
+/// From the parent down. `emitted` has the summed masses of each stage's visibles.
 pub(crate) fn chance_of_open_decays(poles: &[f64], widths: &[f64], emitted: &[f64]) -> f64 {
     let line_shape = |stage: usize| LineShape {
         square: poles[stage].powi(2),
         half_width: poles[stage] * widths[stage].max(LEAST_WIDTH * poles[stage]),
         visibles: emitted[stage..].iter().sum(),
     };
-    let (shapes, invisible) = (Vec::from_iter((0..widths.len()).map(line_shape)), poles[widths.len()]);
+    let (shapes, invisible) = (Vec::from_iter((0..emitted.len()).map(line_shape)), poles[emitted.len()]);
     let highest_below = shapes[1..].iter().map(|below| below.excess(BREIT_WIGNER_REACH)).chain([invisible]);
     if shapes.iter().zip(highest_below).all(|(shape, below)| shape.excess(-BREIT_WIGNER_REACH) > below) {
         return 1.0;
