@@ -32,6 +32,13 @@ impl Frame {
         dot(&coordinates, &coordinates).sqrt()
     }
 
+    /// How far another cloud reaches from the centre: its root mean square along the axis where that is largest.
+    pub fn reach_of(&self, cloud: &[Point]) -> f64 {
+        let places: Vec<_> = cloud.iter().map(|point| self.coordinates(point)).collect();
+        let along = |axis: usize| places.iter().map(|place| place[axis].powi(2)).sum::<f64>();
+        ((0..self.dimensions()).map(along).fold(0.0, f64::max) / cloud.len() as f64).sqrt()
+    }
+
     /// So many points of a cloud that fix a quadratic well: each is where those before it say the least of one.
     pub fn poised(&self, cloud: &[Point], count: usize) -> Vec<Point> {
         let terms_at = |point: &Point| {

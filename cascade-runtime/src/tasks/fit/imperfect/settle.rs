@@ -6,9 +6,11 @@ use super::report::report;
 use super::shortcut::{Drawing, Drawn, Integrals};
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
+use crate::kinematics::spectrum::straightening;
 use crate::model::mixture::plan::{Plan, integrals_noise};
 use crate::model::sample::Sample;
-use crate::numeric::point::thinned;
+use crate::numeric::frame::Frame;
+use crate::numeric::point::{Point, thinned};
 use crate::tasks::fit::problem::Problem;
 use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::status::Status;
@@ -21,6 +23,9 @@ const LARGEST_MOVE: f64 = 0.6;
 
 /// Each refinement takes so many times the effort.
 const REFINEMENT: f64 = 3.0;
+
+/// A plan holds for draws within so many standard deviations of its outline, in the root mean square.
+const PLANNED_REACH: f64 = 2.0;
 
 #[derive(Clone, Copy)]
 struct Round {
@@ -65,11 +70,12 @@ pub(super) fn settle(
         let fresh = plan.mixture(number + 1, &posterior.draws);
         let check =
             Check::new(&fresh, &shortcut, parameters, &posterior.draws, checked_draws(problem, sample));
-        let (error, is_in_range) = (check.error, shortcut.reaches_around(&posterior.draws));
-        let (passes, next) = (
-            error < tolerance && is_in_range,
-            round.next(sample, shortcut.expected_error(&posterior.draws) < drawing.allowed_error()),
-        );
+        let error = check.error;
+        let was_planned_for = is_within_the_plan(sample, free, &outline, &posterior.draws);
+        let is_in_range = was_planned_for && shortcut.reaches_around(&posterior.draws);
+        let passes = error < tolerance && is_in_range;
+        let emulator_holds = shortcut.expected_error(&posterior.draws) < drawing.allowed_error();
+        let next = if was_planned_for { round.next(sample, emulator_holds) } else { round };
         // Finer sums would not help a walk that has not converged.
         let is_stuck = !posterior.converged && round.integrals == Integrals::Summed;
         let is_done = is_stuck || (passes && posterior.converged);
@@ -90,6 +96,16 @@ pub(super) fn settle(
         }
         return Some(fit);
     }
+}
+
+/// Each event has the points that it needs across the outline. Elsewhere it may have so few that the check misses
+/// the same part of its integral as the draws did.
+fn is_within_the_plan(sample: &Sample, free: &[usize], outline: &[Point], draws: &[Point]) -> bool {
+    let masses = sample.chains.masses();
+    let free_masses = &free[..free.partition_point(|&index| index < masses)];
+    let frame = Frame::new(outline, free_masses, straightening(masses));
+    let is_near = |frame: Frame| frame.reach_of(&thinned(draws, Peak::POINTS)) < PLANNED_REACH;
+    !sample.has_integrals() || frame.is_none_or(is_near)
 }
 
 /// Enough for a plane. The same draws judge the events and the nuisance parameters, so a cheap likelihood takes more.

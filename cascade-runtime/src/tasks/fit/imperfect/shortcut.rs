@@ -91,7 +91,7 @@ impl Shortcut<'_> {
 
     /// Whether the end of its range cannot have shaped them much.
     pub fn reaches_around(&self, draws: &[Point]) -> bool {
-        self.expected_error(draws) < RANGE
+        self.expected_error(draws) < 0.5 * RANGE
     }
 
     /// By importance sampling where that works, and else by a walk.
