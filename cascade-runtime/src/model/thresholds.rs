@@ -9,8 +9,8 @@
 //!
 //! is the chance that all decays from i down are open and e_i is below e. The result is F_0(∞).
 //!
-//! It is nearly 1, but its slope counts in every event: a W's tail ends at zero mass, which would make it 20 MeV
-//! heavier in a sample of top pairs.
+//! It is nearly 1, but its slope counts in every event: a W's tail ends at zero mass, which would make a top
+//! measured in pairs heavier by a tenth of its error.
 
 use crate::data::effects::BREIT_WIGNER_REACH;
 use crate::numeric::sorting::Sort;

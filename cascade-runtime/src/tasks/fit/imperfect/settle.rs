@@ -24,8 +24,8 @@ const LARGEST_MOVE: f64 = 0.6;
 /// Each refinement takes so many times the effort.
 const REFINEMENT: f64 = 3.0;
 
-/// A plan holds for draws within so many standard deviations of its outline, in the root mean square.
-const PLANNED_REACH: f64 = 2.0;
+/// A plan holds for draws within this fraction of what one event resolves, or within two standard deviations of its outline.
+const PLANNED_REACH: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 struct Round {
@@ -104,7 +104,8 @@ fn is_within_the_plan(sample: &Sample, free: &[usize], outline: &[Point], draws:
     let masses = sample.chains.masses();
     let free_masses = &free[..free.partition_point(|&index| index < masses)];
     let frame = Frame::new(outline, free_masses, straightening(masses));
-    let is_near = |frame: Frame| frame.reach_of(&thinned(draws, Peak::POINTS)) < PLANNED_REACH;
+    let farthest = (PLANNED_REACH * (sample.len() as f64).sqrt()).max(2.0);
+    let is_near = |frame: Frame| frame.reach_of(&thinned(draws, Peak::POINTS)) < farthest;
     !sample.has_integrals() || frame.is_none_or(is_near)
 }
 
