@@ -81,7 +81,7 @@ fn a_pair_with_nearly_collinear_visibles_is_fitted_alike_with_any_seed() {
     let events = cascade_io::read(&[data("ordinary/sixty_pairs.csv.gz")], &reading).unwrap().events;
     let effects = Effects::new().resolution(&[0.12, 0.02, 0.12, 0.02]).missing_resolution(15.0);
     // With the last seed the search ends on a false peak, three times too narrow, for which the first round is planned.
-    for seed in (0..4).chain([5 + (3 << 40)]) {
+    for seed in (0..8).chain([5 + (3 << 40)]) {
         let options = FitOptions::new().effects(effects.clone()).fix("invisible", 0.0).seed(seed);
         let fit = pair.fit_with(&events, &options).unwrap();
         assert_consistent(&fit, &TOP);
