@@ -1,6 +1,7 @@
 //! Momenta, phase-space volumes, the cone with the allowed region, and endpoints.
 
 pub(crate) mod ascent;
+pub(crate) mod breit_wigner;
 pub(crate) mod chains;
 pub(crate) mod cones;
 pub(crate) mod derived;

@@ -218,20 +218,17 @@ mod tests {
 
     /// Its inverse is a factor of every event's density, so a zero would be a false peak.
     #[test]
-    fn a_width_keeps_the_volume_from_vanishing_at_a_threshold_and_changes_it_little_elsewhere() {
-        for masses in [&[4.8][..], &[0.0], &[1.0, 2.0]] {
-            let cluster = Cluster::new(masses);
-            let [near, nearer] = [1e-3, 1e-6].map(|kinetic| 100.0 + cluster.mass + kinetic);
-            if cluster.mass > 0.0 {
-                let [near, nearer] =
-                    [near, nearer].map(|parent| cluster.volume_with_width(parent, 100.0, 2.0));
-                assert_close(near / nearer, 1.0, 0.01);
-            }
-            assert_close(
-                cluster.volume_with_width(200.0, 100.0, 2.0) / cluster.volume(200.0, 100.0),
-                1.0,
-                1e-3,
-            );
+    fn a_width_keeps_the_volume_from_vanishing_at_a_threshold() {
+        for cluster in [Cluster::new(&[4.8]), Cluster::new(&[1.0, 2.0])] {
+            let volume = |kinetic: f64| cluster.volume_with_width(100.0 + cluster.mass + kinetic, 100.0, 2.0);
+            assert_close(volume(1e-3), volume(1e-6), 0.01);
+        }
+    }
+
+    #[test]
+    fn a_width_changes_the_volume_little_far_from_a_threshold() {
+        for cluster in [&[4.8][..], &[0.0], &[1.0, 2.0]].map(Cluster::new) {
+            assert_close(cluster.volume_with_width(200.0, 100.0, 2.0), cluster.volume(200.0, 100.0), 1e-3);
         }
     }
 

@@ -35,7 +35,7 @@ pub(crate) struct Side<'a> {
     arranged: Vec<Vec<Momentum>>,
     mass_sets: MassSets,
     /// In multiples of the unit: the width of each mass, and for each stage the mean of its visibles' summed masses.
-    widths: Point,
+    pub widths: Point,
     emitted_masses: Point,
 }
 

@@ -12,7 +12,7 @@
 //! It is nearly 1, but its slope counts in every event: a W's tail ends at zero mass, which would make a top
 //! measured in pairs heavier by a tenth of its error.
 
-use crate::data::effects::BREIT_WIGNER_REACH;
+use crate::kinematics::breit_wigner::{self, REACH};
 use crate::numeric::sorting::Sort;
 
 /// Each particle adds so many steps to the grid, evenly in asinh of the distance from its pole.
@@ -37,13 +37,12 @@ impl LineShape {
 
     fn cumulative(&self, excess: f64) -> f64 {
         let distance = ((excess + self.visibles).max(0.0).powi(2) - self.square) / self.half_width;
-        let within_reach = distance.clamp(-BREIT_WIGNER_REACH, BREIT_WIGNER_REACH);
-        0.5 + 0.5 * within_reach.atan() / BREIT_WIGNER_REACH.atan()
+        breit_wigner::cumulative(distance)
     }
 
     fn grid(&self) -> impl Iterator<Item = f64> {
-        let step = 2.0 * BREIT_WIGNER_REACH.asinh() / STEPS as f64;
-        (0..=STEPS).map(move |index| self.excess((step * index as f64 - BREIT_WIGNER_REACH.asinh()).sinh()))
+        let step = 2.0 * REACH.asinh() / STEPS as f64;
+        (0..=STEPS).map(move |index| self.excess((step * index as f64 - REACH.asinh()).sinh()))
     }
 }
 
@@ -55,8 +54,8 @@ pub(crate) fn chance_of_open_decays(poles: &[f64], widths: &[f64], emitted: &[f6
         visibles: emitted[stage..].iter().sum(),
     };
     let (shapes, invisible) = (Vec::from_iter((0..emitted.len()).map(line_shape)), poles[emitted.len()]);
-    let highest_below = shapes[1..].iter().map(|below| below.excess(BREIT_WIGNER_REACH)).chain([invisible]);
-    if shapes.iter().zip(highest_below).all(|(shape, below)| shape.excess(-BREIT_WIGNER_REACH) > below) {
+    let highest_below = shapes[1..].iter().map(|below| below.excess(REACH)).chain([invisible]);
+    if shapes.iter().zip(highest_below).all(|(shape, below)| shape.excess(-REACH) > below) {
         return 1.0;
     }
 
@@ -80,7 +79,6 @@ pub(crate) fn chance_of_open_decays(poles: &[f64], widths: &[f64], emitted: &[f6
 mod tests {
     use super::*;
     use crate::numeric::random::{Quasirandom, stream};
-    use crate::simulate::smooth::cauchy_deviate;
 
     /// The chance of a closed decay is good to 2%, and to 4 of the counted draws.
     #[test]
@@ -98,7 +96,7 @@ mod tests {
             let is_open = |&index: &usize| {
                 let (mut uniform, mut masses) = (sequence.point(index), poles.to_vec());
                 for (mass, width) in masses.iter_mut().zip(widths) {
-                    *mass = (*mass * (*mass + width * cauchy_deviate(uniform()))).sqrt();
+                    *mass = (*mass * (*mass + width * breit_wigner::deviate(uniform()))).sqrt();
                 }
                 masses.windows(2).zip(emitted).all(|(pair, visibles)| pair[0] > pair[1] + visibles)
             };

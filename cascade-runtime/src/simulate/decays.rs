@@ -1,11 +1,12 @@
 //! True cascades of one chain, with widths and spin.
 
 use super::sampler::sample;
+use crate::data::effects::Effects;
 use crate::data::effects::angles::angles_of;
-use crate::data::effects::{BREIT_WIGNER_REACH, Effects};
 use crate::data::events::Events;
 use crate::data::spin::Angular;
 use crate::error::Error;
+use crate::kinematics::breit_wigner;
 use crate::kinematics::chains::Branch;
 use crate::kinematics::derived::Derived;
 use crate::kinematics::momentum::Momentum;
@@ -105,7 +106,7 @@ impl Decays {
         let pole = self.poles.masses()[heavy];
         loop {
             let cauchy = (PI * rng.random::<f64>()).tan();
-            if cauchy.abs() < BREIT_WIGNER_REACH {
+            if cauchy.abs() < breit_wigner::REACH {
                 return (pole * pole + pole * self.effects.width(heavy) * cauchy).sqrt();
             }
         }

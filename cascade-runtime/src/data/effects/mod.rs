@@ -12,9 +12,6 @@ use super::spin::Spin;
 use crate::kinematics::chains::Branch;
 use std::sync::Arc;
 
-/// A squared mass stays within this many times MΓ of its pole, which is 20 widths.
-pub(crate) const BREIT_WIGNER_REACH: f64 = 40.0;
-
 /// The imperfections of a sample, for a fit to allow for or a simulation to produce.
 ///
 /// ```

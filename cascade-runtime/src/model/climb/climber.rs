@@ -50,7 +50,7 @@ impl<'a, T: Real> Climber<'a, T> {
         let pole = |level: &Level| {
             let (mass, below) = (masses[level.stage], masses[level.stage + 1]);
             let (square, gap) = (mass * mass, (mass - below) * (mass + below));
-            let half_width = mass * self.side.effects.width(level.stage) / self.side.unit;
+            let half_width = mass * self.side.widths[level.stage];
             Pole { square, gap, half_width, per_square: square.recip(), per_gap: gap.recip() }
         };
         self.ascent.poles = self.levels.iter().map(pole).collect();

@@ -46,7 +46,7 @@ pub(crate) fn levels(side: &Side, pilot: &[f64], blur: f64) -> Vec<Level> {
     let (mut levels, mut largest) = (Vec::new(), 0.0_f64);
     for (stage, visibles) in stages.into_iter().rev() {
         let gap = pilot[stage].powi(2) - pilot[stage + 1].powi(2);
-        let width = pilot[stage] * side.effects.width(stage) / side.unit / gap;
+        let width = pilot[stage] * side.widths[stage] / gap;
         let errors: Vec<_> = visibles.clone().map(|visible| typical_error(side, visible)).collect();
         largest = errors.iter().copied().fold(largest.max(width), f64::max);
 

@@ -5,8 +5,8 @@
 
 use super::errors::LineKind;
 use super::points::Drawn;
-use crate::data::effects::BREIT_WIGNER_REACH;
 use crate::kinematics::ascent::{Pole, Step};
+use crate::kinematics::breit_wigner;
 use crate::numeric::lanes::Lanes;
 use crate::numeric::tile::{Column, Rows, Tile, for_rows};
 use crate::numeric::vector::{Real, Vector};
@@ -29,8 +29,7 @@ const NEAREST_END: f64 = 0.01;
 /// That changes its density by a quarter of a percent at most.
 const LEAST_AMPLITUDE: f64 = 0.1;
 
-/// That of a Breit–Wigner whose integral over its reach is 1.
-static CAUCHY_HEIGHT: LazyLock<f64> = LazyLock::new(|| 0.5 / BREIT_WIGNER_REACH.atan());
+static CAUCHY_HEIGHT: LazyLock<f64> = LazyLock::new(breit_wigner::height);
 
 /// A V·Y beyond any line's reach, whose square is still a number in single precision.
 pub(super) const FAR: f64 = 1e15;
@@ -123,7 +122,7 @@ impl<T: Real> Line<'_, T> {
                 }
                 LineKind::Mass => {
                     self.move_parent(rows, step, distance);
-                    (x.fused(distance, unit).inverse() * height, BREIT_WIGNER_REACH)
+                    (x.fused(distance, unit).inverse() * height, breit_wigner::REACH)
                 }
             };
             let density = density.where_positive(-x.abs() + reach);
@@ -186,7 +185,7 @@ impl<T: Real> Line<'_, T> {
                     .where_positive(gap)
             }
             LineKind::Mass => {
-                let reach = unit * BREIT_WIGNER_REACH;
+                let reach = unit * breit_wigner::REACH;
                 let distance = distance.max(-reach).min(reach);
                 distance / unit.fused(rows.all(CAUCHY_CURVE), distance.abs())
             }

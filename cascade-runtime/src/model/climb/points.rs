@@ -3,11 +3,11 @@
 use super::energies::Energies;
 use super::errors::{LEAST_ERROR, Level, LineKind};
 use super::frame;
+use crate::kinematics::breit_wigner;
 use crate::model::side::Side;
 use crate::numeric::random::{Purpose, Quasirandom};
 use crate::numeric::tile::{Column, TILE};
 use crate::numeric::vector::Real;
-use crate::simulate::smooth::cauchy_deviate;
 use std::ops::Range;
 
 /// An arrangement's points come in multiples of this.
@@ -116,8 +116,8 @@ pub(crate) fn draw(side: &Side, levels: &[Level], request: Request, numbers: usi
             let energies = Energies::draw(side, level, measured, &mut uniform);
             weight *= energies.weight * energies.apply(side, level, measured, &mut truth);
             *width = energies.line_width;
-            if level.line == LineKind::Scale && side.effects.width(level.stage) > 0.0 {
-                *deviate = cauchy_deviate(uniform());
+            if level.line == LineKind::Scale && side.widths[level.stage] > 0.0 {
+                *deviate = breit_wigner::deviate(uniform());
             }
         }
         (side.chain.climb)(&truth, derived);

@@ -1,13 +1,13 @@
 use super::errors::{levels, single_precision_does};
 use super::integral::{Climb, requests};
 use super::quadrature::Quadrature;
+use crate::kinematics::breit_wigner;
 use crate::kinematics::momentum::Momentum;
 use crate::model::exact::measure::log_measure;
 use crate::model::sample::Sample;
 use crate::numeric::random::{Quasirandom, normal_quantile, stream};
 use crate::numeric::statistics::{effective_count, mean, variance};
 use crate::prelude::*;
-use crate::simulate::smooth::cauchy_deviate;
 use crate::tests::named;
 use crate::{Simulation, Spin};
 use statrs::function::erf::erfc;
@@ -72,7 +72,7 @@ fn by_brute_force(chain: &dyn Topology, measured: &[Momentum], effects: &Effects
             weight *= truth[visible].size() / own.size() / ratio / above_the_mass;
         }
         let off_shell = |(heavy, pole): (usize, &f64)| {
-            (pole * (pole + effects.width(heavy) * cauchy_deviate(uniform()))).sqrt()
+            (pole * (pole + effects.width(heavy) * breit_wigner::deviate(uniform()))).sqrt()
         };
         let masses: Vec<_> = masses_of(chain).iter().enumerate().map(off_shell).collect();
         for (heavy, angular) in &angles {

@@ -14,7 +14,7 @@ use crate::model::missing::efficiency::Efficiency;
 use crate::model::nuisance::nodes::{Nodes, Size};
 use crate::model::sample::Sample;
 use crate::model::shape::free::{Pilot, Shape};
-use crate::numeric::frame::most_central;
+use crate::numeric::frame::{Frame, most_central};
 use crate::numeric::point::{Point, thinned};
 use crate::numeric::random::Purpose;
 use crate::simulate::smooth::Templates;
@@ -27,6 +27,9 @@ const STRAYS_ON_THE_WAY: f64 = 0.01;
 
 /// So many points of an outline stand for it.
 const PROBES: usize = 8;
+
+/// A plan holds for draws within this fraction of what one event resolves, or within two standard deviations of its outline.
+const PLANNED_REACH: f64 = 0.25;
 
 /// The nodes close in on the angular weights' posterior in so many passes.
 const FOCUSINGS: usize = 3;
@@ -128,7 +131,7 @@ impl<'a> Plan<'a> {
             let signal = 1.0 - plan.integration.floor;
             let demand = Demand {
                 probes: &thinned(outline, PROBES),
-                masses: free.partition_point(|&index| index < sample.chains.masses()),
+                masses: plan.free_masses().len(),
                 coefficients: &Vec::from_iter(plan.coefficients.iter().map(|it| signal * it)),
                 noise: plan.noise / effort.sqrt(),
                 points: (effort * least_points(sample, draws) as f64) as usize,
@@ -163,6 +166,21 @@ impl<'a> Plan<'a> {
         let passes = if sample.basis.components() > 1 { FOCUSINGS } else { usize::from(has_unknowns) };
         (0..passes).for_each(|pass| plan.focus(outline, pass));
         plan
+    }
+
+    fn free_masses(&self) -> &[usize] {
+        &self.free[..self.free.partition_point(|&index| index < self.sample.chains.masses())]
+    }
+
+    /// Each event has the points that it needs across the outline. Elsewhere it may have so few that a check misses
+    /// the same part of its integral as the draws did.
+    pub fn holds_for(&self, outline: &[Point], draws: &[Point]) -> bool {
+        if !self.sample.has_integrals() {
+            return true;
+        }
+        let frame = Frame::new(outline, self.free_masses(), straightening(self.sample.chains.masses()));
+        let farthest = (PLANNED_REACH * (self.sample.len() as f64).sqrt()).max(2.0);
+        frame.is_none_or(|frame| frame.reach_of(draws) < farthest)
     }
 
     /// Learns from one likelihood where the next should look.

@@ -4,10 +4,11 @@
 
 mod decay;
 
-use crate::data::effects::{BREIT_WIGNER_REACH, Effects};
+use crate::data::effects::Effects;
 use crate::data::laboratory::Laboratory;
 use crate::data::production::{Deviates, Draw};
 use crate::data::recoil::Recoil;
+use crate::kinematics::breit_wigner;
 use crate::kinematics::chains::{Branch, Chains};
 use crate::kinematics::derived::MAX_MASSES;
 use crate::kinematics::momentum::{Momentum, Transverse, total};
@@ -138,7 +139,11 @@ impl<'a> SmoothSimulation<'a> {
             let energy_deviate = if self.effects.has_resolution() { normal_quantile(uniform()) } else { 0.0 };
             self.splits.push(Split { direction, left, energy_deviate });
         }
-        self.cauchy_deviates.push(if self.effects.has_widths() { cauchy_deviate(uniform()) } else { 0.0 });
+        self.cauchy_deviates.push(if self.effects.has_widths() {
+            breit_wigner::deviate(uniform())
+        } else {
+            0.0
+        });
     }
 
     pub fn len(&self) -> usize {
@@ -228,9 +233,4 @@ impl<'a> SmoothSimulation<'a> {
             *visible = visible.with_energy(visible.mass + kinetic);
         }
     }
-}
-
-/// A squared mass's distance from its pole, in units of MΓ.
-pub(crate) fn cauchy_deviate(uniform: f64) -> f64 {
-    ((2.0 * uniform - 1.0) * BREIT_WIGNER_REACH.atan()).tan()
 }

@@ -3,14 +3,12 @@
 use super::budget::Budget;
 use super::check::Check;
 use super::report::report;
-use super::shortcut::{Drawing, Drawn, Integrals};
+use super::shortcut::{Drawing, Drawn, Integrals, is_well_in_range};
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
-use crate::kinematics::spectrum::straightening;
 use crate::model::mixture::plan::{Plan, integrals_noise};
 use crate::model::sample::Sample;
-use crate::numeric::frame::Frame;
-use crate::numeric::point::{Point, thinned};
+use crate::numeric::point::thinned;
 use crate::tasks::fit::problem::Problem;
 use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::status::Status;
@@ -23,9 +21,6 @@ const LARGEST_MOVE: f64 = 0.6;
 
 /// Each refinement takes so many times the effort.
 const REFINEMENT: f64 = 3.0;
-
-/// A plan holds for draws within this fraction of what one event resolves, or within two standard deviations of its outline.
-const PLANNED_REACH: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 struct Round {
@@ -70,17 +65,18 @@ pub(super) fn settle(
         let fresh = plan.mixture(number + 1, &posterior.draws);
         let check =
             Check::new(&fresh, &shortcut, parameters, &posterior.draws, checked_draws(problem, sample));
-        let error = check.error;
-        let was_planned_for = is_within_the_plan(sample, free, &outline, &posterior.draws);
-        let is_in_range = was_planned_for && shortcut.reaches_around(&posterior.draws);
+        let (error, thinned_draws) = (check.error, thinned(&posterior.draws, Peak::POINTS));
+        let emulator_error = shortcut.expected_error(&posterior.draws);
+        let was_planned_for = plan.holds_for(&outline, &thinned_draws);
+        let is_in_range = was_planned_for && is_well_in_range(emulator_error);
         let passes = error < tolerance && is_in_range;
-        let emulator_holds = shortcut.expected_error(&posterior.draws) < drawing.allowed_error();
+        let emulator_holds = emulator_error < drawing.allowed_error();
         let next = if was_planned_for { round.next(sample, emulator_holds) } else { round };
         // Finer sums would not help a walk that has not converged.
         let is_stuck = !posterior.converged && round.integrals == Integrals::Summed;
         let is_done = is_stuck || (passes && posterior.converged);
         if !is_done && budget.affords(next.effort) {
-            (outline, round, number) = (thinned(&posterior.draws, Peak::POINTS), next, number + 2);
+            (outline, round, number) = (thinned_draws, next, number + 2);
             continue;
         }
 
@@ -96,17 +92,6 @@ pub(super) fn settle(
         }
         return Some(fit);
     }
-}
-
-/// Each event has the points that it needs across the outline. Elsewhere it may have so few that the check misses
-/// the same part of its integral as the draws did.
-fn is_within_the_plan(sample: &Sample, free: &[usize], outline: &[Point], draws: &[Point]) -> bool {
-    let masses = sample.chains.masses();
-    let free_masses = &free[..free.partition_point(|&index| index < masses)];
-    let frame = Frame::new(outline, free_masses, straightening(masses));
-    let farthest = (PLANNED_REACH * (sample.len() as f64).sqrt()).max(2.0);
-    let is_near = |frame: Frame| frame.reach_of(&thinned(draws, Peak::POINTS)) < farthest;
-    !sample.has_integrals() || frame.is_none_or(is_near)
 }
 
 /// Enough for a plane. The same draws judge the events and the nuisance parameters, so a cheap likelihood takes more.

@@ -81,17 +81,17 @@ impl Model for Shortcut<'_> {
     }
 }
 
+/// Whether the end of the emulator's range cannot have shaped draws on which it expects this error.
+pub(super) fn is_well_in_range(expected_error: f64) -> bool {
+    expected_error < 0.5 * RANGE
+}
+
 impl Shortcut<'_> {
     /// The root mean square of the error that any emulator expects on these draws.
     pub fn expected_error(&self, draws: &[Point]) -> f64 {
         let Some(emulated) = &self.emulated else { return 0.0 };
         mean(&Vec::from_iter(thinned(draws, Peak::POINTS).iter().map(|draw| emulated.at(draw).1.powi(2))))
             .sqrt()
-    }
-
-    /// Whether the end of its range cannot have shaped them much.
-    pub fn reaches_around(&self, draws: &[Point]) -> bool {
-        self.expected_error(draws) < 0.5 * RANGE
     }
 
     /// By importance sampling where that works, and else by a walk.
