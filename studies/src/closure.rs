@@ -56,6 +56,7 @@ fn cases() -> Result<Vec<Case>> {
         )?,
         pairs::lone_w("1,000 W decays with cuts and the missing momentum", 200)?,
         pairs::of_tops("1,000 top pairs with cuts and the missing momentum", 200, pairs::tops())?,
+        pairs::tops_with_background(400)?,
         pairs::of_gluinos("150 gluino pairs with cuts and the missing momentum", 400, pairs::gluinos())?,
         Case { boost: 0.6, ..pairs::of_tops("1,000 top pairs from another production", 100, pairs::tops())? },
     ])

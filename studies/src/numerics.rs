@@ -14,8 +14,12 @@ const DRAWS: u64 = 4000;
 
 pub fn shortcuts(docs: &Docs) -> Result<()> {
     let cases = [
-        Case::new("rounded: 300 exact events, with a free shape", 1, Effects::new())?
-            .assuming(Effects::new().free_shape()),
+        // Without the emulator, a walk in more masses at a sharp boundary would take hours.
+        Case {
+            options: FitOptions::new().effects(Effects::new().free_shape()).fix("W", 80.4).fix("nu", 0.0),
+            ..Case::new("rounded: 300 exact top decays with a known W and a free shape", 1, Effects::new())?
+                .of(TOP, &[173.0, 80.4, 0.0])?
+        },
         Case::new("climbed: 300 events with resolution", 1, measured())?,
         Case::new("climbed: 300 events of 3+3, whose posterior is skewed", 1, measured())?
             .of("3+3", &[500.0, 300.0, 100.0])?,

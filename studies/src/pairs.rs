@@ -87,13 +87,17 @@ pub fn lone_w(title: &'static str, toys: u64) -> Result<Case> {
     Ok(Case { events: 1000, options: case.options.clone().fix("invisible", 0.0), reported: &[1], ..case })
 }
 
+pub fn tops_with_background(toys: u64) -> Result<Case> {
+    let case = of_tops("300 top pairs with 20% background", toys, tops().background(0.2))?;
+    Ok(Case { events: 300, ..case.assuming(tops().angular("W", &W_WEIGHTS).fitted_background()) })
+}
+
 pub fn toys(docs: &Docs) -> Result<()> {
     let any_jet = Effects::new().resolution(&RESOLUTION.repeat(2)).unordered(&[1, 2, 5, 6]);
-    let with_background = of_tops("300 top pairs with 20% background", 300, tops().background(0.2))?;
     let cases = [
         of_tops("1,000 top pairs", 300, tops())?,
         of_gluinos("150 gluino pairs", 300, gluinos())?,
-        Case { events: 300, ..with_background.assuming(tops().angular("W", &W_WEIGHTS).fitted_background()) },
+        tops_with_background(300)?,
         of_gluinos(
             "150 gluino pairs with jets in any order, and no missing momentum, cuts or widths",
             300,
