@@ -1,9 +1,10 @@
 //! Arguments that several commands share.
 
+use crate::account::Account;
 use anyhow::{Result, anyhow};
-use cascade_io::{ChainIds, ReadOptions, Reading, Unit};
+use cascade_io::{ChainIds, ReadOptions, Unit};
 use cascade_runtime::__private::number;
-use cascade_runtime::{Effects, FitOptions, Method, Prior, Simulation, Spectrum, Topology};
+use cascade_runtime::{Counts, Effects, Events, FitOptions, Method, Prior, Simulation, Spectrum, Topology};
 use cascade_topologies::Chain;
 use clap::Args;
 use std::path::PathBuf;
@@ -115,7 +116,7 @@ pub struct FileOptions {
     max_gap: Option<f64>,
 }
 
-fn column(text: &str) -> Result<(String, String), String> {
+pub fn column(text: &str) -> Result<(String, String), String> {
     let (meaning, name) = text.split_once('=').ok_or("expected MEANING=NAME, such as E1=jet_energy")?;
     Ok((meaning.trim().to_owned(), name.trim().to_owned()))
 }
@@ -145,12 +146,12 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn read_options(&self, topology: Option<&dyn Topology>, with_missing: bool) -> ReadOptions {
-        topology.into_iter().fold(self.options.options(), ReadOptions::topology).missing(with_missing)
+    pub fn read_options(&self, topology: Option<&dyn Topology>) -> ReadOptions {
+        topology.into_iter().fold(self.options.options(), ReadOptions::topology)
     }
 
-    pub fn read(&self, topology: Option<&dyn Topology>, with_missing: bool) -> Result<Reading> {
-        Ok(cascade_io::read(&self.files, &self.read_options(topology, with_missing))?)
+    pub fn read(&self, options: &ReadOptions, account: &mut Account) -> Result<(Events, Counts)> {
+        account.read(&self.files, options)
     }
 
     /// Names the file in an error that its events caused.

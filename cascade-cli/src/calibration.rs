@@ -1,7 +1,9 @@
 //! The arguments that name simulated samples of known masses.
 
-use anyhow::{Context, Result, ensure};
-use cascade_io::ReadOptions;
+use crate::account::Account;
+use crate::arguments::column;
+use anyhow::{Context, Result, bail, ensure};
+use cascade_io::{ReadOptions, Unit};
 use cascade_runtime::__private::number;
 use cascade_runtime::{FitOptions, Spectrum};
 use std::path::PathBuf;
@@ -16,6 +18,14 @@ pub struct Calibration {
     /// That sample's true masses in GeV, from the parent down; once for each sample
     #[arg(long, value_name = "M,M,…", allow_hyphen_values = true, value_parser = spectrum, help_heading = "Calibration")]
     calibration_masses: Vec<Spectrum>,
+
+    /// The unit of the samples' momenta, if it is not that of the data
+    #[arg(long, value_name = "UNIT", requires = "calibration", help_heading = "Calibration")]
+    calibration_unit: Option<Unit>,
+
+    /// What the samples' columns mean, beyond --columns
+    #[arg(long, value_name = "MEANING=NAME,…", value_delimiter = ',', value_parser = column, requires = "calibration", help_heading = "Calibration")]
+    calibration_columns: Vec<(String, String)>,
 }
 
 fn spectrum(text: &str) -> Result<Spectrum, String> {
@@ -24,22 +34,33 @@ fn spectrum(text: &str) -> Result<Spectrum, String> {
 }
 
 impl Calibration {
-    /// Reads the samples into the options, and passes on the warnings of their files.
+    pub fn has_files(&self) -> bool {
+        !self.calibration.is_empty()
+    }
+
+    /// Reads the samples into the options.
     pub fn apply(
         &self,
         mut options: FitOptions,
         files: &ReadOptions,
-        warnings: &mut Vec<String>,
+        account: &mut Account,
     ) -> Result<FitOptions> {
         let (samples, spectra) = (self.calibration.len(), self.calibration_masses.len());
         ensure!(
             samples == spectra,
             "each --calibration needs its own --calibration-masses, but they are given {samples} and {spectra} times"
         );
+        let mut files = self.calibration_unit.into_iter().fold(files.clone(), ReadOptions::unit);
+        for (meaning, name) in &self.calibration_columns {
+            files = files.column(meaning, name);
+        }
         for (path, truth) in self.calibration.iter().zip(&self.calibration_masses) {
-            let reading = cascade_io::read(&[path], files).context("--calibration")?;
-            warnings.extend(reading.warnings);
-            options = options.calibration(reading.events, truth);
+            let (events, _) = account.read(&[path], &files).context("--calibration")?;
+            let absent = account.columns.last().map_or(&[][..], |table| &table.absent);
+            if let Some((_, name)) = self.calibration_columns.iter().find(|(_, name)| absent.contains(name)) {
+                bail!("--calibration-columns: {} has no column {name:?}", path.display());
+            }
+            options = options.calibration(events, truth);
         }
         Ok(options)
     }

@@ -1,5 +1,6 @@
 //! The arguments that describe imperfect data, made from the library's list of them.
 
+use crate::account::Account;
 use anyhow::{Result, anyhow};
 use cascade_io::ReadOptions;
 use cascade_runtime::__private::{EFFECT_OPTIONS, EffectOption, OptionValue, flag};
@@ -21,22 +22,19 @@ impl<const TRUE: bool> EffectArguments<TRUE> {
         offered.map(|option| (option, format!("{}{}", if TRUE { "true-" } else { "" }, flag(option.name))))
     }
 
-    /// Sets those that were given. Files are read with the given options, and their warnings are passed on.
-    pub fn apply(
-        &self,
-        mut effects: Effects,
-        files: &ReadOptions,
-        warnings: &mut Vec<String>,
-    ) -> Result<Effects> {
+    pub fn has_files(&self) -> bool {
+        !self.files.is_empty()
+    }
+
+    /// Sets those that were given. Files are read with the given options.
+    pub fn apply(&self, mut effects: Effects, files: &ReadOptions, account: &mut Account) -> Result<Effects> {
         for (option, texts) in &self.texts {
             effects = option
                 .set(effects, texts)
                 .map_err(|problem| anyhow!("--{}: {problem}", flag(option.name)))?;
         }
         for (option, path) in &self.files {
-            let reading = cascade_io::read(&[path], files)?;
-            warnings.extend(reading.warnings);
-            effects = option.set_sample(effects, reading.events);
+            effects = option.set_sample(effects, account.read(&[path], files)?.0);
         }
         Ok(effects)
     }

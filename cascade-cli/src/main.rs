@@ -1,5 +1,6 @@
 //! The `cascade` program: arguments and presentation only.
 
+mod account;
 mod arguments;
 mod calibration;
 mod commands;

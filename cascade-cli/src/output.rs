@@ -1,5 +1,6 @@
 //! Results go to standard output, and warnings to standard error.
 
+use crate::account::Account;
 use anyhow::Result;
 use cascade_runtime::__private::with_flags;
 use serde::Serialize;
@@ -7,6 +8,10 @@ use serde_json::Value;
 use std::fmt::Display;
 use std::io::Write;
 use std::path::Path;
+use std::sync::Mutex;
+
+/// The warnings that are on the terminal already.
+static TOLD: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 #[derive(Clone, Copy)]
 pub struct Output {
@@ -20,12 +25,28 @@ impl Output {
         spell_flags(&mut json, false);
         let mut all: Vec<_> = warnings.iter().map(|warning| Value::from(warning.as_str())).collect();
         all.extend(json["warnings"].as_array().into_iter().flatten().cloned());
-        all.iter().filter_map(Value::as_str).for_each(|warning| tell(format_args!("warning: {warning}")));
+        all.iter().filter_map(Value::as_str).for_each(warn);
         json["warnings"] = all.into();
         match self.json {
             true => print(format_args!("{json:#}\n")),
             false => print(format_args!("{text}\n")),
         }
+    }
+
+    /// The same for a result from files, whose JSON also lists what became of their columns.
+    pub fn result_from(self, account: &Account, text: impl Display, json: impl Serialize) -> Result<()> {
+        let mut json = serde_json::to_value(json)?;
+        json["columns"] = serde_json::to_value(&account.columns)?;
+        self.result(text, json, &account.warnings)
+    }
+}
+
+/// Tells a warning once, however often it comes: before a long fit, and again with its result.
+pub fn warn(warning: &str) {
+    let Ok(mut told) = TOLD.lock() else { return };
+    if !told.iter().any(|known| known == warning) {
+        tell(format_args!("warning: {warning}"));
+        told.push(warning.to_owned());
     }
 }
 

@@ -148,3 +148,30 @@ fn a_record_of_pairs_is_extracted_fitted_and_drawn() {
     let plot = |name: &str| std::fs::read_to_string(format!("{plots}/{name}.svg")).unwrap();
     assert!(plot("transverse-momenta").contains("missing pT") && plot("diagram").contains(">4</text>"));
 }
+
+#[test]
+fn no_message_spells_out_a_huge_or_a_tiny_number() {
+    let sample = "sample 2+2 --masses 173,80,0";
+    let fit = "fit 2+2+3 examples/gluino.csv --draws 100";
+    let options = [
+        (
+            sample,
+            "--visible-masses #,0 --boost # --production # --widths #,0,0 --resolution #,0 --scale-error #,0",
+        ),
+        (sample, "--background # --angular Y=#,0 --max-eta # --min-dr # --min-pt #,0 --missing-resolution #"),
+        (fit, "--max-mass # --fix M0=# --fix M3=# --max-gap #"),
+        ("endpoints 2+2", "--masses #,80,0 --masses 173,#,0"),
+    ];
+    for (command, options) in options {
+        for option in options.split("--").skip(1) {
+            for number in ["1e300", "-1e300", "1e-300"] {
+                let run = cascade(&format!(
+                    "{command} --{}",
+                    option.trim().replacen(' ', "=", 1).replace('#', number)
+                ));
+                let longest = run.err.split(|c: char| !c.is_ascii_digit()).map(str::len).max();
+                assert!(run.code <= 2 && longest < Some(25), "{option} {number}: {}", run.err);
+            }
+        }
+    }
+}

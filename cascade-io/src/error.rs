@@ -1,5 +1,6 @@
 //! What went wrong with a file, and where.
 
+use cascade_runtime::__private::with_flags;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -52,6 +53,11 @@ impl Fault {
         Self { problem: format!("{} ({remark})", self.problem), ..self }
     }
 
+    /// Names what it is the fault of.
+    pub fn of(self, subject: &str) -> Self {
+        Self { problem: format!("{subject}: {}", self.problem), ..self }
+    }
+
     pub fn in_file(self, file: &Path) -> Error {
         Error { file: file.to_owned(), place: self.place, problem: self.problem }
     }
@@ -75,9 +81,15 @@ impl fmt::Display for Error {
 }
 
 /// A piece of a file, short and safe enough to show in a terminal.
-pub(crate) fn excerpt(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     const LONGEST: usize = 60;
-    let shown: String =
-        text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
-    format!("`{shown}{}`", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+    let shown = text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{fffd}' } else { c });
+    shown.chain(text.chars().nth(LONGEST).map(|_| '…')).collect()
+}
+
+/// The same in backticks, unless those would make it the name of an option.
+pub(crate) fn excerpt(text: &str) -> String {
+    let shown = printable(text).replace('`', "'");
+    let quoted = format!("`{shown}`");
+    if with_flags(&quoted) == quoted { quoted } else { format!("'{shown}'") }
 }

@@ -29,6 +29,8 @@ pub enum Format {
     Parquet,
     /// A flat ROOT tree.
     Root,
+    /// Columns that a program hands over.
+    Memory,
 }
 
 impl fmt::Display for Format {
@@ -40,6 +42,7 @@ impl fmt::Display for Format {
             Self::Csv => "text table",
             Self::Parquet => "Parquet",
             Self::Root => "ROOT",
+            Self::Memory => "table in memory",
         })
     }
 }
@@ -51,6 +54,9 @@ pub(crate) fn scan(
     tally: &mut Tally,
     visit: &mut Visitor,
 ) -> Result<(Format, Option<Collected>), Fault> {
+    if options.max_gap.is_nan() || options.max_gap <= 0.0 {
+        return Err(Fault::new(format!("`max_gap` must be above 0, but is {:?}", options.max_gap)));
+    }
     let source = Source::open(path)?;
     if source.starts_with(b"PAR1") {
         return Ok((
@@ -90,6 +96,6 @@ pub(crate) fn scan(
     }
     Err(Fault::new(
         "this is not Les Houches, HepMC, Parquet or ROOT, and it has no header that names momentum columns, \
-         such as E1,px1,py1,pz1 or pt1,eta1,phi1,m1: map other names with --columns",
+         such as E1,px1,py1,pz1 or pt1,eta1,phi1,m1: map other names with `columns`",
     ))
 }

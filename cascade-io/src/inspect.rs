@@ -5,11 +5,13 @@ use crate::record::Few;
 use crate::record::kind::{Kind, topology};
 use crate::record::particles::name;
 use crate::record::survey::Survey;
+use crate::table::Collected;
 use crate::tally::Tally;
 use crate::weights;
-use crate::{Format, ReadOptions, format};
+use crate::{Columns, Format, ReadOptions, format};
 use cascade_runtime::__private::Sort;
-use cascade_runtime::__private::{Block, Blocks, Table};
+use cascade_runtime::__private::{Block, Blocks, Table, doubts_of_missing};
+use cascade_runtime::Events;
 use serde::Serialize;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -33,6 +35,8 @@ pub struct Inspection {
     pub decays: Vec<DecayCount>,
     /// In a table, the particles that are taken as the visibles, in order.
     pub particles: Vec<String>,
+    /// In a table, what became of its columns. It is a list of one, as in a [`Reading`](crate::Reading).
+    pub columns: Vec<Columns>,
     /// What was assumed or left out.
     pub warnings: Vec<String>,
 }
@@ -105,16 +109,26 @@ pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, Error> 
     };
     let mut decays: Vec<_> = survey.decays.iter().map(decay).collect();
     decays.sort_stably_by_key(|decay| Reverse(decay.count));
-    let (events, weighted) = (tally.events, tally.weights().and_then(weights::describe));
-    let warnings = tally.warnings(path).into_iter().chain(weighted).collect();
-    Ok(Inspection {
-        format,
-        events,
-        chains,
-        decays,
-        particles: table.map(|it| it.particles).unwrap_or_default(),
-        warnings,
-    })
+    Ok(Inspection { chains, decays, ..Inspection::new(path, format, table, tally) })
+}
+
+impl Inspection {
+    /// Without chains and decays.
+    pub(crate) fn new(path: &Path, format: Format, table: Option<Collected>, tally: Tally) -> Self {
+        let (events, weighted) = (tally.events, tally.weights().and_then(weights::describe));
+        let mut warnings: Vec<_> = tally.warnings(path).into_iter().chain(weighted).collect();
+        let (mut particles, mut columns) = (Vec::new(), Vec::new());
+        if let Some(table) = table {
+            columns.push(table.columns_in(path));
+            if !table.missing.is_empty() {
+                let events = Events::new(table.particles.len(), table.momenta);
+                let events = events.and_then(|events| events.with_missing(&table.missing));
+                warnings.extend(events.iter().flat_map(doubts_of_missing).map(|doubt| doubt.to_string()));
+            }
+            particles = table.particles;
+        }
+        Self { format, events, chains: Vec::new(), decays: Vec::new(), particles, columns, warnings }
+    }
 }
 
 fn names(ids: &[u32]) -> Vec<String> {
@@ -172,10 +186,9 @@ impl Blocks for Inspection {
         let summary = |detail: &str| Block::Text(format!("{}, {} events{detail}", self.format, self.events));
         let (summary, table, count) = match (&self.particles[..], &self.chains[..], &self.decays[..]) {
             ([_, ..], ..) => {
-                return vec![summary(&format!(
-                    "\nvisibles, in order of emission: {}",
-                    self.particles.join(", ")
-                ))];
+                let visibles =
+                    summary(&format!("\nvisibles, in order of emission: {}", self.particles.join(", ")));
+                return [visibles].into_iter().chain(self.columns.iter().flat_map(Columns::blocks)).collect();
             }
             (_, _, []) => return vec![summary("\nnothing decays")],
             (_, [], decays) => {

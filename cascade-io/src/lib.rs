@@ -14,9 +14,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod columns;
 mod error;
 mod format;
 mod inspect;
+mod memory;
 mod options;
 mod pool;
 mod read;
@@ -28,6 +30,7 @@ mod toys;
 mod weights;
 mod write;
 
+pub use columns::{Columns, UsedColumn};
 pub use error::{Error, Place};
 pub use format::Format;
 pub use inspect::{ChainCount, DecayCount, Inspection, VisibleCount, inspect};
@@ -35,3 +38,11 @@ pub use options::{ChainIds, ReadOptions, Unit};
 pub use read::{Reading, read, read_columns};
 pub use toys::{read_toys, write_toys};
 pub use write::{write_atomically, write_cascades, write_events};
+
+/// For the Python module. It is not covered by the promise of a stable interface.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::memory::InMemory;
+    pub use crate::table::Part;
+    pub use crate::weights::warning_of_few;
+}

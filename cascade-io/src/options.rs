@@ -10,9 +10,11 @@ use std::str::FromStr;
 pub struct ReadOptions {
     pub(crate) topology: Option<Chains>,
     pub(crate) missing: bool,
+    pub(crate) keeps_missing: bool,
     pub(crate) chain: Option<ChainIds>,
     pub(crate) unit: Option<Unit>,
     pub(crate) columns: Vec<(String, String)>,
+    pub(crate) columns_are_optional: bool,
     pub(crate) particles: Vec<String>,
     pub(crate) tree: Option<String>,
     pub(crate) skip_bad: bool,
@@ -27,9 +29,11 @@ impl Default for ReadOptions {
         Self {
             topology: None,
             missing: false,
+            keeps_missing: false,
             chain: None,
             unit: None,
             columns: Vec::new(),
+            columns_are_optional: false,
             particles: Vec::new(),
             tree: None,
             skip_bad: false,
@@ -60,6 +64,13 @@ impl ReadOptions {
         Self { missing, ..self }
     }
 
+    /// Keeps the missing momentum of a table that has one, so that a row with a bad one is a bad event. Without this
+    /// or a demand, such a row leaves all events without it, with a warning.
+    #[must_use]
+    pub fn keep_missing(self, keeps_missing: bool) -> Self {
+        Self { keeps_missing, ..self }
+    }
+
     /// Selects the cascades of an event record by their heavy particles.
     #[must_use]
     pub fn chain(self, chain: ChainIds) -> Self {
@@ -78,11 +89,18 @@ impl ReadOptions {
         Self { ignore_weights, ..self }
     }
 
-    /// Reads the table's column `actual` as if it were called `meaning`, such as `px1`.
+    /// Reads the table's column `actual` as if it were called `meaning`, such as `px1`. It replaces any earlier one of that meaning.
     #[must_use]
     pub fn column(mut self, meaning: &str, actual: &str) -> Self {
+        self.columns.retain(|(known, _)| known != meaning);
         self.columns.push((meaning.to_owned(), actual.to_owned()));
         self
+    }
+
+    /// Lets a table lack a column that is mapped, with a warning, as data lack the weights of their simulation.
+    #[must_use]
+    pub fn optional_columns(self, columns_are_optional: bool) -> Self {
+        Self { columns_are_optional, ..self }
     }
 
     /// Takes a table's particle, such as `lep1`, as the next visible. Once one is named, the rest are left out.
@@ -163,15 +181,23 @@ impl Unit {
     }
 }
 
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::KeV => "keV",
+            Self::MeV => "MeV",
+            Self::GeV => "GeV",
+            Self::TeV => "TeV",
+        })
+    }
+}
+
 impl FromStr for Unit {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let mut all =
-            [("keV", Self::KeV), ("MeV", Self::MeV), ("GeV", Self::GeV), ("TeV", Self::TeV)].into_iter();
-        let found = all.find(|(known, _)| known.eq_ignore_ascii_case(name));
-        found
-            .map(|(_, unit)| unit)
+        let mut all = [Self::KeV, Self::MeV, Self::GeV, Self::TeV].into_iter();
+        all.find(|unit| unit.to_string().eq_ignore_ascii_case(name))
             .ok_or_else(|| format!("the unit {} is not keV, MeV, GeV or TeV", crate::error::excerpt(name)))
     }
 }

@@ -1,8 +1,10 @@
 //! From files to events.
 
 use crate::error::Error;
+use crate::memory::InMemory;
 use crate::pool::Pool;
-use crate::{ReadOptions, table};
+use crate::table::Part;
+use crate::{Columns, ReadOptions};
 use cascade_runtime::{Counts, Events};
 use std::path::Path;
 
@@ -16,6 +18,8 @@ pub struct Reading {
     pub skipped: u64,
     /// What became of each event. [`Counts::include`] adds these to a fit's own.
     pub counts: Counts,
+    /// What became of the columns of each table.
+    pub columns: Vec<Columns>,
     /// What was assumed or left out, which the user should be told.
     pub warnings: Vec<String>,
 }
@@ -43,13 +47,6 @@ pub fn read_columns(
     mut column: impl FnMut(usize) -> Result<Vec<f64>, String>,
     options: &ReadOptions,
 ) -> Result<Reading, Error> {
-    let (mut pool, name) = (Pool::new(options), Path::new("the table"));
-    pool.add_table(name, |tally| {
-        let collected = table::Collector::new(names, None, options, tally).and_then(|mut collector| {
-            collector.take_columns(&mut column, tally)?;
-            collector.finish(tally)
-        });
-        collected.map_err(|fault| table::detectors::explained(fault, names))
-    })?;
-    pool.finish(name)
+    let names: Vec<_> = names.iter().map(|&name| (Part::Table, name)).collect();
+    InMemory { names: &names, column: &mut column }.read(options)
 }

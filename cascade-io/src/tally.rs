@@ -43,7 +43,7 @@ impl Tally {
                 self.leave_out(Reason::Bad, 1);
                 self.first_skipped.get_or_insert(fault);
             }
-            Err(fault) => return Err(fault.remark("--skip-bad skips such events")),
+            Err(fault) => return Err(fault.remark("`skip_bad` skips such events")),
         }
         Ok(())
     }
@@ -75,7 +75,7 @@ impl Tally {
         let limit = self.max_cascades;
         match self.kept.saturating_add(cascades) > limit {
             true => Err(Fault::new(format!(
-                "there are more cascades than the limit of {limit}: use a part of them, or raise it with --max-cascades"
+                "there are more cascades than the limit of {limit}: use a part of them, or raise it with `max_cascades`"
             ))
             .fatal()),
             false => Ok(()),
@@ -85,7 +85,7 @@ impl Tally {
     /// For a file that stops between two events, before its closing line.
     pub fn cut_off(&mut self, place: Place, problem: &str) -> Result<(), Fault> {
         if !self.skip_bad {
-            return Err(Fault::at(place, problem).remark("--skip-bad reads the events that are there"));
+            return Err(Fault::at(place, problem).remark("`skip_bad` reads the events that are there"));
         }
         self.note(problem);
         Ok(())

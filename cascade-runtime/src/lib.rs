@@ -106,6 +106,8 @@ pub mod __private {
     pub use crate::data::degenerate::is_degenerate;
     pub use crate::data::distinct::count_repeats;
     pub use crate::data::effect_options::{EFFECT_OPTIONS, EffectOption, OptionValue, number};
+    pub use crate::data::events::worth;
+    pub use crate::data::missing_doubts::{MissingDoubt, doubts_of_missing};
     pub use crate::display::blocks::{Block, Blocks, Table, decimals, significant};
     pub use crate::display::flags::{flag, with_flags};
     pub use crate::kinematics::ascent::{Ascent, ClimbKernel, Part, climb_tile};

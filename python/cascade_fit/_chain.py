@@ -56,8 +56,10 @@ def spectrum(masses: ArrayLike, visible_masses: ArrayLike | None) -> tuple[list[
     return floats(masses), None if visible_masses is None else floats(visible_masses)
 
 
-def demands(options: EffectOptions) -> ReadOptions:
-    return {} if options.get("missing_resolution") is None else {"missing": True}
+def beside(options: EffectOptions, missing: Any = None, weights: ArrayLike | None = None) -> ReadOptions:
+    """What is given beside the events. Effects with a missing resolution demand their missing momentum."""
+    is_demanded = missing is None and options.get("missing_resolution") is not None
+    return {"missing": True if is_demanded else missing, "weights": weights}
 
 
 def motion(boost: float, production: ArrayLike | None) -> Motion:
@@ -124,10 +126,18 @@ class Chain:
         """Prepares the events once, for fast calls at many spectra."""
         return Likelihood(self, native(events, self._native, visible_masses, {}))
 
-    def extract(self, events: Any, *, missing: Any = None, seed: int = 0, **options: Unpack[EffectOptions]) -> Events:
+    def extract(
+        self,
+        events: Any,
+        *,
+        missing: Any = None,
+        weights: ArrayLike | None = None,
+        seed: int = 0,
+        **options: Unpack[EffectOptions],
+    ) -> Events:
         """Passes a generator's events through a resolution, cuts and an unknown order."""
         check_names(options, EffectOptions)
-        truth = native(events, self._native, None, demands(options), None, missing)
+        truth = native(events, self._native, None, beside(options, missing, weights), keep_missing=True)
         return wrap(self._native.measure(truth, effects(options, len(self.visible_names)), seed))
 
     def fit(
@@ -149,10 +159,10 @@ class Chain:
         check_names(options, FitOptions)
         if missing is not None and options.get("missing_resolution") is None:
             raise ValueError("missing: a fit uses it only with `missing_resolution`, in GeV or 'fit'")
-        sample = native(events, self._native, visible_masses, demands(options), weights, missing)
+        sample = native(events, self._native, visible_masses, beside(options, missing, weights))
         calibrations = []
         for simulated, masses in calibration_samples(calibration, calibration_masses):
-            calibrations.append((native(simulated, self._native, visible_masses, demands(options)), masses))
+            calibrations.append((native(simulated, self._native, visible_masses, beside(options)), masses))
         return Fit(self._native.fit(sample, fitting(options, calibrations), effects(options, len(self.visible_names))))
 
     def study(
@@ -240,7 +250,7 @@ def identify(
 ) -> Identification:
     """Ranks every chain with the events' number of visibles."""
     check_names(options, FitOptions)
-    sample = native(events, None, visible_masses, {}, weights)
+    sample = native(events, None, visible_masses, {"weights": weights})
     return Identification(_native.identify(sample, fitting(options), effects(options, sample.array().shape[1])))
 
 

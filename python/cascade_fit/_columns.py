@@ -1,4 +1,7 @@
-"""Flattens the tables of numpy, pandas, pyarrow, awkward, vector and uproot into named columns."""
+"""Flattens the tables of numpy, pandas, pyarrow, awkward, vector and uproot into named columns.
+
+What the names mean is for the Rust library to say, by the rules that it has for files.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -8,18 +11,16 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-# How `vector` and ROOT's classes store a four-momentum.
-STORED_NAMES = {"x": "px", "y": "py", "z": "pz", "t": "E", "rho": "pt", "tau": "m"} | {
-    f"f{stored}": meaning
-    for stored, meaning in {"X": "px", "Y": "py", "Z": "pz", "T": "E", "E": "E", "M": "m"}.items()
-    | {"Pt": "pt", "Eta": "eta", "Phi": "phi"}.items()
-}
-WRAPPERS = {"fP", "fCoordinates"}
+# What a column belongs to: a visible by its number, or "table", "missing" or "weights".
+Owner = int | str
+Column = tuple[Owner, str, Array | None]
 
 
 def aligned(values: Any) -> Array:
-    """As Rust can read it. A field of a packed record array has strides that are no multiples of 8 bytes."""
-    array: Array = np.require(values, np.float64, ["ALIGNED", "C_CONTIGUOUS", "ENSUREARRAY"])
+    """As Rust can read it, with NaN for what is masked. A field of a packed record array has odd strides."""
+    plain = values.to_numpy() if hasattr(values, "to_numpy") else values
+    filled = np.ma.filled(np.ma.asarray(plain, dtype=np.float64), np.nan)
+    array: Array = np.require(filled, np.float64, ["ALIGNED", "C_CONTIGUOUS", "ENSUREARRAY"])
     return array
 
 
@@ -35,27 +36,73 @@ def fields(table: Any) -> list[Any]:
     return []
 
 
-def columns(table: Any, particle: str = "") -> Iterator[tuple[str, Array | None]]:
-    """Each column's name and numbers. A column with as many entries in every row gives one for each."""
-    names = fields(table)
-    is_momentum = len(names) <= 5 and all(name in {*STORED_NAMES, *WRAPPERS, "eta", "phi"} for name in names)
-    for field in names:
-        column = table[field]
-        name = STORED_NAMES.get(field, field) if is_momentum else str(field)
+def columns(table: Any, owner: Owner, path: str = "") -> Iterator[Column]:
+    """Each field, however deep. One with as many entries in every row gives a column for each."""
+    for field in fields(table):
+        column, name = table[field], f"{path}{field}"
         if fields(column):
-            yield from columns(column, particle if field in WRAPPERS else f"{particle}{name}_")
+            yield from columns(column, owner, f"{name}.")
             continue
         values = numbers(column)
-        if values is not None and values.ndim == 2:
-            yield from ((f"{particle}{name}_{place + 1}", values[:, place]) for place in range(values.shape[1]))
+        if values is not None and values.shape[1:] == (1,) and owner == "missing":
+            yield owner, name, values.ravel()
+        elif values is not None and values.ndim == 2:
+            yield from ((owner, f"{name}_{place}", aligned(own)) for place, own in enumerate(values.T, 1))
         else:
-            yield f"{particle}{name}", values if values is not None and values.ndim == 1 else None
+            yield owner, name, values if values is not None and values.ndim == 1 else None
 
 
 def numbers(column: Any) -> Array | None:
-    """With NaN for a missing value. None for text and for lists of varying length."""
+    """None for text and for lists of varying length."""
     try:
-        plain = column.to_numpy() if hasattr(column, "to_numpy") else column
-        return aligned(np.ma.filled(np.ma.asarray(plain, dtype=np.float64), np.nan))
+        return aligned(column)
     except (TypeError, ValueError):
         return None
+
+
+def as_momenta(data: Any) -> Array:
+    array = aligned(data)
+    if array.ndim == 2 and array.shape[1] % 4 == 0:
+        array = array.reshape(len(array), array.shape[1] // 4, 4)
+    if array.ndim != 3 or array.shape[2] != 4:
+        raise ValueError(f"events must have the shape (events, visibles, 4), not {array.shape}")
+    return array
+
+
+def is_tree(data: Any) -> bool:
+    return hasattr(data, "arrays") and hasattr(data, "num_entries")
+
+
+def are_records(data: Any) -> bool:
+    return isinstance(data, list | tuple) and any(map(fields, data))
+
+
+def has_names(data: Any) -> bool:
+    return is_tree(data) or are_records(data) or bool(fields(data))
+
+
+def of_events(data: Any) -> list[Column]:
+    """Those of a table, of a list with one record a visible, or of an array of momenta."""
+    if are_records(data):
+        for number in (number for number, record in enumerate(data, 1) if not fields(record)):
+            raise ValueError(f"record {number} has no named fields, as the others have")
+        return [column for number, record in enumerate(data, 1) for column in columns(record, number)]
+    if not has_names(data):
+        data = dict(zip(("E", "px", "py", "pz"), np.moveaxis(as_momenta(data), 2, 0), strict=True))
+    return list(columns(data.arrays() if is_tree(data) else data, "table"))
+
+
+def of_missing(missing: Any) -> list[Column]:
+    """Those of a record, or of rows of px and py."""
+    if missing is None:
+        return []
+    if not fields(missing):
+        rows = aligned(missing)
+        if rows.ndim != 2 or rows.shape[1] != 2:
+            raise ValueError(f"missing: px and py must have the shape (events, 2), not {rows.shape}")
+        missing = {"missing px": rows[:, 0], "missing py": rows[:, 1]}
+    return list(columns(missing, "missing"))
+
+
+def of_weights(weights: Any) -> list[Column]:
+    return [] if weights is None else [("weights", "weights", aligned(weights).ravel())]

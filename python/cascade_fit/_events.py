@@ -3,15 +3,14 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict, Unpack
+from typing import Any, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._array import Events, wrap
-from ._columns import aligned, columns, fields
-from ._particles import momenta, transverse
+from ._columns import Column, aligned, as_momenta, has_names, of_events, of_missing, of_weights
 from ._results import Inspection, Path
 
 
@@ -23,6 +22,7 @@ class ReadOptions(TypedDict, total=False):
     """The program's options of the same names.
 
     `missing` is True to demand the missing momentum of a file or a table, or it gives it, in the `unit` of the events.
+    `weights` gives each event's weight, in place of any that the events have.
     """
 
     chain: str | Sequence[int | Sequence[int]]
@@ -31,6 +31,7 @@ class ReadOptions(TypedDict, total=False):
     particles: Sequence[str]
     tree: str
     missing: Any
+    weights: ArrayLike | None
     skip_bad: bool
     ignore_weights: bool
     max_cascades: int
@@ -46,8 +47,34 @@ def floats(values: ArrayLike) -> list[float]:
     return [float(value) for value in np.atleast_1d(np.asarray(values, dtype=np.float64))]
 
 
-def reading(options: ReadOptions, visible_masses: list[float] | None = None) -> dict[str, Any]:
-    check_names(options, ReadOptions)
+class Source(NamedTuple):
+    """Events, with the missing momentum and the weights that were given beside them or that they carry."""
+
+    data: Any
+    missing: Any
+    weights: ArrayLike | None
+    options: ReadOptions
+
+    @staticmethod
+    def of(data: Any, options: ReadOptions) -> "Source":
+        check_names(options, ReadOptions)
+        options = options.copy()
+        weights, missing = options.pop("weights", None), None
+        if not isinstance(options.get("missing", False), bool | np.bool_):
+            missing = options.pop("missing")
+        if isinstance(data, Events):
+            missing = data.missing if missing is None else missing
+            weights = data.weights if weights is None else weights
+        if missing is not None or not (paths(data) or has_names(data)):
+            # Only a file or a table can be asked for it.
+            options.pop("missing", None)
+        return Source(data, missing, None if options.get("ignore_weights") else weights, options)
+
+    def columns(self) -> list[Column]:
+        return of_events(self.data) + of_missing(self.missing) + of_weights(self.weights)
+
+
+def reading(options: ReadOptions, visible_masses: list[float] | None, keep_missing: bool = False) -> dict[str, Any]:
     chain = options.get("chain")
     if chain is not None and not isinstance(chain, str):
         chain = ",".join("/".join(map(str, np.atleast_1d(place))) for place in chain)
@@ -55,6 +82,7 @@ def reading(options: ReadOptions, visible_masses: list[float] | None = None) -> 
         "unit": None,
         "tree": None,
         "missing": False,
+        "keep_missing": keep_missing,
         "skip_bad": False,
         "ignore_weights": False,
         "max_cascades": None,
@@ -64,34 +92,36 @@ def reading(options: ReadOptions, visible_masses: list[float] | None = None) -> 
     return {**defaults, **options, **lists, "chain": chain, "visible_masses": visible_masses}
 
 
-def is_path(value: object) -> bool:
-    return isinstance(value, str | os.PathLike)
-
-
-def convert(data: Any, chain: _native.Chain | None, masses: list[float] | None, options: ReadOptions) -> _native.Events:
+def paths(data: Any) -> list[Path]:
+    """The files that are meant, or none."""
     parts = list(data) if isinstance(data, list | tuple) else [data]
-    if parts and all(map(is_path, parts)):
-        for path in parts:
-            os.stat(path)
-        return _native.read(parts, chain, reading(options, masses))
-    if hasattr(data, "arrays") and hasattr(data, "num_entries"):
-        data = data.arrays()
-    elif isinstance(data, list | tuple) and parts and all(map(fields, parts)):
-        numbered = {str(number): particle for number, particle in enumerate(parts, 1)}
-        data = numbered if {"columns", "particles"} & options.keys() else momenta(numbered, masses is not None)
-    if fields(data):
-        named = {name: None if values is None else aligned(values) for name, values in columns(data)}
-        return _native.read_columns(list(named), list(named.values()), chain, reading(options, masses))
+    if not all(isinstance(part, str | os.PathLike) for part in parts):
+        return []
+    for path in parts:
+        os.stat(path)
+    return parts
 
-    array = aligned(data)
-    if array.ndim == 2 and array.shape[1] % 4 == 0:
-        array = array.reshape(len(array), array.shape[1] // 4, 4)
-    if array.ndim != 3 or array.shape[2] != 4:
-        raise ValueError(f"events must have the shape (events, visibles, 4), not {array.shape}")
-    if not options:
-        events = _native.Events.from_array(array, list(getattr(data, "_roundings", ())), None)
-        return events if masses is None else events.with_visible_masses(masses)
-    return convert(dict(zip(("E", "px", "py", "pz"), np.moveaxis(array, 2, 0), strict=True)), chain, masses, options)
+
+def as_they_are(data: Any, masses: list[float] | None) -> _native.Events:
+    """An array of momenta in GeV."""
+    events = data._source if isinstance(data, Events) else None
+    events = events or _native.Events.from_array(as_momenta(data), list(getattr(data, "_roundings", ())), None)
+    return events if masses is None else events.with_visible_masses(masses)
+
+
+def convert(source: Source, chain: _native.Chain | None, masses: list[float] | None, keep: bool) -> _native.Events:
+    data, missing, weights, options = source
+    if files := paths(data):
+        unweighted = options if weights is None else options | ReadOptions(ignore_weights=True)
+        events = _native.read(files, chain, reading(unweighted, masses, keep and missing is None))
+    elif options or has_names(data):
+        # Read together, a row that is skipped takes its missing momentum and its weight with it.
+        return _native.read_columns(source.columns(), chain, reading(options, masses, keep))
+    else:
+        events = as_they_are(data, masses)
+    if missing is not None:
+        events = _native.add_missing(events, of_missing(missing), reading(options, None))
+    return events if weights is None else events.with_weights(aligned(weights).ravel())
 
 
 def native(
@@ -99,32 +129,19 @@ def native(
     chain: _native.Chain | None,
     visible_masses: ArrayLike | None,
     options: ReadOptions,
-    weights: ArrayLike | None = None,
-    missing: Any = None,
+    *,
+    keep_missing: bool = False,
 ) -> _native.Events:
-    masses = None if visible_masses is None else floats(visible_masses)
-    options, unit = options.copy(), None
-    if not isinstance(options.get("missing", False), bool | np.bool_):
-        missing, unit = options.pop("missing"), options.get("unit")
-    if missing is None and isinstance(data, Events):
-        missing = data.missing
-    if missing is not None or not (is_path(data) or fields(data) or isinstance(data, list | tuple)):
-        # Only a file or a table can be asked for it.
-        options.pop("missing", None)
-    if isinstance(data, Events) and data._source and not options:
-        events = data._source if masses is None else data._source.with_visible_masses(masses)
-    else:
-        events = convert(data, chain, masses, options)
-        for warning in events.warnings:
-            warnings.warn(warning, CascadeWarning, stacklevel=3)
-    if missing is not None:
-        events = events.with_missing(transverse(missing, unit))
-    if weights is None and isinstance(data, Events) and not options.get("ignore_weights"):
-        weights = data.weights
-        if weights is None and data._had_weights:
-            lost = "the events' weights were lost on the way, so every cascade counts once: give them as `weights`"
-            warnings.warn(lost, CascadeWarning, stacklevel=3)
-    return events if weights is None else events.with_weights(aligned(weights).ravel())
+    """`keep_missing` makes a row with a bad missing momentum a bad one, as in the program's `extract`."""
+    source = Source.of(data, options)
+    events = convert(source, chain, None if visible_masses is None else floats(visible_masses), keep_missing)
+    told = data._source.warnings if isinstance(data, Events) and data._source else []
+    news = [warning for warning in events.warnings if warning not in told]
+    if isinstance(data, Events) and data._had_weights and source.weights is None and not options.get("ignore_weights"):
+        news.append("the events' weights were lost on the way, so every cascade counts once: give them as `weights`")
+    for warning in news:
+        warnings.warn(warning, CascadeWarning, stacklevel=3)
+    return events
 
 
 def read(
@@ -148,12 +165,15 @@ def read(
 
 def write(path: Path, events: Any, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]) -> None:
     """Writes anything that `read` takes as CSV, TSV or Parquet in GeV, by the ending of the name."""
-    native(events, None, visible_masses, options).write(path)
+    native(events, None, visible_masses, options, keep_missing=True).write(path)
 
 
-def inspect(path: Path, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]) -> Inspection:
-    """Lists what a file holds: its format, its events and their chains."""
-    os.stat(path)
-    return Inspection(
-        _native.inspect(path, reading(options, None if visible_masses is None else floats(visible_masses)))
-    )
+def inspect(path: Any, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]) -> Inspection:
+    """Lists what a file holds: its format, its events and their chains, or what becomes of each column.
+
+    It also takes any table in memory that `read` does.
+    """
+    source, masses = Source.of(path, options), None if visible_masses is None else floats(visible_masses)
+    if paths(path):
+        return Inspection(_native.inspect(path, reading(source.options, masses)))
+    return Inspection(_native.inspect_columns(source.columns(), reading(source.options, masses)))

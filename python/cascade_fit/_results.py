@@ -159,6 +159,7 @@ class Inspection(Result):
         self.format: str = self._json["format"]
         self.events: int = self._json["events"]
         self.chains: list[dict[str, Any]] = self._json["chains"]
+        self.columns: list[dict[str, Any]] = self._json["columns"]
 
 
 def merge(paths: Sequence[Path]) -> Study:

@@ -1,10 +1,10 @@
 //! Events, to and from arrays.
 
 use crate::running::{interruptible, invalid};
+use cascade_io::__private::warning_of_few;
 use cascade_runtime::{Counts, Momentum, Rounding};
 use numpy::{
-    PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3,
-    PyUntypedArrayMethods,
+    PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray3, PyUntypedArrayMethods,
 };
 use pyo3::prelude::*;
 use std::path::PathBuf;
@@ -28,6 +28,21 @@ impl From<cascade_io::Reading> for Events {
 impl From<cascade_runtime::Events> for Events {
     fn from(events: cascade_runtime::Events) -> Self {
         Self { events: Arc::new(events), counts: None, warnings: Vec::new() }
+    }
+}
+
+impl Events {
+    pub fn changed(
+        &self,
+        change: impl FnOnce(cascade_runtime::Events) -> Result<cascade_runtime::Events, cascade_runtime::Error>,
+    ) -> PyResult<Self> {
+        let events = Arc::new(change((*self.events).clone()).map_err(invalid)?);
+        Ok(Self { events, counts: self.counts.clone(), warnings: self.warnings.clone() })
+    }
+
+    pub fn warned(mut self, warnings: impl IntoIterator<Item = String>) -> Self {
+        self.warnings.extend(warnings);
+        self
     }
 }
 
@@ -63,20 +78,13 @@ impl Events {
     }
 
     fn with_visible_masses(&self, masses: Vec<f64>) -> PyResult<Self> {
-        let events = (*self.events).clone().with_visible_masses(&masses).map_err(invalid)?;
-        Ok(Self { events: Arc::new(events), counts: self.counts.clone(), warnings: self.warnings.clone() })
+        self.changed(|events| events.with_visible_masses(&masses))
     }
 
     fn with_weights(&self, weights: PyReadonlyArray1<f64>) -> PyResult<Self> {
-        let events = (*self.events).clone().with_weights(&weights.as_array().to_vec()).map_err(invalid)?;
-        Ok(Self { events: Arc::new(events), counts: self.counts.clone(), warnings: self.warnings.clone() })
-    }
-
-    /// The Python half has checked that each row has px and py.
-    fn with_missing(&self, missing: PyReadonlyArray2<f64>) -> PyResult<Self> {
-        let missing: Vec<_> = missing.as_array().rows().into_iter().map(|it| [it[0], it[1]]).collect();
-        let events = (*self.events).clone().with_missing(&missing).map_err(invalid)?;
-        Ok(Self { events: Arc::new(events), counts: self.counts.clone(), warnings: self.warnings.clone() })
+        let weighted = self.changed(|events| events.with_weights(&weights.as_array().to_vec()))?;
+        let warning = warning_of_few(&weighted.events).filter(|warning| !self.warnings.contains(warning));
+        Ok(weighted.warned(warning))
     }
 
     fn missing<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyArray2<f64>>>> {

@@ -16,7 +16,7 @@ mod _native {
     #[pymodule_export]
     use super::options::effect_options;
     #[pymodule_export]
-    use super::reading::{inspect, read, read_columns};
+    use super::reading::{add_missing, inspect, inspect_columns, read, read_columns};
     #[pymodule_export]
     use super::results::{Outcome, merge};
 

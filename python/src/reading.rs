@@ -4,6 +4,7 @@ use crate::chain::Chain;
 use crate::events::Events;
 use crate::results::Outcome;
 use crate::running::{interruptible, invalid};
+use cascade_io::__private::{InMemory, Part};
 use cascade_io::ReadOptions;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
@@ -19,6 +20,7 @@ pub struct Reading {
     particles: Vec<String>,
     tree: Option<String>,
     missing: bool,
+    keep_missing: bool,
     skip_bad: bool,
     ignore_weights: bool,
     visible_masses: Option<Vec<f64>>,
@@ -31,7 +33,8 @@ impl Reading {
         let mut options = ReadOptions::new()
             .skip_bad(self.skip_bad)
             .ignore_weights(self.ignore_weights)
-            .missing(self.missing);
+            .missing(self.missing)
+            .keep_missing(self.keep_missing);
         if let Some(chain) = chain {
             options = options.topology(&*chain.0);
         }
@@ -50,20 +53,53 @@ impl Reading {
     }
 }
 
-/// A column that holds no plain numbers is `None`.
-#[pyfunction]
-pub fn read_columns(
-    names: Vec<String>,
-    columns: Vec<Option<PyReadonlyArray1<f64>>>,
-    chain: Option<&Chain>,
-    reading: Reading,
-) -> PyResult<Events> {
+/// What a column belongs to: a visible by its number, or else the table, `missing` or `weights`.
+#[derive(FromPyObject)]
+enum Owner {
+    Visible(usize),
+    Named(String),
+}
+
+/// Its owner, its name and its numbers, which are `None` unless it holds one a row.
+#[derive(FromPyObject)]
+pub struct Column<'py>(Owner, String, Option<PyReadonlyArray1<'py, f64>>);
+
+fn in_memory<T>(
+    columns: &[Column],
+    work: impl FnOnce(InMemory) -> Result<T, cascade_io::Error>,
+) -> PyResult<T> {
     const JAGGED: &str =
-        "it does not hold one number a row: pick one particle an event, as with `jets[:, 0]`";
-    let names: Vec<_> = names.iter().map(String::as_str).collect();
-    let column =
-        |index: usize| columns[index].as_ref().map(|it| it.as_array().to_vec()).ok_or(JAGGED.to_owned());
-    cascade_io::read_columns(&names, column, &reading.options(chain)?).map(Events::from).map_err(invalid)
+        "it does not hold one number for each event: pick one particle an event, as with `jets[:, 0]`";
+    let part = |owner: &Owner| match owner {
+        Owner::Visible(number) => Part::Visible(*number),
+        Owner::Named(name) if name == "missing" => Part::Missing,
+        Owner::Named(name) if name == "weights" => Part::Weight,
+        Owner::Named(_) => Part::Table,
+    };
+    let names: Vec<_> = columns.iter().map(|Column(owner, name, _)| (part(owner), name.as_str())).collect();
+    let mut column =
+        |index: usize| columns[index].2.as_ref().map(|it| it.as_array().to_vec()).ok_or(JAGGED.to_owned());
+    work(InMemory { names: &names, column: &mut column }).map_err(invalid)
+}
+
+#[pyfunction]
+pub fn read_columns(columns: Vec<Column>, chain: Option<&Chain>, reading: Reading) -> PyResult<Events> {
+    let options = reading.options(chain)?;
+    in_memory(&columns, |table| table.read(&options)).map(Events::from)
+}
+
+#[pyfunction]
+pub fn inspect_columns(columns: Vec<Column>, reading: Reading) -> PyResult<Outcome> {
+    let options = reading.options(None)?;
+    in_memory(&columns, |table| table.inspect(&options)).map(Outcome::of_inspection)
+}
+
+/// Gives events that are read already their missing momentum.
+#[pyfunction]
+pub fn add_missing(events: &Events, columns: Vec<Column>, reading: Reading) -> PyResult<Events> {
+    let options = reading.options(None)?;
+    let (missing, warnings) = in_memory(&columns, |table| table.missing(events.events.len(), &options))?;
+    Ok(events.changed(|events| events.with_missing(&missing))?.warned(warnings))
 }
 
 #[pyfunction]

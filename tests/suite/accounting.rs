@@ -231,7 +231,7 @@ fn events_of_other_chains_are_counted() {
 fn unknown_ids_are_listed_with_the_option_that_selects_them() {
     let text = changed(20, |lines| lines[3].0 = 9000005);
     let error = read_with(text.as_bytes(), &ReadOptions::new()).unwrap_err();
-    assert!(error.problem.contains("2+2+3 --chain 1000021,1000002,1000023,9000005   (20 of"), "{error}");
+    assert!(error.problem.contains("2+2+3 `chain` 1000021,1000002,1000023,9000005   (20 of"), "{error}");
     assert_eq!(read_as(&text, None, Some("1000021,1000002,1000023,9000005")).events.len(), 20);
 }
 
@@ -259,7 +259,7 @@ fn joined_hepmc_files_lose_no_event() {
         assert_eq!(read_as(&text, None, None).events.len(), 2, "{text}");
     }
     for (from, to, cause) in [
-        ("HepMC::Asciiv3-END_EVENT_LISTING\n", "", "--skip-bad reads"),
+        ("HepMC::Asciiv3-END_EVENT_LISTING\n", "", "`skip_bad` reads"),
         ("E 0 3 6\n", "", "no `E` line"),
         ("V -3 0 [4]\n", "", "vertex -3 is not listed"),
     ] {

@@ -60,8 +60,10 @@ fn imports(folder: &str) -> BTreeMap<Module, BTreeSet<Module>> {
 
 #[test]
 fn no_modules_use_each_other() {
-    for folder in ["cascade-runtime/src", "cascade-codegen/src", "python/src"] {
+    for folder in ["cascade-runtime/src", "cascade-codegen/src", "python/src", "cascade-io/src"] {
         let mut left = imports(folder);
+        // Of the readers, this holds for those of a table's names. The others use what their parent defines.
+        left.retain(|module, _| folder != "cascade-io/src" || (module.len() > 1 && module[0] == "table"));
         assert!(left.values().any(|targets| targets.len() > 2), "{folder}");
         while let Some(leaf) =
             left.iter().find(|(_, targets)| targets.iter().all(|it| !left.contains_key(it)))

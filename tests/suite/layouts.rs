@@ -59,7 +59,7 @@ fn masses_may_be_given_in_place_of_a_column() {
         "j_pt,j_eta,j_phi,j_m,l_pt,l_eta,l_phi\n3,1,2,4,5,0,1\n",
     ] {
         assert_eq!(events(table, &ReadOptions::new().visible_masses(&[4.0, 0.0])), full);
-        assert!(refusal(table, &ReadOptions::new()).contains("--visible-masses"));
+        assert!(refusal(table, &ReadOptions::new()).contains("`visible_masses`"));
     }
 }
 
@@ -140,6 +140,17 @@ fn checksums_and_references_are_checked() {
 }
 
 #[test]
+fn a_flipped_bit_in_a_parquet_file_of_ours_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.parquet");
+    cascade_io::write_events(&path, &events(CLEAN, &ReadOptions::new())).unwrap();
+    let mut parquet = std::fs::read(path).unwrap();
+    let first_number = parquet.windows(8).position(|bytes| bytes == 1.5_f64.to_le_bytes()).unwrap();
+    parquet[first_number] ^= 1;
+    assert!(refusal(parquet, &ReadOptions::new()).contains("damaged"));
+}
+
+#[test]
 fn unknown_branch_names_are_blamed_and_not_a_flag_beside_them() {
     let mut unknown = ReadOptions::new();
     for (number, particle) in ["K", "mup", "mum"].into_iter().enumerate() {
@@ -148,19 +159,19 @@ fn unknown_branch_names_are_blamed_and_not_a_flag_beside_them() {
         }
     }
     let message = refusal(ordinary("unknown_names_and_a_flag.root"), &unknown);
-    assert!(message.contains("--columns") && !message.contains("holds"), "{message}");
+    assert!(message.contains("`columns`") && !message.contains("holds"), "{message}");
 }
 
 #[test]
 fn limits_refuse_and_can_be_raised() {
-    assert!(refusal(CLEAN, &ReadOptions::new().max_cascades(1)).contains("--max-cascades"));
+    assert!(refusal(CLEAN, &ReadOptions::new().max_cascades(1)).contains("`max_cascades`"));
     assert_eq!(events(CLEAN, &ReadOptions::new().max_cascades(2)).len(), 2);
     assert!(
         refusal(ordinary("filled_in_memory.root"), &ReadOptions::new().max_cascades(4999)).contains("limit")
     );
 
     let with_a_gap = CLEAN.replace(",5\n", &format!(",5{}", "\n".repeat(2000)));
-    assert!(refusal(&with_a_gap, &ReadOptions::new().skip_bad(true).max_gap(1e-4)).contains("--max-gap"));
+    assert!(refusal(&with_a_gap, &ReadOptions::new().skip_bad(true).max_gap(1e-4)).contains("`max_gap`"));
     assert_eq!(events(&with_a_gap.repeat(10), &ReadOptions::new().max_gap(3e-4)).len(), 20);
 
     let chain = chain("3");

@@ -14,6 +14,7 @@ mod layers;
 mod layouts;
 mod likelihood;
 mod long_chains;
+mod missing_momentum;
 mod pairs;
 mod paper_tables;
 mod public_files;

@@ -46,7 +46,7 @@ fn every_public_file_gives_its_events_and_decays() {
         assert_eq!((inspection.events, found.map_or(0, |it| it.count)), (events, count), "{file}");
     }
     assert!(inspect("powheg-w.lhe.gz").warnings.concat().contains("negative event weights"));
-    assert!(inspect("lhcb-minbias-mixed-units.hepmc2.gz").warnings.concat().contains("--unit GeV"));
+    assert!(inspect("lhcb-minbias-mixed-units.hepmc2.gz").warnings.concat().contains("`unit` GeV"));
 }
 
 #[test]

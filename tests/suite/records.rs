@@ -108,7 +108,7 @@ fn choices_weights_and_units_are_reported() {
     let message =
         read_with(both.as_bytes(), &ReadOptions::new().topology(&chain("2+2"))).unwrap_err().to_string();
     assert!(
-        message.contains("--chain 1000002,1000024,1000022") && message.contains("--chain 1000004,"),
+        message.contains("`chain` 1000002,1000024,1000022") && message.contains("`chain` 1000004,"),
         "{message}"
     );
 
@@ -121,7 +121,7 @@ fn choices_weights_and_units_are_reported() {
 
     let mislabelled = HEPMC3.replace("MEV", "GEV").replace("18000 4358.898943540674", "81000 79094.8797331");
     assert!(
-        read_with(mislabelled.as_bytes(), &ReadOptions::new()).unwrap().warnings[0].contains("--unit MeV")
+        read_with(mislabelled.as_bytes(), &ReadOptions::new()).unwrap().warnings[0].contains("`unit` MeV")
     );
 
     let one_bad = format!("{}\n{LHE}", LHE.replace("</event>", ""));

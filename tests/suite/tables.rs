@@ -144,7 +144,7 @@ fn binary_tables_that_cannot_be_read_say_what_they_are() {
         ("lzma.root", "LZMA"),
         ("objects.root", "it holds objects"),
         ("jagged.root", "not one number an entry"),
-        ("../tables/layouts.root", "--tree"),
+        ("../tables/layouts.root", "`tree`"),
         ("lists.parquet", "a list in each row"),
         ("missing_cell.parquet", "event 2: column `px1`: the value is missing"),
     ] {

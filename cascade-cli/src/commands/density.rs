@@ -1,3 +1,4 @@
+use crate::account::Account;
 use crate::arguments::{ChainArgument, Input, Masses};
 use crate::output::Output;
 use anyhow::Result;
@@ -21,15 +22,16 @@ pub struct Density {
 impl Density {
     pub fn run(self, output: Output) -> Result<()> {
         let chain = self.topology.find()?;
-        let mut reading = self.input.read(Some(&chain), false)?;
+        let mut account = Account::default();
+        let (events, counts) = self.input.read(&self.input.read_options(Some(&chain)), &mut account)?;
         let densities = chain
-            .log_densities(&reading.events, &self.masses.spectrum()?)
+            .log_densities(&events, &self.masses.spectrum()?)
             .map_err(|error| self.input.blame(error))?;
-        if let repeats @ 1.. = count_repeats(&reading.events) {
+        if let repeats @ 1.. = count_repeats(&events) {
             let warning = format!(
                 "{repeats} cascades are exact repeats of others: they are in this sum, but count once in a fit"
             );
-            reading.warnings.push(warning);
+            account.warnings.push(warning);
         }
         let total: Option<f64> = densities.iter().copied().sum();
 
@@ -40,7 +42,7 @@ impl Density {
             table.row(vec![(index + 1).to_string(), shown(density)]);
         }
         table.row(vec!["sum".to_owned(), shown(total)]);
-        let json = json!({ "topology": chain.name(), "log_density": densities, "log_likelihood": total, "counts": reading.counts });
-        output.result(table, json, &reading.warnings)
+        let json = json!({ "topology": chain.name(), "log_density": densities, "log_likelihood": total, "counts": counts });
+        output.result_from(&account, table, json)
     }
 }

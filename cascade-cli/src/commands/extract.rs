@@ -1,4 +1,5 @@
 use super::sample::report_table;
+use crate::account::Account;
 use crate::arguments::{ChainArguments, Input};
 use crate::effects::EffectArguments;
 use crate::output::Output;
@@ -36,13 +37,13 @@ pub struct Extract {
 
 impl Extract {
     pub fn run(self, output: Output) -> Result<()> {
-        let (chain, mut warnings) = (self.topology.find()?, Vec::new());
-        let effects = self.effects.apply(Effects::new(), &self.input.options.options(), &mut warnings)?;
-        let reading = self.input.read(Some(&*chain), effects.uses_missing())?;
-        let (events, mut counts) = measure(&*chain, &reading.events, &effects, self.seed)?;
-        counts.include(&reading.counts);
+        let (chain, mut account) = (self.topology.find()?, Account::default());
+        let effects = self.effects.apply(Effects::new(), &self.input.options.options(), &mut account)?;
+        let files = self.input.read_options(Some(&*chain)).missing(effects.uses_missing()).keep_missing(true);
+        let (truth, read) = self.input.read(&files, &mut account)?;
+        let (events, mut counts) = measure(&*chain, &truth, &effects, self.seed)?;
+        counts.include(&read);
         cascade_io::write_events(&self.output, &events)?;
-        warnings.extend(reading.warnings);
-        report_table(output, &*chain, &events, &self.output, Some(&counts), &warnings)
+        report_table(output, &*chain, &events, &self.output, Some(&counts), &account)
     }
 }

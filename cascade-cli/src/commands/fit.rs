@@ -1,11 +1,13 @@
 use super::Outcome;
+use crate::account::Account;
 use crate::arguments::{ChainArguments, Fitting, Input};
 use crate::calibration::Calibration;
 use crate::effects::EffectArguments;
-use crate::output::Output;
+use crate::output::{Output, warn};
 use crate::pictures::Pictures;
 use anyhow::Result;
 use cascade_report::Report;
+use cascade_runtime::__private::{doubts_of_missing, with_flags};
 use cascade_runtime::Effects;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -37,12 +39,28 @@ pub struct Fit {
 impl Fit {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
-        let mut warnings = Vec::new();
-        let effects = self.effects.apply(Effects::new(), &self.input.options.options(), &mut warnings)?;
-        let mut reading = self.input.read(Some(&*chain), effects.uses_missing())?;
-        let files = self.input.read_options(Some(&*chain), effects.uses_missing());
-        let options = self.calibration.apply(self.fitting.options(), &files, &mut warnings)?;
-        reading.warnings.extend(warnings);
+        let (mut account, has_samples) =
+            (Account::default(), self.effects.has_files() || self.calibration.has_files());
+        let effects = self.effects.apply(
+            Effects::new(),
+            &self.input.read_options(None).optional_columns(true),
+            &mut account,
+        )?;
+        let files = self
+            .input
+            .read_options(Some(&*chain))
+            .missing(effects.uses_missing())
+            .optional_columns(has_samples);
+        let (events, counts) = self.input.read(&files, &mut account)?;
+        let options = self.calibration.apply(self.fitting.options(), &files, &mut account)?;
+        account.check_mappings()?;
+
+        // Nobody should wait for a fit to learn that its input is in doubt.
+        account.warnings.iter().for_each(|warning| warn(warning));
+        if effects.uses_missing() {
+            let doubts = doubts_of_missing(&events).into_iter().filter(|doubt| !doubt.rules_out_a_fit());
+            doubts.for_each(|doubt| warn(&with_flags(&doubt.to_string())));
+        }
 
         let bar =
             ProgressBar::new(100).with_style(ProgressStyle::with_template("{msg:12} {wide_bar} {elapsed}")?);
@@ -51,15 +69,15 @@ impl Fit {
             shown.set_message(step.to_owned());
             shown.set_position((100.0 * fraction) as u64);
         });
-        let fit = chain.fit_with(&reading.events, &options);
+        let fit = chain.fit_with(&events, &options);
         bar.finish_and_clear();
         let mut fit = fit.map_err(|error| self.input.blame(error))?;
-        fit.counts.include(&reading.counts);
-        output.result(&fit, &fit, &reading.warnings)?;
+        fit.counts.include(&counts);
+        output.result_from(&account, &fit, &fit)?;
         self.pictures.save(
-            || Report::of_fit(&*chain, &reading.events, &effects, &fit),
+            || Report::of_fit(&*chain, &events, &effects, &fit),
             Some(self.fitting.seed),
-            &reading.warnings,
+            &account.warnings,
         )?;
         Ok(Outcome::of(fit.status.has_result()))
     }

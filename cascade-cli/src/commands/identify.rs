@@ -1,7 +1,8 @@
 use super::Outcome;
+use crate::account::Account;
 use crate::arguments::{Fitting, Input};
 use crate::effects::EffectArguments;
-use crate::output::Output;
+use crate::output::{Output, warn};
 use crate::pictures::Pictures;
 use anyhow::Result;
 use cascade_report::Report;
@@ -24,21 +25,24 @@ pub struct Identify {
 
 impl Identify {
     pub fn run(self, output: Output) -> Result<Outcome> {
-        let mut reading = self.input.read(None, false)?;
-        let effects =
-            self.effects.apply(Effects::new(), &self.input.options.options(), &mut reading.warnings)?;
+        let (mut account, files) =
+            (Account::default(), self.input.read_options(None).optional_columns(self.effects.has_files()));
+        let (events, counts) = self.input.read(&files, &mut account)?;
+        let effects = self.effects.apply(Effects::new(), &files, &mut account)?;
+        account.check_mappings()?;
+        account.warnings.iter().for_each(|warning| warn(warning));
         let ranked = cascade_runtime::identify(
             cascade_topologies::all(),
-            &reading.events,
+            &events,
             &self.fitting.options().effects(effects.clone()),
         );
         let mut ranked = ranked.map_err(|error| self.input.blame(error))?;
-        ranked.include_counts(&reading.counts);
-        output.result(&ranked, &ranked, &reading.warnings)?;
+        ranked.include_counts(&counts);
+        output.result_from(&account, &ranked, &ranked)?;
         self.pictures.save(
-            || Report::of_identification(cascade_topologies::all(), &reading.events, &effects, &ranked),
+            || Report::of_identification(cascade_topologies::all(), &events, &effects, &ranked),
             Some(self.fitting.seed),
-            &reading.warnings,
+            &account.warnings,
         )?;
         Ok(Outcome::of(ranked.best.is_some()))
     }

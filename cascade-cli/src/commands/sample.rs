@@ -1,6 +1,7 @@
+use crate::account::Account;
 use crate::arguments::{ChainArguments, Motion, Truth};
 use crate::effects::EffectArguments;
-use crate::output::{Output, tell};
+use crate::output::{Output, tell, warn};
 use anyhow::Result;
 use cascade_io::ReadOptions;
 use cascade_runtime::{Counts, Effects, Events, Topology, seeded_rng};
@@ -40,8 +41,8 @@ pub struct Sample {
 impl Sample {
     pub fn run(self, output: Output) -> Result<()> {
         let chain = self.topology.find()?;
-        let mut warnings = Vec::new();
-        let effects = self.effects.apply(Effects::new(), &ReadOptions::new(), &mut warnings)?;
+        let mut account = Account::default();
+        let effects = self.effects.apply(Effects::new(), &ReadOptions::new(), &mut account)?;
         effects.check_all_are_stated()?;
         let options = self.motion.simulation(effects);
         let simulated = chain.simulate(
@@ -51,7 +52,7 @@ impl Sample {
             &mut seeded_rng(self.seed),
         )?;
         cascade_io::write_cascades(&self.output, &*chain, &simulated)?;
-        report_table(output, &*chain, &simulated.events, &self.output, None, &warnings)
+        report_table(output, &*chain, &simulated.events, &self.output, None, &account)
     }
 }
 
@@ -62,10 +63,10 @@ pub fn report_table(
     events: &Events,
     file: &Path,
     counts: Option<&Counts>,
-    warnings: &[String],
+    account: &Account,
 ) -> Result<()> {
     if file == Path::new("-") {
-        warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        account.warnings.iter().for_each(|warning| warn(warning));
         counts.into_iter().for_each(tell);
         return Ok(());
     }
@@ -76,5 +77,5 @@ pub fn report_table(
     if let Some(counts) = counts {
         (json["counts"], text) = (json!(counts), format!("{counts}\n{text}"));
     }
-    output.result(text, json, warnings)
+    output.result_from(account, text, json)
 }

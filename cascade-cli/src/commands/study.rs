@@ -1,4 +1,5 @@
 use super::Outcome;
+use crate::account::Account;
 use crate::arguments::{ChainArguments, Fitting, Motion, Truth};
 use crate::effects::EffectArguments;
 use crate::output::Output;
@@ -81,11 +82,13 @@ struct Results {
 impl Study {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
-        let mut warnings = Vec::new();
-        let assumed = self.effects.apply(Effects::new(), &ReadOptions::new(), &mut warnings)?;
-        let actual = self.true_effects.apply(assumed.clone(), &ReadOptions::new(), &mut warnings)?;
+        let mut account = Account::default();
+        let assumed = self.effects.apply(Effects::new(), &ReadOptions::new(), &mut account)?;
+        let actual = self.true_effects.apply(assumed.clone(), &ReadOptions::new(), &mut account)?;
         if actual.fits_background() {
-            warnings.push("the toys have no background: --true-background gives them some".to_owned());
+            account
+                .warnings
+                .push("the toys have no background: --true-background gives them some".to_owned());
         }
         let experiment = Experiment::new(&*chain, self.truth.spectrum()?, self.events.get())
             .options(self.fitting.options().effects(assumed))
@@ -102,7 +105,7 @@ impl Study {
             ControlFlow::Continue(())
         });
         bar.finish_and_clear();
-        self.results.present(&study?, output, warnings)
+        self.results.present(&study?, output, account.warnings)
     }
 }
 

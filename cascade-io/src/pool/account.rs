@@ -38,17 +38,24 @@ impl Pool<'_> {
     pub(super) fn account_for_record(&mut self, path: &Path, selected: &Selected) {
         self.counts.leave_out(Reason::OtherChain, selected.events_of_other_chains);
         self.counts.leave_out(Reason::Unpaired, selected.unpaired);
-        let demands_missing = self.options.missing;
+        let uses_missing = self.options.missing || self.options.keeps_missing;
         let mut warn = |count: u64, what: &str| {
             self.warnings.extend((count > 0).then(|| format!("{}: {count} {what}", path.display())));
         };
         warn(selected.unpaired, "events hold one chain only, or more than two, and are left out");
-        if demands_missing {
+        if uses_missing {
             warn(
                 selected.with_other_invisibles,
                 "events have further invisible particles in their missing momentum, which a fit does not expect: \
-                 --with takes in a second chain",
+                 `with_` takes in a second chain",
             );
+            let ids: Vec<_> = selected.unknown_ids.iter().map(u32::to_string).collect();
+            let what = format!(
+                "events have undecayed particles of the unknown id {}, which are taken as seen and so are not in the \
+                 missing momentum: an id in the last place of `chain` is invisible",
+                ids.join(", ")
+            );
+            warn(selected.with_unknowns, &what);
         }
         warn(selected.photons, "radiated photons are joined to the visibles that they came from");
         warn(selected.gluons, "radiated gluons are joined to the quarks that they came from");
@@ -59,7 +66,7 @@ impl Pool<'_> {
         if let Some(first) = &selected.first_imbalance {
             let what = format!(
                 "cascades do not balance in momentum, so a daughter is missing or was changed ({first}): \
-                 --skip-bad leaves them out, and --resolution allows for smeared energies"
+                 `skip_bad` leaves them out, and `resolution` allows for smeared energies"
             );
             warn(selected.unbalanced, &what);
         }

@@ -8,7 +8,7 @@ use crate::record::kind::{Pattern, visibles};
 use crate::record::selection::Selection;
 use crate::table::Collected;
 use crate::tally::{Tally, reserve};
-use crate::{ReadOptions, Reading, format, weights};
+use crate::{Columns, ReadOptions, Reading, format, weights};
 use cascade_runtime::{Counts, Events, Momentum, Reason, Rounding};
 use std::path::{Path, PathBuf};
 
@@ -23,6 +23,7 @@ pub(crate) struct Pool<'a> {
     /// Those of the files that have it.
     missing: Vec<[f64; 2]>,
     counts: Counts,
+    columns: Vec<Columns>,
     warnings: Vec<String>,
 }
 
@@ -43,6 +44,7 @@ impl<'a> Pool<'a> {
             weights,
             missing,
             counts,
+            columns: Vec::new(),
             warnings,
         }
     }
@@ -73,6 +75,9 @@ impl<'a> Pool<'a> {
             Content::Table(table) => table.rounding,
             Content::Record(selection) => selection.in_gev(tally.rounding()),
         });
+        if let Content::Table(table) = &content {
+            self.columns.push(table.columns_in(path));
+        }
         self.files.push((path.to_owned(), content));
         self.kept = tally.kept;
         tally.add_to(&mut self.counts);
@@ -106,7 +111,7 @@ impl<'a> Pool<'a> {
         let events = events.map_err(|error| Fault::new(error).in_file(first))?;
         self.counts.cascades_used = events.len() as u64;
         let skipped = self.counts.left_out.get(&Reason::Bad).copied().unwrap_or(0);
-        Ok(Reading { events, skipped, counts: self.counts, warnings: self.warnings })
+        Ok(Reading { events, skipped, counts: self.counts, columns: self.columns, warnings: self.warnings })
     }
 
     /// The number of visibles, and the momenta of all files.
@@ -156,6 +161,10 @@ impl<'a> Pool<'a> {
         let mut events = Events::with_rounding(visibles, momenta, rounding)?;
         if self.missing.len() == events.len() {
             events = events.with_missing(&self.missing)?;
+        } else if !self.missing.is_empty() {
+            self.warnings.push(
+                "only some files have the missing momentum, so it is left out of all events".to_owned(),
+            );
         }
         let Some(given) = &self.options.visible_masses else { return Ok(events) };
         for (number, (given, found)) in (1..).zip(given.iter().zip(events.visible_masses())) {

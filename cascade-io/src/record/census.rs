@@ -177,7 +177,7 @@ pub(crate) fn choices(kinds: impl Iterator<Item = (Kind, u64)>) -> String {
     kinds.sort_stably_by_key(|(kind, count)| Reverse((*count, kind.ids.len())));
     let line = |(kind, count): &(Kind, u64)| {
         let (topology, names) = (topology(&kind.daughters), kind.names().join(" > "));
-        format!("\n  {topology} --chain {}   ({count} of {names})", kind.selector())
+        format!("\n  {topology} `chain` {}   ({count} of {names})", kind.selector())
     };
     let more = (kinds.len() > CHOICES_SHOWN).then(|| "\n  and more, which `inspect` lists".to_owned());
     kinds.iter().take(CHOICES_SHOWN).map(line).chain(more).collect()

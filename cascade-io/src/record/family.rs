@@ -136,6 +136,15 @@ impl<'a> Family<'a> {
         is_entry(child) || (own.p == other.p && precedence(sister) < precedence(child))
     }
 
+    /// The particles that leave the event. An entry that only documents another is none of them.
+    pub fn finals(&self, is_wanted: impl Fn(u32) -> bool) -> Vec<usize> {
+        let is_undecayed = |&index: &usize| self.members[index].childless && !self.particle(index).incoming;
+        let undecayed: Vec<_> =
+            (0..self.members.len()).filter(|&it| is_wanted(self.id(it))).filter(is_undecayed).collect();
+        let is_history = |index: usize| undecayed.iter().any(|&other| self.is_history_of(index, other));
+        undecayed.iter().copied().filter(|&index| !is_history(index)).collect()
+    }
+
     pub fn particle(&self, index: usize) -> &Particle {
         &self.record.particles[index]
     }

@@ -4,7 +4,8 @@ use super::Few;
 use super::cascade::Cascade;
 use super::family::Family;
 use super::kind::Daughters;
-use super::particles::{is_dark, is_neutrino};
+use super::particles::{is_dark, is_neutrino, is_unknown};
+use crate::ChainIds;
 use crate::error::Fault;
 use crate::tally::reserve;
 
@@ -21,9 +22,26 @@ pub(super) struct Joint {
     visibles: Few<usize>,
 }
 
-/// The undecayed neutrinos and dark particles of the events that have cascades, in the order of the events.
+/// The undecayed particles that are or may be invisible, of the events that have cascades, in the order of the events.
 #[derive(Default)]
-pub(super) struct Invisibles(Vec<(u64, usize, [f64; 2])>);
+pub(super) struct Invisibles(Vec<Final>);
+
+struct Final {
+    event: u64,
+    first_copy: usize,
+    pt: [f64; 2],
+    /// Its id, if that does not say whether it is seen.
+    unknown_id: Option<u32>,
+}
+
+/// An event's missing momentum.
+pub(super) struct Missing {
+    pub pt: [f64; 2],
+    /// Whether particles beside the cascades add to it.
+    pub has_others: bool,
+    /// The ids of the particles that were taken as seen for want of knowledge.
+    pub unknown_ids: Few<u32>,
+}
 
 impl Joint {
     pub fn new(event: u64, family: &Family, cascade: &Cascade, daughters: &Daughters) -> Result<Self, Fault> {
@@ -35,29 +53,36 @@ impl Joint {
 }
 
 impl Invisibles {
-    pub fn add(&mut self, event: u64, family: &Family) -> Result<(), Fault> {
-        for (index, member) in family.members.iter().enumerate() {
-            let (id, particle) = (family.id(index), family.particle(index));
-            if member.childless && !particle.incoming && (is_neutrino(id) || is_dark(id)) {
-                reserve(&mut self.0, 1)?;
-                self.0.push((
-                    event,
-                    member.first_copy,
-                    [0, 1].map(|axis| family.record.unit.to_gev(particle.p[axis])),
-                ));
-            }
+    /// Whatever ends the user's chain is invisible elsewhere in the event too.
+    pub fn add(&mut self, event: u64, family: &Family, chain: Option<&ChainIds>) -> Result<(), Fault> {
+        let ends_the_chain = |id| chain.and_then(|it| it.0.last()).is_some_and(|ids| ids.contains(&id));
+        let is_invisible = |id| is_neutrino(id) || is_dark(id) || (is_unknown(id) && ends_the_chain(id));
+        for index in family.finals(|id| is_invisible(id) || is_unknown(id)) {
+            reserve(&mut self.0, 1)?;
+            self.0.push(Final {
+                event,
+                first_copy: family.members[index].first_copy,
+                pt: [0, 1].map(|axis| family.record.unit.to_gev(family.particle(index).p[axis])),
+                unknown_id: Some(family.id(index)).filter(|&id| !is_invisible(id)),
+            });
         }
         Ok(())
     }
 
-    /// The missing momentum of the event that has these cascades, and whether other particles add to it.
-    pub fn missing(&self, cascades: &[&Joint]) -> ([f64; 2], bool) {
+    /// That of the event that has these cascades.
+    pub fn missing(&self, cascades: &[&Joint]) -> Missing {
         let event = cascades[0].event;
-        let own = self.0[self.0.partition_point(|it| it.0 < event)..].iter().take_while(|it| it.0 == event);
+        let own =
+            self.0[self.0.partition_point(|it| it.event < event)..].iter().take_while(|it| it.event == event);
         let is_taken =
             |particle: usize| cascades.iter().any(|it| it.end == particle || it.visibles.contains(&particle));
+        let beside = own.filter(|it| !is_taken(it.first_copy));
         let add = |sum: [f64; 2], pt: [f64; 2]| [sum[0] + pt[0], sum[1] + pt[1]];
-        let others = own.filter(|it| !is_taken(it.1)).map(|it| it.2).fold([0.0; 2], add);
-        (cascades.iter().map(|it| it.pt).fold(others, add), others[0].hypot(others[1]) > NEGLIGIBLE_PT)
+        let others = beside.clone().filter(|it| it.unknown_id.is_none()).map(|it| it.pt).fold([0.0; 2], add);
+        Missing {
+            pt: cascades.iter().map(|it| it.pt).fold(others, add),
+            has_others: others[0].hypot(others[1]) > NEGLIGIBLE_PT,
+            unknown_ids: beside.filter_map(|it| it.unknown_id).collect(),
+        }
     }
 }

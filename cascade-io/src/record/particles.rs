@@ -74,7 +74,8 @@ pub(super) fn is_dark(id: u32) -> bool {
     let neutral_partner = id >= 1_000_000
         && id % 100_000 < 100
         && matches!(id % 100, 12 | 14 | 16 | 22 | 23 | 25 | 35 | 39 | 45);
-    neutral_partner || matches!(id, 18 | 39 | 51..=53 | 5_000_001 | 5_000_521 | 9_000_006 | 9_000_007)
+    neutral_partner
+        || matches!(id, 18 | 39 | 51..=53 | 5_000_511 | 5_000_512 | 5_000_521 | 9_000_006 | 9_000_007)
 }
 
 /// Whether its products are a shower or hadrons, and not the daughters of a decay: quarks that

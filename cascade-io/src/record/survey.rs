@@ -92,6 +92,6 @@ impl<'a> Survey<'a> {
     /// What to try, if no chain ends in a particle that is known to be invisible.
     pub fn advice(&self) -> Option<String> {
         (self.variants.is_empty() && !self.guesses.is_empty())
-            .then(|| format!("--chain selects these chains{}", choices(self.guesses.clone().into_iter())))
+            .then(|| format!("`chain` selects these chains{}", choices(self.guesses.clone().into_iter())))
     }
 }

@@ -54,10 +54,10 @@ pub(super) fn check(record: &Record, tally: &mut Tally) {
         }
     }
     if 2 * too_large > known {
-        tally.note("known particles are a thousand times too heavy, so the momenta seem to be in MeV: use --unit MeV");
+        tally.note("known particles are a thousand times too heavy, so the momenta seem to be in MeV: use `unit` MeV");
     }
     if 2 * too_small > known {
-        tally.note("known particles are a thousand times too light, so the momenta seem to be in GeV and not in the stated unit: use --unit GeV");
+        tally.note("known particles are a thousand times too light, so the momenta seem to be in GeV and not in the stated unit: use `unit` GeV");
     }
     if disagreeing > 0 {
         tally.note("the mass column disagrees with E² − p² for some particles, and there E² − p² is used");

@@ -2,6 +2,8 @@
 
 use super::heading::Component::{self, *};
 use super::heading::{Heading, TRUTH, particle_name};
+use super::missing;
+use super::name::{Name, Part};
 use crate::ReadOptions;
 use crate::error::excerpt;
 use crate::tally::Tally;
@@ -10,37 +12,68 @@ use std::collections::HashMap;
 
 /// The sets of columns that give a four-momentum, best first. A mass beats an energy, since it
 /// does not lose its digits to a subtraction.
-const BASES: [[Component; 4]; 4] =
-    [[Px, Py, Pz, Mass], [Px, Py, Pz, Energy], [Pt, Eta, Phi, Mass], [Pt, Eta, Phi, Energy]];
+const BASES: [[Component; 4]; 6] = [
+    [Px, Py, Pz, Mass],
+    [Px, Py, Pz, Energy],
+    [Pt, Eta, Phi, Mass],
+    [Pt, Eta, Phi, Energy],
+    [Pt, Rapidity, Phi, Mass],
+    [Pt, Rapidity, Phi, Energy],
+];
 
 /// All the columns that name one particle.
+#[derive(Clone)]
 pub(super) struct Candidate {
     pub name: String,
-    pub columns: Vec<(usize, Heading)>,
+    pub columns: Vec<Found>,
+    /// Whether it counts as massless if nothing gives its mass.
+    pub may_be_massless: bool,
 }
 
-pub(super) fn candidates(names: &[&str]) -> Vec<Candidate> {
+#[derive(Clone, Copy)]
+pub(super) struct Found {
+    pub index: usize,
+    pub component: Component,
+    pub is_mapped: bool,
+}
+
+/// Those among the columns of one part.
+pub(super) fn candidates(names: &[Name], part: Part) -> Vec<Candidate> {
+    let own: Vec<_> =
+        names.iter().map(|name| if name.part == part { name.read_as.as_str() } else { "" }).collect();
     let (mut candidates, mut places) = (Vec::new(), HashMap::new());
-    for (column, heading) in Heading::parse_all(names).into_iter().enumerate() {
-        let Some(heading) = heading else { continue };
-        let place = *places.entry(heading.particle.clone()).or_insert_with(|| {
-            candidates.push(Candidate { name: heading.particle.clone(), columns: Vec::new() });
+    for (index, heading) in Heading::parse_all(&own).into_iter().enumerate() {
+        let Some(Heading { particle, component }) = heading else { continue };
+        let place = *places.entry(particle.clone()).or_insert_with(|| {
+            candidates.push(Candidate { name: particle, columns: Vec::new(), may_be_massless: false });
             candidates.len() - 1
         });
-        candidates[place].columns.push((column, heading));
+        candidates[place].columns.push(Found { index, component, is_mapped: names[index].is_mapped });
     }
     candidates
 }
 
 impl Candidate {
-    pub fn lacks(&self, component: Component) -> bool {
-        self.columns.iter().all(|(_, heading)| heading.component != component)
+    /// The columns that give a component. A mapped one replaces the others.
+    pub fn giving(&self, component: Component) -> Vec<usize> {
+        let all = || self.columns.iter().filter(|found| found.component == component);
+        let any_is_mapped = all().any(|found| found.is_mapped);
+        all().filter(|found| found.is_mapped == any_is_mapped).map(|found| found.index).collect()
     }
 
-    /// The basis that lacks the fewest columns. One that lacks only its mass is preferred to one that lacks another.
+    fn lacks(&self, component: Component) -> bool {
+        self.columns.iter().all(|found| found.component != component)
+    }
+
+    /// The basis that lacks the fewest columns, and of those the one that takes the most mapped ones. One that lacks
+    /// only its mass is preferred to one that lacks another.
     pub fn basis(&self) -> [Component; 4] {
         let lacking = |components: &[Component]| components.iter().filter(|&&it| self.lacks(it)).count();
-        BASES.into_iter().min_by_key(|basis| (lacking(basis), lacking(&basis[..3]))).unwrap_or(BASES[0])
+        let passed_over = |basis: &[Component]| {
+            self.columns.iter().filter(|found| found.is_mapped && !basis.contains(&found.component)).count()
+        };
+        let rank = |basis: &[Component; 4]| (lacking(basis), passed_over(basis), lacking(&basis[..3]));
+        BASES.into_iter().min_by_key(rank).unwrap_or(BASES[0])
     }
 
     pub fn missing(&self) -> Vec<Component> {
@@ -51,8 +84,12 @@ impl Candidate {
         self.missing() == [Mass]
     }
 
+    pub fn has_a_direction(&self) -> bool {
+        self.missing().is_empty() || self.lacks_only_its_mass()
+    }
+
     /// `lep12` as `lep` and 12.
-    fn family_and_number(&self) -> (&str, Option<u64>) {
+    pub fn family_and_number(&self) -> (&str, Option<u64>) {
         let family = self.name.trim_end_matches(|c: char| c.is_ascii_digit());
         (family, self.name[family.len()..].parse().ok())
     }
@@ -60,7 +97,7 @@ impl Candidate {
 
 /// The particles that the user named, in that order.
 pub(super) fn named(mut candidates: Vec<Candidate>, wanted: &[String]) -> Result<Vec<Candidate>, String> {
-    let usable = candidates.iter().filter(|it| it.missing().is_empty() || it.lacks_only_its_mass());
+    let usable = candidates.iter().filter(|it| it.has_a_direction());
     let known = usable.map(|it| it.name.as_str()).collect::<Vec<_>>().join(", ");
     let take = |typed: &String| {
         let find = |name: String| candidates.iter().position(|it| it.name == name);
@@ -76,10 +113,12 @@ pub(super) fn named(mut candidates: Vec<Candidate>, wanted: &[String]) -> Result
 
 /// All particles, by their numbers or else family by family.
 pub(super) fn in_order(
-    candidates: Vec<Candidate>,
+    mut candidates: Vec<Candidate>,
     options: &ReadOptions,
     tally: &mut Tally,
 ) -> Vec<Candidate> {
+    // Some formats give the missing momentum an η and a mass too.
+    candidates.retain(|candidate| !missing::is_its_name(candidate.family_and_number().0));
     let mut chosen = visibles(without_truth_twins(candidates, tally), options, tally);
     let families: Vec<_> = chosen.iter().map(|it| it.family_and_number().0.to_owned()).collect();
     let number = |candidate: &Candidate| candidate.family_and_number().1;
@@ -92,7 +131,7 @@ pub(super) fn in_order(
         });
         let order: Vec<_> = chosen.iter().map(|it| it.name.as_str()).collect();
         tally.note(&format!(
-            "the visibles are taken to be emitted in the order {}: --particles sets another",
+            "the visibles are taken to be emitted in the order {}: `particles` sets another",
             order.join(", ")
         ));
     }
@@ -109,7 +148,7 @@ fn without_truth_twins(mut candidates: Vec<Candidate>, tally: &mut Tally) -> Vec
     let twins: Vec<_> = twins.map(|twin| twin.name).collect();
     if !twins.is_empty() {
         tally.note(&format!(
-            "the measured momenta are used: --particles {} takes the true ones",
+            "the measured momenta are used: `particles` {} takes the true ones",
             twins.join(",")
         ));
     }
@@ -137,7 +176,7 @@ fn visibles(candidates: Vec<Candidate>, options: &ReadOptions, tally: &mut Tally
         extras.iter().filter(|it| it.lacks_only_its_mass()).map(|it| it.name.as_str()).collect();
     if expected.is_none() && !massless.is_empty() {
         tally.note(&format!(
-            "{} is left out for want of a mass or an energy: --visible-masses, with a value for each, takes it in",
+            "{} is left out for want of a mass or an energy: `visible_masses`, with a value for each, takes it in",
             massless.join(", ")
         ));
     }

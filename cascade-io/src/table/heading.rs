@@ -14,11 +14,12 @@ pub(super) enum Component {
     Eta,
     Phi,
     Mass,
+    Rapidity,
 }
 
 use Component::*;
 
-const SPELLINGS: [(&str, Component); 13] = [
+const SPELLINGS: [(&str, Component); 16] = [
     ("px", Px),
     ("py", Py),
     ("pz", Pz),
@@ -32,6 +33,9 @@ const SPELLINGS: [(&str, Component); 13] = [
     ("pe", Energy),
     ("e", Energy),
     ("m", Mass),
+    ("rapidity", Rapidity),
+    ("rap", Rapidity),
+    ("y", Rapidity),
 ];
 
 /// LHCb marks the generator's momenta with this word.
@@ -41,8 +45,8 @@ pub(super) const TRUTH: &str = "true";
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Stated {
     Energy(Unit),
-    /// Its size in radians.
-    Angle(f64),
+    /// Its name, and its size in radians.
+    Angle(&'static str, f64),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -50,15 +54,23 @@ pub(super) struct Heading {
     /// The particle's name in lower case, without separators: `lep1`.
     pub particle: String,
     pub component: Component,
-    pub unit: Option<Stated>,
 }
 
 impl Stated {
+    pub const RADIAN: Self = Self::Angle("rad", 1.0);
+
+    pub fn name(self) -> String {
+        match self {
+            Self::Energy(unit) => unit.to_string(),
+            Self::Angle(name, _) => name.to_owned(),
+        }
+    }
+
     pub fn parse(word: &str) -> Option<Self> {
         match word {
-            "rad" | "radian" | "radians" => Some(Self::Angle(1.0)),
-            "mrad" => Some(Self::Angle(1e-3)),
-            "deg" | "degree" | "degrees" => Some(Self::Angle(1_f64.to_radians())),
+            "rad" | "radian" | "radians" => Some(Self::RADIAN),
+            "mrad" => Some(Self::Angle("mrad", 1e-3)),
+            "deg" | "degree" | "degrees" => Some(Self::Angle("deg", 1_f64.to_radians())),
             _ => word.parse().ok().map(Self::Energy),
         }
     }
@@ -74,7 +86,7 @@ impl Heading {
     /// that more columns can belong to.
     pub fn parse_all(names: &[&str]) -> Vec<Option<Self>> {
         let meanings: Vec<_> = names.iter().map(|name| Self::meanings(name)).collect();
-        let mut components = HashMap::<_, u8>::new();
+        let mut components = HashMap::<_, u16>::new();
         for meaning in meanings.iter().flatten() {
             *components.entry(&meaning.particle).or_default() |= 1 << meaning.component as u8;
         }
@@ -84,39 +96,53 @@ impl Heading {
 
     /// The likeliest first.
     fn meanings(name: &str) -> Vec<Self> {
-        let mut words = words(name);
-        // Whatever follows a unit belongs to it, as in GeV/c^2, but for an index, as in pt_GeV_1.
-        let end = words.iter().position(|word| Stated::parse(word).is_some()).unwrap_or(words.len());
-        let after = words.split_off(end);
-        if let [_, index] = &after[..] {
-            words.extend(is_number(index).then(|| index.clone()));
-        }
-        let unit = after.first().and_then(|word| Stated::parse(word));
-
+        let (words, _) = words_and_unit(name);
         // A lone `e` or `m` may be the particle, as in `e1_pt`, so longer words come first.
         let long = (0..words.len()).rev().filter(|&place| words[place].len() > 1);
-        let outermost =
-            [words.iter().rposition(|it| !is_number(it)), words.iter().position(|it| !is_number(it))];
+        let outermost = [last_word(&words), words.iter().position(|it| !is_number(it))];
         let mut lone: Vec<_> =
             outermost.into_iter().flatten().filter(|&place| words[place].len() == 1).collect();
         lone.sort_stably_by_key(|&place| (place + 1 != words.len(), place != 0));
         let meaning = |place: usize| {
             let (_, component) = SPELLINGS.iter().find(|(spelling, _)| words[place] == *spelling)?;
             let particle = joined([&words[..place], &words[place + 1..]].concat());
-            Some(Self { particle, component: *component, unit })
+            Some(Self { particle, component: *component })
         };
         long.chain(lone).filter_map(meaning).collect()
     }
 }
 
 impl Component {
+    /// Whether a name ends in a word for it, as `jetMass` does and `massError` does not.
+    pub fn ends(self, name: &str) -> bool {
+        let (words, _) = words_and_unit(name);
+        last_word(&words).is_some_and(|place| SPELLINGS.contains(&(words[place].as_str(), self)))
+    }
+
     pub fn spelling(self) -> &'static str {
-        ["E", "px", "py", "pz", "pt", "eta", "phi", "m"][self as usize]
+        ["E", "px", "py", "pz", "pt", "eta", "phi", "m", "rapidity"][self as usize]
     }
 }
 
 fn is_number(word: &str) -> bool {
     word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// The place of the last word that is no index.
+pub(super) fn last_word(words: &[String]) -> Option<usize> {
+    words.iter().rposition(|word| !is_number(word))
+}
+
+/// A name's words without its unit, and that unit. Whatever follows a unit belongs to it, as in GeV/c^2, but for an
+/// index, as in pt_GeV_1.
+pub(super) fn words_and_unit(name: &str) -> (Vec<String>, Option<String>) {
+    let mut words = words(name);
+    let end = words.iter().position(|word| Stated::parse(word).is_some()).unwrap_or(words.len());
+    let after = words.split_off(end);
+    if let [_, index] = &after[..] {
+        words.extend(is_number(index).then(|| index.clone()));
+    }
+    (words, after.into_iter().next())
 }
 
 /// A particle's name as the user typed it, in the form that headings give.
@@ -188,6 +214,8 @@ mod tests {
             ("mu.phi", "mu", Phi),
             ("jet_E[0]", "jet0", Energy),
             ("0_jet_m", "jet0", Mass),
+            ("y1", "1", Rapidity),
+            ("jet_rapidity", "jet", Rapidity),
             ("pt_GeV_1", "1", Pt),
             ("K_TRUEP_E", "ktrue", Energy),
             ("K_TRUEPT", "ktrue", Pt),

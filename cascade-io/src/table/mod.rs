@@ -1,24 +1,36 @@
 //! Tables: one cascade a row, four columns a visible.
 
 mod candidates;
+mod column;
 pub(crate) mod delimited;
 pub(crate) mod detectors;
 mod guard;
 mod heading;
 mod layout;
+mod mapping;
 mod missing;
+mod name;
 pub(crate) mod parquet;
+mod records;
 pub(crate) mod root;
 mod rows;
+mod stored;
+mod visible;
+mod weight;
 
 pub(crate) use layout::is_header;
+pub(crate) use name::Name;
+pub use name::Part;
 pub(crate) use rows::Rows;
 
 use crate::ReadOptions;
-use crate::error::{Fault, Place, excerpt};
+use crate::columns::Columns;
+use crate::error::{Fault, Place};
 use crate::tally::{Tally, reserve};
 use cascade_runtime::{Momentum, Rounding};
 use layout::{Layout, ONE_ROW_A_PARTICLE, check_count};
+use missing::Missing;
+use std::path::Path;
 
 /// The cascades of one table.
 pub(crate) struct Collected {
@@ -29,13 +41,19 @@ pub(crate) struct Collected {
     /// Empty unless every row has it.
     pub missing: Vec<[f64; 2]>,
     pub rounding: Rounding,
+    pub columns: Columns,
+}
+
+impl Collected {
+    pub fn columns_in(&self, file: &Path) -> Columns {
+        Columns { file: file.display().to_string(), ..self.columns.clone() }
+    }
 }
 
 /// Turns rows into momenta, whatever stores them.
 pub(crate) struct Collector<'a> {
     options: &'a ReadOptions,
     layout: Layout,
-    names: Vec<String>,
     momenta: Vec<Momentum>,
     weights: Vec<f64>,
     missing: Vec<[f64; 2]>,
@@ -52,14 +70,21 @@ impl<'a> Collector<'a> {
         options: &'a ReadOptions,
         tally: &mut Tally,
     ) -> Result<Self, Fault> {
+        Self::of_parts(Name::of_a_table(names), header, options, tally)
+    }
+
+    pub fn of_parts(
+        names: Vec<Name>,
+        header: Option<Place>,
+        options: &'a ReadOptions,
+        tally: &mut Tally,
+    ) -> Result<Self, Fault> {
         let layout = Layout::new(names, options, tally)
             .map_err(|problem| Fault { place: header, ..Fault::new(problem) })?;
         check_count(&layout.visibles, options).map_err(Fault::new)?;
-        let names = names.iter().map(|&name| name.to_owned()).collect();
         Ok(Self {
             options,
             layout,
-            names,
             momenta: Vec::new(),
             weights: Vec::new(),
             missing: Vec::new(),
@@ -84,15 +109,13 @@ impl<'a> Collector<'a> {
         mut cell: impl FnMut(usize) -> Result<f64, String>,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
-        let mut cell = |column: usize| {
-            cell(column)
-                .map_err(|problem| Fault::new(format!("column {}: {problem}", excerpt(&self.names[column]))))
-        };
+        let mut cell =
+            |column: usize| cell(column).map_err(|problem| in_column(&self.layout.names[column], &problem));
         let first = self.momenta.len();
         for visible in &self.layout.visibles {
             let mut values = [0.0; 4];
-            for (value, &column) in values.iter_mut().zip(&visible.columns) {
-                *value = cell(column)?;
+            for (value, column) in values.iter_mut().zip(&visible.columns) {
+                *value = cell(column.index)?;
             }
             tally.store(&values[..3]);
             self.momenta.push(visible.momentum(&values[..visible.columns.len()])?);
@@ -100,10 +123,15 @@ impl<'a> Collector<'a> {
         self.options.screen(&self.momenta[first..]).map_err(Fault::new)?;
         let weight = self.layout.weight.map(&mut cell).transpose()?;
         let missing = self.layout.missing.as_ref().map(|missing| {
-            missing.components([cell(missing.columns[0])?, cell(missing.columns[1])?]).map_err(Fault::new)
+            missing.components([cell(missing.columns[0].index)?, cell(missing.columns[1].index)?])
         });
         let missing = match missing.transpose() {
-            Err(_) if !self.layout.demands_missing => {
+            Err(fault) if self.layout.missing.as_ref().is_some_and(|it| !it.is_needed) => {
+                tally.note(&Missing::left_out(&format!(
+                    "event {} has a bad one ({})",
+                    tally.read() + 1,
+                    fault.problem
+                )));
                 (self.layout.missing, self.missing) = (None, Vec::new());
                 None
             }
@@ -131,27 +159,13 @@ impl<'a> Collector<'a> {
         mut column: impl FnMut(usize) -> Result<Vec<f64>, String>,
         tally: &mut Tally,
     ) -> Result<usize, Fault> {
-        let mut columns = vec![Vec::new(); self.names.len()];
-        let mut rows = None;
-        for index in self.layout.columns() {
-            let name = excerpt(&self.names[index]);
-            columns[index] =
-                column(index).map_err(|problem| Fault::new(format!("column {name}: {problem}")))?;
-            if *rows.get_or_insert(columns[index].len()) != columns[index].len() {
-                return Err(Fault::new(format!("column {name} differs from the others in its length")));
-            }
-        }
-        let rows = rows.unwrap_or(0);
+        let (mut columns, rows) = fetch(&self.layout.names, self.layout.columns(), &mut column)?;
         for index in self.layout.optional_columns() {
             columns[index] = column(index).unwrap_or_default();
         }
         (0..rows).try_for_each(|row| {
             let place = Some(Place::Event(tally.read() + 1));
-            let cell = |index: usize| {
-                let value = columns[index].get(row).copied().filter(|it: &f64| it.is_finite());
-                value.ok_or_else(|| "the value is missing or not finite".to_owned())
-            };
-            let taken = self.take_row(cell, tally);
+            let taken = self.take_row(|index| cell(&columns[index], row), tally);
             tally.count(taken.map_err(|fault| Fault { place, ..fault }))
         })?;
         Ok(rows)
@@ -164,15 +178,71 @@ impl<'a> Collector<'a> {
         // No collider reaches such energies, but many experiments count in MeV.
         let beyond_the_lhc = self.momenta.iter().filter(|momentum| momentum.components()[0] > 14e3).count();
         if 2 * beyond_the_lhc > self.momenta.len() {
-            tally.note("most energies exceed 14 TeV, so the momenta may be in MeV: if so, use --unit MeV");
+            tally.note("most energies exceed 14 TeV, so the momenta may be in MeV: if so, use `unit` MeV");
         }
         let particles = self.layout.visibles.iter().map(|visible| visible.name.clone()).collect();
         Ok(Collected {
             particles,
             rounding: self.layout.in_cartesian_gev(tally.rounding()),
+            columns: self.layout.account(),
             momenta: self.momenta,
             weights: self.weights,
             missing: self.missing,
         })
     }
+}
+
+fn in_column(name: &Name, problem: &str) -> Fault {
+    Fault::new(problem).of(&format!("column {}", name.shown()))
+}
+
+/// The numbers of the wanted columns, each in its own place, and their common length.
+fn fetch(
+    names: &[Name],
+    wanted: impl Iterator<Item = usize>,
+    mut column: impl FnMut(usize) -> Result<Vec<f64>, String>,
+) -> Result<(Vec<Vec<f64>>, usize), Fault> {
+    let (mut columns, mut rows) = (vec![Vec::new(); names.len()], None);
+    for index in wanted {
+        columns[index] = column(index).map_err(|problem| in_column(&names[index], &problem))?;
+        let (expected, found) = (*rows.get_or_insert(columns[index].len()), columns[index].len());
+        if expected != found {
+            return Err(in_column(
+                &names[index],
+                &format!("expected {expected} values, as the others have, but got {found}"),
+            ));
+        }
+    }
+    Ok((columns, rows.unwrap_or(0)))
+}
+
+fn cell(column: &[f64], row: usize) -> Result<f64, String> {
+    let value = column.get(row).copied().filter(|value| value.is_finite());
+    value.ok_or_else(|| "the value is missing or not finite".to_owned())
+}
+
+/// The missing momentum of each row, from columns that hold no visibles. No row can be skipped.
+pub(crate) fn missing_alone(
+    names: &[Name],
+    column: impl FnMut(usize) -> Result<Vec<f64>, String>,
+    events: usize,
+    options: &ReadOptions,
+    tally: &mut Tally,
+) -> Result<Vec<[f64; 2]>, Fault> {
+    let Some(missing) = Missing::find(names, options, tally).map_err(Fault::new)? else {
+        return Ok(Vec::new());
+    };
+    let indices = missing.columns.map(|column| column.index);
+    let (columns, rows) = fetch(names, indices.into_iter(), column)?;
+    if rows != events {
+        return Err(Fault::new(format!("expected {events} values, one for each event, but got {rows}")));
+    }
+    let of_row = |row: usize| {
+        let [first, second] = indices
+            .map(|index| cell(&columns[index], row).map_err(|problem| in_column(&names[index], &problem)));
+        missing.components([first?, second?])
+    };
+    (0..rows)
+        .map(|row| of_row(row).map_err(|fault| Fault::at(Place::Event(row as u64 + 1), fault.problem)))
+        .collect()
 }

@@ -87,12 +87,6 @@ impl Group<'_> {
             _ => format!("{DAMAGED} ({error})"),
         };
         let description = self.reader.metadata().column(column).column_descr();
-        if description.max_rep_level() > 0 {
-            return Err(
-                "it holds a list in each row: save one number a row, in one column for each particle"
-                    .to_owned(),
-            );
-        }
         if description.type_scale() > 0 {
             return Err("it holds fixed-point decimals: save it as float or double".to_owned());
         }
@@ -101,25 +95,30 @@ impl Group<'_> {
             Entry::Occupied(open) => open.into_mut(),
             Entry::Vacant(slot) => slot.insert(self.reader.get_column_reader(column).map_err(unreadable)?),
         };
-        match reader {
+        let batch = match reader {
             ColumnReader::DoubleColumnReader(reader) => batch(reader, present, |value| value),
             ColumnReader::FloatColumnReader(reader) => batch(reader, present, f64::from),
             ColumnReader::Int32ColumnReader(reader) => batch(reader, present, f64::from),
             ColumnReader::Int64ColumnReader(reader) => batch(reader, present, |value| value as f64),
             _ => return Err("it does not hold numbers".to_owned()),
-        }
-        .map_err(unreadable)
+        };
+        batch.map_err(unreadable)?.ok_or_else(|| {
+            "it holds a list in each row: save one number a row, in one column for each particle".to_owned()
+        })
     }
 }
 
-/// A row has a value if its definition level is `present`.
+/// A row has a value if its definition level is `present`. A list of one is its number, and a longer one gives `None`.
 fn batch<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
     present: i16,
     convert: fn(T::T) -> f64,
-) -> Result<Vec<f64>, ParquetError> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
-    let (rows, ..) = reader.read_records(BATCH, Some(&mut levels), None, &mut values)?;
+) -> Result<Option<Vec<f64>>, ParquetError> {
+    let (mut levels, mut repeats, mut values) = (Vec::new(), Vec::new(), Vec::new());
+    let (rows, ..) = reader.read_records(BATCH, Some(&mut levels), Some(&mut repeats), &mut values)?;
+    if repeats.len() > rows {
+        return Ok(None);
+    }
     let mut values = values.into_iter().map(convert);
     let value = |row: usize| {
         levels
@@ -129,5 +128,5 @@ fn batch<T: DataType>(
             .flatten()
             .unwrap_or(f64::NAN)
     };
-    Ok((0..rows).map(value).collect())
+    Ok(Some((0..rows).map(value).collect()))
 }

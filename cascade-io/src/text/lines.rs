@@ -78,8 +78,8 @@ impl Lines {
     fn barren(&self) -> Fault {
         let gigabytes = self.max_gap;
         let problem = format!(
-            "no cascade has come for the limit of {gigabytes} GB, with each line counted as {LEAST_LINE_COST} bytes \
-             or more: check the file and the chain, or raise the limit with --max-gap"
+            "no cascade has come for the limit of {gigabytes:?} GB, with each line counted as {LEAST_LINE_COST} bytes \
+             or more: check the file and the chain, or raise the limit with `max_gap`"
         );
         self.fault(problem).fatal()
     }

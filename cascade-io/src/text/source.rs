@@ -69,7 +69,7 @@ impl Source {
         if io::copy(&mut self.into_stream().take(limit), &mut copy)? == limit {
             return Err(Fault::new(format!(
                 "this format must be copied to a file before it is read, and is longer than the limit of \
-                 {max_gap} GB: unpack it to a plain file, or raise the limit with --max-gap"
+                 {max_gap:?} GB: unpack it to a plain file, or raise the limit with `max_gap`"
             )));
         }
         read(copy.path())

@@ -1,7 +1,7 @@
 //! The visibles, any missing momentum and any weights as a table, with all their digits.
 
 use cascade_runtime::Events;
-use parquet::basic::Compression;
+use parquet::basic::{Compression, GzipLevel};
 use parquet::data_type::DoubleType;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::SerializedFileWriter;
@@ -45,8 +45,9 @@ pub(super) fn delimited(out: &mut dyn Write, events: &Events, delimiter: &str) -
 pub(super) fn parquet(out: &mut (dyn Write + Send), events: &Events) -> parquet::errors::Result<()> {
     let fields: String = names(events).iter().map(|name| format!("required double {name};")).collect();
     let schema = Arc::new(parse_message_type(&format!("message cascades {{ {fields} }}"))?);
+    // The crate writes no checksums of pages, but gzip has its own. Full digits hardly compress, so level 0 only stores them.
     let properties = WriterProperties::builder()
-        .set_compression(Compression::SNAPPY)
+        .set_compression(Compression::GZIP(GzipLevel::try_new(0)?))
         .set_dictionary_enabled(false)
         .set_statistics_enabled(EnabledStatistics::None);
     let mut file = SerializedFileWriter::new(out, schema, Arc::new(properties.build()))?;

@@ -14,6 +14,9 @@ use rand::seq::SliceRandom;
 /// Weights that differ by less than this fraction are equal but for their rounding.
 const SAME_WEIGHT: f64 = 1e-4;
 
+/// Momenta that differ by this factor are in different units. Those are a thousand apart.
+pub(crate) const OTHER_UNIT: f64 = 100.0;
+
 /// The visible momenta of a sample of cascades, each in order of emission. In a pair, those of the
 /// second chain follow those of the first. Cuts and the missing momentum take the beams along z.
 ///
@@ -42,6 +45,11 @@ pub(crate) fn count_events(momenta: &[Momentum], visibles: usize) -> Result<usiz
         return Err(Error::invalid("momenta", problem));
     }
     Ok(momenta.len() / visibles)
+}
+
+/// The effective number of weighted events.
+pub fn worth(events: &Events) -> Option<f64> {
+    events.effective_weights().map(|weights| weights.iter().sum())
 }
 
 impl Events {
@@ -271,6 +279,23 @@ impl Events {
     /// The largest [`mass_scale`] of all visibles together. For one chain it is a lower bound on the parent's mass.
     pub(crate) fn largest_visible_mass(&self) -> f64 {
         self.iter().map(mass_scale).fold(0.0, f64::max)
+    }
+
+    /// The median [`mass_scale`] of all visibles together.
+    pub(crate) fn typical_visible_mass(&self) -> f64 {
+        quantiles(&Vec::from_iter(self.iter().map(mass_scale)), [0.5])[0]
+    }
+
+    /// Refuses a sample whose momenta are so far from those of the data that its unit must be another.
+    pub(crate) fn check_unit_against(&self, data: &Self) -> Result<(), String> {
+        let [own, theirs] = [self, data].map(Self::typical_visible_mass);
+        match own > OTHER_UNIT * theirs || theirs > OTHER_UNIT * own {
+            true => Err(format!(
+                "its visibles typically weigh {own:.1e} GeV together, and the data's {theirs:.1e}, so one seems to be \
+                 in another unit, such as MeV"
+            )),
+            false => Ok(()),
+        }
     }
 
     /// A power of two near the masses. Dividing by it is exact and keeps products in range.

@@ -8,6 +8,7 @@ pub(crate) mod effect_options;
 pub(crate) mod effects;
 pub(crate) mod events;
 pub(crate) mod laboratory;
+pub(crate) mod missing_doubts;
 pub(crate) mod nudges;
 pub(crate) mod orders;
 pub(crate) mod production;

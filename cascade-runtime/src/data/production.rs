@@ -77,7 +77,7 @@ impl Production {
         }
         for ((value, [low, high]), name) in values.iter().zip(Self::RANGES).zip(Self::NAMES) {
             if !(low..=high).contains(value) {
-                return invalid(format!("the {name} {value} is not from {low} to {high}"));
+                return invalid(format!("the {name} {value:?} is not from {low} to {high}"));
             }
         }
         Ok(Self::new(values))

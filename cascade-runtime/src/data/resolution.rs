@@ -64,7 +64,7 @@ impl Resolution {
         match limited.find(|&(value, most)| !(0.0..=most).contains(&value)) {
             Some((value, most)) => Err(Error::invalid(
                 "resolution",
-                format!("{value} is not from 0 to {most}: write 10% as 0.1"),
+                format!("{value:?} is not from 0 to {most}: write 10% as 0.1"),
             )),
             None => Ok(()),
         }

@@ -85,7 +85,10 @@ pub fn decimals(value: f64, digits: i32) -> usize {
     }
 }
 
-/// A value to so many significant digits, without an exponent.
+/// A value to so many significant digits. Only one of over nine digits gets an exponent.
 pub fn significant(value: f64, digits: i32) -> String {
-    format!("{value:.*}", decimals(value, digits))
+    match value.abs() < 1e9 {
+        true => format!("{value:.*}", decimals(value, digits)),
+        false => format!("{value:.*e}", (digits - 1).max(0) as usize),
+    }
 }

@@ -3,23 +3,33 @@
 use crate::data::effect_options::EFFECT_OPTIONS;
 
 /// The options beside the effects that messages name.
-const OTHER_OPTIONS: [&str; 11] = [
+const OTHER_OPTIONS: [&str; 21] = [
     "boost",
     "calibration",
     "calibration_masses",
+    "calibration_unit",
+    "chain",
+    "columns",
     "draws",
     "first_toy",
+    "ignore_weights",
+    "max_cascades",
+    "max_gap",
     "max_mass",
     "max_toys",
+    "particles",
     "prior",
     "skip_bad",
+    "tree",
     "true_missing_resolution",
+    "unit",
     "visible_masses",
+    "with_",
 ];
 
 /// The program's flag for an option, without its two dashes.
 pub fn flag(option: &str) -> String {
-    option.replace('_', "-")
+    option.trim_end_matches('_').replace('_', "-")
 }
 
 /// A message with each option's name replaced by its flag.

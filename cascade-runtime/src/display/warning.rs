@@ -71,6 +71,7 @@ impl fmt::Display for Warning {
                 "the intervals follow only the effective number of the weighted events, which is wrong if the \
                  weights depend on the event. Allowing for that takes a `resolution` or `widths`, and enough events"
             ),
+            Self::DoubtfulMissing { doubt } => f.write_str(doubt),
             Self::NotUsed { what, reason } => write!(f, "not used: {}, since {reason}", what.join(", ")),
             Self::MisfitNotShown => write!(
                 f,

@@ -94,7 +94,7 @@ impl Spectrum {
             let emitted: f64 = visibles[emitted].iter().sum();
             if parent - heir - emitted < SMALLEST_GAP {
                 let problem = format!(
-                    "in stage {}, {parent} GeV cannot decay to {heir} GeV and visibles of {emitted} GeV in all",
+                    "in stage {}, {parent:?} GeV cannot decay to {heir:?} GeV and visibles of {emitted:?} GeV in all",
                     stage + 1
                 );
                 return Err(Error::invalid("masses", problem));

@@ -124,7 +124,7 @@ impl Simulation {
         spectrum: &Spectrum,
     ) -> Result<Collisions<'_>, Error> {
         if !(0.0..=MAX_BOOST).contains(&self.boost) {
-            return Err(Error::invalid("boost", format!("{} is not from 0 to {MAX_BOOST}", self.boost)));
+            return Err(Error::invalid("boost", format!("{:?} is not from 0 to {MAX_BOOST}", self.boost)));
         }
         let produced = |production| Motion::Produced(production, &self.summed_pts);
         let motion = match (&self.production, self.boost > 0.0) {

@@ -86,7 +86,7 @@ impl Selection {
             return taken;
         }
         if self.joints.len() > before.0 {
-            self.invisibles.add(tally.read(), &family)?;
+            self.invisibles.add(tally.read(), &family, options.chain.as_ref())?;
         }
         entries.iter().for_each(|&entry| census.entries[entry].count += 1);
         tally.keep(

@@ -8,7 +8,7 @@ use crate::record::joint::Joint;
 use crate::record::kind::visibles;
 use crate::tally::reserve;
 use cascade_runtime::Momentum;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A file's cascades of the chosen chain, and what the user should know about them.
 #[derive(Default)]
@@ -21,6 +21,9 @@ pub(crate) struct Selected {
     pub events_of_other_chains: u64,
     pub unpaired: u64,
     pub with_other_invisibles: u64,
+    /// The events with undecayed particles that may be invisible too, and the ids of those.
+    pub with_unknowns: u64,
+    pub unknown_ids: BTreeSet<u32>,
     /// The radiation that was joined to its sources.
     pub photons: u64,
     pub gluons: u64,
@@ -86,10 +89,11 @@ impl Selection {
             };
             selected.unpaired += u64::from(groups.is_empty() && !firsts.is_empty());
             for group in groups {
-                let (missing, has_others) =
-                    self.invisibles.missing(&Vec::from_iter(group.iter().map(|it| it.joint)));
-                selected.missing.push(missing);
-                selected.with_other_invisibles += u64::from(has_others);
+                let missing = self.invisibles.missing(&Vec::from_iter(group.iter().map(|it| it.joint)));
+                selected.missing.push(missing.pt);
+                selected.with_other_invisibles += u64::from(missing.has_others);
+                selected.with_unknowns += u64::from(!missing.unknown_ids.is_empty());
+                selected.unknown_ids.extend(missing.unknown_ids);
                 selected.weights.push(group[0].kept.weight.unwrap_or(f64::NAN));
                 for cascade in group {
                     selected.momenta.extend(cascade.momenta);

@@ -17,7 +17,7 @@ use file::{Key, RootFile};
 use std::fmt;
 use std::fs::File;
 use std::path::Path;
-use tree::Tree;
+use tree::{Tree, USE_UPROOT};
 
 const BATCH: u64 = 4096;
 
@@ -26,9 +26,6 @@ const TREES: [&str; 3] = ["TTree", "TNtuple", "TNtupleD"];
 
 /// It takes so many branches to hold two momenta.
 const FEWEST_BRANCHES: usize = 6;
-
-const USE_UPROOT: &str =
-    "read it with uproot, and pass the arrays to the Python module cascade_fit or save them as Parquet";
 
 impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -76,7 +73,7 @@ fn read_beside_friends(
     );
     // Nothing else would show that visibles are missing.
     if options.topology.is_none() && options.particles.is_empty() {
-        return Err(Fault::new(unread).remark("--particles names the visibles, if the friend holds none"));
+        return Err(Fault::new(unread).remark("`particles` names the visibles, if the friend holds none"));
     }
     tally.note(&unread);
     read_tree(file, tree, options, tally).map_err(|fault| fault.remark(&unread))
@@ -128,7 +125,7 @@ fn tree_key<'a>(keys: &'a [Key], options: &ReadOptions) -> Result<&'a Key, Strin
     };
     match latest.class.as_str() {
         _ if keys.iter().filter(is_wanted).any(|key| key.name != latest.name) => {
-            Err(format!("the file has several trees, so choose one with --tree: it holds {content}"))
+            Err(format!("the file has several trees, so choose one with `tree`: it holds {content}"))
         }
         class if TREES.contains(&class) => Ok(latest),
         "TChain" => {

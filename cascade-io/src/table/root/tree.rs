@@ -4,6 +4,9 @@ use super::bytes::{Bytes, Flaw, Parsed};
 use super::numbers::{Basket, Format, Numbers};
 use crate::error::excerpt;
 
+pub(super) const USE_UPROOT: &str =
+    "read it with uproot, and pass the arrays to the Python module cascade_fit or save them as Parquet";
+
 pub(super) struct Tree {
     pub entries: u64,
     /// Those at the top level.
@@ -123,7 +126,7 @@ fn branch(class: &str, mut bytes: Bytes, wanted: u64) -> Parsed<Branch> {
 }
 
 fn not_flat(content: &str) -> String {
-    format!("it holds {content}, and not one number an entry: {}", super::USE_UPROOT)
+    format!("it holds {content}, and not one number an entry: {USE_UPROOT}")
 }
 
 fn leaf(leaves: &[Option<(String, Bytes)>]) -> Parsed<Result<Format, &'static str>> {

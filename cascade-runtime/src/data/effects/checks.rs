@@ -60,7 +60,7 @@ impl Effects {
         {
             return Err(Error::invalid(
                 "background",
-                format!("{fraction} is not a fraction from 0 to below 1"),
+                format!("{fraction:?} is not a fraction from 0 to below 1"),
             ));
         }
         if let Some(sample) =

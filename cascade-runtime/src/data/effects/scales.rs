@@ -54,7 +54,7 @@ impl Effects {
         let Some(errors) = &self.scale_errors else { return Ok(()) };
         check_count("scale error", visibles, errors.len())?;
         let problem = if let Some(error) = errors.iter().find(|it| !(0.0..=MAX_SCALE_ERROR).contains(*it)) {
-            format!("{error} is not from 0 to {MAX_SCALE_ERROR}: write 2% as 0.02")
+            format!("{error:?} is not from 0 to {MAX_SCALE_ERROR}: write 2% as 0.02")
         } else if self.groups().any(|group| group.iter().any(|&visible| errors[visible] != errors[group[0]]))
         {
             "visibles that are `unordered` among each other must have the same one".to_owned()

@@ -3,16 +3,40 @@
 use super::estimate::Estimate;
 use super::problem::Problem;
 use super::result::Fit;
+use super::status::Status;
 use super::unknowns::unknowns;
 use super::warning::Warning;
 use crate::data::effects::MissingResolution;
 use crate::data::laboratory::RESOLUTION_NAME;
+use crate::data::missing_doubts::{MissingDoubt, doubts_of_missing};
 use crate::data::orders::orders;
 use crate::data::production::Production;
+use crate::error::Error;
 use crate::kinematics::momentum::Momentum;
 
 /// Rounding may put this fraction of the events just beyond a cut.
 const TOLERATED_BEYOND: f64 = 0.005;
+
+/// What seems wrong with it, if the fit uses it. What rules out any result is an error.
+pub(super) fn doubts(problem: &Problem) -> Result<Vec<MissingDoubt>, Error> {
+    if !problem.options.effects.uses_missing() {
+        return Ok(Vec::new());
+    }
+    let doubts = doubts_of_missing(problem.events);
+    match doubts.iter().find(|doubt| doubt.rules_out_a_fit()) {
+        Some(doubt) => Err(Error::invalid("events", doubt.to_string())),
+        None => Ok(doubts),
+    }
+}
+
+/// They come first, as they would explain the other warnings.
+pub(super) fn warn_of(doubts: Vec<MissingDoubt>, fit: &mut Fit) {
+    if !doubts.is_empty() && fit.status == Status::Ok {
+        fit.status = Status::PoorFit;
+    }
+    fit.warnings
+        .splice(..0, doubts.iter().map(|doubt| Warning::DoubtfulMissing { doubt: doubt.to_string() }));
+}
 
 /// Turns the estimates of its parameters from coordinates into values, and checks the events against the stated cuts.
 pub(super) fn describe(problem: &Problem, fit: &mut Fit) {

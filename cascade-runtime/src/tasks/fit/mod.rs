@@ -46,7 +46,8 @@ pub(crate) fn fit(
     events: &Events,
     options: &FitOptions,
 ) -> Result<Fit, Error> {
-    systematics::check(chains, options)?;
+    events.check_against_all(chains)?;
+    systematics::check(chains, events, options)?;
     let fit_of = |events: &Events, options: &FitOptions| as_measured(chains, names, events, options);
     let mut fit = fit_of(events, options)?;
     systematics::add(&mut fit, events, options, &fit_of)?;
@@ -83,9 +84,11 @@ fn as_measured(chains: Chains, names: &[&str], events: &Events, options: &FitOpt
         other => other,
     };
     let problem = Problem::new(chains, names, &distinct.events, options)?;
+    let doubts = missing::doubts(&problem)?;
     let mut fit = solve(&problem).map_err(renumbered)?;
     missing::describe(&problem, &mut fit);
     shape_check::check(&problem, &mut fit);
+    missing::warn_of(doubts, &mut fit);
     problem.note_weights(&mut fit);
     fit.warnings.extend(idle::warnings(&problem));
     fit.restore_repeats(&distinct);

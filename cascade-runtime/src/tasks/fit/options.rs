@@ -173,7 +173,7 @@ impl FitOptions {
         if self.max_mass.is_some() && max_mass <= heaviest_fixed {
             return Err(Error::invalid(
                 "max mass",
-                format!("it must be above {heaviest_fixed} GeV, but is {max_mass}"),
+                format!("it must be above {heaviest_fixed:?} GeV, but is {max_mass:?}"),
             ));
         }
         let least = LEAST_SCALE * events.largest_visible_mass().min(max_mass);

@@ -8,7 +8,7 @@ use super::status::Status;
 use super::unknowns;
 use super::warning::Warning;
 use crate::data::counts::Counts;
-use crate::data::events::Events;
+use crate::data::events::{Events, worth};
 use crate::data::nudges::Nudges;
 use crate::data::spin::Angular;
 use crate::error::Error;
@@ -54,6 +54,11 @@ impl<'a> Problem<'a> {
         let parameters = options.parameters(names, events, unknowns::parameters(chains, effects, events))?;
         effects.check(chains)?;
         effects.check_resolution(events)?;
+        if let Some(sample) = &effects.background_sample {
+            sample
+                .check_unit_against(events)
+                .map_err(|problem| Error::invalid("background sample", problem))?;
+        }
         let angles = effects.angles(names)?;
 
         let (mut weights, mut negative_weights) = (events.effective_weights().unwrap_or_default(), 0);
@@ -91,7 +96,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn note_weights(&self, fit: &mut Fit) {
-        fit.effective_events = self.events.effective_weights().map(|weights| weights.iter().sum());
+        fit.effective_events = worth(self.events);
         if self.negative_weights > 0 {
             fit.warnings.push(Warning::NegativeWeights { count: self.negative_weights });
         }

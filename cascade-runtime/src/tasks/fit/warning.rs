@@ -120,4 +120,7 @@ pub enum Warning {
     NotUsed { what: Vec<&'static str>, reason: &'static str },
     /// The model misses the data's shape, and the calibration's samples do not clearly show the same.
     MisfitNotShown,
+    /// The missing momentum does not suit the visibles in its unit, its sign or its angle.
+    #[non_exhaustive]
+    DoubtfulMissing { doubt: String },
 }

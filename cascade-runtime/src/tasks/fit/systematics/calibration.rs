@@ -3,7 +3,7 @@
 use super::line::Line;
 use super::misfit;
 use super::regression::Regression;
-use crate::data::events::Events;
+use crate::data::events::{Events, OTHER_UNIT};
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::spectrum::Spectrum;
@@ -31,7 +31,7 @@ fn refusal(number: usize, problem: impl std::fmt::Display) -> Error {
     Error::invalid("calibration", format!("sample {number}: {problem}"))
 }
 
-pub(super) fn check(chains: Chains, options: &FitOptions) -> Result<(), Error> {
+pub(super) fn check(chains: Chains, data: &Events, options: &FitOptions) -> Result<(), Error> {
     for (number, (events, truth)) in (1..).zip(&options.calibrations) {
         let (expected, found) = (chains.masses(), truth.masses().len());
         if expected != found {
@@ -40,8 +40,24 @@ pub(super) fn check(chains: Chains, options: &FitOptions) -> Result<(), Error> {
         let suits =
             events.check_against_all(chains).and_then(|()| options.effects.check_missing(chains, events));
         suits.map_err(|error| refusal(number, error))?;
+        check_unit(events, data, truth).map_err(|problem| {
+            refusal(number, format!("{problem}: give each its own `unit` or `calibration_unit`"))
+        })?;
     }
     Ok(())
+}
+
+fn check_unit(sample: &Events, data: &Events, truth: &Spectrum) -> Result<(), String> {
+    sample.check_unit_against(data)?;
+    let (visibles, parent) = (sample.typical_visible_mass(), truth.masses()[0]);
+    // The visibles weigh less than their parent, and those of a pair not much more.
+    match visibles > OTHER_UNIT * parent && sample.visibles() > 1 {
+        true => Err(format!(
+            "its visibles typically weigh {visibles:.1e} GeV together, far more than its parent, so it seems to be in \
+             another unit, such as MeV"
+        )),
+        false => Ok(()),
+    }
 }
 
 impl Samples {

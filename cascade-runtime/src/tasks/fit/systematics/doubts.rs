@@ -107,7 +107,8 @@ fn judge_the_shape(fit: &mut Fit, samples: &Samples) {
 
 /// Data that are somewhat unlike the simulation keep their own warning.
 fn excuse(fit: &mut Fit, p_value: f64) {
-    if fit.status == Status::PoorFit {
+    let input_is_in_doubt = fit.warnings.iter().any(|it| matches!(it, Warning::DoubtfulMissing { .. }));
+    if fit.status == Status::PoorFit && !input_is_in_doubt {
         fit.status = Status::Ok;
     }
     for warning in fit.warnings.iter_mut().filter(|_| p_value >= SUSPECT) {

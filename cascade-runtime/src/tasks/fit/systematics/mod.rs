@@ -26,7 +26,7 @@ use line::Line;
 use scales::Shifts;
 
 /// Refuses at once what would otherwise fail after a long fit.
-pub(super) fn check(chains: Chains, options: &FitOptions) -> Result<(), Error> {
+pub(super) fn check(chains: Chains, data: &Events, options: &FitOptions) -> Result<(), Error> {
     let has_any = !options.calibrations.is_empty() || !options.effects.scales().is_empty();
     if has_any && options.method != Method::Posterior {
         return Err(Error::invalid(
@@ -34,7 +34,7 @@ pub(super) fn check(chains: Chains, options: &FitOptions) -> Result<(), Error> {
             "a `calibration` or a `scale_error` needs the posterior's intervals",
         ));
     }
-    calibration::check(chains, options)
+    calibration::check(chains, data, options)
 }
 
 /// `refit` fits other events of the same chains, with their statistical errors alone.
