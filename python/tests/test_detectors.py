@@ -4,6 +4,7 @@ import os
 import re
 import runpy
 import subprocess
+import warnings
 from pathlib import Path
 
 import awkward as ak
@@ -15,16 +16,22 @@ import vector
 from conftest import DATA, PROGRAM, blocks, cascade_json, shape
 
 PAGE = "docs/detectors.md"
+WEIGHTS = np.linspace(1, 2, 50)
 TOP = cascade_fit.Chain("2+2")
 RECORDED = Path(os.environ.get("CASCADE_SHARED", "")).resolve() / "recorded"
 recorded = pytest.mark.skipif("CASCADE_SHARED" not in os.environ, reason="needs the experiments' files")
 
 
-def recipe(table):
-    """Runs the one that writes this table, and reads that."""
+def recipe(table, **names):
+    """Runs the one that writes this table, with other names if they are given, and reads that."""
     [code] = [block for block in blocks(PAGE, "python") if f'"{table}"' in block]
+    for old, new in names.items():
+        code = code.replace(f'"{old}"', f'"{new}"')
     Path("recipe.py").write_text(code)
-    runpy.run_path("recipe.py")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", cascade_fit.CascadeWarning)
+        warnings.filterwarnings("ignore", ".*event weights, from")
+        runpy.run_path("recipe.py")
     return cascade_fit.read(table, missing=True)
 
 
@@ -76,7 +83,7 @@ def tops():
 def lists(momenta, unit, names, **more):
     """Lists of one particle each, under these names for pt, eta, phi and the mass or the energy."""
     four = vector.array(dict(zip(["E", "px", "py", "pz"], np.asarray(momenta).T * unit, strict=True)))
-    columns = {name: getattr(four, "E" if name == "E" else name.lower()) for name in names}
+    columns = {name: getattr(four, "E" if name.upper() == "E" else name.lower()) for name in names}
     columns |= {name: np.full(len(momenta), value) for name, value in more.items()}
     return ak.unflatten(ak.zip(columns), np.ones(len(momenta), dtype=int))
 
@@ -97,13 +104,16 @@ def assert_is_named(path, layout):
     assert run.returncode == 2 and f"layout of {layout}" in run.stderr and PAGE in run.stderr
 
 
-def test_nanoaod_is_named_and_its_recipe_gives_the_events_back(tops, checkout):
+@pytest.mark.parametrize(("tagger", "met"), [("btagCSVV2", "MET"), ("btagUParTAK4B", "PFMET")])
+def test_nanoaod_is_named_and_its_recipe_gives_the_events_back(tops, checkout, tagger, met):
     names = ["pt", "eta", "phi", "mass"]
-    branches = {"Jet": lists(tops[:, 0], 1, names, btagCSVV2=0.9), "Muon": lists(tops[:, 1], 1, names)}
+    branches = {"Jet": lists(tops[:, 0], 1, names, **{tagger: 0.9}), "Muon": lists(tops[:, 1], 1, names)}
     # Some events get a second jet, so that the lists vary in length.
     branches["Jet"] = ak.concatenate([branches["Jet"], branches["Jet"][branches["Jet"].eta > 0]], axis=1)
-    save("nano.root", "Events", branches | dict(zip(["MET_pt", "MET_phi"], polar(tops, 1), strict=True)))
-    events = recipe("muon-and-jet.csv")
+    branches |= dict(zip([f"{met}_pt", f"{met}_phi"], polar(tops, 1), strict=True))
+    save("nano.root", "Events", branches | {"genWeight": WEIGHTS})
+    events = recipe("muon-and-jet.csv", btagCSVV2=tagger, MET=met)
+    assert np.array_equal(events.weights, WEIGHTS)
     assert np.allclose(events, tops) and np.allclose(events.missing, tops.missing)
 
     assert_is_named("nano.root", "NanoAOD")
@@ -114,14 +124,21 @@ def test_nanoaod_is_named_and_its_recipe_gives_the_events_back(tops, checkout):
     assert_is_named("nano.parquet", "NanoAOD")
 
 
-def test_atlas_is_named_and_its_recipe_gives_the_events_back_in_gev(tops, checkout):
-    names = ["pt", "eta", "phi", "E"]
-    branches = {"jet": lists(tops[:, 0], 1e3, names, MV2c10=0.9), "lep": lists(tops[:, 1], 1e3, names)}
-    branches |= dict(zip(["met_et", "met_phi"], polar(tops, 1e3), strict=True))
-    save("atlas.root", "mini", branches, counter_name="{}_n".format)
-    events = recipe("pairings.csv")
+@pytest.mark.parametrize(
+    ("release", "tree", "unit", "energy", "size", "tag"),
+    [("", "mini", 1e3, "E", "met_et", {"MV2c10": 0.9}), ("-2025", "analysis", 1, "e", "met", {"btag_quantile": 4})],
+)
+def test_atlas_is_named_and_its_recipes_give_the_events_back_in_gev(
+    tops, checkout, release, tree, unit, energy, size, tag
+):
+    names = ["pt", "eta", "phi", energy]
+    branches = {"jet": lists(tops[:, 0], unit, names, **tag), "lep": lists(tops[:, 1], unit, names)}
+    branches |= dict(zip([size, "met_phi"], polar(tops, unit), strict=True))
+    save(f"atlas{release}.root", tree, branches | {"mcWeight": WEIGHTS}, counter_name="{}_n".format)
+    events = recipe(f"pairings{release}.csv")
     assert np.allclose(events, tops) and np.allclose(events.missing, tops.missing)
-    assert_is_named("atlas.root", "ATLAS")
+    assert np.array_equal(events.weights, WEIGHTS)
+    assert_is_named(f"atlas{release}.root", "ATLAS")
 
 
 def test_records_keep_their_own_field_names_and_their_other_fields(tops):
@@ -137,7 +154,7 @@ def test_records_keep_their_own_field_names_and_their_other_fields(tops):
     assert np.allclose(events, tops) and np.allclose(events.missing, tops.missing)
 
     for visibles, given, cause in [
-        ([jet, lepton], {"sumEt": size}, "not sumEt"),
+        ([jet, lepton], {"sumEt": size}, "not `sumEt`"),
         ([jet, lepton], {"MET": ak.Array([[1.0, 2.0]] * 50), "Phi": angle}, "one number for each event"),
         ([jet, lepton], missing[:10], "expected 50"),
         ([jet, ak.mask(ak.zip(lepton), np.arange(50) != 2)], missing, "event 3"),
