@@ -58,6 +58,8 @@ def spectrum(masses: ArrayLike, visible_masses: ArrayLike | None) -> tuple[list[
 
 def beside(options: EffectOptions, missing: Any = None, weights: ArrayLike | None = None) -> ReadOptions:
     """What is given beside the events. Effects with a missing resolution demand their missing momentum."""
+    if weights is not None and not isinstance(weights, str) and np.nansum(aligned(weights)) <= 0:
+        raise ValueError("weights: their sum is not positive, so they describe no sample")
     is_demanded = missing is None and options.get("missing_resolution") is not None
     return {"missing": True if is_demanded else missing, "weights": weights}
 
@@ -250,7 +252,7 @@ def identify(
 ) -> Identification:
     """Ranks every chain with the events' number of visibles."""
     check_names(options, FitOptions)
-    sample = native(events, None, visible_masses, {"weights": weights})
+    sample = native(events, None, visible_masses, beside({}, weights=weights))
     return Identification(_native.identify(sample, fitting(options), effects(options, sample.array().shape[1])))
 
 

@@ -60,6 +60,8 @@ class Source(NamedTuple):
         check_names(options, ReadOptions)
         options = options.copy()
         weights, missing = options.pop("weights", None), None
+        if isinstance(weights, str):
+            raise TypeError(f"weights: they are numbers, and `columns={{'weight': {weights!r}}}` names a column")
         if not isinstance(options.get("missing", False), bool | np.bool_):
             missing = options.pop("missing")
         if isinstance(data, Events):

@@ -50,6 +50,13 @@ def test_a_record_is_never_dropped(jet):
     assert np.allclose(cascade_fit.read({"p1": jet, "p2": LEPTON}), TOPS)
 
 
+def test_a_record_of_a_table_is_not_left_out_silently():
+    four = vector.zip(LEPTON)
+    for other in [four.to_rhophithetatau(), four.to_xyetat(), four.to_rhophizt(), four.to_xyz()]:
+        with pytest.warns(cascade_fit.CascadeWarning, match="left out"):
+            assert np.allclose(cascade_fit.read({"p1": JET, "p2": LEPTON, "other": other}), TOPS)
+
+
 def test_a_record_of_lists_gives_a_visible_for_each_place():
     both = dict(zip(["E", "px", "py", "pz"], np.moveaxis(ARRAY, 2, 0), strict=True))
     assert np.allclose(cascade_fit.read([both, JET]), ARRAY[:, [0, 1, 0]])
@@ -132,6 +139,11 @@ def test_weights_travel(tmp_path):
     for events in [file, cascade_fit.read(file)]:
         assert np.array_equal(chain.extract(events, weights=WEIGHTS[::-1]).weights, WEIGHTS[::-1])
         assert cascade_fit.read(events, ignore_weights=True).weights is None
+    for events in [TOPS, [JET, LEPTON]]:
+        with pytest.raises(ValueError, match="sum is not positive"):
+            chain.fit(events, weights=-WEIGHTS)
+    with pytest.raises(TypeError, match="names a column"):
+        cascade_fit.read(file, weights="weight")
     with pytest.warns(cascade_fit.CascadeWarning, match="worth only 1.0"):
         cascade_fit.read(TOPS, weights=[1e4, *ONES[1:]])
 

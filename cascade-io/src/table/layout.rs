@@ -3,7 +3,7 @@
 use super::candidates::{Candidate, candidates, in_order, named};
 use super::column::Column;
 use super::heading::{Stated, words};
-use super::missing::Missing;
+use super::missing::{self, Missing};
 use super::name::{Name, Part, listed};
 use super::stored::{self, Trust};
 use super::visible::Visible;
@@ -35,7 +35,7 @@ pub(super) struct Layout {
 /// Whether enough of the names are components of momenta for this to be a header.
 pub(crate) fn is_header(names: &[&str], options: &ReadOptions) -> bool {
     let mut names = Name::of_a_table(names);
-    stored::respell(&mut names, Trust { flat: true, massless: false });
+    stored::respell(&mut names, Trust { whole: true, massless: false });
     let is_momentum = |candidate: &Candidate| candidate.columns.len() >= 3 && candidate.missing().len() <= 1;
     options.columns.iter().any(|(_, actual)| mapping::find(&names, actual).is_some())
         || candidates(&names, Part::Table).iter().any(is_momentum)
@@ -44,8 +44,11 @@ pub(crate) fn is_header(names: &[&str], options: &ReadOptions) -> bool {
 impl Layout {
     pub fn new(mut names: Vec<Name>, options: &ReadOptions, tally: &mut Tally) -> Result<Self, String> {
         let absent = mapping::apply(&mut names, options)?;
-        let flat = !candidates(&names, Part::Table).iter().any(Candidate::has_a_direction);
-        stored::respell(&mut names, Trust { flat, massless: flat && options.visible_masses.is_some() });
+        let is_bare = !candidates(&names, Part::Table).iter().any(Candidate::has_a_direction);
+        stored::respell(
+            &mut names,
+            Trust { whole: is_bare, massless: is_bare && options.visible_masses.is_some() },
+        );
 
         let visibles = visibles(&names, options, tally)?;
         let is_event_number = |name: &Name| {
@@ -57,6 +60,9 @@ impl Layout {
         let layout = Self { names, visibles, weight, missing, event_number, absent };
         layout.note_idle_mappings(tally);
         layout.note_bare_units(tally);
+        if options.particles.is_empty() {
+            layout.note_unread_records(tally);
+        }
         Ok(layout)
     }
 
@@ -90,6 +96,21 @@ impl Layout {
         let idle: Vec<_> = self.unused().filter(|&index| self.names[index].is_mapped).collect();
         if !idle.is_empty() {
             tally.note(&format!("mapped by `columns`, but not used: {}", listed(&self.names, idle)));
+        }
+    }
+
+    /// A record with most of a momentum may well be meant as a visible.
+    fn note_unread_records(&self, tally: &mut Tally) {
+        for record in candidates(&self.names, Part::Table) {
+            let fields: Vec<_> = record.columns.iter().map(|found| found.index).collect();
+            let is_most =
+                fields.len() >= 3 && !record.has_a_direction() && !missing::is_its_name(&record.name);
+            if is_most && self.names[fields[0]].is_nested() {
+                let fields = listed(&self.names, fields);
+                tally.note(&format!(
+                    "{fields} are left out, since they are neither px, py, pz nor pt, eta, phi"
+                ));
+            }
         }
     }
 

@@ -37,6 +37,11 @@ impl Name {
         names.iter().map(|name| Self::new(Part::Table, name)).collect()
     }
 
+    /// Whether it is a field of a record, as `jet.pt` is.
+    pub fn is_nested(&self) -> bool {
+        self.given.contains('.')
+    }
+
     pub fn shown(&self) -> String {
         excerpt(&self.given)
     }

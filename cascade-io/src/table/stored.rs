@@ -9,16 +9,14 @@ use std::collections::HashMap;
 const WRAPPERS: [&str; 2] = ["fP", "fCoordinates"];
 const MEMBERS: [&str; 9] = ["fX", "fY", "fZ", "fT", "fE", "fM", "fPt", "fEta", "fPhi"];
 
-const CARTESIAN: [(&str, &str); 5] =
-    [("x", "px"), ("y", "py"), ("z", "pz"), ("t", "energy"), ("tau", "mass")];
-const POLAR: [(&str, &str); 3] = [("rho", "pt"), ("t", "energy"), ("tau", "mass")];
+const SPELLINGS: [(&str, &str); 6] =
+    [("x", "px"), ("y", "py"), ("z", "pz"), ("rho", "pt"), ("t", "energy"), ("tau", "mass")];
 
-/// Which sets of such columns in a table are momenta. In a visible's own record, all are.
+/// Which flat sets of such columns are momenta. Nested ones, as in `jet.x`, and those of a visible's record always are.
 #[derive(Clone, Copy)]
 pub(super) struct Trust {
-    /// Those that are not nested, as in `jet.x`.
-    pub flat: bool,
-    /// Those without an energy or a mass.
+    /// Those with an energy or a mass.
+    pub whole: bool,
     pub massless: bool,
 }
 
@@ -41,16 +39,14 @@ pub(super) fn respell(names: &mut [Name], trust: Trust) {
     }
     for ((part, _), set) in sets {
         let has = |word: &str| set.iter().any(|(_, last)| last == word);
-        let spellings = match () {
-            () if has("px") || has("pt") => continue,
-            () if has("x") && has("y") && has("z") => &CARTESIAN[..],
-            () if has("rho") && has("eta") && has("phi") => &POLAR[..],
-            () => continue,
-        };
+        let is_across = (has("x") && has("y")) || (has("rho") && has("phi"));
+        let is_along = ["z", "eta", "theta"].into_iter().any(has);
         let has_a_size = ["t", "tau", "e", "m", "energy", "mass"].into_iter().any(has);
-        let is_nested = names[set[0].0].given.contains('.');
-        if part != Part::Table || ((is_nested || trust.flat) && (has_a_size || trust.massless)) {
-            set.iter().for_each(|(column, _)| translate(&mut names[*column], spellings));
+        let is_trusted = part != Part::Table
+            || names[set[0].0].is_nested()
+            || if has_a_size { trust.whole } else { trust.massless };
+        if is_across && is_along && is_trusted && !has("px") && !has("pt") {
+            set.iter().for_each(|(column, _)| translate(&mut names[*column]));
         }
     }
 }
@@ -66,10 +62,10 @@ fn unwrapped(name: &str) -> String {
     kept.map(|segment| if is_member(segment) { &segment[1..] } else { segment }).collect::<Vec<_>>().join(".")
 }
 
-fn translate(name: &mut Name, spellings: &[(&str, &str)]) {
+fn translate(name: &mut Name) {
     let (mut words, unit) = words_and_unit(&name.read_as);
     let Some(place) = last_word(&words) else { return };
-    if let Some((_, usual)) = spellings.iter().find(|(stored, _)| words[place] == *stored) {
+    if let Some((_, usual)) = SPELLINGS.iter().find(|(stored, _)| words[place] == *stored) {
         (*usual).clone_into(&mut words[place]);
         words.extend(unit);
         name.read_as = words.join(" ");
