@@ -41,6 +41,14 @@ fn dark_particles_count_and_unknown_ones_are_named() {
     assert_first_is(&with_id("9000042", "6,24,14/9000042"), all);
 }
 
+#[test]
+fn a_column_of_lists_is_named_as_the_cause_of_having_none() {
+    let reading =
+        cascade_io::read(&[data("ordinary/missing_in_lists_of_one.root")], &ReadOptions::new()).unwrap();
+    assert!(reading.events.missing().is_none() && reading.warnings.len() == 1);
+    assert!(reading.warnings[0].contains("`met` cannot be read (it holds arrays"), "{:?}", reading.warnings);
+}
+
 fn detector(visibles: usize) -> Effects {
     Effects::new().resolution(&vec![0.1; visibles]).missing_resolution(15.0)
 }

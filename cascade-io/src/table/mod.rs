@@ -125,19 +125,18 @@ impl<'a> Collector<'a> {
         let missing = self.layout.missing.as_ref().map(|missing| {
             missing.components([cell(missing.columns[0].index)?, cell(missing.columns[1].index)?])
         });
+        let event = self.layout.event_number.and_then(|column| cell(column).ok());
         let missing = match missing.transpose() {
             Err(fault) if self.layout.missing.as_ref().is_some_and(|it| !it.is_needed) => {
-                tally.note(&Missing::left_out(&format!(
-                    "event {} has a bad one ({})",
-                    tally.read() + 1,
-                    fault.problem
-                )));
-                (self.layout.missing, self.missing) = (None, Vec::new());
+                self.give_up_missing(
+                    &format!("event {} has a bad one ({})", tally.read() + 1, fault.problem),
+                    tally,
+                );
                 None
             }
             missing => missing?,
         };
-        if let Some(event) = self.layout.event_number.and_then(|column| cell(column).ok()) {
+        if let Some(event) = event {
             self.rows_sharing_an_event += u64::from(std::mem::replace(&mut self.last_event, event) == event);
         }
         tally.keep(1)?;
@@ -153,6 +152,13 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
+    fn give_up_missing(&mut self, cause: &str, tally: &mut Tally) {
+        if self.layout.missing.take().is_some() {
+            tally.note(&Missing::left_out(cause));
+            self.missing.clear();
+        }
+    }
+
     /// Takes a batch of rows that is stored by column. A missing value is NaN.
     pub fn take_columns(
         &mut self,
@@ -160,8 +166,16 @@ impl<'a> Collector<'a> {
         tally: &mut Tally,
     ) -> Result<usize, Fault> {
         let (mut columns, rows) = fetch(&self.layout.names, self.layout.columns(), &mut column)?;
-        for index in self.layout.optional_columns() {
-            columns[index] = column(index).unwrap_or_default();
+        for index in Vec::from_iter(self.layout.optional_columns()) {
+            match column(index) {
+                Ok(numbers) => columns[index] = numbers,
+                Err(_) if Some(index) == self.layout.event_number => {}
+                Err(problem) => {
+                    let cause =
+                        format!("column {} cannot be read ({problem})", self.layout.names[index].shown());
+                    self.give_up_missing(&cause, tally);
+                }
+            }
         }
         (0..rows).try_for_each(|row| {
             let place = Some(Place::Event(tally.read() + 1));
