@@ -171,6 +171,22 @@ pub enum Unit {
 }
 
 impl Unit {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::KeV => "keV",
+            Self::MeV => "MeV",
+            Self::GeV => "GeV",
+            Self::TeV => "TeV",
+        }
+    }
+
+    /// Every word of every column's name is tried, so this words no error.
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        [Self::KeV, Self::MeV, Self::GeV, Self::TeV]
+            .into_iter()
+            .find(|unit| unit.name().eq_ignore_ascii_case(name))
+    }
+
     pub(crate) fn to_gev(self, value: f64) -> f64 {
         match self {
             Self::KeV => value / 1e6,
@@ -183,12 +199,7 @@ impl Unit {
 
 impl fmt::Display for Unit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::KeV => "keV",
-            Self::MeV => "MeV",
-            Self::GeV => "GeV",
-            Self::TeV => "TeV",
-        })
+        f.pad(self.name())
     }
 }
 
@@ -196,8 +207,7 @@ impl FromStr for Unit {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let mut all = [Self::KeV, Self::MeV, Self::GeV, Self::TeV].into_iter();
-        all.find(|unit| unit.to_string().eq_ignore_ascii_case(name))
+        Self::named(name)
             .ok_or_else(|| format!("the unit {} is not keV, MeV, GeV or TeV", crate::error::excerpt(name)))
     }
 }

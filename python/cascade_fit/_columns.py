@@ -84,8 +84,9 @@ def has_names(data: Any) -> bool:
 def of_events(data: Any) -> list[Column]:
     """Those of a table, of a list with one record a visible, or of an array of momenta."""
     if are_records(data):
-        for number in (number for number, record in enumerate(data, 1) if not fields(record)):
-            raise ValueError(f"record {number} has no named fields, as the others have")
+        for number, record in enumerate(data, 1):
+            if not fields(record):
+                raise ValueError(f"record {number} has no named fields, as the others have")
         return [column for number, record in enumerate(data, 1) for column in columns(record, number)]
     if not has_names(data):
         data = dict(zip(("E", "px", "py", "pz"), np.moveaxis(as_momenta(data), 2, 0), strict=True))

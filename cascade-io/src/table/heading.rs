@@ -59,10 +59,10 @@ pub(super) struct Heading {
 impl Stated {
     pub const RADIAN: Self = Self::Angle("rad", 1.0);
 
-    pub fn name(self) -> String {
+    pub fn name(self) -> &'static str {
         match self {
-            Self::Energy(unit) => unit.to_string(),
-            Self::Angle(name, _) => name.to_owned(),
+            Self::Energy(unit) => unit.name(),
+            Self::Angle(name, _) => name,
         }
     }
 
@@ -71,7 +71,7 @@ impl Stated {
             "rad" | "radian" | "radians" => Some(Self::RADIAN),
             "mrad" => Some(Self::Angle("mrad", 1e-3)),
             "deg" | "degree" | "degrees" => Some(Self::Angle("deg", 1_f64.to_radians())),
-            _ => word.parse().ok().map(Self::Energy),
+            _ => Unit::named(word).map(Self::Energy),
         }
     }
 }
@@ -173,7 +173,7 @@ pub(super) fn words(name: &str) -> Vec<String> {
         let lower: String = character.to_lowercase().collect();
         match words.last_mut() {
             _ if !character.is_alphanumeric() => {}
-            Some(word) if same_kind && (!hump || format!("{word}{lower}").parse::<Unit>().is_ok()) => {
+            Some(word) if same_kind && (!hump || Unit::named(&format!("{word}{lower}")).is_some()) => {
                 *word += &lower
             }
             _ => words.push(lower),

@@ -136,7 +136,7 @@ impl Layout {
         let describe = |(column, meaning): (Column, String)| UsedColumn {
             name: given(column.index),
             meaning,
-            unit: column.unit.map(Stated::name),
+            unit: column.unit.map(|unit| unit.name().to_owned()),
         };
         Columns {
             file: String::new(),

@@ -15,11 +15,11 @@ pub(super) fn visibles(
     tally: &mut Tally,
 ) -> Result<Option<Vec<Candidate>>, String> {
     let number = |name: &Name| if let Part::Visible(number) = name.part { Some(number) } else { None };
-    let mapped = candidates(names, Part::Table);
     let mut numbers: BTreeSet<usize> = names.iter().filter_map(number).collect();
     if numbers.is_empty() {
         return Ok(None);
     }
+    let mapped = candidates(names, Part::Table);
     // A record whose fields are all mapped has none left of its own.
     numbers.extend(
         mapped.iter().filter(|it| it.has_a_direction()).filter_map(|it| it.name.parse::<usize>().ok()),

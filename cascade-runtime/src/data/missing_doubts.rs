@@ -1,7 +1,7 @@
 //! Checks of the missing momentum against the visibles, which need no masses and so come before a fit.
 
 use super::events::{Events, OTHER_UNIT};
-use crate::kinematics::momentum::{Momentum, Transverse};
+use crate::kinematics::momentum::{Momentum, Transverse, summed_pt};
 use crate::numeric::point::dot;
 use crate::numeric::sorting::Sort;
 use crate::numeric::statistics::{mean, quantiles, variance};
@@ -40,7 +40,7 @@ pub fn doubts_of_missing(events: &Events) -> Vec<MissingDoubt> {
     let Some(missing) = events.missing().filter(|missing| !missing.is_empty()) else { return Vec::new() };
     let sizes: Vec<_> = missing.iter().map(|[px, py]| px.hypot(*py)).collect();
     let is_constant = sizes.iter().all(|size| (size - sizes[0]).abs() <= 1e-9 * size);
-    // A parent at rest can give its two daughters the same momentum in each event, but not the same pT.
+    // One or two events cannot show that it is constant.
     if is_constant && (sizes.len() > 2 || sizes[0] == 0.0) {
         return vec![MissingDoubt::Constant(sizes[0])];
     }
@@ -55,17 +55,13 @@ pub fn doubts_of_missing(events: &Events) -> Vec<MissingDoubt> {
     }
     // Events that were turned about the beams confine a visible too.
     let are_turned =
-        (0..events.visibles()).any(|it| fill_half(events.iter().map(|event| transverse(&event[it]))));
+        (0..events.visibles()).any(|it| fill_half(events.iter().map(|event| summed(&event[it..=it]))));
     let half_circle = (fill_half(missing.iter().copied()) && !are_turned).then_some(MissingDoubt::HalfCircle);
     half_circle.into_iter().chain(has_the_wrong_sign(events, missing).then_some(MissingDoubt::Sign)).collect()
 }
 
-fn transverse(momentum: &Momentum) -> Transverse {
-    [momentum.p[0], momentum.p[1]]
-}
-
 fn summed(visibles: &[Momentum]) -> Transverse {
-    [0, 1].map(|axis| visibles.iter().map(|visible| visible.p[axis]).sum())
+    summed_pt([0.0; 2], visibles)
 }
 
 /// Whether the directions leave a gap of half the circle, but for rounding.
