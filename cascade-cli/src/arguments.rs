@@ -73,12 +73,9 @@ impl Truth {
     }
 }
 
+/// Those that a response or a background sample needs too.
 #[derive(Args)]
-pub struct FileOptions {
-    /// Select cascades by their heavy particles; a/b lets one place take either id
-    #[arg(long, value_name = "PDG,PDG,…", allow_hyphen_values = true, help_heading = "Files")]
-    chain: Option<ChainIds>,
-
+pub struct TableOptions {
     /// The unit of the momenta: MeV, GeV or TeV [default: the file's, or GeV]
     #[arg(long, help_heading = "Files")]
     unit: Option<Unit>,
@@ -87,7 +84,7 @@ pub struct FileOptions {
     #[arg(long, value_name = "MEANING=NAME,…", value_delimiter = ',', value_parser = column, help_heading = "Files")]
     columns: Vec<(String, String)>,
 
-    /// The table's particles to use, in order of emission, such as jet1,jet2,lep1
+    /// The table's particles to use, in order of emission, such as jet1,jet2,lep1. With jet*, any jet can take that place
     #[arg(long, value_name = "NAME,…", value_delimiter = ',', help_heading = "Files")]
     particles: Vec<String>,
 
@@ -102,6 +99,16 @@ pub struct FileOptions {
     /// Let every cascade count once, whatever its weight
     #[arg(long, help_heading = "Files")]
     ignore_weights: bool,
+}
+
+#[derive(Args)]
+pub struct FileOptions {
+    /// Select cascades by their heavy particles; a/b lets one place take either id
+    #[arg(long, value_name = "PDG,PDG,…", allow_hyphen_values = true, help_heading = "Files")]
+    chain: Option<ChainIds>,
+
+    #[command(flatten)]
+    table: TableOptions,
 
     /// The visibles' masses in GeV, in order of emission [default: read from the events]
     #[arg(long, value_name = "M,M,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number, help_heading = "Files")]
@@ -121,17 +128,22 @@ pub fn column(text: &str) -> Result<(String, String), String> {
     Ok((meaning.trim().to_owned(), name.trim().to_owned()))
 }
 
-impl FileOptions {
+impl TableOptions {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::new().skip_bad(self.skip_bad).ignore_weights(self.ignore_weights);
-        options = self.chain.iter().cloned().fold(options, ReadOptions::chain);
         options = self.unit.into_iter().fold(options, ReadOptions::unit);
-        options = self.visible_masses.as_deref().into_iter().fold(options, ReadOptions::visible_masses);
-        options = self.max_cascades.into_iter().fold(options, ReadOptions::max_cascades);
-        options = self.max_gap.into_iter().fold(options, ReadOptions::max_gap);
         options = self.tree.iter().fold(options, |options, name| options.tree(name));
         options = self.particles.iter().fold(options, |options, name| options.particle(name));
         self.columns.iter().fold(options, |options, (meaning, name)| options.column(meaning, name))
+    }
+}
+
+impl FileOptions {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = self.chain.iter().cloned().fold(self.table.options(), ReadOptions::chain);
+        options = self.visible_masses.as_deref().into_iter().fold(options, ReadOptions::visible_masses);
+        options = self.max_cascades.into_iter().fold(options, ReadOptions::max_cascades);
+        self.max_gap.into_iter().fold(options, ReadOptions::max_gap)
     }
 }
 

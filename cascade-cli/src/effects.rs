@@ -4,7 +4,7 @@ use crate::account::Account;
 use anyhow::{Result, anyhow};
 use cascade_io::ReadOptions;
 use cascade_runtime::__private::{EFFECT_OPTIONS, EffectOption, OptionValue, flag};
-use cascade_runtime::Effects;
+use cascade_runtime::{Effects, Topology};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use std::path::PathBuf;
 
@@ -26,15 +26,26 @@ impl<const TRUE: bool> EffectArguments<TRUE> {
         !self.files.is_empty()
     }
 
-    /// Sets those that were given. Files are read with the given options.
-    pub fn apply(&self, mut effects: Effects, files: &ReadOptions, account: &mut Account) -> Result<Effects> {
+    /// Sets those that were given. Files are read with the given options, and a simulation as one of any given chain.
+    pub fn apply(
+        &self,
+        mut effects: Effects,
+        (files, chain): (&ReadOptions, Option<&dyn Topology>),
+        account: &mut Account,
+    ) -> Result<Effects> {
         for (option, texts) in &self.texts {
             effects = option
                 .set(effects, texts)
                 .map_err(|problem| anyhow!("--{}: {problem}", flag(option.name)))?;
         }
         for (option, path) in &self.files {
-            effects = option.set_sample(effects, account.read(&[path], files)?.0);
+            let files = match option.value {
+                OptionValue::Simulation(_) => {
+                    chain.into_iter().fold(files.clone().truth(true), ReadOptions::topology)
+                }
+                _ => files.clone(),
+            };
+            effects = option.set_sample(effects, account.read(&[path], &files)?.0);
         }
         Ok(effects)
     }
@@ -50,7 +61,9 @@ impl<const TRUE: bool> Args for EffectArguments<TRUE> {
             let argument = Arg::new(name.clone()).long(name).value_name(option.value_name).help(help);
             let check = |text: &str| option.set(Effects::new(), &[text.to_owned()]).map(|_| text.to_owned());
             match option.value {
-                OptionValue::Sample(_) => argument.value_parser(value_parser!(PathBuf)),
+                OptionValue::Sample(_) | OptionValue::Simulation(_) => {
+                    argument.value_parser(value_parser!(PathBuf))
+                }
                 OptionValue::Text(_) => {
                     argument.action(ArgAction::Append).allow_hyphen_values(true).value_parser(check)
                 }
@@ -69,7 +82,7 @@ impl<const TRUE: bool> FromArgMatches for EffectArguments<TRUE> {
         let mut given = Self::default();
         for (option, name) in Self::options() {
             match option.value {
-                OptionValue::Sample(_) => {
+                OptionValue::Sample(_) | OptionValue::Simulation(_) => {
                     given.files.extend(matches.get_one(&name).cloned().map(|it| (option, it)))
                 }
                 OptionValue::Text(_) => {

@@ -16,6 +16,8 @@ pub struct ReadOptions {
     pub(crate) columns: Vec<(String, String)>,
     pub(crate) columns_are_optional: bool,
     pub(crate) particles: Vec<String>,
+    pub(crate) ids: bool,
+    pub(crate) truth: bool,
     pub(crate) tree: Option<String>,
     pub(crate) skip_bad: bool,
     pub(crate) ignore_weights: bool,
@@ -35,6 +37,8 @@ impl Default for ReadOptions {
             columns: Vec::new(),
             columns_are_optional: false,
             particles: Vec::new(),
+            ids: false,
+            truth: false,
             tree: None,
             skip_bad: false,
             ignore_weights: false,
@@ -104,10 +108,24 @@ impl ReadOptions {
     }
 
     /// Takes a table's particle, such as `lep1`, as the next visible. Once one is named, the rest are left out.
+    /// A starred name such as `jet*` lets any of `jet1`, `jet2`, … take that place, and their cells may be empty.
     #[must_use]
     pub fn particle(mut self, name: &str) -> Self {
         self.particles.push(name.to_owned());
         self
+    }
+
+    /// Reads each particle's PDG id or charge, from a column such as `lep1_id`, for `Effects::opposite`.
+    #[must_use]
+    pub fn ids(self, ids: bool) -> Self {
+        Self { ids, ..self }
+    }
+
+    /// Demands a simulation's true visibles `true1`, `true2`, …, and reads any `invisible1` and `invisible2` with the
+    /// missing momentum. Such events serve as an `Effects::response`.
+    #[must_use]
+    pub fn truth(self, truth: bool) -> Self {
+        Self { truth, keeps_missing: self.keeps_missing || truth, ..self }
     }
 
     /// The tree to read from a ROOT file that has several.

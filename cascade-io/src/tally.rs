@@ -54,6 +54,11 @@ impl Tally {
         self.counts.leave_out(reason, events);
     }
 
+    /// Leaves out a good event, which is counted as read with all others.
+    pub fn pass_over(&mut self, reason: Reason) {
+        self.counts.leave_out(reason, 1);
+    }
+
     /// The events so far, good or not.
     pub fn read(&self) -> u64 {
         self.counts.events_read
@@ -130,7 +135,10 @@ impl Tally {
         });
         let commented_out = left_out(Reason::CommentedOut)
             .map(|count| format!("{count} events stand inside comments or the header, and are left out"));
-        let notes = self.notes.iter().cloned().chain(counter_events).chain(commented_out);
+        let too_few = left_out(Reason::TooFewObjects).map(|count| {
+            format!("{count} events have fewer objects than a starred name has places, and are left out")
+        });
+        let notes = self.notes.iter().cloned().chain(counter_events).chain(commented_out).chain(too_few);
         let skipped = left_out(Reason::Bad).zip(self.first_skipped).map(|(count, first)| {
             format!("skipped {count} bad events; the first is {}", first.in_file(file))
         });

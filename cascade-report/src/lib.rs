@@ -18,6 +18,7 @@ mod model;
 #[doc(hidden)]
 pub mod plot;
 mod ranking;
+mod response;
 mod study;
 
 #[doc(hidden)]
@@ -50,7 +51,11 @@ impl Report {
             diagram: Some(diagram::draw(chain)),
             blocks: fit.blocks(),
             warnings: fit.warnings.iter().map(ToString::to_string).collect(),
-            plots: corner::plot(fit).into_iter().chain(model::plots(chain, events, effects, fit)).collect(),
+            plots: corner::plot(fit)
+                .into_iter()
+                .chain(model::plots(chain, events, effects, fit))
+                .chain(response::plot(fit))
+                .collect(),
         }
     }
 

@@ -17,6 +17,7 @@ struct Comparison<'a> {
     /// Each event's weight, with a mean of 1, and its probability of being background.
     weights: Vec<f64>,
     background: Vec<f64>,
+    background_label: &'static str,
     simulated: Events,
     /// The fitted shape's factor on each simulated event.
     simulated_weights: Vec<f64>,
@@ -28,14 +29,14 @@ pub(crate) fn plots(chain: &dyn Topology, events: &Events, effects: &Effects, fi
         let ordered = in_typical_order(events, fit)?;
         let spectrum = Spectrum::new(&masses)?.with_visible_masses(&median_masses(&ordered))?;
         // One chain's invariants are shown as they were given, and the model is shuffled alike.
-        let is_plain = fit.with.is_none() && !effects.uses_missing();
+        let is_plain = fit.with.is_none() && !effects.are_in_the_laboratory();
         let comparison =
             Comparison::new(chain, if is_plain { events } else { &ordered }, effects, fit, &spectrum)?;
         let endpoints = chain.endpoints(&spectrum)?;
         let plots = [
             comparison.misfit(fit, &endpoints),
             comparison.masses(&endpoints),
-            effects.uses_missing().then(|| comparison.transverse_momenta()),
+            effects.are_in_the_laboratory().then(|| comparison.transverse_momenta(effects)),
             is_plain.then(|| comparison.distances(&masses)).transpose()?,
         ];
         Ok::<Vec<_>, Error>(plots.into_iter().flatten().collect())
@@ -73,9 +74,8 @@ impl<'a> Comparison<'a> {
         let mut weights = events.weights().map_or(vec![1.0; events.len()], <[_]>::to_vec);
         let mean = weights.iter().sum::<f64>() / events.len() as f64;
         weights.iter_mut().for_each(|weight| *weight /= mean);
-        let background =
-            (0..events.len()).map(|it| fit.signal_probabilities.get(it).map_or(0.0, |signal| 1.0 - signal));
-        let background: Vec<_> = background.collect();
+        let background: Vec<_> = (0..events.len()).map(|event| 1.0 - fit.whole_signal(event)).collect();
+        let background_label = if effects.has_response() { "background or lost" } else { "its background" };
 
         let signal: Vec<_> =
             weights.iter().zip(&background).map(|(weight, it)| weight * (1.0 - it)).collect();
@@ -83,7 +83,7 @@ impl<'a> Comparison<'a> {
             true => shape_weights(chain.chains(), &simulated, events, &signal, effects),
             false => vec![1.0; SIMULATED],
         };
-        Ok(Self { chain, events, weights, background, simulated, simulated_weights })
+        Ok(Self { chain, events, weights, background, background_label, simulated, simulated_weights })
     }
 
     fn panel(&self, title: String, range: [f64; 2], observed: Vec<f64>, simulated: Vec<f64>) -> Panel {
@@ -114,7 +114,7 @@ impl<'a> Comparison<'a> {
         let mut panel = Panel::new(Axis::linear(title).between(range), Axis::linear("events"));
         panel = panel.with(Mark::Filled(model), COLOURS[0], "fitted model");
         if in_background > 0.5 {
-            panel = panel.with(Mark::Filled(background), COLOURS[1], "its background");
+            panel = panel.with(Mark::Filled(background), COLOURS[1], self.background_label);
         }
         panel.with(Mark::Points(points.collect()), INK, "events")
     }
@@ -186,12 +186,13 @@ impl<'a> Comparison<'a> {
         })
     }
 
-    fn transverse_momenta(&self) -> Plot {
-        let visibles = [None].into_iter().chain((1..=self.events.visibles()).map(Some));
+    fn transverse_momenta(&self, effects: &Effects) -> Plot {
+        let visibles =
+            effects.uses_missing().then_some(None).into_iter().chain((1..=self.events.visibles()).map(Some));
         Plot {
             name: "transverse-momenta",
             heading: "Transverse momenta",
-            caption: "The missing one and each visible's, with those of the fitted spectrum, production and cuts.",
+            caption: "Any missing one and each visible's, with those of the fitted spectrum, production and cuts.",
             svg: grid(&visibles.map(|visible| self.pt_panel(visible)).collect::<Vec<_>>()),
         }
     }

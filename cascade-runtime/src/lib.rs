@@ -55,6 +55,7 @@ pub use tasks::fit::parts::{
     AngularFit, Assignments, Calibration, CalibrationSample, Diagnostics, Exclusion, Mode, ShapeCheck,
     SpinProbability, Systematic,
 };
+pub use tasks::fit::response::summary::{ResponseFit, TransferFunction};
 pub use tasks::fit::result::Fit;
 pub use tasks::fit::status::Status;
 pub use tasks::fit::warning::Warning;
@@ -108,6 +109,7 @@ pub mod __private {
     pub use crate::data::effect_options::{EFFECT_OPTIONS, EffectOption, OptionValue, number};
     pub use crate::data::events::worth;
     pub use crate::data::missing_doubts::{MissingDoubt, doubts_of_missing};
+    pub use crate::data::objects::{Object, Roster, Row};
     pub use crate::display::blocks::{Block, Blocks, Table, decimals, significant};
     pub use crate::display::flags::{flag, with_flags};
     pub use crate::kinematics::ascent::{Ascent, ClimbKernel, Part, climb_tile};
@@ -128,6 +130,7 @@ pub mod __private {
     pub use crate::numeric::vector::Real;
     pub use crate::tasks::fit::closure;
     pub use crate::tasks::fit::imperfect::closure::Closure;
+    pub use crate::tasks::fit::response::summary::Ratios;
     pub use crate::tasks::study::experiment::check_toys;
     pub use cascade_macros::expand;
     pub use fearless_simd::Simd;

@@ -8,8 +8,17 @@ use cascade_runtime::{Effects, measure};
 use std::path::PathBuf;
 
 /// The effects that given events cannot get.
-const NOT_OF_A_DETECTOR: [&str; 6] =
-    ["widths", "background", "background-sample", "spin", "angular", "shape"];
+const NOT_OF_A_DETECTOR: [&str; 9] = [
+    "widths",
+    "background",
+    "background-sample",
+    "spin",
+    "angular",
+    "shape",
+    "response",
+    "max-candidates",
+    "opposite",
+];
 
 /// Write a generator's cascades or pairs as a table, through a resolution, cuts and an unknown order
 #[derive(clap::Args)]
@@ -38,7 +47,8 @@ pub struct Extract {
 impl Extract {
     pub fn run(self, output: Output) -> Result<()> {
         let (chain, mut account) = (self.topology.find()?, Account::default());
-        let effects = self.effects.apply(Effects::new(), &self.input.options.options(), &mut account)?;
+        let effects =
+            self.effects.apply(Effects::new(), (&self.input.options.options(), None), &mut account)?;
         let files = self.input.read_options(Some(&*chain)).missing(effects.uses_missing()).keep_missing(true);
         let (truth, read) = self.input.read(&files, &mut account)?;
         let (events, mut counts) = measure(&*chain, &truth, &effects, self.seed)?;

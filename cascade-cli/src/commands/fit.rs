@@ -19,6 +19,7 @@ use indicatif::{ProgressBar, ProgressStyle};
   cascade fit 3+2 run1.lhe.gz run2.lhe.gz --chain 1000021,1000024,1000022
   cascade fit \"t > b W, W > l nu\" tops.csv --fix W=80.4 --fix nu=0 --spin W=1
   cascade fit 2+2 pairs.csv --with 2+2 --resolution 0.12,0.02,0.12,0.02 --unordered 1,3 --missing-resolution 15
+  cascade fit 2+2 jets.csv --with 2+2 --particles 'jet*,lep1,jet*,lep2' --response simulated.csv --background fit
   cascade fit 2+2+3 data.csv --resolution 0.1,0.1,0.02,0.02 --scale-error 0.02,0.02,0,0 \\
       --calibration simulated.csv --calibration-masses 500,400,150,100")]
 pub struct Fit {
@@ -43,13 +44,14 @@ impl Fit {
             (Account::default(), self.effects.has_files() || self.calibration.has_files());
         let effects = self.effects.apply(
             Effects::new(),
-            &self.input.read_options(None).optional_columns(true),
+            (&self.input.read_options(None).optional_columns(true), Some(&*chain)),
             &mut account,
         )?;
         let files = self
             .input
             .read_options(Some(&*chain))
             .missing(effects.uses_missing())
+            .ids(effects.needs_ids())
             .optional_columns(has_samples);
         let (events, counts) = self.input.read(&files, &mut account)?;
         let options = self.calibration.apply(self.fitting.options(), &files, &mut account)?;

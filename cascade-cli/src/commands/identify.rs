@@ -27,8 +27,8 @@ impl Identify {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let (mut account, files) =
             (Account::default(), self.input.read_options(None).optional_columns(self.effects.has_files()));
-        let (events, counts) = self.input.read(&files, &mut account)?;
-        let effects = self.effects.apply(Effects::new(), &files, &mut account)?;
+        let effects = self.effects.apply(Effects::new(), (&files, None), &mut account)?;
+        let (events, counts) = self.input.read(&files.ids(effects.needs_ids()), &mut account)?;
         account.check_mappings()?;
         account.warnings.iter().for_each(|warning| warn(warning));
         let ranked = cascade_runtime::identify(

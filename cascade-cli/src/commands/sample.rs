@@ -1,9 +1,8 @@
 use crate::account::Account;
-use crate::arguments::{ChainArguments, Motion, Truth};
+use crate::arguments::{ChainArguments, Motion, TableOptions, Truth};
 use crate::effects::EffectArguments;
 use crate::output::{Output, tell, warn};
 use anyhow::Result;
-use cascade_io::ReadOptions;
 use cascade_runtime::{Counts, Effects, Events, Topology, seeded_rng};
 use serde_json::json;
 use std::num::NonZeroUsize;
@@ -36,13 +35,16 @@ pub struct Sample {
 
     #[command(flatten)]
     effects: EffectArguments,
+    #[command(flatten)]
+    tables: TableOptions,
 }
 
 impl Sample {
     pub fn run(self, output: Output) -> Result<()> {
         let chain = self.topology.find()?;
         let mut account = Account::default();
-        let effects = self.effects.apply(Effects::new(), &ReadOptions::new(), &mut account)?;
+        let effects =
+            self.effects.apply(Effects::new(), (&self.tables.options(), Some(&*chain)), &mut account)?;
         effects.check_all_are_stated()?;
         let options = self.motion.simulation(effects);
         let simulated = chain.simulate(

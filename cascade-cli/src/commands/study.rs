@@ -1,11 +1,10 @@
 use super::Outcome;
 use crate::account::Account;
-use crate::arguments::{ChainArguments, Fitting, Motion, Truth};
+use crate::arguments::{ChainArguments, Fitting, Motion, TableOptions, Truth};
 use crate::effects::EffectArguments;
 use crate::output::Output;
 use crate::pictures::Pictures;
 use anyhow::{Context, Result};
-use cascade_io::ReadOptions;
 use cascade_report::Report;
 use cascade_runtime::{Effects, Experiment};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -54,6 +53,8 @@ pub struct Study {
     effects: EffectArguments,
     #[command(flatten)]
     true_effects: EffectArguments<true>,
+    #[command(flatten)]
+    tables: TableOptions,
 }
 
 /// Join the parts of a study, as if it had run in one go
@@ -83,8 +84,9 @@ impl Study {
     pub fn run(self, output: Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
         let mut account = Account::default();
-        let assumed = self.effects.apply(Effects::new(), &ReadOptions::new(), &mut account)?;
-        let actual = self.true_effects.apply(assumed.clone(), &ReadOptions::new(), &mut account)?;
+        let files = (&self.tables.options(), Some(&*chain));
+        let assumed = self.effects.apply(Effects::new(), files, &mut account)?;
+        let actual = self.true_effects.apply(assumed.clone(), files, &mut account)?;
         if actual.fits_background() {
             account
                 .warnings

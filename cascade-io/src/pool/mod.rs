@@ -9,6 +9,7 @@ use crate::record::selection::Selection;
 use crate::table::Collected;
 use crate::tally::{Tally, reserve};
 use crate::{Columns, ReadOptions, Reading, format, weights};
+use cascade_runtime::__private::{Roster, Row};
 use cascade_runtime::{Counts, Events, Momentum, Reason, Rounding};
 use std::path::{Path, PathBuf};
 
@@ -22,6 +23,9 @@ pub(crate) struct Pool<'a> {
     weights: Vec<f64>,
     /// Those of the files that have it.
     missing: Vec<[f64; 2]>,
+    /// Those of the tables that have them, with the names of the places.
+    rows: Vec<Row>,
+    roster: Roster,
     counts: Counts,
     columns: Vec<Columns>,
     warnings: Vec<String>,
@@ -44,6 +48,8 @@ impl<'a> Pool<'a> {
             weights,
             missing,
             counts,
+            rows: Vec::new(),
+            roster: Roster::default(),
             columns: Vec::new(),
             warnings,
         }
@@ -119,7 +125,12 @@ impl<'a> Pool<'a> {
         let (mut expected, mut all, mut empty_files) = (None, Vec::new(), Vec::new());
         for (path, content) in std::mem::take(&mut self.files) {
             let (found, momenta, weights, missing) = match content {
-                Content::Table(table) => (table.particles.len(), table.momenta, table.weights, table.missing),
+                Content::Table(table) => {
+                    reserve(&mut self.rows, table.rows.len()).map_err(|fault| fault.in_file(&path))?;
+                    self.rows.extend(table.rows);
+                    self.roster = Roster(table.particles);
+                    (self.roster.0.len(), table.momenta, table.weights, table.missing)
+                }
                 Content::Record(selection) => {
                     let selected =
                         selection.finish(&self.census, fates).map_err(|fault| fault.in_file(&path))?;
@@ -159,6 +170,9 @@ impl<'a> Pool<'a> {
     fn events(&mut self, visibles: usize, momenta: Vec<Momentum>) -> Result<Events, cascade_runtime::Error> {
         let rounding = Rounding::coarsest(self.roundings.iter().copied(), &momenta);
         let mut events = Events::with_rounding(visibles, momenta, rounding)?;
+        if !self.rows.is_empty() {
+            events = events.with_rows(std::mem::take(&mut self.roster), std::mem::take(&mut self.rows))?;
+        }
         if self.missing.len() == events.len() {
             events = events.with_missing(&self.missing)?;
         } else if !self.missing.is_empty() {

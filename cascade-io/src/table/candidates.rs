@@ -95,8 +95,8 @@ impl Candidate {
     }
 }
 
-/// The particles that the user named, in that order.
-pub(super) fn named(mut candidates: Vec<Candidate>, wanted: &[String]) -> Result<Vec<Candidate>, String> {
+/// Takes out the particles that the user named, in that order.
+pub(super) fn named(candidates: &mut Vec<Candidate>, wanted: &[String]) -> Result<Vec<Candidate>, String> {
     let usable = candidates.iter().filter(|it| it.has_a_direction());
     let known = usable.map(|it| it.name.as_str()).collect::<Vec<_>>().join(", ");
     let take = |typed: &String| {

@@ -35,7 +35,7 @@ pub(crate) fn read(
             }
             shortest_last_cell = shortest_last_cell.min(length);
             collector
-                .take_row(|column| numbers.number(cells[column]), tally)
+                .take_row(|column| numbers.number(cells[column]), &|column| is_empty(cells[column]), tally)
                 .map_err(|fault| Fault { place: Some(lines.place()), ..fault })
         });
         if taken.is_err() {
@@ -45,6 +45,13 @@ pub(crate) fn read(
         lines.note_yield(tally.yielded());
     }
     collector.finish(tally)
+}
+
+/// As pandas, R, numpy and databases write a missing value.
+fn is_empty(cell: &str) -> bool {
+    ["", "nan", "-nan", "na", "n/a", "<na>", "none", "null"]
+        .iter()
+        .any(|word| cell.eq_ignore_ascii_case(word))
 }
 
 /// Joins a row of units below the header to the names.

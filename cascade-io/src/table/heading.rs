@@ -155,7 +155,7 @@ pub(super) fn particle_name(name: &str) -> String {
 }
 
 /// With an index moved from the front to the end.
-fn joined(mut words: Vec<String>) -> String {
+pub(super) fn joined(mut words: Vec<String>) -> String {
     if words.first().is_some_and(|word| is_number(word)) && !words.last().is_some_and(|word| is_number(word))
     {
         words.rotate_left(1);

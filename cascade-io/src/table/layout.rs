@@ -1,10 +1,11 @@
 //! Which columns hold which visible, the missing momentum and the weight.
 
-use super::candidates::{Candidate, candidates, in_order, named};
+use super::candidates::{Candidate, candidates, in_order};
 use super::column::Column;
 use super::heading::{Stated, words};
 use super::missing::{self, Missing};
 use super::name::{Name, Part, listed};
+use super::places::{Places, checked_truth, is_a_simulation, take_truth};
 use super::stored::{self, Trust};
 use super::visible::Visible;
 use super::{mapping, records, weight};
@@ -12,6 +13,7 @@ use crate::columns::{Columns, UsedColumn};
 use crate::error::excerpt;
 use crate::tally::Tally;
 use crate::{ReadOptions, Unit};
+use cascade_runtime::__private::Roster;
 use cascade_runtime::Rounding;
 
 /// The names of a column of event numbers, in lower case and without separators.
@@ -23,7 +25,11 @@ pub(super) const ONE_ROW_A_PARTICLE: &str = "the table seems to have one row a p
 
 pub(super) struct Layout {
     pub names: Vec<Name>,
+    pub roster: Roster,
+    /// One for each place, or for a starred family all its members.
     pub visibles: Vec<Visible>,
+    /// The true visibles, and then any invisible particles. Empty unless they are wanted.
+    pub truth: Vec<Visible>,
     pub weight: Option<usize>,
     pub missing: Option<Missing>,
     /// In a table of one particle, the column that tells whether several rows belong to one event.
@@ -50,14 +56,18 @@ impl Layout {
             Trust { whole: is_bare, massless: is_bare && options.visible_masses.is_some() },
         );
 
-        let visibles = visibles(&names, options, tally)?;
+        let (Places { names: places, listed }, truth) = particles(&names, options, tally)?;
+        let read = |(place, candidate): (usize, Candidate)| Visible::new(&candidate, place, &names, options);
+        let visibles: Vec<_> = listed.into_iter().map(read).collect::<Result<_, _>>()?;
+        let truth = (0..).zip(truth).map(read).collect::<Result<_, _>>()?;
         let is_event_number = |name: &Name| {
             name.part == Part::Table && EVENT_NUMBERS.contains(&words(&name.read_as).concat().as_str())
         };
         let event_number = names.iter().position(is_event_number).filter(|_| visibles.len() == 1);
         let weight = if options.ignore_weights { None } else { weight::find(&names, tally)? };
         let missing = Missing::find(&names, options, tally)?;
-        let layout = Self { names, visibles, weight, missing, event_number, absent };
+        let layout =
+            Self { names, roster: Roster(places), visibles, truth, weight, missing, event_number, absent };
         layout.note_idle_mappings(tally);
         layout.note_bare_units(tally);
         if options.particles.is_empty() {
@@ -69,10 +79,14 @@ impl Layout {
     /// Each column that is read, with its meaning.
     fn used(&self) -> Vec<(Column, String)> {
         let mut used = Vec::new();
-        for (number, visible) in (1..).zip(&self.visibles) {
-            let meanings =
-                visible.basis.map(|component| format!("{} of visible {number}", component.spelling()));
+        let listed = self.visibles.iter().map(|visible| match self.roster.is_starred(visible.place) {
+            true => (visible, format!("a candidate for {}", self.roster.0[visible.place])),
+            false => (visible, format!("visible {}", visible.place + 1)),
+        });
+        for (visible, role) in listed.chain(self.truth.iter().map(|it| (it, it.name.clone()))) {
+            let meanings = visible.basis.map(|component| format!("{} of {role}", component.spelling()));
             used.extend(visible.columns.iter().copied().zip(meanings));
+            used.extend(visible.id.map(|index| (Column::plain(index), format!("id of {role}"))));
         }
         used.extend(
             self.missing.iter().flat_map(|it| it.columns.into_iter().zip(it.meanings().map(str::to_owned))),
@@ -149,8 +163,14 @@ impl Layout {
     /// The columns that must be read.
     pub fn columns(&self) -> impl Iterator<Item = usize> {
         let missing = self.missing.iter().filter(|it| it.is_needed).flat_map(|it| &it.columns);
-        let of_visibles = self.visibles.iter().flat_map(|visible| &visible.columns);
-        of_visibles.chain(missing).map(|column| column.index).chain(self.weight)
+        let of_visibles = self.visibles.iter().chain(&self.truth).flat_map(|visible| &visible.columns);
+        let ids = self.visibles.iter().filter_map(|visible| visible.id);
+        of_visibles.chain(missing).map(|column| column.index).chain(ids).chain(self.weight)
+    }
+
+    /// Whether an event is more than one momentum for each place.
+    pub fn has_rows(&self) -> bool {
+        self.roster.has_stars() || !self.truth.is_empty() || self.visibles.iter().any(|it| it.id.is_some())
     }
 
     /// Those that are read if they can be.
@@ -172,41 +192,51 @@ impl Layout {
     }
 }
 
-fn visibles(names: &[Name], options: &ReadOptions, tally: &mut Tally) -> Result<Vec<Visible>, String> {
-    let chosen = match (records::visibles(names, options, tally)?, &options.particles[..]) {
-        (Some(of_records), []) => of_records,
-        (None, []) => in_order(candidates(names, Part::Table), options, tally),
-        (of_records, wanted) => named(of_records.unwrap_or_else(|| candidates(names, Part::Table)), wanted)?,
+/// Those of the places, and the truth if it is wanted.
+fn particles(
+    names: &[Name],
+    options: &ReadOptions,
+    tally: &mut Tally,
+) -> Result<(Places, Vec<Candidate>), String> {
+    let mut of_table = candidates(names, Part::Table);
+    let has_truth = options.truth || (options.particles.is_empty() && is_a_simulation(&of_table));
+    let truth = if has_truth { take_truth(&mut of_table) } else { Default::default() };
+    let places = match (records::visibles(names, options, tally)?, &options.particles[..]) {
+        (Some(of_records), []) => Places::of(of_records),
+        (None, []) => Places::of(in_order(of_table, options, tally)),
+        (of_records, wanted) => Places::named(of_records.unwrap_or(of_table), wanted)?,
     };
-    if chosen.is_empty() {
+    if places.names.is_empty() {
         return Err(format!(
             "no columns are named like E1,px1,py1,pz1 or pt1,eta1,phi1,m1: map them with `columns`, from {}",
             listed(names, 0..names.len())
         ));
     }
-    chosen
-        .iter()
-        .enumerate()
-        .map(|(place, candidate)| Visible::new(candidate, place, names, options))
-        .collect()
+    if !options.truth {
+        return Ok((places, Vec::new()));
+    }
+    check_count(&places.names, options)?;
+    let truth = checked_truth(truth, places.names.len())?;
+    Ok((places, truth))
 }
 
-pub(super) fn check_count(visibles: &[Visible], options: &ReadOptions) -> Result<(), String> {
+pub(super) fn check_count(visibles: &[String], options: &ReadOptions) -> Result<(), String> {
     let Some(chain) = options.topology.filter(|chain| chain.visibles() != visibles.len()) else {
         return Ok(());
     };
     let (topology, expected, found) = (chain, chain.visibles(), visibles.len());
     let remedy = match found {
-        1 if !visibles[0].name.ends_with(|c: char| c.is_ascii_digit()) => format!(": {ONE_ROW_A_PARTICLE}"),
+        1 if !visibles[0].ends_with(|c: char| c.is_ascii_digit() || c == '*') => {
+            format!(": {ONE_ROW_A_PARTICLE}")
+        }
         _ if found == 2 * expected && !chain.is_pair() => {
             format!(": choose with `particles`, or take both chains with `with_` {chain}")
         }
         _ if found > expected => ": choose with `particles`".to_owned(),
         _ => ": `columns` maps columns of other names".to_owned(),
     };
-    let names: Vec<_> = visibles.iter().map(|visible| visible.name.as_str()).collect();
     Err(format!(
         "{topology} has {expected} visibles, but the table has {found} ({}){remedy}",
-        names.join(", ")
+        visibles.join(", ")
     ))
 }

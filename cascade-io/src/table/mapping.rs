@@ -2,7 +2,7 @@
 
 use super::heading::{Heading, words, words_and_unit};
 use super::name::{Name, Part};
-use super::{missing, weight};
+use super::{ids, missing, weight};
 use crate::ReadOptions;
 use crate::error::excerpt;
 
@@ -12,6 +12,7 @@ pub(super) fn apply(names: &mut [Name], options: &ReadOptions) -> Result<Vec<Str
     for (meaning, actual) in &options.columns {
         if Heading::parse(meaning).is_none()
             && !missing::is_spelling(meaning)
+            && !ids::is_spelling(meaning)
             && !weight::is_spelling(meaning)
         {
             return Err(format!(

@@ -6,11 +6,14 @@ pub(crate) mod delimited;
 pub(crate) mod detectors;
 mod guard;
 mod heading;
+mod ids;
 mod layout;
 mod mapping;
 mod missing;
 mod name;
+mod objects;
 pub(crate) mod parquet;
+mod places;
 mod records;
 pub(crate) mod root;
 mod rows;
@@ -27,7 +30,8 @@ use crate::ReadOptions;
 use crate::columns::Columns;
 use crate::error::{Fault, Place};
 use crate::tally::{Tally, reserve};
-use cascade_runtime::{Momentum, Rounding};
+use cascade_runtime::__private::Row;
+use cascade_runtime::{Momentum, Reason, Rounding};
 use layout::{Layout, ONE_ROW_A_PARTICLE, check_count};
 use missing::Missing;
 use std::path::Path;
@@ -36,6 +40,8 @@ use std::path::Path;
 pub(crate) struct Collected {
     pub particles: Vec<String>,
     pub momenta: Vec<Momentum>,
+    /// Empty unless the events have spare objects, ids or their truth.
+    pub rows: Vec<Row>,
     /// Empty without a column of weights.
     pub weights: Vec<f64>,
     /// Empty unless every row has it.
@@ -55,6 +61,7 @@ pub(crate) struct Collector<'a> {
     options: &'a ReadOptions,
     layout: Layout,
     momenta: Vec<Momentum>,
+    rows: Vec<Row>,
     weights: Vec<f64>,
     missing: Vec<[f64; 2]>,
     /// The last row's event number, and how many rows have had the number of the row before.
@@ -81,11 +88,12 @@ impl<'a> Collector<'a> {
     ) -> Result<Self, Fault> {
         let layout = Layout::new(names, options, tally)
             .map_err(|problem| Fault { place: header, ..Fault::new(problem) })?;
-        check_count(&layout.visibles, options).map_err(Fault::new)?;
+        check_count(&layout.roster.0, options).map_err(Fault::new)?;
         Ok(Self {
             options,
             layout,
             momenta: Vec::new(),
+            rows: Vec::new(),
             weights: Vec::new(),
             missing: Vec::new(),
             last_event: f64::NAN,
@@ -93,34 +101,42 @@ impl<'a> Collector<'a> {
         })
     }
 
-    /// `cell` gives the number in a column. A bad row leaves nothing behind.
+    /// `cell` gives the number in a column, and `is_empty` whether it has none. A bad row leaves nothing behind.
     fn take_row(
         &mut self,
         cell: impl FnMut(usize) -> Result<f64, String>,
+        is_empty: &dyn Fn(usize) -> bool,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
         let before = self.momenta.len();
         reserve(&mut self.momenta, self.layout.visibles.len())?;
-        self.append_row(cell, tally).inspect_err(|_| self.momenta.truncate(before))
+        self.append_row(cell, is_empty, tally).inspect_err(|_| self.momenta.truncate(before))
     }
 
     fn append_row(
         &mut self,
         mut cell: impl FnMut(usize) -> Result<f64, String>,
+        is_empty: &dyn Fn(usize) -> bool,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
         let mut cell =
             |column: usize| cell(column).map_err(|problem| in_column(&self.layout.names[column], &problem));
-        let first = self.momenta.len();
-        for visible in &self.layout.visibles {
-            let mut values = [0.0; 4];
-            for (value, column) in values.iter_mut().zip(&visible.columns) {
-                *value = cell(column.index)?;
+        let (first, mut row) = (self.momenta.len(), None);
+        if self.layout.has_rows() {
+            let Some((momenta, own)) = objects::read(&self.layout, &mut cell, is_empty, tally)? else {
+                tally.pass_over(Reason::TooFewObjects);
+                return Ok(());
+            };
+            self.momenta.extend(momenta);
+            row = Some(own);
+        } else {
+            for visible in &self.layout.visibles {
+                let stored = visible.stored(&mut cell)?;
+                tally.store(&stored[..3]);
+                self.momenta.push(visible.momentum(stored)?);
             }
-            tally.store(&values[..3]);
-            self.momenta.push(visible.momentum(&values[..visible.columns.len()])?);
+            self.options.screen(&self.momenta[first..]).map_err(Fault::new)?;
         }
-        self.options.screen(&self.momenta[first..]).map_err(Fault::new)?;
         let weight = self.layout.weight.map(&mut cell).transpose()?;
         let missing = self.layout.missing.as_ref().map(|missing| {
             missing.components([cell(missing.columns[0].index)?, cell(missing.columns[1].index)?])
@@ -140,6 +156,8 @@ impl<'a> Collector<'a> {
             self.rows_sharing_an_event += u64::from(std::mem::replace(&mut self.last_event, event) == event);
         }
         tally.keep(1)?;
+        reserve(&mut self.rows, usize::from(row.is_some()))?;
+        self.rows.extend(row);
         if let Some(missing) = missing {
             reserve(&mut self.missing, 1)?;
             self.missing.push(missing);
@@ -179,7 +197,11 @@ impl<'a> Collector<'a> {
         }
         (0..rows).try_for_each(|row| {
             let place = Some(Place::Event(tally.read() + 1));
-            let taken = self.take_row(|index| cell(&columns[index], row), tally);
+            let taken = self.take_row(
+                |index| cell(&columns[index], row),
+                &|index| columns[index][row].is_nan(),
+                tally,
+            );
             tally.count(taken.map_err(|fault| Fault { place, ..fault }))
         })?;
         Ok(rows)
@@ -194,9 +216,9 @@ impl<'a> Collector<'a> {
         if 2 * beyond_the_lhc > self.momenta.len() {
             tally.note("most energies exceed 14 TeV, so the momenta may be in MeV: if so, use `unit` MeV");
         }
-        let particles = self.layout.visibles.iter().map(|visible| visible.name.clone()).collect();
         Ok(Collected {
-            particles,
+            particles: self.layout.roster.0.clone(),
+            rows: self.rows,
             rounding: self.layout.in_cartesian_gev(tally.rounding()),
             columns: self.layout.account(),
             momenta: self.momenta,

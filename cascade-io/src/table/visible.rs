@@ -3,6 +3,7 @@
 use super::candidates::Candidate;
 use super::column::Column;
 use super::heading::Component::{self, *};
+use super::ids;
 use super::name::Name;
 use crate::ReadOptions;
 use crate::error::{Fault, excerpt};
@@ -10,6 +11,10 @@ use cascade_runtime::Momentum;
 
 pub(super) struct Visible {
     pub name: String,
+    /// The index of the place that it is listed for.
+    pub place: usize,
+    /// The column of its id, if that is wanted.
+    pub id: Option<usize>,
     pub basis: [Component; 4],
     /// Three of them, if no column gives the mass.
     pub columns: Vec<Column>,
@@ -17,7 +22,6 @@ pub(super) struct Visible {
 }
 
 impl Visible {
-    /// `place` is its index among the visibles.
     pub fn new(
         candidate: &Candidate,
         place: usize,
@@ -51,17 +55,34 @@ impl Visible {
                 }
             }
         }
-        Ok(Self { name: candidate.name.clone(), basis, columns, given_mass: given_mass.unwrap_or(0.0) })
+        let id = options.ids.then(|| ids::find(names, candidate)).flatten();
+        Ok(Self {
+            name: candidate.name.clone(),
+            place,
+            id,
+            basis,
+            columns,
+            given_mass: given_mass.unwrap_or(0.0),
+        })
     }
 
     pub fn is_polar(&self) -> bool {
         self.basis[0] == Pt
     }
 
-    /// From the numbers in its columns.
-    pub fn momentum(&self, stored: &[f64]) -> Result<Momentum, Fault> {
+    /// The numbers in its columns. Without a fourth column, the last is zero.
+    pub fn stored(&self, cell: &mut impl FnMut(usize) -> Result<f64, Fault>) -> Result<[f64; 4], Fault> {
+        let mut values = [0.0; 4];
+        for (value, column) in values.iter_mut().zip(&self.columns) {
+            *value = cell(column.index)?;
+        }
+        Ok(values)
+    }
+
+    /// From those numbers.
+    pub fn momentum(&self, stored: [f64; 4]) -> Result<Momentum, Fault> {
         let first_three = [0, 1, 2].map(|place| self.columns[place].converted(stored[place]));
-        let last = stored.get(3).map_or(self.given_mass, |&value| self.columns[3].converted(value));
+        let last = self.columns.get(3).map_or(self.given_mass, |column| column.converted(stored[3]));
         let [px, py, pz] = self.three_momentum(first_three, last);
         let momentum = match self.basis[3] {
             Energy => Momentum::new(last, px, py, pz),

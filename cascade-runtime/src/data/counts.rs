@@ -43,12 +43,42 @@ pub enum Reason {
     Unpaired,
     /// An event that fails the cuts which it was to be measured with.
     FailedCuts,
+    /// A row with fewer objects of a starred family than that has places.
+    TooFewObjects,
+    /// An event whose ids allow no permutation with a particle and its antiparticle where they must be.
+    NotOpposite,
+}
+
+impl Reason {
+    /// What follows the number of such events.
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::Bad => "bad events",
+            Self::CommentedOut => "events in comments",
+            Self::CounterEvent => "counter-events",
+            Self::OtherChain => "events without this chain",
+            Self::OtherVisibles => "cascades with other visibles",
+            Self::UnlistedResonance => "cascades that lack a resonance",
+            Self::Repeat => "repeats",
+            Self::ZeroWeight => "cascades of zero weight",
+            Self::Unpaired => "events without exactly the two chains",
+            Self::FailedCuts => "that fail the cuts",
+            Self::TooFewObjects => "with too few objects",
+            Self::NotOpposite => "whose ids are not opposite",
+        }
+    }
 }
 
 impl Counts {
     /// So many cascades, with none left out.
     pub(crate) fn all_used(cascades: usize) -> Self {
         Self { events_read: cascades as u64, cascades_used: cascades as u64, ..Self::default() }
+    }
+
+    /// The numbers left out, each with its reason.
+    pub(crate) fn reasons(&self) -> String {
+        let reasons = self.left_out.iter().map(|(reason, count)| format!("{count} {}", reason.words()));
+        Vec::from_iter(reasons).join(", ")
     }
 
     /// Adds to the number left out for a reason.

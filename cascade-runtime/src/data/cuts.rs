@@ -1,15 +1,16 @@
 //! Selection cuts on the measured visibles, in the laboratory.
 
 use crate::error::{Error, check_count, check_sizes};
-use crate::kinematics::momentum::Momentum;
+use crate::kinematics::momentum::{Momentum, Transverse};
+use crate::kinematics::polar::Polar;
 use crate::numeric::point::dot;
-use std::f64::consts::TAU;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Cuts {
     pub min_pt: Option<Vec<f64>>,
     pub max_eta: Option<f64>,
     pub min_dr: Option<f64>,
+    pub min_missing: Option<f64>,
 }
 
 fn eta(visible: &Momentum) -> f64 {
@@ -17,7 +18,7 @@ fn eta(visible: &Momentum) -> f64 {
 }
 
 /// Rises smoothly from 0 to 1 within a fraction of the threshold.
-fn soft_step(value: f64, threshold: f64, softness: f64) -> f64 {
+pub(crate) fn soft_step(value: f64, threshold: f64, softness: f64) -> f64 {
     if value >= (1.0 + softness) * threshold {
         return 1.0;
     }
@@ -27,8 +28,7 @@ fn soft_step(value: f64, threshold: f64, softness: f64) -> f64 {
 
 /// ΔR.
 fn separation(a: &Momentum, b: &Momentum) -> f64 {
-    let turn = (a.p[1].atan2(a.p[0]) - b.p[1].atan2(b.p[0])).abs();
-    (eta(a) - eta(b)).hypot(turn.min(TAU - turn))
+    Polar::of(a).squared_separation(Polar::of(b)).sqrt()
 }
 
 impl Cuts {
@@ -38,6 +38,7 @@ impl Cuts {
             check_sizes("min pt", momenta)?;
         }
         check_sizes("max eta", self.max_eta.as_slice())?;
+        check_sizes("min missing", self.min_missing.as_slice())?;
         check_sizes("min dr", self.min_dr.as_slice())
     }
 
@@ -51,6 +52,15 @@ impl Cuts {
         self.min_pt.as_ref().is_none_or(are_hard)
             && self.max_eta.is_none_or(are_central)
             && self.min_dr.is_none_or(are_apart)
+    }
+
+    pub fn pass_missing(&self, missing: Transverse) -> bool {
+        self.missing_acceptance(missing, 0.0) > 0.0
+    }
+
+    /// As [`acceptance`](Self::acceptance), for the missing momentum.
+    pub fn missing_acceptance(&self, missing: Transverse, softness: f64) -> f64 {
+        self.min_missing.map_or(1.0, |least| soft_step(dot(&missing, &missing).sqrt(), least, softness))
     }
 
     pub fn are_stated(&self) -> bool {
@@ -84,6 +94,7 @@ impl Cuts {
             self.min_pt.as_ref().map(|momenta| format!("min pt {momenta:?}")),
             self.max_eta.map(|eta| format!("max eta {eta}")),
             self.min_dr.map(|distance| format!("min dr {distance}")),
+            self.min_missing.map(|least| format!("min missing {least}")),
         ];
         phrases.into_iter().flatten()
     }

@@ -11,8 +11,9 @@ pub(crate) struct Distinct<'a> {
     pub events: Cow<'a, Events>,
     /// For each distinct event, its first index in the given sample.
     firsts: Vec<usize>,
-    /// For each given event, its index among the distinct ones. None if its weight is zero.
+    /// For each given event, its index among the distinct ones. None if it is left out.
     originals: Vec<Option<usize>>,
+    counts: Counts,
 }
 
 /// Adding zero turns −0 into 0.
@@ -45,20 +46,37 @@ impl<'a> Distinct<'a> {
             true => Cow::Borrowed(given),
             false => Cow::Owned(given.subset(&firsts)),
         };
-        Self { events, firsts, originals }
+        let weighted = originals.iter().flatten().count();
+        let mut counts = Counts { events_read: given.len() as u64, ..Counts::all_used(firsts.len()) };
+        counts.leave_out(Reason::Repeat, (weighted - firsts.len()) as u64);
+        counts.leave_out(Reason::ZeroWeight, (given.len() - weighted) as u64);
+        Self { events, firsts, originals, counts }
+    }
+
+    /// With each event replaced by the one that `fate` gives, or left out for its reason. If none is left, the counts.
+    pub fn selected(self, fate: impl Fn(&Events, usize) -> Result<Events, Reason>) -> Result<Self, Counts> {
+        let (mut counts, mut kept, mut firsts, mut places) =
+            (self.counts, Vec::new(), Vec::new(), Vec::new());
+        for (index, &first) in self.firsts.iter().enumerate() {
+            let own = fate(&self.events, index).map_err(|reason| counts.leave_out(reason, 1)).ok();
+            places.push(own.is_some().then_some(kept.len()));
+            firsts.extend(own.is_some().then_some(first));
+            kept.extend(own);
+        }
+        counts.cascades_used = kept.len() as u64;
+        let originals = self.originals.iter().map(|original| places[(*original)?]).collect();
+        match Events::joined(kept) {
+            Some(events) => Ok(Self { events: Cow::Owned(events), firsts, originals, counts }),
+            None => Err(counts),
+        }
     }
 
     pub fn repeats(&self) -> usize {
-        self.originals.iter().flatten().count() - self.firsts.len()
+        self.counts.left_out.get(&Reason::Repeat).map_or(0, |&count| count as usize)
     }
 
     pub fn counts(&self) -> Counts {
-        let mut counts = Counts::all_used(self.firsts.len());
-        counts.events_read = self.originals.len() as u64;
-        counts.leave_out(Reason::Repeat, self.repeats() as u64);
-        let weightless = self.originals.iter().filter(|original| original.is_none()).count();
-        counts.leave_out(Reason::ZeroWeight, weightless as u64);
-        counts
+        self.counts.clone()
     }
 
     /// Where a distinct event first stands in the given sample.

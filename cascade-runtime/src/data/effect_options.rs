@@ -26,6 +26,8 @@ pub enum OptionValue {
     Text(Setter),
     /// Events, which the caller reads.
     Sample(fn(Effects, Events) -> Effects),
+    /// The same, to be read like the data and with their truth.
+    Simulation(fn(Effects, Events) -> Effects),
 }
 
 use OptionValue::*;
@@ -41,7 +43,7 @@ impl EffectOption {
 
     /// Sets an option that takes events.
     pub fn set_sample(&self, effects: Effects, sample: Events) -> Effects {
-        if let Sample(set) = self.value { set(effects, sample) } else { effects }
+        if let Sample(set) | Simulation(set) = self.value { set(effects, sample) } else { effects }
     }
 }
 
@@ -63,6 +65,34 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
             Ok(effects.resolution_terms(&terms?))
         }),
         has_true_value: true,
+    },
+    EffectOption {
+        name: "response",
+        value_name: "FILE",
+        help: "A simulated table like the data's, with each true visible as true1, true2, … and perhaps invisible1, invisible2. The transfer functions are learnt from it, in place of a resolution",
+        value: Simulation(Effects::response),
+        has_true_value: false,
+    },
+    EffectOption {
+        name: "max_candidates",
+        value_name: "N",
+        help: "Try only the N hardest objects for a starred name, such as jet* [default: all]",
+        value: Text(|effects, texts| {
+            Ok(effects.max_candidates(only(texts)?.parse().or(Err("expected a whole number such as 4"))?))
+        }),
+        has_true_value: false,
+    },
+    EffectOption {
+        name: "opposite",
+        value_name: "I,J",
+        help: "These two visibles are a particle and its antiparticle, by the table's id columns; repeatable",
+        value: Text(|effects, texts| {
+            texts.iter().try_fold(effects, |effects, text| match visibles(text)?[..] {
+                [first, second] => Ok(effects.opposite(first, second)),
+                _ => Err("expected two visibles' numbers, such as 2,3".to_owned()),
+            })
+        }),
+        has_true_value: false,
     },
     EffectOption {
         name: "scale_error",
@@ -137,7 +167,7 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
     EffectOption {
         name: "min_pt",
         value_name: "P,P,…",
-        help: "The cut on each visible's transverse momentum in GeV. Without the missing momentum, any cut frees the shape",
+        help: "The cut on each visible's transverse momentum in GeV. Without the missing momentum or a response, any cut frees the shape",
         value: Text(|effects, texts| Ok(effects.min_pt(&numbers(&texts.join(","))?))),
         has_true_value: false,
     },
@@ -153,6 +183,13 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
         value_name: "X",
         help: "The cut on the separation of every two visibles",
         value: Text(|effects, texts| Ok(effects.min_dr(number(only(texts)?)?))),
+        has_true_value: false,
+    },
+    EffectOption {
+        name: "min_missing",
+        value_name: "GEV",
+        help: "The cut on the missing transverse momentum",
+        value: Text(|effects, texts| Ok(effects.min_missing(number(only(texts)?)?))),
         has_true_value: false,
     },
     EffectOption {

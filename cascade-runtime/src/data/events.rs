@@ -1,11 +1,12 @@
 //! A sample of cascades.
 
+use super::objects::{Object, Roster, Row};
 use super::rounding::Rounding;
 use super::shell;
 use crate::error::{Error, LARGEST_VALUE, check_count, check_sizes};
 use crate::kinematics::chains::Chains;
 use crate::kinematics::derived::Derived;
-use crate::kinematics::momentum::{Momentum, Transverse, mass_scale, summed_pt};
+use crate::kinematics::momentum::{Momentum, Transverse, mass_scale, missing_pt, summed_pt};
 use crate::numeric::random::{Random, resample};
 use crate::numeric::statistics::{effective_count, mean, quantiles};
 use rand::RngExt;
@@ -35,6 +36,9 @@ pub struct Events {
     /// None if all count alike.
     weights: Option<Vec<f64>>,
     missing: Option<Vec<Transverse>>,
+    /// Both are empty unless the events have spare objects, ids or their truth.
+    roster: Roster,
+    rows: Vec<Row>,
     /// The visibles whose mass is a guess within their rounding.
     pub(crate) guessed_masses: Vec<usize>,
 }
@@ -86,7 +90,7 @@ impl Events {
             }
         }
         let guessed_masses = shell::settle_masses(&mut momenta, visibles, rounding);
-        Ok(Self { visibles, momenta, rounding, weights: None, missing: None, guessed_masses })
+        Ok(Self { rounding, guessed_masses, ..Self::exact(visibles, momenta) })
     }
 
     /// For momenta that are on shell by construction.
@@ -97,6 +101,8 @@ impl Events {
             rounding: Rounding::NONE,
             weights: None,
             missing: None,
+            roster: Roster::default(),
+            rows: Vec::new(),
             guessed_masses: Vec::new(),
         }
     }
@@ -109,6 +115,9 @@ impl Events {
         check_count("visible masses", self.visibles, masses.len())?;
         check_sizes("visible masses", masses)?;
         for (momentum, &mass) in self.momenta.iter_mut().zip(masses.iter().cycle()) {
+            *momentum = Momentum::on_shell(mass, momentum.p);
+        }
+        for (momentum, &mass) in self.rows.iter_mut().flat_map(|row| row.truth.iter_mut().zip(masses)) {
             *momentum = Momentum::on_shell(mass, momentum.p);
         }
         Ok(Self { guessed_masses: Vec::new(), ..self })
@@ -229,12 +238,20 @@ impl Events {
         let momenta = indices.iter().flat_map(|&index| &self[index]).copied().collect();
         let weights = self.weights().map(|weights| indices.iter().map(|&index| weights[index]).collect());
         let missing = self.missing().map(|missing| indices.iter().map(|&index| missing[index]).collect());
-        Self { momenta, weights, missing, guessed_masses: self.guessed_masses.clone(), ..*self }
+        let rows = indices.iter().filter_map(|&index| self.rows.get(index).cloned()).collect();
+        let (roster, guessed_masses) = (self.roster.clone(), self.guessed_masses.clone());
+        Self { momenta, weights, missing, roster, rows, guessed_masses, ..*self }
     }
 
-    /// The same events with other momenta, and with other missing ones if they have any.
-    pub(super) fn replaced(&self, momenta: Vec<Momentum>, missing: Vec<Transverse>) -> Self {
-        Self { momenta, missing: self.missing.as_ref().and(Some(missing)), ..self.clone() }
+    /// Parts of one sample as one again. None if there are none.
+    pub(crate) fn joined(parts: Vec<Self>) -> Option<Self> {
+        parts.into_iter().reduce(|mut all, part| {
+            all.momenta.extend(part.momenta);
+            all.rows.extend(part.rows);
+            all.weights.iter_mut().zip(part.weights).for_each(|(all, own)| all.extend(own));
+            all.missing.iter_mut().zip(part.missing).for_each(|(all, own)| all.extend(own));
+            all
+        })
     }
 
     /// The indices of so many random events, by their weights. A negative one counts as zero.
@@ -302,6 +319,82 @@ impl Events {
     pub(crate) fn unit(&self) -> f64 {
         let largest = self.largest_visible_mass();
         if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 }
+    }
+}
+
+/// What a table lists beyond the visibles. Readers and writers use this, and it is no stable interface.
+#[doc(hidden)]
+impl Events {
+    pub fn with_rows(self, roster: Roster, rows: Vec<Row>) -> Result<Self, Error> {
+        if rows.len() != self.len() || rows.iter().any(|row| row.truth.len() != rows[0].truth.len()) {
+            return Err(Error::invalid(
+                "events",
+                "only some of the files have their spare objects, ids or truth",
+            ));
+        }
+        Ok(Self { roster, rows, ..self })
+    }
+
+    pub fn has_rows(&self) -> bool {
+        !self.rows.is_empty()
+    }
+
+    pub fn roster(&self) -> &Roster {
+        &self.roster
+    }
+
+    /// An event's visibles, and then its spare objects.
+    pub fn objects(&self, event: usize) -> Vec<Object> {
+        let row = self.rows.get(event);
+        let visible = |(place, &momentum): (usize, &Momentum)| Object {
+            place: self.roster.first_of_its_family(place),
+            momentum,
+            id: row.map_or(0, |row| row.ids[place]),
+        };
+        self[event]
+            .iter()
+            .enumerate()
+            .map(visible)
+            .chain(row.into_iter().flat_map(|it| it.spares.clone()))
+            .collect()
+    }
+
+    /// The momentum of the one with this index, if there is one.
+    pub(crate) fn object(&self, event: usize, column: usize) -> Option<Momentum> {
+        let spare = || Some(self.rows.get(event)?.spares.get(column - self.visibles)?.momentum);
+        self[event].get(column).copied().or_else(spare)
+    }
+
+    /// In a simulation, an event's true visibles and then any invisible particles.
+    pub fn truth(&self, event: usize) -> &[Momentum] {
+        self.rows.get(event).map_or(&[], |row| &row.truth)
+    }
+
+    /// One event with other objects. None if they are too few.
+    pub(crate) fn reseated(&self, event: usize, objects: Vec<Object>) -> Option<Self> {
+        let (momenta, row) = self.roster.seat(self.visibles, objects)?;
+        Some(Self { momenta, rows: vec![row], ..self.subset(&[event]) })
+    }
+
+    /// With each object's four-momentum multiplied by its place's factor. The missing momentum takes up the difference.
+    pub(crate) fn rescaled(&self, factors: &[f64]) -> Self {
+        let mut scaled = self.clone();
+        let visibles = scaled.momenta.iter_mut().zip(factors.iter().cycle());
+        visibles.for_each(|(momentum, &factor)| *momentum = momentum.scaled(factor));
+        for spare in scaled.rows.iter_mut().flat_map(|row| &mut row.spares) {
+            spare.momentum = spare.momentum.scaled(factors[spare.place]);
+        }
+        let moved = |(event, &missing): (usize, &Transverse)| {
+            let [before, after] = [self, &scaled].map(|events| events.momenta_of(event));
+            missing_pt(summed_pt(missing, &before), &after)
+        };
+        let missing = self.missing().map(|all| all.iter().enumerate().map(moved).collect());
+        Self { missing, ..scaled }
+    }
+
+    /// Those of all its objects.
+    pub(crate) fn momenta_of(&self, event: usize) -> Vec<Momentum> {
+        self.objects(event).iter().map(|object| object.momentum).collect()
     }
 }
 

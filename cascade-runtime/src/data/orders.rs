@@ -1,41 +1,31 @@
-//! The orders in which an event's visibles may stand in the chain.
+//! Each event of a sample in each of its permutations, which the code calls orders.
 
 use super::effects::Effects;
 use super::events::Events;
+use super::permutations::{Permutations, Rules};
 use crate::kinematics::momentum::Momentum;
 use crate::numeric::random::{Purpose, resample};
 use crate::numeric::sorting::Sort;
+use std::collections::HashMap;
+use std::ops::Range;
 
-/// Each event in each order.
 pub(crate) struct Arrangements<'a> {
     pub events: &'a Events,
-    /// Each order lists which column stands in each place of the chain. The identity is first.
-    pub orders: Vec<Vec<usize>>,
-    /// For each event, its columns with each unordered group sorted, so that their order in the file is forgotten.
+    /// The orders of the places that have no star, before any ids are looked at.
+    pub shuffles: Vec<Vec<usize>>,
+    /// Events with the same numbers of objects and the same ids share their permutations.
+    pub tables: Vec<Permutations>,
+    table_of: Vec<usize>,
+    /// For each event, its visibles with each unordered group sorted, so that their order in the file is forgotten.
     sorted: Vec<Vec<usize>>,
-}
-
-/// All ways to permute the columns within their groups, the identity first.
-pub(crate) fn orders(effects: &Effects, visibles: usize) -> Vec<Vec<usize>> {
-    let mut orders = vec![(0..visibles).collect::<Vec<_>>()];
-    for group in effects.groups() {
-        for (count, &latest) in group.iter().enumerate() {
-            let known = orders.clone();
-            for &earlier in &group[..count] {
-                for mut order in known.iter().cloned() {
-                    order.swap(earlier, latest);
-                    orders.push(order);
-                }
-            }
-        }
-    }
-    orders
+    /// Empty without a response.
+    true_masses: Vec<f64>,
 }
 
 /// The shape of one chain can be judged by quantities that no order changes. That of a pair or in the laboratory
 /// cannot, so each event is given an order drawn from its posterior. Such events are distributed as the true ones.
-pub(crate) fn orders_are_drawn(is_pair: bool, uses_missing: bool) -> bool {
-    is_pair || uses_missing
+pub(crate) fn orders_are_drawn(is_pair: bool, is_in_the_laboratory: bool) -> bool {
+    is_pair || is_in_the_laboratory
 }
 
 /// The order that stands for an event, given the probability of each: a drawn one, or else the likeliest.
@@ -47,38 +37,79 @@ pub(crate) fn typical_order(event: usize, probabilities: &[f64], is_drawn: bool)
     order.unwrap_or(0)
 }
 
-fn sorted_columns(effects: &Effects, event: &[Momentum]) -> Vec<usize> {
+fn sorted_columns(rules: &Rules, event: &[Momentum]) -> Vec<usize> {
     let mut columns: Vec<_> = (0..event.len()).collect();
-    for group in effects.groups() {
+    for group in &rules.groups {
         let mut by_energy = group.clone();
         by_energy.sort_stably_by_key(|&column| event[column].components().map(f64::to_bits));
-        group.into_iter().zip(by_energy).for_each(|(place, column)| columns[place] = column);
+        group.iter().zip(by_energy).for_each(|(&place, column)| columns[place] = column);
     }
     columns
 }
 
+/// One range after another, with these lengths.
+pub(crate) fn spans(lengths: impl Iterator<Item = usize>) -> impl Iterator<Item = Range<usize>> {
+    lengths.scan(0, |end, length| Some(std::mem::replace(end, *end + length)..*end))
+}
+
 impl<'a> Arrangements<'a> {
+    /// Each event must have a permutation.
     pub fn new(events: &'a Events, effects: &Effects) -> Self {
-        let sorted = events.iter().map(|event| sorted_columns(effects, event)).collect();
-        Self { events, orders: orders(effects, events.visibles()), sorted }
+        let rules = effects.rules(events);
+        let sorted: Vec<_> = events.iter().map(|event| sorted_columns(&rules, event)).collect();
+        let (mut tables, mut known) = (Vec::new(), HashMap::new());
+        let table_of = |(event, sorted): (usize, &Vec<usize>)| {
+            let given = events.objects(event);
+            let mut objects = given.clone();
+            objects.iter_mut().zip(sorted).for_each(|(object, &column)| object.id = given[column].id);
+            let key = objects.iter().map(|it| (it.place, if rules.opposite.is_empty() { 0 } else { it.id }));
+            *known.entry(Vec::from_iter(key)).or_insert_with(|| {
+                tables.push(rules.permutations(&objects));
+                tables.len() - 1
+            })
+        };
+        let table_of = sorted.iter().enumerate().map(table_of).collect();
+        let true_masses =
+            effects.response.as_ref().map_or(Vec::new(), |response| response.visible_masses.clone());
+        Self { events, shuffles: rules.shuffles(), tables, table_of, sorted, true_masses }
     }
 
-    /// The columns of an event that stand in each place, in one of the orders.
+    /// The index of an event's table.
+    pub fn table_of(&self, event: usize) -> usize {
+        self.table_of[event]
+    }
+
+    pub fn of(&self, event: usize) -> &Permutations {
+        &self.tables[self.table_of[event]]
+    }
+
+    /// The number of an event's orders.
+    pub fn count(&self, event: usize) -> usize {
+        self.of(event).orders.len()
+    }
+
+    /// The objects of an event that stand in each place, in one of its orders. A lost particle has none.
     pub fn columns(&self, event: usize, order: usize) -> impl Iterator<Item = usize> {
-        self.orders[order].iter().map(move |&place| self.sorted[event][place])
+        let sorted = &self.sorted[event];
+        self.of(event).orders[order].iter().map(|&column| sorted.get(column).copied().unwrap_or(column))
     }
 
+    /// With a response, each object has the mass of the particle that it stands for. A lost particle is at rest.
     pub fn arranged(&self, event: usize, order: usize) -> Vec<Momentum> {
-        self.columns(event, order).map(|column| self.events[event][column]).collect()
+        let visible = |(place, column): (usize, usize)| {
+            let object = self.events.object(event, column).unwrap_or_default();
+            self.true_masses.get(place).map_or(object, |&mass| Momentum::on_shell(mass, object.p))
+        };
+        self.columns(event, order).enumerate().map(visible).collect()
     }
 
-    /// Turns one value for each order of the sorted columns into one for each order of the given columns.
+    /// Turns one probability for each of an event's orders into one for each shuffle of the given columns.
     pub fn as_given(&self, event: usize, values: &[f64]) -> Vec<f64> {
         let value = |columns: &Vec<usize>| {
             let order =
                 (0..values.len()).find(|&order| self.columns(event, order).eq(columns.iter().copied()));
-            order.map(|order| values[order])
+            order.map_or(0.0, |order| values[order])
         };
-        self.orders.iter().filter_map(value).collect()
+        self.shuffles.iter().map(value).collect()
     }
 }

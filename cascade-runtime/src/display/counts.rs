@@ -5,26 +5,13 @@ use std::fmt;
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Bad => "bad events",
-            Self::CommentedOut => "events in comments",
-            Self::CounterEvent => "counter-events",
-            Self::OtherChain => "events without this chain",
-            Self::OtherVisibles => "cascades with other visibles",
-            Self::UnlistedResonance => "cascades that lack a resonance",
-            Self::Repeat => "repeats",
-            Self::ZeroWeight => "cascades of zero weight",
-            Self::Unpaired => "events without exactly the two chains",
-            Self::FailedCuts => "that fail the cuts",
-        })
+        f.pad(self.words())
     }
 }
 
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let reasons: Vec<_> =
-            self.left_out.iter().map(|(reason, count)| format!("{count} {reason}")).collect();
-        let left_out = if reasons.is_empty() { "none".to_owned() } else { reasons.join(", ") };
+        let left_out = if self.left_out.is_empty() { "none".to_owned() } else { self.reasons() };
         write!(
             f,
             "read {} events, used {} cascades, left out {left_out}",

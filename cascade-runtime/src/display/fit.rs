@@ -5,6 +5,7 @@ use crate::numeric::statistics::quantiles;
 use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::method::Method;
 use crate::tasks::fit::parts::{AngularFit, Exclusion, Mode};
+use crate::tasks::fit::response::summary::TransferFunction;
 use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::status::Status;
 use std::fmt;
@@ -64,6 +65,24 @@ impl Fit {
     fn nuisance_table(&self) -> Option<Block> {
         let table = Table::new(&["parameter", "value", "68%", "95%"]);
         (!self.nuisances.is_empty()).then(|| table.with_rows(self.nuisances.iter().map(Estimate::cells)))
+    }
+
+    fn response_table(&self) -> Option<Block> {
+        let response = self.response.as_ref()?;
+        let row = |it: &TransferFunction| {
+            let [low, median, high] = it.ratios;
+            let cells = [
+                it.name.clone(),
+                it.matched.to_string(),
+                format!("{:.1}%", 100.0 * it.lost),
+                format!("{median:.3} +{:.3} -{:.3}", high - median, median - low),
+                format!("{:.2}", it.spares),
+            ];
+            cells.into_iter().chain(it.missing_share.map(|share| format!("{share:.2}"))).collect()
+        };
+        let headings = ["response", "matched", "lost", "measured / true", "spare", "share in missing"];
+        let table = Table::new(&headings[..if response.missing_noise.is_some() { 6 } else { 5 }]);
+        Some(table.with_rows(response.transfer_functions.iter().map(row)))
     }
 
     /// The probability of each spin, where several were allowed.
@@ -152,6 +171,7 @@ impl Blocks for Fit {
                 Some(self.estimates()),
                 self.error_table(),
                 self.calibration_table(),
+                self.response_table(),
                 self.nuisance_table(),
                 self.spin_table(),
                 self.correlation_table(),

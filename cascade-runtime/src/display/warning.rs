@@ -71,6 +71,41 @@ impl fmt::Display for Warning {
                 "the intervals follow only the effective number of the weighted events, which is wrong if the \
                  weights depend on the event. Allowing for that takes a `resolution` or `widths`, and enough events"
             ),
+            Self::FewMatched { kind, matched } => write!(
+                f,
+                "the transfer function of {kind} is learnt from only {matched} particles, so its tails are a guess and \
+                 the intervals may be too narrow: give a `response` with more events"
+            ),
+            Self::WrongObjects { kind, unmatched, particles } => write!(
+                f,
+                "in the `response`, {unmatched} of {particles} true particles are not in the columns of {kind}, so such \
+                 events can only count as background: list all jets, and give `particles` a starred name such as jet*"
+            ),
+            Self::BeyondTheResponse { kind, count, objects, range: [low, high] } => write!(
+                f,
+                "{count} of the {objects} objects of {kind} lie beyond the {} to {} GeV that the `response` covers, so \
+                 their transfer function is extrapolated: simulate masses nearer to the result",
+                significant(*low, 2),
+                significant(*high, 2)
+            ),
+            Self::ResponseUntested => write!(
+                f,
+                "the intervals lack the error from the size of the `response`, since the likelihood has no slopes at the \
+                 result: fix a mass, or use more events"
+            ),
+            Self::LikeJets { visibles } => {
+                let numbers = Vec::from_iter(visibles.iter().map(usize::to_string)).join(", ");
+                let subject = if visibles.len() > 1 {
+                    format!("visibles {numbers} look like jets")
+                } else {
+                    format!("visible {numbers} looks like a jet")
+                };
+                write!(
+                    f,
+                    "{subject}, but `resolution` assumes no loss of energy, so the masses may be low by several \
+                     percent: learn the loss with `response`, or take it out with `calibration`"
+                )
+            }
             Self::DoubtfulMissing { doubt } => f.write_str(doubt),
             Self::NotUsed { what, reason } => write!(f, "not used: {}, since {reason}", what.join(", ")),
             Self::MisfitNotShown => write!(

@@ -20,7 +20,8 @@ pub(crate) struct Score {
     /// Those of the whole sample and of the prior.
     pub gradient: DVector<f64>,
     pub of_the_prior: DVector<f64>,
-    /// The sum of the squares of the events' own.
+    /// The events' own beyond their mean, one event a row, and the sum of their squares.
+    pub slopes: DMatrix<f64>,
     pub information: DMatrix<f64>,
 }
 
@@ -42,6 +43,7 @@ impl Score {
             gradient,
             of_the_prior,
             information: slopes.tr_mul(&slopes),
+            slopes,
         })
     }
 

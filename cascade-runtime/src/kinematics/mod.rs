@@ -9,6 +9,7 @@ pub(crate) mod distribution;
 pub(crate) mod endpoints;
 pub(crate) mod kernel;
 pub(crate) mod momentum;
+pub(crate) mod polar;
 pub(crate) mod region;
 pub(crate) mod spectrum;
 pub(crate) mod splits;

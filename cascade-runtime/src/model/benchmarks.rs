@@ -4,7 +4,7 @@ use super::climb::errors::levels;
 use super::climb::integral::{Climb, requests};
 use super::climb::points::{draw, own_numbers};
 use super::climb::quadrature::Quadrature;
-use super::missing::cloud::{Cloud, PairSum};
+use super::missing::cloud::{Cloud, Gaussian, Junction, PairSum};
 use super::sample::Sample;
 use crate::data::effects::Effects;
 use crate::data::events::Events;
@@ -34,10 +34,10 @@ pub fn with_climb(
 /// The sum over the pairs of two clouds, whose points have three coordinates and a weight.
 pub fn pair_sum(clouds: &[Vec<Vec<f32>>; 2]) -> impl FnMut() -> f64 + use<> {
     let ([first, second], mut pairs) =
-        (clouds.each_ref().map(|it| Cloud::of(it)), PairSum::new(instructions()));
+        (clouds.each_ref().map(|it| Cloud::of(it, Gaussian::COORDINATES)), PairSum::new(instructions()));
     move || {
         let mut sum = [0.0];
-        pairs.add(&first, &second, 1.0, &mut sum);
+        pairs.add(Gaussian, [&first, &second], 1.0, &mut sum);
         sum[0]
     }
 }

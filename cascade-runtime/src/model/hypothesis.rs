@@ -6,7 +6,7 @@ use crate::numeric::point::Point;
 
 pub(crate) struct Hypothesis<'a> {
     pub sides: Vec<SideHypothesis<'a>>,
-    /// None unless the missing momentum is used.
+    /// None outside the laboratory.
     pub laboratory: Option<Laboratory>,
     /// The mean pole mass of the parents, in multiples of the unit.
     pub parent_mass: f64,

@@ -3,11 +3,12 @@
 use super::background::{self, Data};
 use super::climb::points::GRAIN;
 use super::exact::measure::log_measure;
+use super::missing::listed::Listed;
 use super::side::Side;
 use super::spin_basis::SpinBasis;
 use crate::data::effects::Effects;
 use crate::data::events::Events;
-use crate::data::orders::Arrangements;
+use crate::data::orders::{Arrangements, spans};
 use crate::data::recoil::Recoil;
 use crate::data::spin::Angular;
 use crate::error::Error;
@@ -16,6 +17,7 @@ use crate::kinematics::momentum::{Transverse, mass_scale, mass_squared};
 use crate::numeric::point::evenly_spaced;
 use crate::numeric::progress::Progress;
 use crate::numeric::statistics::quantiles;
+use std::ops::Range;
 
 pub(crate) struct Sample<'a> {
     pub chains: Chains,
@@ -26,6 +28,10 @@ pub(crate) struct Sample<'a> {
     /// The parents' summed pT in GeV. Empty unless the missing momentum is used.
     pub summed_pts: Vec<Transverse>,
     pub recoil: Recoil,
+    /// In GeV.
+    pub median_missing: f64,
+    /// Those of each event. Empty without a response.
+    pub lists: Vec<Listed>,
     /// Empty if all events count alike.
     pub weights: &'a [f64],
     /// The background's density at each event.
@@ -60,6 +66,8 @@ impl<'a> Sample<'a> {
             unit: events.unit(),
             recoil: Recoil::fit(&summed_pts),
             summed_pts,
+            median_missing: if effects.uses_missing() { events.median_missing() } else { 0.0 },
+            lists: effects.response.as_ref().map_or(Vec::new(), |response| Listed::all(events, response)),
             weights,
             background: Vec::new(),
             constant: 0.0,
@@ -85,8 +93,12 @@ impl<'a> Sample<'a> {
     }
 
     /// One chain's density is one of its invariants. That of a pair or with the missing momentum is one in Π d³p / 2E.
+    /// With a response only the missing momentum has a unit.
     fn log_measure(&self, event: usize) -> f64 {
         match &self.chains.first.cone {
+            _ if self.effects.has_response() => {
+                -2.0 * f64::from(self.effects.uses_missing()) * self.unit.ln()
+            }
             Some(formulas) if !self.chains.is_pair() && !self.effects.uses_missing() => {
                 log_measure(self.chains.first, formulas, &self.arrangements.arranged(event, 0), self.unit)
             }
@@ -103,23 +115,28 @@ impl<'a> Sample<'a> {
         evenly_spaced(self.len(), count).collect()
     }
 
-    pub fn orders(&self) -> usize {
-        self.arrangements.orders.len()
+    /// Where the orders of each of these events stand, in a list of them all.
+    pub fn spans(&self, events: &[usize]) -> impl Iterator<Item = Range<usize>> {
+        spans(events.iter().map(|&event| self.arrangements.count(event)))
+    }
+
+    pub fn all_events(&self) -> Vec<usize> {
+        (0..self.len()).collect()
     }
 
     /// Whether its events' densities are integrals, and not just the ideal ones with their rounding.
     pub fn has_integrals(&self) -> bool {
-        self.effects.smear() || self.effects.uses_missing()
+        self.effects.smear() || self.effects.are_in_the_laboratory()
     }
 
     /// Whether those of all chains are, so that the likelihood has no boundary.
     pub fn is_all_smeared(&self) -> bool {
-        self.effects.uses_missing() || self.sides.iter().all(|side| side.effects.smear())
+        self.effects.are_in_the_laboratory() || self.sides.iter().all(|side| side.effects.smear())
     }
 
     /// Whether each point of the likelihood sums over pairs of parents, or simulates events.
     pub fn is_costly(&self) -> bool {
-        self.effects.uses_missing() || self.effects.has_free_shape()
+        self.effects.are_in_the_laboratory() || self.effects.has_free_shape()
     }
 
     /// The fewest points of those that show a peak. Each stage past the third is met by only some of them.
@@ -138,9 +155,15 @@ impl<'a> Sample<'a> {
             lone @ [_] => mass_scale(lone).powi(2),
             several => mass_squared(several),
         };
-        let orders = if self.chains.is_pair() { side.orders } else { 1 };
-        let least =
-            |event: usize| (0..orders).map(|order| square(event, order)).fold(f64::INFINITY, f64::min);
+        let least = |event: usize| {
+            let orders = if self.chains.is_pair() { side.orders(event) } else { 1 };
+            let has_no_spares =
+                |&order: &usize| side.columns(event, order).iter().all(|&it| it < self.chains.visibles());
+            (1..orders)
+                .filter(has_no_spares)
+                .map(|order| square(event, order))
+                .fold(square(event, 0), f64::min)
+        };
         quantiles(&Vec::from_iter((0..self.len()).map(least)), [0.8])[0].sqrt() * self.unit
     }
 }

@@ -9,11 +9,12 @@ use crate::data::effects::Effects;
 use crate::data::effects::angles::angles_of;
 use crate::data::events::Events;
 use crate::data::orders::Arrangements;
+use crate::data::response::Response;
 use crate::data::spin::Angular;
 use crate::error::Error;
 use crate::kinematics::chains::{Branch, Chains};
 use crate::kinematics::derived::Derived;
-use crate::kinematics::momentum::Momentum;
+use crate::kinematics::momentum::{Momentum, in_units};
 use crate::numeric::point::Point;
 use crate::numeric::statistics::mean;
 use std::ops::Range;
@@ -27,9 +28,13 @@ pub(crate) struct Side<'a> {
     pub events: &'a Events,
     pub unit: f64,
     pub seed: u64,
-    /// The number of its own orders, and which of them each order of the whole event has.
-    pub orders: usize,
-    pub own_orders: Vec<usize>,
+    pub response: Option<&'a Response>,
+    /// Whether the production of its parent is modelled.
+    pub is_produced: bool,
+    /// For each table of permutations, which of its own orders each order of the whole event has.
+    own_orders: Vec<Vec<usize>>,
+    /// For each event its table, and the indices of its arrangements.
+    of_events: Vec<(usize, Range<usize>)>,
     /// Event after event and own order after own order: the event's columns, and their momenta in multiples of the unit.
     columns: Vec<Vec<usize>>,
     arranged: Vec<Vec<Momentum>>,
@@ -44,18 +49,20 @@ impl<'a> Side<'a> {
     pub fn new(
         branch: Branch,
         arrangements: &Arrangements<'a>,
-        effects: &Effects,
+        effects: &'a Effects,
         angles: &[(usize, Angular)],
         seed: u64,
     ) -> Result<Self, Error> {
         let (events, unit) = (arrangements.events, arrangements.events.unit());
-        let (firsts, own_orders) = distinct_orders(branch, &arrangements.orders);
-        let (mut columns, mut arranged) = (Vec::new(), Vec::new());
+        let (firsts, own_orders): (Vec<_>, _) =
+            arrangements.tables.iter().map(|table| distinct_orders(branch, &table.orders)).unzip();
+        let (mut columns, mut arranged, mut of_events) = (Vec::new(), Vec::new(), Vec::new());
         for event in 0..events.len() {
-            for &order in &firsts {
-                let own = Vec::from_iter(arrangements.columns(event, order))[branch.visibles()].to_vec();
-                arranged.push(own.iter().map(|&column| events[event][column].scaled(1.0 / unit)).collect());
-                columns.push(own);
+            let table = arrangements.table_of(event);
+            of_events.push((table, columns.len()..columns.len() + firsts[table].len()));
+            for &order in &firsts[table] {
+                columns.push(Vec::from_iter(arrangements.columns(event, order))[branch.visibles()].to_vec());
+                arranged.push(in_units(&arrangements.arranged(event, order)[branch.visibles()], unit));
             }
         }
         let own_effects = effects.of_branch(branch);
@@ -73,25 +80,47 @@ impl<'a> Side<'a> {
             events,
             unit,
             seed,
-            orders: firsts.len(),
+            response: effects.response.as_deref(),
+            is_produced: effects.are_in_the_laboratory(),
             own_orders,
+            of_events,
             mass_sets: MassSets::new(branch.chain, &arranged),
             columns,
             arranged,
         })
     }
 
+    /// The number of an event's own orders.
+    pub fn orders(&self, event: usize) -> usize {
+        self.of_events[event].1.len()
+    }
+
+    /// Which of them each order of the whole event has.
+    pub fn own_orders(&self, event: usize) -> &[usize] {
+        &self.own_orders[self.of_events[event].0]
+    }
+
+    /// That of an event in one of its own orders, among all arrangements.
+    pub fn index(&self, event: usize, order: usize) -> usize {
+        self.of_events[event].1.start + order
+    }
+
+    /// The number of all arrangements.
+    pub fn len(&self) -> usize {
+        self.arranged.len()
+    }
+
     /// Each of these events with each own order.
     pub fn arrangements(&self, events: &[usize]) -> Vec<(usize, usize)> {
-        events.iter().flat_map(|&event| (0..self.orders).map(move |order| (event, order))).collect()
+        events.iter().flat_map(|&event| (0..self.orders(event)).map(move |order| (event, order))).collect()
     }
 
     pub fn columns(&self, event: usize, order: usize) -> &[usize] {
-        &self.columns[event * self.orders + order]
+        &self.columns[self.index(event, order)]
     }
 
     pub fn arranged(&self, event: usize, order: usize) -> &[Momentum] {
-        &self.arranged[event * self.orders + order]
+        &self.arranged[self.index(event, order)]
     }
 
     /// Its own masses at a point, in multiples of the unit.
@@ -110,9 +139,13 @@ impl<'a> Side<'a> {
         move |arrangement| of_phase_space(arrangement) * per_open
     }
 
-    /// The relative error of a visible's energy, which is in multiples of the unit.
+    /// The relative error of a visible's energy, which is in multiples of the unit. With a response it is the mean
+    /// of the Gaussians that the points choose from.
     pub fn relative_error(&self, visible: usize, energy: f64) -> f64 {
-        self.effects.relative_error(visible, energy * self.unit)
+        match self.response {
+            Some(response) => response.kind(self.branch.first_visible + visible).transfer.line_width(),
+            None => self.effects.relative_error(visible, energy * self.unit),
+        }
     }
 }
 

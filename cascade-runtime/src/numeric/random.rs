@@ -39,6 +39,11 @@ pub(crate) fn normal(rng: &mut Random) -> f64 {
     rng.sample(StandardNormal)
 }
 
+/// A uniform number strictly between 0 and 1.
+pub(crate) fn above_zero(rng: &mut Random) -> f64 {
+    rng.sample(rand_distr::Open01)
+}
+
 /// The normal deviate below which this fraction lies.
 pub(crate) fn normal_quantile(fraction: f64) -> f64 {
     -SQRT_2 * erfc_inv(2.0 * fraction)
@@ -65,6 +70,7 @@ pub(crate) enum Purpose {
     Outlines,
     Systematics,
     Excursions,
+    Responses,
 }
 
 impl Purpose {

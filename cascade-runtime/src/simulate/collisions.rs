@@ -9,7 +9,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 /// Radiation gives each component of the parents' summed pT about this fraction of their mass.
-const RADIATION: f64 = 0.1;
+pub(super) const RADIATION: f64 = 0.1;
 
 /// How the parents move.
 pub(super) enum Motion<'a> {
@@ -30,6 +30,11 @@ pub(super) struct Collisions<'a> {
 impl Collisions<'_> {
     /// Moves on to the next event.
     pub fn draw(&mut self, rng: &mut Random) -> Result<(), Error> {
+        self.draw_with(None, rng)
+    }
+
+    /// The same, where the parents' summed pT may be set.
+    pub fn draw_with(&mut self, summed: Option<Transverse>, rng: &mut Random) -> Result<(), Error> {
         self.cascades.iter_mut().try_for_each(|cascade| cascade.draw(rng))?;
         let masses: Vec<_> = self.cascades.iter().map(|cascade| cascade.heavies[0].mass).collect();
         let motions = match self.motion {
@@ -38,7 +43,7 @@ impl Collisions<'_> {
                 .map(|_| Momentum::on_shell(1.0, [(); 3].map(|()| spread * normal(rng))))
                 .collect(),
             Motion::Produced(production, given) => {
-                let given = given.choose(rng).copied();
+                let given = summed.or_else(|| given.choose(rng).copied());
                 let summed = given.unwrap_or_else(|| [(); 2].map(|()| RADIATION * self.pole * normal(rng)));
                 let (hardness, turn) = (1.0 - rng.random::<f64>(), rng.random());
                 let deviates = Deviates { hardness, turn, rapidities: [normal(rng), normal(rng)] };
@@ -51,6 +56,10 @@ impl Collisions<'_> {
 
     pub fn visibles(&self) -> Vec<Momentum> {
         self.cascades.iter().flat_map(|cascade| &cascade.visibles).copied().collect()
+    }
+
+    pub fn invisibles(&self) -> impl Iterator<Item = Momentum> {
+        self.cascades.iter().filter_map(|cascade| cascade.heavies.last().copied())
     }
 
     /// That of the parents.

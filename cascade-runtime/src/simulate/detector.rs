@@ -1,15 +1,27 @@
 //! What a detector does to true events: errors, cuts, and the loss of the visibles' order.
 
+use super::decays::MAX_TRIES;
 use crate::data::counts::{Counts, Reason};
 use crate::data::effects::scales::unscaled;
 use crate::data::effects::{Effects, MissingResolution};
 use crate::data::events::Events;
+use crate::data::objects::Roster;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::momentum::{Momentum, Transverse, missing_pt};
 use crate::numeric::point::Point;
 use crate::numeric::random::{Random, normal};
+use rand::RngExt;
 use rand::seq::SliceRandom;
+
+/// The ids that a particle and its antiparticle may have.
+const LEPTONS: [i32; 4] = [11, -11, 13, -13];
+
+pub(super) fn no_event_passes() -> Error {
+    let problem =
+        format!("none of {MAX_TRIES} events passed them: loosen them, or move the parent with `boost`");
+    Error::invalid("cuts", problem)
+}
 
 pub(crate) struct Detector<'a> {
     effects: &'a Effects,
@@ -37,7 +49,31 @@ impl<'a> Detector<'a> {
     }
 
     pub(super) fn measure(&self, index: usize, visible: Momentum, rng: &mut Random) -> Momentum {
-        self.smear(index, visible, rng).scaled(self.scales[index])
+        self.scaled(index, self.smear(index, visible, rng))
+    }
+
+    pub(super) fn scale(&self, index: usize) -> f64 {
+        self.scales[index]
+    }
+
+    pub(super) fn scaled(&self, index: usize, visible: Momentum) -> Momentum {
+        visible.scaled(self.scale(index))
+    }
+
+    /// Those of the visibles. Each pair of opposite places has electrons or muons in either order, and the rest have none.
+    pub(super) fn ids(&self, rng: &mut Random) -> Vec<i32> {
+        let mut ids = vec![0; self.scales.len()];
+        for [one, other] in self.effects.opposite_places() {
+            ids[one] = LEPTONS[rng.random_range(0..LEPTONS.len())];
+            ids[other] = -ids[one];
+        }
+        ids
+    }
+
+    /// That of a spare object of the family with these places.
+    pub(super) fn spare_id(&self, places: &[usize], rng: &mut Random) -> i32 {
+        let has_ids = self.effects.opposite_places().flatten().any(|place| places.contains(&place));
+        if has_ids { LEPTONS[rng.random_range(0..LEPTONS.len())] } else { 0 }
     }
 
     /// Draws the energy until it is above the mass, and keeps the direction.
@@ -63,8 +99,13 @@ impl<'a> Detector<'a> {
         missing_pt(summed, measured).map(|it| it + self.missing_resolution * normal(rng))
     }
 
-    pub(super) fn shuffle(&self, event: &mut [Momentum], rng: &mut Random) {
-        for group in self.effects.groups() {
+    pub(super) fn shuffle<T: Copy>(&self, event: &mut [T], rng: &mut Random) {
+        self.shuffle_beside(&Roster::default(), event, rng);
+    }
+
+    /// Starred places are left alone, since their objects are sorted anyway.
+    pub(super) fn shuffle_beside<T: Copy>(&self, roster: &Roster, event: &mut [T], rng: &mut Random) {
+        for group in self.effects.groups().filter(|group| !roster.is_starred(group[0])) {
             let mut shuffled: Vec<_> = group.iter().map(|&index| event[index]).collect();
             shuffled.shuffle(rng);
             group.into_iter().zip(shuffled).for_each(|(index, momentum)| event[index] = momentum);
@@ -77,8 +118,12 @@ impl<'a> Detector<'a> {
             (truth.summed_pts(), Vec::new(), Vec::new(), Vec::new());
         for (index, visibles) in truth.iter().enumerate() {
             let mut event = self.measure_all(visibles, rng);
-            if self.effects.cuts.pass(&event) {
-                missing.extend(summed.get(index).map(|&summed| self.missing(summed, &event, rng)));
+            if !self.effects.cuts.pass(&event) {
+                continue;
+            }
+            let own_missing = summed.get(index).map(|&summed| self.missing(summed, &event, rng));
+            if own_missing.is_none_or(|own| self.effects.cuts.pass_missing(own)) {
+                missing.extend(own_missing);
                 self.shuffle(&mut event, rng);
                 momenta.extend(event);
                 kept.push(index);

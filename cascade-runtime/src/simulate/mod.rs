@@ -3,6 +3,8 @@
 mod collisions;
 mod decays;
 pub(crate) mod detector;
+mod lists;
+pub(crate) mod mixing;
 pub(crate) mod sampler;
 pub(crate) mod simulation;
 pub(crate) mod smooth;

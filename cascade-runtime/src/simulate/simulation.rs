@@ -1,17 +1,22 @@
 //! Events as an experiment would get them. Each effect is drawn exactly, and nothing is shared with the fit.
 
-use super::collisions::{Collisions, Motion};
+use super::collisions::{Collisions, Motion, RADIATION};
 use super::decays::{Decays, MAX_TRIES};
-use super::detector::Detector;
+use super::detector::{Detector, no_event_passes};
+use super::lists::Lists;
 use crate::data::effects::{Effects, Fraction};
 use crate::data::events::Events;
+use crate::data::objects::{Roster, Row};
 use crate::data::production::Production;
+use crate::data::response::Response;
+use crate::data::response::balance::RECOIL_POWER;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::momentum::{Momentum, Transverse};
 use crate::kinematics::spectrum::Spectrum;
 use crate::numeric::memory::check_memory;
 use crate::numeric::random::Random;
+use crate::numeric::student::Student;
 use rand::{Rng, RngExt, SeedableRng};
 
 /// Beyond this the boosted momenta would no longer hold the decay's digits.
@@ -21,10 +26,14 @@ const MAX_BOOST: f64 = 1e4;
 #[derive(Clone, Debug, Default)]
 pub struct Simulation {
     boost: f64,
-    effects: Effects,
+    pub(crate) effects: Effects,
     production: Option<Vec<f64>>,
     /// The parents' summed pT is drawn from these, if there are any.
     pub(crate) summed_pts: Vec<Transverse>,
+    /// The median recoil in GeV, for a response that does not know it.
+    pub(crate) recoil: Option<f64>,
+    /// Whether a response is to give only events that have lost no particle, with each object in its particle's place.
+    pub(crate) is_whole: bool,
 }
 
 /// Simulated events, with what an experiment would not see.
@@ -61,6 +70,7 @@ impl Simulation {
 
     /// The imperfections to produce. A background event takes each visible from another cascade,
     /// unless there is a background sample to draw from. Events are drawn until enough pass the cuts.
+    /// With a response, the events are listed as its simulation is, and have their truth.
     #[must_use]
     pub fn effects(self, effects: Effects) -> Self {
         Self { effects: effects.simulated(), ..self }
@@ -85,36 +95,77 @@ impl Simulation {
         rng: &mut dyn Rng,
     ) -> Result<Simulated, Error> {
         let rng = &mut Random::from_rng(rng);
+        if self.effects.has_response() {
+            let learnt = Self { effects: self.effects.learn(chains)?, ..self.clone() };
+            if let Some(response) = &learnt.effects.response {
+                let events = learnt.lists(response, (chains, names), spectrum, count, rng)?;
+                return Ok(Simulated { events, heavy_particles: None });
+            }
+        }
         let (detector, has_missing) = (Detector::new(chains, &self.effects, rng)?, self.has_missing(chains));
         let mut collisions = self.collisions(chains, names, spectrum)?;
         let heavy_count: usize = chains.branches().map(|branch| branch.masses().len()).sum();
         check_memory(count, (2 * chains.visibles() + heavy_count) * size_of::<Momentum>())?;
-        let fraction =
-            if let Some(Fraction::Fixed(fraction)) = self.effects.background { fraction } else { 0.0 };
 
         let (mut momenta, mut missing) = (Vec::with_capacity(count * chains.visibles()), Vec::new());
         let mut heavies = Vec::with_capacity(count * heavy_count);
+        let mut rows = Vec::new();
         let mut is_balanced = detector.missing_resolution == 0.0;
         for _ in 0..count {
-            let is_background = rng.random_bool(fraction);
-            let (mut event, own_missing) = self.selected(&mut collisions, &detector, is_background, rng)?;
-            if has_missing {
-                missing.push(
-                    own_missing.unwrap_or_else(|| detector.missing(collisions.summed_pt(), &event, rng)),
-                );
-            }
-            detector.shuffle(&mut event, rng);
+            let is_background = rng.random_bool(self.background());
+            let (event, own_missing) =
+                self.selected(&mut collisions, &detector, (is_background, has_missing), rng)?;
+            missing.extend(own_missing);
+            let mut with_ids: Vec<_> = event.into_iter().zip(detector.ids(rng)).collect();
+            detector.shuffle(&mut with_ids, rng);
+            let (event, ids): (Vec<_>, _) = with_ids.into_iter().unzip();
+            rows.extend(self.effects.needs_ids().then(|| Row { ids, ..Row::default() }));
             is_balanced &= event == collisions.visibles();
             momenta.extend(event);
             heavies.extend(collisions.cascades.iter().flat_map(|cascade| &cascade.heavies));
         }
         let events = Events::exact(chains.visibles(), momenta);
         let events = if has_missing { events.with_missing(&missing)? } else { events };
+        let events = if rows.is_empty() { events } else { events.with_rows(Roster::default(), rows)? };
         Ok(Simulated { events, heavy_particles: is_balanced.then_some(heavies) })
     }
 
+    /// The visibles have the masses of the response's true particles, unless the spectrum states theirs.
+    fn lists(
+        &self,
+        response: &Response,
+        (chains, names): (Chains, &[&str]),
+        spectrum: &Spectrum,
+        count: usize,
+        rng: &mut Random,
+    ) -> Result<Events, Error> {
+        if self.boost > 0.0 {
+            return Err(Error::invalid("boost", "with a `response` the parents move as `production` says"));
+        }
+        let spectrum = match spectrum.visible_masses() {
+            Some(_) => spectrum.clone(),
+            None => spectrum.clone().with_visible_masses(&response.visible_masses)?,
+        };
+        let detector = &Detector::new(chains, &self.effects, rng)?;
+        let collisions = self.collisions(chains, names, &spectrum)?;
+        check_memory(count, 8 * (chains.visibles() + 4) * size_of::<Momentum>())?;
+        let unknown =
+            || Student::with_median(self.recoil.unwrap_or(RADIATION * collisions.pole), RECOIL_POWER);
+        let recoil = response.balance.as_ref().map_or_else(unknown, |balance| balance.recoil);
+        let lists = Lists { response, detector, collisions, recoil };
+        if self.is_whole {
+            lists.whole_events(count, rng)
+        } else {
+            lists.table(count, self.background(), rng)
+        }
+    }
+
+    fn background(&self) -> f64 {
+        if let Some(Fraction::Fixed(fraction)) = self.effects.background { fraction } else { 0.0 }
+    }
+
     fn has_missing(&self, chains: Chains) -> bool {
-        chains.is_pair() || self.effects.uses_missing()
+        chains.is_pair() || self.effects.are_in_the_laboratory() || self.effects.cuts.min_missing.is_some()
     }
 
     fn collisions(
@@ -140,12 +191,12 @@ impl Simulation {
         Ok(Collisions { cascades, motion, pole })
     }
 
-    /// Measured visibles that pass the cuts. An event of the background's sample may bring its missing momentum.
+    /// Measured visibles and any missing momentum that pass the cuts. An event of the background's sample may bring its own.
     fn selected(
         &self,
         collisions: &mut Collisions,
         detector: &Detector,
-        is_background: bool,
+        (is_background, has_missing): (bool, bool),
         rng: &mut Random,
     ) -> Result<(Vec<Momentum>, Option<Transverse>), Error> {
         for _ in 0..MAX_TRIES {
@@ -158,13 +209,17 @@ impl Simulation {
                 None if is_background => (mixed(collisions, detector, rng)?, None),
                 _ => (detector.measure_all(&collisions.visibles(), rng), None),
             };
-            if self.effects.cuts.pass(&event) {
+            if !self.effects.cuts.pass(&event) {
+                continue;
+            }
+            let measured =
+                || missing.unwrap_or_else(|| detector.missing(collisions.summed_pt(), &event, rng));
+            let missing = has_missing.then(measured);
+            if missing.is_none_or(|missing| self.effects.cuts.pass_missing(missing)) {
                 return Ok((event, missing));
             }
         }
-        let problem =
-            format!("none of {MAX_TRIES} events passed them: loosen them, or move the parent with `boost`");
-        Err(Error::invalid("cuts", problem))
+        Err(no_event_passes())
     }
 }
 

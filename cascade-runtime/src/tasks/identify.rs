@@ -82,10 +82,10 @@ pub fn identify(
     events: &Events,
     options: &FitOptions,
 ) -> Result<Identification, Error> {
-    if options.effects.uses_missing() || chains.iter().any(|chain| chain.chains().is_pair()) {
+    if options.effects.are_in_the_laboratory() || chains.iter().any(|chain| chain.chains().is_pair()) {
         return Err(Error::invalid(
             "chains",
-            "they are ranked one at a time, and without the missing momentum",
+            "they are ranked one at a time, and without the missing momentum or a `response`",
         ));
     }
     let chains: Vec<_> = chains.iter().filter(|chain| chain.visibles() == events.visibles()).collect();

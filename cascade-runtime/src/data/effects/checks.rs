@@ -9,6 +9,15 @@ use crate::kinematics::chains::Chains;
 /// Summing over more assignments than this would take too long.
 const MAX_ASSIGNMENTS: usize = 720;
 
+/// The fault of the first number that is none of so many visibles', or comes twice.
+fn misplaced(numbers: &[usize], visibles: usize) -> Option<String> {
+    let is_misplaced = |(index, number): &(usize, &usize)| {
+        !(1..=visibles).contains(*number) || numbers[..*index].contains(number)
+    };
+    let (_, number) = numbers.iter().enumerate().find(is_misplaced)?;
+    Some(format!("{number} is repeated, or is not a visible's number from 1 to {visibles}"))
+}
+
 impl Effects {
     /// Refuses what a simulation would pass over in silence.
     #[doc(hidden)]
@@ -27,8 +36,19 @@ impl Effects {
 
     /// Refuses what cannot be done to given events.
     pub(crate) fn check_a_detector_has_them(&self, events: &Events) -> Result<(), Error> {
+        if self.has_response()
+            || self.needs_ids()
+            || self.max_candidates.is_some()
+            || events.roster().has_stars()
+        {
+            let problem = "given events cannot get a `response`, spare objects or ids: simulate new ones";
+            return Err(Error::invalid("effects", problem));
+        }
         if self.uses_missing() && events.missing().is_none() {
             return Err(Error::invalid("missing resolution", "the events have no missing momentum"));
+        }
+        if self.cuts.min_missing.is_some() && events.missing().is_none() {
+            return Err(Error::invalid("min missing", "the events have no missing momentum"));
         }
         let is_physics = !self.spins.is_empty() || !self.angular.is_empty() || self.free_shape;
         match self.has_widths() || self.has_background() || is_physics {
@@ -75,12 +95,47 @@ impl Effects {
         }
         self.cuts.check(visibles)?;
         self.check_groups(visibles)?;
+        self.check_opposite(visibles)?;
+        self.check_response()?;
         self.check_scales(visibles)
+    }
+
+    pub(super) fn check_opposite(&self, visibles: usize) -> Result<(), Error> {
+        let all = self.opposite.concat();
+        match misplaced(&all, visibles) {
+            Some(problem) => Err(Error::invalid("opposite", problem)),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses what a response stands in for, and what it cannot be combined with.
+    fn check_response(&self) -> Result<(), Error> {
+        let conflicts = [
+            (self.resolution.is_some(), "it takes the place of `resolution`, so give only one of them"),
+            (self.missing.is_some(), "it takes the place of `missing_resolution`, so give only one of them"),
+            (
+                self.background_sample.is_some(),
+                "its background is one of mixed events, and no `background_sample`",
+            ),
+            (self.free_shape, "it models the cuts itself, and has no free `shape`"),
+            (
+                self.cuts.min_missing.is_some() && !self.uses_missing(),
+                "it lacks the invisible particles, which the efficiency of `min_missing` needs",
+            ),
+        ];
+        match conflicts.into_iter().find(|(is_given, _)| *is_given && self.has_response()) {
+            Some((_, problem)) => Err(Error::invalid("response", problem)),
+            None => Ok(()),
+        }
     }
 
     /// Refuses a fit of the missing momentum that lacks what it needs.
     pub(crate) fn check_missing(&self, chains: Chains, events: &Events) -> Result<(), Error> {
         let problem = match self.missing {
+            None if self.uses_missing() && events.missing().is_none() => {
+                let problem = "it has the invisible particles, but the events have no missing momentum";
+                return Err(Error::invalid("response", problem));
+            }
             None => return Ok(()),
             Some(_) if events.missing().is_none() => "the events have no missing momentum",
             Some(MissingResolution::Stated(0.0)) => {
@@ -100,12 +155,8 @@ impl Effects {
     }
 
     fn check_groups(&self, visibles: usize) -> Result<(), Error> {
-        let all = self.unordered.concat();
-        let misplaced = |(index, number): &(usize, &usize)| {
-            !(1..=visibles).contains(*number) || all[..*index].contains(number)
-        };
-        let problem = if let Some((_, number)) = all.iter().enumerate().find(misplaced) {
-            format!("{number} is repeated, or is not a visible's number from 1 to {visibles}")
+        let problem = if let Some(problem) = misplaced(&self.unordered.concat(), visibles) {
+            problem
         } else if self.unordered.iter().any(|group| group.len() < 2) {
             "a group needs two visibles or more".to_owned()
         } else if self.orders() > MAX_ASSIGNMENTS {

@@ -3,11 +3,13 @@
 pub(crate) mod angles;
 mod checks;
 mod queries;
+mod response;
 pub(crate) mod scales;
 
 use super::cuts::Cuts;
 use super::events::Events;
 use super::resolution::{Resolution, Terms};
+use super::response::Response;
 use super::spin::Spin;
 use crate::kinematics::chains::Branch;
 use std::sync::Arc;
@@ -39,6 +41,12 @@ pub struct Effects {
     free_shape: bool,
     pub(crate) cuts: Cuts,
     pub(crate) missing: Option<MissingResolution>,
+    /// The simulation that a response is learnt from, and that response once it is.
+    simulation: Option<Arc<Events>>,
+    pub(crate) response: Option<Arc<Response>>,
+    pub(crate) max_candidates: Option<usize>,
+    /// Visibles' numbers, from 1.
+    opposite: Vec<[usize; 2]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -150,7 +158,7 @@ impl Effects {
     }
 
     /// The least transverse momentum of each measured visible, in GeV. A simulation applies this and
-    /// the next two cuts. A fit with the missing momentum divides by their efficiency. Any other
+    /// the next three cuts. A fit with the missing momentum or a response divides by their efficiency. Any other
     /// cannot model them exactly, and frees the shape instead.
     #[must_use]
     pub fn min_pt(mut self, momenta: &[f64]) -> Self {
@@ -172,6 +180,35 @@ impl Effects {
         self
     }
 
+    /// The least missing transverse momentum, in GeV.
+    #[must_use]
+    pub fn min_missing(mut self, momentum: f64) -> Self {
+        self.cuts.min_missing = Some(momentum);
+        self
+    }
+
+    /// Learns what the detector makes of each kind of visible, in place of a resolution. The simulation is a table like
+    /// the data's with the true visibles too, as `cascade_io` reads it with `ReadOptions::truth`. If that also has the
+    /// invisible particles, the missing momentum is used. Events with starred names need a response.
+    #[must_use]
+    pub fn response(self, simulation: Events) -> Self {
+        Self { simulation: Some(Arc::new(simulation)), response: None, ..self }
+    }
+
+    /// Tries only so many of the hardest objects of each starred family. The default is all.
+    #[must_use]
+    pub fn max_candidates(self, count: usize) -> Self {
+        Self { max_candidates: Some(count), ..self }
+    }
+
+    /// These two visibles, numbered from 1, are a particle and its antiparticle. The events need their ids, as
+    /// `cascade_io` reads them with `ReadOptions::ids`. Call it once for each such pair.
+    #[must_use]
+    pub fn opposite(mut self, first: usize, second: usize) -> Self {
+        self.opposite.push([first, second]);
+        self
+    }
+
     /// Uses the missing transverse momentum, with this Gaussian error in GeV on each component, beyond
     /// what the visibles' errors cause. The chains' invisible particles must be the event's only ones.
     #[must_use]
@@ -190,12 +227,13 @@ impl Effects {
         Self { spins: Vec::new(), free_shape: false, ..self.clone() }
     }
 
-    /// The widths and the resolution, and the unknown order unless the visibles are put in order.
+    /// The widths and the resolution or response, and the unknown order unless the visibles are put in order.
     pub(crate) fn smearing(&self, is_ordered: bool) -> Self {
-        let Self { widths, resolution, unordered, .. } = self.clone();
+        let Self { widths, resolution, unordered, simulation, .. } = self.clone();
         Self {
             widths,
             resolution,
+            simulation,
             unordered: if is_ordered { Vec::new() } else { unordered },
             ..Self::default()
         }
@@ -230,6 +268,12 @@ impl Effects {
             MissingResolution::Stated(error) => format!("missing resolution {error}"),
             MissingResolution::Fitted => "missing resolution fitted".to_owned(),
         });
-        stated.chain(spins).chain(angular).chain(shape).chain(self.cuts.describe()).chain(missing)
+        let of_objects = [
+            self.simulation.as_ref().map(|simulation| format!("response from {}", simulation.len())),
+            self.max_candidates.map(|count| format!("max candidates {count}")),
+        ];
+        let opposite = self.opposite.iter().map(|numbers| format!("opposite {numbers:?}"));
+        let of_visibles = stated.chain(spins).chain(angular).chain(shape).chain(self.cuts.describe());
+        of_visibles.chain(missing).chain(of_objects.into_iter().flatten()).chain(opposite)
     }
 }

@@ -1,6 +1,7 @@
 //! What the models and the simulation ask of the effects.
 
 use super::{Effects, Fraction};
+use crate::data::events::Events;
 use crate::kinematics::chains::Chains;
 
 /// Two resolutions that agree at these energies in GeV count as the same.
@@ -9,7 +10,7 @@ const COMPARED_ENERGIES: [f64; 3] = [1.0, 30.0, 1000.0];
 impl Effects {
     /// Whether the events lie inside the allowed region of their spectrum, in the order that they have.
     pub(crate) fn keep_the_boundary(&self) -> bool {
-        !self.smear() && !self.has_background() && self.unordered.is_empty() && !self.uses_missing()
+        !self.smear() && !self.has_background() && self.unordered.is_empty() && !self.are_in_the_laboratory()
     }
 
     /// Whether the events fill that region otherwise than phase space does.
@@ -17,9 +18,9 @@ impl Effects {
         self.has_free_shape() || !self.spins.is_empty() || !self.angular.is_empty()
     }
 
-    /// Whether widths or a resolution soften the boundary.
+    /// Whether widths, a resolution or a response soften the boundary.
     pub(crate) fn smear(&self) -> bool {
-        self.has_resolution() || self.has_widths()
+        self.has_resolution() || self.has_widths() || self.has_response()
     }
 
     pub(crate) fn has_widths(&self) -> bool {
@@ -36,12 +37,34 @@ impl Effects {
 
     #[doc(hidden)]
     pub fn has_free_shape(&self) -> bool {
-        self.free_shape || (self.cuts.are_stated() && !self.uses_missing())
+        self.free_shape || (self.cuts.are_stated() && !self.are_in_the_laboratory())
     }
 
     #[doc(hidden)]
     pub fn uses_missing(&self) -> bool {
-        self.missing.is_some()
+        let has_invisibles = |simulation: &Events| simulation.truth(0).len() > simulation.visibles();
+        self.missing.is_some() || self.simulation.as_deref().is_some_and(has_invisibles)
+    }
+
+    #[doc(hidden)]
+    pub fn has_response(&self) -> bool {
+        self.simulation.is_some()
+    }
+
+    #[doc(hidden)]
+    pub fn needs_ids(&self) -> bool {
+        !self.opposite.is_empty()
+    }
+
+    /// Whether the parents' production is modelled, and with it the efficiency of any cuts.
+    #[doc(hidden)]
+    pub fn are_in_the_laboratory(&self) -> bool {
+        self.missing.is_some() || self.has_response()
+    }
+
+    /// Whether an efficiency must be simulated.
+    pub(crate) fn have_modelled_cuts(&self) -> bool {
+        self.has_response() || (self.are_in_the_laboratory() && self.cuts.are_stated())
     }
 
     #[doc(hidden)]
@@ -63,12 +86,13 @@ impl Effects {
         let is_alike = |visible: usize| {
             let errors = |visible| COMPARED_ENERGIES.map(|energy| self.relative_error(visible, energy));
             errors(visible) == errors(visible + half)
+                && self.response.iter().all(|it| it.kind_of[visible] == it.kind_of[visible + half])
                 && self.cuts.min_pt.iter().all(|least| least[visible] == least[visible + half])
         };
         chains.visibles() == 2 * half && (0..half).all(is_alike)
     }
 
-    /// The number of orders in which the visibles may stand.
+    /// The number of orders in which the unordered visibles may stand.
     pub(crate) fn orders(&self) -> usize {
         self.unordered.iter().flat_map(|group| 1..=group.len()).fold(1, usize::saturating_mul)
     }

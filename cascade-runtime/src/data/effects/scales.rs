@@ -1,9 +1,7 @@
 //! Energy scales, which are off by the same factor in all events.
 
 use super::Effects;
-use crate::data::events::Events;
 use crate::error::{Error, check_count};
-use crate::kinematics::momentum::{Momentum, missing_pt};
 use crate::numeric::point::Point;
 use std::sync::Arc;
 
@@ -46,7 +44,10 @@ impl Effects {
     pub(crate) fn rescaled(&self, factors: &[f64]) -> Self {
         let mut effects = self.clone();
         effects.cuts.min_pt.iter_mut().flatten().zip(factors).for_each(|(least, factor)| *least *= factor);
-        effects.background_sample = self.background_sample.as_ref().map(|it| Arc::new(rescaled(it, factors)));
+        effects.background_sample = self.background_sample.as_ref().map(|it| Arc::new(it.rescaled(factors)));
+        if let Some(response) = effects.response.as_mut().map(Arc::make_mut) {
+            response.selection.gates.iter_mut().zip(factors).for_each(|(gate, factor)| gate.min_pt *= factor);
+        }
         effects
     }
 
@@ -63,16 +64,6 @@ impl Effects {
         };
         Err(Error::invalid("scale error", problem))
     }
-}
-
-/// With each visible's four-momentum multiplied by its factor. The missing momentum takes up the difference.
-pub(crate) fn rescaled(events: &Events, factors: &[f64]) -> Events {
-    let scaled =
-        |event: &[Momentum]| Vec::from_iter(event.iter().zip(factors).map(|(it, &factor)| it.scaled(factor)));
-    let momenta: Vec<_> = events.iter().map(scaled).collect();
-    let missing =
-        events.summed_pts().into_iter().zip(&momenta).map(|(summed, event)| missing_pt(summed, event));
-    events.replaced(momenta.concat(), missing.collect())
 }
 
 /// The factor of each visible where no scale is off.

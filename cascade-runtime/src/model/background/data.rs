@@ -19,8 +19,4 @@ impl Data<'_> {
     pub fn len(&self) -> usize {
         self.arrangements.events.len()
     }
-
-    pub fn orders(&self) -> usize {
-        self.arrangements.orders.len()
-    }
 }

@@ -39,7 +39,7 @@ pub(super) fn given_examples(data: &Data, given: &Events) -> Vec<Example> {
         let event = in_units(&given[index], data.unit);
         let own_pt =
             given.missing().map(|missing| summed_pt(missing[index].map(|it| it / data.unit), &event));
-        let order = &data.arrangements.orders[rng.random_range(0..data.orders())];
+        let order = &data.arrangements.shuffles[rng.random_range(0..data.arrangements.shuffles.len())];
         let visibles = order.iter().map(|&column| event[column]).collect();
         Example { visibles, summed_pt: own_pt.unwrap_or_else(|| borrowed_pt(data, index)) }
     };
@@ -56,7 +56,8 @@ fn mixed_event(data: &Data, rng: &mut Random) -> Vec<Momentum> {
         }
     }
     let visible = |(place, event): (usize, usize)| {
-        data.arrangements.arranged(event, rng.random_range(0..data.orders()))[place].scaled(1.0 / data.unit)
+        let order = rng.random_range(0..data.arrangements.count(event));
+        data.arrangements.arranged(event, order)[place].scaled(1.0 / data.unit)
     };
     sources.into_iter().enumerate().map(visible).collect()
 }

@@ -8,9 +8,11 @@ mod data;
 mod examples;
 mod gaussians;
 mod learnt;
+mod listed;
 mod motion;
 mod product;
 
+use crate::data::orders::spans;
 use crate::numeric::parallel;
 use crate::numeric::statistics::mean;
 use coordinates::coordinates;
@@ -27,6 +29,9 @@ const BATCH: usize = 256;
 
 /// The density at each event, averaged over its orders.
 pub(super) fn densities(data: &Data) -> Vec<f64> {
+    if let Some(response) = &data.effects.response {
+        return listed::densities(data, response);
+    }
     let given = data.effects.background_sample.as_deref();
     let joint = || {
         let examples = given.map_or_else(|| mixed_examples(data), |given| given_examples(data, given));
@@ -58,13 +63,18 @@ pub(super) fn densities(data: &Data) -> Vec<f64> {
 
 fn mean_over_orders(data: &Data, densities: impl Fn(&[Example]) -> Vec<f64> + Sync) -> Vec<f64> {
     let of_batch = |events: &&[usize]| {
-        let arranged = events
-            .iter()
-            .flat_map(|&event| (0..data.orders()).map(move |order| measured(data, event, order)));
-        Vec::from_iter(densities(&arranged.collect::<Vec<_>>()).chunks(data.orders()).map(mean))
+        let count = |event: &usize| data.arrangements.count(*event);
+        let arranged =
+            events.iter().flat_map(|event| (0..count(event)).map(|order| measured(data, *event, order)));
+        let all = densities(&arranged.collect::<Vec<_>>());
+        Vec::from_iter(spans(events.iter().map(count)).map(|own| mean(&all[own])))
     };
     let events = Vec::from_iter(0..data.len());
-    parallel::for_each(&Vec::from_iter(events.chunks(BATCH.div_ceil(data.orders()))), of_batch).concat()
+    parallel::for_each(
+        &Vec::from_iter(events.chunks(BATCH.div_ceil(data.arrangements.shuffles.len()))),
+        of_batch,
+    )
+    .concat()
 }
 
 fn chart(data: &Data, Example { visibles, summed_pt }: &Example) -> Charted {

@@ -4,11 +4,11 @@ use super::coordinates::TINY;
 use super::data::Data;
 use super::examples::Example;
 use super::learnt::{Background, Charted};
-use crate::kinematics::momentum::{Momentum, in_units};
+use crate::kinematics::momentum::{Momentum, in_units, missing_pt};
 use std::f64::consts::PI;
 
 /// The coordinates end this fraction beyond each cut, so that an event on it is not at infinity.
-const BEYOND: f64 = 0.03;
+pub(super) const BEYOND: f64 = 0.03;
 
 pub(super) struct Product {
     /// For each visible, where its pT ends in multiples of the unit, and its density.
@@ -19,7 +19,7 @@ pub(super) struct Product {
 }
 
 /// The volume is one in d³p / 2E, with the azimuth flat.
-fn chart(visible: &Momentum, min_pt: f64, max_eta: Option<f64>) -> Charted {
+pub(super) fn chart(visible: &Momentum, min_pt: f64, max_eta: Option<f64>) -> Charted {
     let pt = visible.pt().max(TINY);
     let (excess, eta) = ((pt - min_pt).max(TINY), (visible.p[2] / pt).asinh());
     let (coordinate, stretch) = max_eta.map_or((eta, 1.0), |most| {
@@ -41,7 +41,10 @@ impl Product {
             (min_pt, Background::learn(charted, data.len() / 2))
         };
         let (visibles, all) = ((0..data.chains.visibles()).map(learn).collect(), mixed.len());
-        let passes = |example: &Example| cuts.pass(&in_units(&example.visibles, 1.0 / data.unit));
+        let passes = |Example { visibles, summed_pt }: &Example| {
+            let missing = missing_pt(*summed_pt, visibles).map(|it| it * data.unit);
+            cuts.pass(&in_units(visibles, 1.0 / data.unit)) && cuts.pass_missing(missing)
+        };
         if mixed.iter().any(passes) {
             mixed.retain(passes);
         }

@@ -22,16 +22,20 @@ pub(super) struct Energies {
 }
 
 impl Energies {
+    /// `error_at` gives the relative error of a visible at an energy.
     pub fn draw(
         side: &Side,
         level: &Level,
-        measured: &[Momentum],
+        (measured, error_at): (&[Momentum], &impl Fn(usize, f64) -> f64),
         uniform: &mut impl FnMut() -> f64,
     ) -> Self {
         let visibles = level.visibles.clone();
-        let means: Point = visibles.clone().map(|it| mean_ratio(side, it, measured[it].energy)).collect();
+        let means: Point = visibles
+            .clone()
+            .map(|it| mean_ratio(side, |energy| error_at(it, energy), measured[it].energy))
+            .collect();
         let error = |(visible, mean): (usize, f64)| {
-            (side.relative_error(visible, measured[visible].energy) / mean).max(level.least_error)
+            (error_at(visible, measured[visible].energy) / mean).max(level.least_error)
         };
         let errors: Point = visibles.clone().zip(means.iter().copied()).map(error).collect();
         let in_line = fraction_in_line(level, &measured[visibles]);
@@ -71,7 +75,12 @@ impl Energies {
     }
 
     /// Sets the true momenta, and gives their weight in the integral over d³p / 2E.
-    pub fn apply(&self, side: &Side, level: &Level, measured: &[Momentum], truth: &mut [Momentum]) -> f64 {
+    pub fn apply(
+        &self,
+        level: &Level,
+        (measured, error_at): (&[Momentum], &impl Fn(usize, f64) -> f64),
+        truth: &mut [Momentum],
+    ) -> f64 {
         let mut weight = 1.0;
         for (visible, &ratio) in level.visibles.clone().zip(&self.ratios) {
             let (own, energy) = (measured[visible], measured[visible].energy / ratio);
@@ -85,7 +94,7 @@ impl Energies {
             truth[visible] = own.with_energy(energy);
             weight *= truth[visible].size() / (own.size() * ratio);
             // A measured energy is never below the mass, which cuts the Gaussian off.
-            let room = (energy - own.mass) / (side.relative_error(visible, energy) * energy);
+            let room = (energy - own.mass) / (error_at(visible, energy) * energy);
             if room < 5.0 {
                 weight /= 1.0 - 0.5 * erfc(room * FRAC_1_SQRT_2);
             }
@@ -98,10 +107,10 @@ impl Energies {
 ///
 /// That holds where the production is modelled. Otherwise the distribution of the true energies is unknown, and the errors
 /// must average out over the events. An event tells of an edge as 1/σ, and under that weight they do with half the shift.
-fn mean_ratio(side: &Side, visible: usize, energy: f64) -> f64 {
-    let error = side.relative_error(visible, energy);
-    let [above, below] = [1.0 + error, 1.0 - error].map(|ratio| side.relative_error(visible, energy / ratio));
-    let share = if side.effects.uses_missing() { 1.0 } else { 0.5 };
+fn mean_ratio(side: &Side, error_at: impl Fn(f64) -> f64, energy: f64) -> f64 {
+    let error = error_at(energy);
+    let [above, below] = [1.0 + error, 1.0 - error].map(|ratio| error_at(energy / ratio));
+    let share = if side.is_produced { 1.0 } else { 0.5 };
     1.0 + share * (above - below)
 }
 

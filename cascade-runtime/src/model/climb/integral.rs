@@ -81,11 +81,13 @@ pub(crate) fn requests(
     events: &[usize],
     Quadrature { points, replica, .. }: Quadrature,
 ) -> Vec<Request> {
-    let request = |(event, order)| Request { event, order, count: 0, replica };
-    let mut requests: Vec<_> = side.arrangements(events).into_iter().map(request).collect();
-    for (index, own) in requests.chunks_mut(side.orders).enumerate() {
-        for (whole, &order) in side.own_orders.iter().enumerate() {
-            own[order].count = own[order].count.max(points.of(index * side.own_orders.len() + whole));
+    let (mut requests, mut arrangements) = (Vec::new(), 0..);
+    for &event in events {
+        let first = requests.len();
+        requests.extend((0..side.orders(event)).map(|order| Request { event, order, count: 0, replica }));
+        for (&order, arrangement) in side.own_orders(event).iter().zip(arrangements.by_ref()) {
+            let request = &mut requests[first + order];
+            request.count = request.count.max(points.of(arrangement));
         }
     }
     requests

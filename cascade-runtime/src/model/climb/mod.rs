@@ -19,7 +19,8 @@
 //!
 //! The last stage leaves q a sphere and the next a circle, which the third meets at two points with the Jacobian
 //! 1 / |sin φ|. These three lines are drawn within what the stages below allow, and any above are solved for. So
-//! the sum is smooth in the masses. All other errors are drawn beforehand.
+//! the sum is smooth in the masses. All other errors are drawn beforehand, as is all but one Gaussian step of a
+//! learnt [transfer function](unfolding).
 
 mod climber;
 mod energies;
@@ -32,3 +33,4 @@ pub(crate) mod points;
 pub(crate) mod quadrature;
 #[cfg(test)]
 mod tests;
+mod unfolding;

@@ -14,6 +14,7 @@ use super::climber::Climber;
 use super::errors::Level;
 use super::frame::Frame;
 use super::points::{drawn, own_numbers};
+use super::unfolding;
 use crate::model::side::Side;
 use crate::numeric::lanes::Lanes;
 use crate::numeric::tile::{Column, Rows, Tile, for_rows};
@@ -31,8 +32,29 @@ pub(crate) struct Parent {
     /// E, px, py and pz.
     pub momentum: [Column<f32>; 4],
     pub mass_squared: Column<f32>,
+    /// With a response, what its chain puts into the missing momentum.
+    pub missing: [Column<f32>; 2],
     /// Those of each component. An impossible point has zeros, and any momentum.
     pub weights: Vec<Column<f32>>,
+}
+
+// Once a parent is weighed, its columns hold its coordinates and the sum of its weights.
+impl Parent {
+    #[inline(always)]
+    pub fn coordinate(&self, axis: usize) -> &Column<f32> {
+        if axis < 3 { &self.momentum[axis] } else { &self.missing[axis - 3] }
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> &Column<f32> {
+        &self.momentum[3]
+    }
+
+    #[inline(always)]
+    pub fn keep_where_positive<S: Simd>(&mut self, rows: Rows<f32, S>, test: Vector<f32, S>) {
+        let total = rows.get(self.total()).where_positive(test);
+        rows.set(&mut self.momentum[3], total);
+    }
 }
 
 pub(crate) struct Parents<'a> {
@@ -43,7 +65,8 @@ pub(crate) struct Parents<'a> {
 impl<'a> Parents<'a> {
     pub fn new(side: &'a Side<'a>, levels: &'a [Level]) -> Self {
         let weights = vec![Column::default(); side.basis.components()];
-        let parent = Parent { momentum: Default::default(), mass_squared: Column::default(), weights };
+        let (momentum, mass_squared, missing) = Default::default();
+        let parent = Parent { momentum, mass_squared, missing, weights };
         Self {
             climber: Climber::new(side, levels, side.chain.climb_single),
             parents: vec![parent; PARENTS_PER_POINT],
@@ -112,6 +135,7 @@ impl Top<'_, '_> {
         let fastest = rows.all(1.0 - 1e-6);
         let beta = (rho * rows.get(&vectors[2][0]) / in_plane[0]).where_finite().min(fastest).max(-fastest);
         let root = ((-beta + 1.0) * (beta + 1.0)).root();
+        let seen = self.seen(rows);
         for parent in parents {
             let (x, y, fraction) = if steps.len() < 3 {
                 let stretch = beta.fused(cos, rows.all(1.0)).inverse();
@@ -123,12 +147,29 @@ impl Top<'_, '_> {
                 let across = rows.get(&vectors[2][axis]).fused(x, rows.get(&vectors[3][axis]) * y);
                 rows.set(column, in_plane[axis] - across);
             }
+            if let Some([seen_x, seen_y]) = seen {
+                rows.set(&mut parent.missing[0], rows.get(&parent.momentum[1]) - seen_x);
+                rows.set(&mut parent.missing[1], rows.get(&parent.momentum[2]) - seen_y);
+            }
             rows.set(&mut parent.mass_squared, rows.get(&steps[steps.len() - 1].square));
             for (weight, component) in parent.weights.iter_mut().zip(&self.climber.components) {
                 rows.set(weight, rows.get(component) * fraction);
             }
             (cos, sin) = (-sin, cos);
         }
+    }
+
+    /// With a response, the part of the parent's pT that is [not missing](super::unfolding::Unfolding::fill).
+    #[inline(always)]
+    fn seen<S: Simd>(&self, rows: Rows<f32, S>) -> Option<[Vector<f32, S>; 2]> {
+        let numbers = &self.point[self.point.len() - unfolding::size(self.climber.side)..];
+        let ([x, y], of_levels) = numbers.as_chunks().0.split_first()?;
+        let mut seen = [rows.get(x), rows.get(y)];
+        for ([x, y], step) in of_levels.iter().zip(&self.climber.ascent.steps) {
+            let scale = rows.get(&step.scale);
+            seen = [rows.get(x).fused(scale, seen[0]), rows.get(y).fused(scale, seen[1])];
+        }
+        Some(seen)
     }
 
     /// A single stage leaves q a sphere. The parent's energy, which stands in for V_1·Y_1, picks a circle on it.

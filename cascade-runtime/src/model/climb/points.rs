@@ -2,7 +2,8 @@
 
 use super::energies::Energies;
 use super::errors::{LEAST_ERROR, Level, LineKind};
-use super::frame;
+use super::unfolding::Unfolding;
+use super::{frame, unfolding};
 use crate::kinematics::breit_wigner;
 use crate::model::side::Side;
 use crate::numeric::random::{Purpose, Quasirandom};
@@ -60,7 +61,8 @@ pub(crate) struct Points<T> {
 
 impl<T: Real> Points<T> {
     pub fn new(side: &Side, levels: &[Level], requests: &[Request], with_frames: bool) -> Self {
-        let numbers = own_numbers(side) + if with_frames { frame::size(levels) } else { 0 };
+        let numbers =
+            own_numbers(side) + if with_frames { frame::size(levels) + unfolding::size(side) } else { 0 };
         let len: usize = requests.iter().map(|request| request.count).sum();
         let mut columns = vec![Column::default(); len.div_ceil(TILE) * numbers];
         let (mut arrangements, mut first) = (Vec::new(), 0);
@@ -93,28 +95,39 @@ impl<T: Real> Points<T> {
     }
 }
 
-/// Point after point, with so many numbers each. Any beyond its own are its frame in the laboratory.
+/// Point after point, with so many numbers each. Any beyond its own are its frame in the laboratory, and then
+/// what a response puts into the missing momentum.
 pub(crate) fn draw(side: &Side, levels: &[Level], request: Request, numbers: usize) -> Vec<f64> {
     let Request { event, order, count, replica } = request;
-    let stream =
-        side.branch.first_visible << 48 | ((replica * side.events.len() + event) * side.orders + order);
+    let stream = side.branch.first_visible << 48 | (replica * side.len() + side.index(event, order));
     let sequence = Quasirandom::new(&mut Purpose::Climb.stream(side.seed, stream));
-    let measured = side.arranged(event, order);
-    let (mut points, mut truth) = (vec![0.0; count * numbers], measured.to_vec());
+    let (mut measured, mut unfolding) =
+        (side.arranged(event, order).to_vec(), Unfolding::new(side, event, order));
+    let (mut points, mut truth) = (vec![0.0; count * numbers], measured.clone());
     for (index, point) in points.chunks_mut(numbers).enumerate() {
         let mut uniform = sequence.point(index);
         let (derived, rest) = point.split_at_mut(side.chain.climb_count);
-        let (own, frame) = rest.split_at_mut(PER_LEVEL * levels.len());
+        let (own, rest) = rest.split_at_mut(PER_LEVEL * levels.len());
+        let (frame, of_missing) = rest.split_at_mut(rest.len() - unfolding::size(side));
         // What the lines leave free matters most and they come next, so these take the most even coordinates.
         if !frame.is_empty() {
             frame::draw(levels, &mut uniform, frame);
         }
         let own = own.as_chunks_mut::<PER_LEVEL>().0;
         own.iter_mut().take(3).rev().for_each(|[along_the_line, ..]| *along_the_line = uniform());
-        let mut weight = 1.0;
+        let Some(mut weight) =
+            unfolding.as_mut().map_or(Some(1.0), |it| it.draw(&mut measured, &mut uniform))
+        else {
+            point.fill(0.0);
+            continue;
+        };
+        let error_at = |visible: usize, energy: f64| match &unfolding {
+            Some(unfolding) => unfolding.width(visible),
+            None => side.relative_error(visible, energy),
+        };
         for (level, [_, width, deviate]) in levels.iter().zip(own) {
-            let energies = Energies::draw(side, level, measured, &mut uniform);
-            weight *= energies.weight * energies.apply(side, level, measured, &mut truth);
+            let energies = Energies::draw(side, level, (&measured, &error_at), &mut uniform);
+            weight *= energies.weight * energies.apply(level, (&measured, &error_at), &mut truth);
             *width = energies.line_width;
             if level.line == LineKind::Scale && side.widths[level.stage] > 0.0 {
                 *deviate = breit_wigner::deviate(uniform());
@@ -127,6 +140,7 @@ pub(crate) fn draw(side: &Side, levels: &[Level], request: Request, numbers: usi
         if !frame.is_empty() {
             frame::fill(levels, &truth, frame);
         }
+        unfolding.iter().for_each(|unfolding| unfolding.fill(levels, &truth, of_missing));
         // It is impossible or degenerate.
         if weight <= 0.0 || !point.iter().all(|number| number.is_finite()) {
             point.fill(0.0);

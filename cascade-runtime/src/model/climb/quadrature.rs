@@ -27,6 +27,14 @@ pub(crate) struct Quadrature<'a> {
 }
 
 impl Quadrature<'_> {
+    /// For the events whose orders start at this one.
+    pub fn starting_at(self, arrangement: usize) -> Self {
+        match self.points {
+            Allotment::Even(_) => self,
+            Allotment::Each(counts) => Self { points: Allotment::Each(&counts[arrangement..]), ..self },
+        }
+    }
+
     pub fn even(points: usize, blur: f64) -> Self {
         Self { points: Allotment::Even(points), replica: 0, blur }
     }

@@ -66,16 +66,16 @@ impl Roughness {
     fn measure(sample: &Sample, integration: &Integration, demand: &Demand) -> Self {
         let signals_of = |replica: usize| -> Vec<Vec<f64>> {
             let alone = Integration { replicas: replica..replica + 1, ..integration.clone() };
-            let ratios = Densities::new(sample, (0..sample.len()).collect(), alone).ratios_at(demand.probes);
+            let ratios = Densities::new(sample, sample.all_events(), alone).ratios_at(demand.probes);
             let signal = |components: &[f64]| dot(components, demand.coefficients).max(0.0);
             ratios.iter().map(|all| all.chunks(demand.coefficients.len()).map(signal).collect()).collect()
         };
         let [first, second] = [0, 1].map(|offset| signals_of(integration.replicas.start + offset));
 
-        let (orders, mut variances, mut shares) = (sample.orders(), Vec::new(), Vec::new());
+        let (mut variances, mut shares) = (Vec::new(), Vec::new());
         let mut fewest = vec![sample.fewest_points(); integration.counts.len()];
-        for event in 0..sample.len() {
-            let own = event * orders..(event + 1) * orders;
+        for (event, own) in sample.spans(&sample.all_events()).enumerate() {
+            let orders = own.len();
             // At each probe, the error of ln L from the mean of both. For each order, its squared error and its signal.
             let (mut errors, mut blames, mut signals) = (Vec::new(), vec![0.0; orders], vec![0.0; orders]);
             for (first, second) in first.iter().zip(&second) {
@@ -89,7 +89,7 @@ impl Roughness {
             }
             let disagreement = mean(&Vec::from_iter(errors.iter().map(|error: &f64| error.abs())));
             let is_missed = 1.0 + disagreement > MISSED as f64 * (1.0 - disagreement);
-            if is_missed && sample.effects.uses_missing() {
+            if is_missed && sample.effects.are_in_the_laboratory() {
                 own.clone().for_each(|it| fewest[it] = MISSED * integration.counts[it]);
             }
             // Noise that moves the peak by ε errors makes ln L vary by ε across it.

@@ -25,15 +25,16 @@ pub(crate) struct Integration {
 }
 
 impl Integration {
-    /// One replica with the fewest points, for so many events.
-    pub fn coarse(sample: &Sample, events: usize, pilot: &[f64], blur: f64) -> Self {
-        let counts = vec![sample.fewest_points(); events * sample.orders()];
+    /// One replica with the fewest points, for these events.
+    pub fn coarse(sample: &Sample, events: &[usize], pilot: &[f64], blur: f64) -> Self {
+        let counts = vec![sample.fewest_points(); sample.spans(events).last().map_or(0, |own| own.end)];
         Self { pilot: pilot.into(), counts, replicas: 0..1, blur, floor: 0.0 }
     }
 }
 
 pub(super) struct Batch<'a> {
     sample: &'a Sample<'a>,
+    events: Vec<usize>,
     replicas: Vec<Kind<'a>>,
     floor: f64,
 }
@@ -44,18 +45,23 @@ enum Kind<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// The events' counts start at the place `first`.
+    /// The events' counts start at the index `first`.
     pub fn new(sample: &'a Sample<'a>, events: &[usize], integration: &Integration, first: usize) -> Self {
         let Integration { pilot, counts, replicas, blur, floor } = integration;
-        let points = Allotment::Each(&counts[first * sample.orders()..]);
+        let points = Allotment::Each(&counts[first..]);
         let kind = |replica| {
             let quadrature = Quadrature { points, replica, blur: *blur };
-            match sample.effects.uses_missing() {
+            match sample.effects.are_in_the_laboratory() {
                 true => Kind::Joined(Joined::new(sample, events, pilot, quadrature)),
                 false => Kind::Apart(Sides::new(sample, events, pilot, quadrature)),
             }
         };
-        Self { sample, replicas: replicas.clone().map(kind).collect(), floor: *floor }
+        Self {
+            sample,
+            events: events.to_vec(),
+            replicas: replicas.clone().map(kind).collect(),
+            floor: *floor,
+        }
     }
 
     /// For each event, each of its orders and each component.
@@ -66,9 +72,10 @@ impl<'a> Batch<'a> {
         };
         let mut ratios = of(&self.replicas[0]);
         if let Some(other) = self.replicas.get(1) {
-            let size = self.sample.orders() * self.sample.basis.components();
-            for (first, second) in ratios.chunks_mut(size).zip(of(other).chunks(size)) {
-                self.average(first, second);
+            let (components, second) = (self.sample.basis.components(), of(other));
+            for orders in self.sample.spans(&self.events) {
+                let own = orders.start * components..orders.end * components;
+                self.average(&mut ratios[own.clone()], &second[own]);
             }
         }
         ratios

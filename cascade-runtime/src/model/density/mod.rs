@@ -28,19 +28,26 @@ pub(crate) struct Densities<'a> {
     pub sample: &'a Sample<'a>,
     pub events: Vec<usize>,
     integration: Integration,
-    /// Each batch's places among the events, and its points if they are kept. Otherwise they are drawn anew
-    /// for each list of hypotheses, so that memory does not grow with the sample.
-    batches: Vec<(Range<usize>, Option<Batch<'a>>)>,
+    /// Each with its points if they are kept. Otherwise they are drawn anew for each list of hypotheses, so that
+    /// memory does not grow with the sample.
+    batches: Vec<(Places, Option<Batch<'a>>)>,
+}
+
+/// Where a batch stands among the events, and where its orders start among theirs.
+#[derive(Clone)]
+struct Places {
+    events: Range<usize>,
+    first_order: usize,
 }
 
 impl<'a> Densities<'a> {
     pub fn new(sample: &'a Sample<'a>, events: Vec<usize>, integration: Integration) -> Self {
-        let (mut batches, mut first, mut points) = (Vec::new(), 0, 0);
-        for (place, counts) in integration.counts.chunks(sample.orders()).enumerate() {
-            points += integration.replicas.len() * counts.iter().sum::<usize>();
+        let (mut batches, mut first, mut first_order, mut points) = (Vec::new(), 0, 0, 0);
+        for (place, orders) in sample.spans(&events).enumerate() {
+            points += integration.replicas.len() * integration.counts[orders.clone()].iter().sum::<usize>();
             if (points >= BATCH_POINTS && sample.has_integrals()) || place + 1 == events.len() {
-                batches.push((first..place + 1, None));
-                (first, points) = (place + 1, 0);
+                batches.push((Places { events: first..place + 1, first_order }, None));
+                (first, first_order, points) = (place + 1, orders.end, 0);
             }
         }
         Self { sample, events, integration, batches }
@@ -68,8 +75,13 @@ impl<'a> Densities<'a> {
         self.integration.replicas.len() * self.integration.counts.iter().sum::<usize>()
     }
 
-    fn draw(&self, places: &Range<usize>) -> Batch<'a> {
-        Batch::new(self.sample, &self.events[places.clone()], &self.integration, places.start)
+    /// The number of ratios at each point.
+    pub fn len(&self) -> usize {
+        self.integration.counts.len() * self.sample.basis.components()
+    }
+
+    fn draw(&self, places: &Places) -> Batch<'a> {
+        Batch::new(self.sample, &self.events[places.events.clone()], &self.integration, places.first_order)
     }
 
     /// For each event, each of its orders and each component.

@@ -1,5 +1,6 @@
 //! The signal without the missing momentum: the product of the chains' own densities.
 
+use crate::data::orders::spans;
 use crate::model::climb::integral::Climb;
 use crate::model::climb::quadrature::Quadrature;
 use crate::model::hypothesis::{Hypothesis, SideHypothesis};
@@ -37,17 +38,20 @@ impl<'a> Sides<'a> {
     /// For each event, each order and each component.
     pub fn ratios(&self, hypothesis: &Hypothesis) -> Vec<f64> {
         let (sample, events) = (self.sample, &self.events);
-        let per_background = |event: usize| (sample.background[event] * sample.orders() as f64).recip();
+        // The orders of an event without a starred name are equally likely.
+        let per_background =
+            |event: usize| sample.arrangements.of(event).priors[0] / sample.background[event];
         let first_ratios = self.densities(0, hypothesis, per_background);
         let [first, second] = &sample.sides[..] else { return first_ratios };
         let second_densities = self.densities(1, hypothesis, |_| 1.0);
 
-        let mut ratios = Vec::with_capacity(events.len() * sample.orders() * sample.basis.components());
+        let mut ratios = Vec::with_capacity(first_ratios.len() * second.basis.components());
         let [ours, theirs] = [first, second].map(|side| side.basis.components());
-        let sides =
-            first_ratios.chunks(first.orders * ours).zip(second_densities.chunks(second.orders * theirs));
-        for (first_ratios, second_densities) in sides {
-            for (own, other) in first.own_orders.iter().zip(&second.own_orders) {
+        let [of_first, of_second] = [first, second]
+            .map(|side| spans(events.iter().map(move |&it| side.orders(it) * side.basis.components())));
+        for ((&event, of_first), of_second) in events.iter().zip(of_first).zip(of_second) {
+            let (first_ratios, second_densities) = (&first_ratios[of_first], &second_densities[of_second]);
+            for (own, other) in first.own_orders(event).iter().zip(second.own_orders(event)) {
                 for ratio in &first_ratios[own * ours..][..ours] {
                     ratios.extend(second_densities[other * theirs..][..theirs].iter().map(|it| ratio * it));
                 }
@@ -67,8 +71,8 @@ impl<'a> Sides<'a> {
         let mut arrangements = densities.chunks_mut(side.basis.components());
         for &event in &self.events {
             let common = factor(event);
-            for (order, components) in arrangements.by_ref().take(side.orders).enumerate() {
-                let factor = volume_factor(event * side.orders + order) * common;
+            for (order, components) in arrangements.by_ref().take(side.orders(event)).enumerate() {
+                let factor = volume_factor(side.index(event, order)) * common;
                 components.iter_mut().for_each(|density| *density *= factor);
             }
         }

@@ -10,7 +10,32 @@ use std::ops::Range;
 
 /// Columns are filled up with zeros to a multiple of the widest vector.
 const LANES: usize = 16;
-const COORDINATES: usize = 3;
+
+/// The most that a junction has.
+const MOST_COORDINATES: usize = 5;
+
+pub(super) type Coordinates<S> = [Vector<f32, S>; MOST_COORDINATES];
+
+/// The factor between a parent of each cloud. It is 1 at most.
+pub(crate) trait Junction: Copy {
+    const COORDINATES: usize;
+
+    fn between<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S>;
+}
+
+/// 2^(−distance²).
+#[derive(Clone, Copy)]
+pub(crate) struct Gaussian;
+
+impl Junction for Gaussian {
+    const COORDINATES: usize = 3;
+
+    #[inline(always)]
+    fn between<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S> {
+        let (dx, dy, dz) = (second[0] - first[0], second[1] - first[1], second[2] - first[2]);
+        dx.fused(dx, dy.fused(dy, dz * dz)).halved()
+    }
+}
 
 /// A parent with less than this fraction of the largest weight is left out.
 const NEGLIGIBLE: f32 = 1e-6;
@@ -21,14 +46,16 @@ pub(crate) struct Cloud {
     /// The columns, each with so many places: the coordinates, and then the weights of each component.
     room: usize,
     values: Vec<f32>,
+    coordinates: usize,
     components: usize,
-    /// What the weights are fractions of.
+    /// What the weights are fractions of, and their sum.
     scale: f64,
+    sum: f32,
 }
 
 impl Cloud {
-    /// Each point has its coordinates, and then its weights.
-    pub fn of(points: &[Vec<f32>]) -> Self {
+    /// Each point has so many coordinates, and then its weights.
+    pub fn of(points: &[Vec<f32>], coordinates: usize) -> Self {
         let (len, columns) = (points.len(), points[0].len());
         let room = len.next_multiple_of(LANES);
         let value = |index: usize| points.get(index % room).map_or(0.0, |point| point[index / room]);
@@ -36,23 +63,36 @@ impl Cloud {
             len,
             room,
             values: (0..room * columns).map(value).collect(),
-            components: columns - COORDINATES,
+            coordinates,
+            components: columns - coordinates,
             scale: 1.0,
+            sum: points.iter().flat_map(|point| &point[coordinates..]).sum(),
         }
     }
 
     /// What a lone chain is paired with.
     pub fn origin() -> Self {
-        Self::of(&[vec![0.0, 0.0, 0.0, 1.0]])
+        Self::of(&[[&[0.0; MOST_COORDINATES][..], &[1.0]].concat()], MOST_COORDINATES)
+    }
+
+    /// That of all points and components.
+    pub(super) fn weight(&self) -> f64 {
+        self.scale * f64::from(self.sum)
     }
 
     /// Replaces its points by some rows of parents that the production has weighed, in units of `scale`.
-    pub(super) fn fill(&mut self, instructions: Level, parents: &[Parent], rows: Range<usize>, scale: f64) {
-        self.len = 0;
+    pub(super) fn fill(
+        &mut self,
+        instructions: Level,
+        (parents, coordinates): (&[Parent], usize),
+        rows: Range<usize>,
+        scale: f64,
+    ) {
+        (self.len, self.sum, self.coordinates) = (0, 0.0, coordinates);
         let Some(first) = parents.first() else { return };
         self.components = first.weights.len();
         self.room = (parents.len() * rows.len()).next_multiple_of(LANES) + LANES;
-        self.values.resize(self.room * (COORDINATES + self.components), 0.0);
+        self.values.resize(self.room * (coordinates + self.components), 0.0);
         let largest = dispatch!(instructions, simd => self.gather(simd, parents, rows));
         self.scale = scale * f64::from(largest);
     }
@@ -62,18 +102,19 @@ impl Cloud {
     fn gather<S: Simd>(&mut self, simd: S, parents: &[Parent], rows: Range<usize>) -> f32 {
         let mut largest = f32x8::splat(simd, f32::MIN_POSITIVE);
         for parent in parents {
-            for totals in parent.momentum[COORDINATES].0[rows.clone()].as_chunks::<GRAIN>().0 {
+            for totals in parent.total().0[rows.clone()].as_chunks::<GRAIN>().0 {
                 largest = largest.max(f32x8::load_array_ref(simd, totals));
             }
         }
-        let largest = largest.reduce_max();
+        let (largest, mut sum) = (largest.reduce_max(), f32x8::splat(simd, 0.0));
         for parent in parents {
             for first in rows.clone().step_by(GRAIN) {
-                let totals = f32x8::from_slice(simd, &parent.momentum[COORDINATES].0[first..][..GRAIN]);
+                let totals = f32x8::from_slice(simd, &parent.total().0[first..][..GRAIN]);
                 let kept = (totals * largest.recip()).simd_gt(NEGLIGIBLE);
-                for index in 0..COORDINATES + self.components {
-                    let (source, factor) = match index.checked_sub(COORDINATES) {
-                        None => (&parent.momentum[index], 1.0),
+                sum += totals * largest.recip();
+                for index in 0..self.coordinates + self.components {
+                    let (source, factor) = match index.checked_sub(self.coordinates) {
+                        None => (parent.coordinate(index), 1.0),
                         Some(component) => (&parent.weights[component], largest.recip()),
                     };
                     let values =
@@ -83,6 +124,7 @@ impl Cloud {
                 self.len += kept.to_bitmask().count_ones() as usize;
             }
         }
+        self.sum = sum.reduce_sum();
         self.values.chunks_mut(self.room).for_each(|column| column[self.len..][..LANES].fill(0.0));
         largest
     }
@@ -100,7 +142,7 @@ pub(crate) struct PairSum {
     sums: Vec<f32>,
 }
 
-/// So many components of the first cloud share their Gaussians, which is all that one vector particle has.
+/// So many components of the first cloud share their junctions, which is all that one vector particle has.
 const TOGETHER: usize = 3;
 
 impl PairSum {
@@ -108,8 +150,14 @@ impl PairSum {
         Self { instructions, sums: Vec::new() }
     }
 
-    /// Adds Σ w w' 2^(−distance²) times a factor, for each component of the first and each of the second.
-    pub fn add(&mut self, first: &Cloud, second: &Cloud, factor: f64, sums: &mut [f64]) {
+    /// Adds Σ w w' times the junction and a factor, for each component of the first and each of the second.
+    pub fn add<J: Junction>(
+        &mut self,
+        junction: J,
+        [first, second]: [&Cloud; 2],
+        factor: f64,
+        sums: &mut [f64],
+    ) {
         if first.len == 0 || second.len == 0 {
             return;
         }
@@ -118,12 +166,12 @@ impl PairSum {
         for (group, sums) in sums.chunks_mut(TOGETHER * second.components).enumerate() {
             let ours = TOGETHER * group..first.components.min(TOGETHER * (group + 1));
             dispatch!(self.instructions, simd => match ours.len() {
-                1 => sum_over_the_first::<_, 1>(simd, first, ours, second, &mut self.sums),
-                _ => sum_over_the_first::<_, TOGETHER>(simd, first, ours, second, &mut self.sums),
+                1 => sum_over_the_first::<_, _, 1>(simd, junction, first, ours, second, &mut self.sums),
+                _ => sum_over_the_first::<_, _, TOGETHER>(simd, junction, first, ours, second, &mut self.sums),
             });
             for (sums, own) in sums.chunks_mut(second.components).zip(self.sums.chunks(len)) {
                 for (theirs, sum) in sums.iter_mut().enumerate() {
-                    *sum += f64::from(dot(own, second.column(COORDINATES + theirs))) * factor;
+                    *sum += f64::from(dot(own, second.column(second.coordinates + theirs))) * factor;
                 }
             }
         }
@@ -132,28 +180,34 @@ impl PairSum {
 
 /// One vector of the second cloud stays in registers while the first goes by.
 #[inline(always)]
-fn sum_over_the_first<S: Simd, const N: usize>(
+fn sum_over_the_first<S: Simd, J: Junction, const N: usize>(
     simd: S,
+    junction: J,
     first: &Cloud,
     components: Range<usize>,
     second: &Cloud,
     sums: &mut [f32],
 ) {
     let own = |column: usize| &first.column(column)[..first.len];
-    let (xs, ys, zs) = (own(0), own(1), own(2));
-    let weights: [_; N] =
-        std::array::from_fn(|index| own(COORDINATES + (components.start + index).min(components.end - 1)));
+    let coordinates: [_; MOST_COORDINATES] = std::array::from_fn(|axis| own(axis.min(J::COORDINATES - 1)));
+    let weights: [_; N] = std::array::from_fn(|index| {
+        own(first.coordinates + (components.start + index).min(components.end - 1))
+    });
     let len = second.len.next_multiple_of(LANES);
     for start in (0..len).step_by(Vector::<f32, S>::LANES) {
-        let x = Vector::load(simd, &second.column(0)[start..]);
-        let y = Vector::load(simd, &second.column(1)[start..]);
-        let z = Vector::load(simd, &second.column(2)[start..]);
-        let mut totals = [x.with(0.0); N];
+        let zero = Vector::splat(simd, 0.0);
+        let (mut ours, mut theirs, mut totals) =
+            ([zero; MOST_COORDINATES], [zero; MOST_COORDINATES], [zero; N]);
+        for (axis, coordinate) in theirs[..J::COORDINATES].iter_mut().enumerate() {
+            *coordinate = Vector::load(simd, &second.column(axis)[start..]);
+        }
         for point in 0..first.len {
-            let (dx, dy, dz) = (x - x.like(xs[point]), y - x.like(ys[point]), z - x.like(zs[point]));
-            let gaussian = dx.fused(dx, dy.fused(dy, dz * dz)).halved();
+            for (coordinate, column) in ours[..J::COORDINATES].iter_mut().zip(coordinates) {
+                *coordinate = zero.like(column[point]);
+            }
+            let factor = junction.between(&ours, &theirs);
             for (total, weights) in totals.iter_mut().zip(weights) {
-                *total = gaussian.fused(x.like(weights[point]), *total);
+                *total = factor.fused(zero.like(weights[point]), *total);
             }
         }
         for (index, total) in totals.into_iter().enumerate() {
@@ -174,6 +228,8 @@ fn dot(a: &[f32], b: &[f32]) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    const COORDINATES: usize = Gaussian::COORDINATES;
     use crate::numeric::random::stream;
     use rand::RngExt;
 
@@ -193,7 +249,8 @@ mod tests {
             };
             for (name, level) in crate::numeric::lanes::levels() {
                 let mut sums = vec![0.0; ours * theirs];
-                PairSum::new(level).add(&Cloud::of(&first), &Cloud::of(&second), 0.5, &mut sums);
+                let clouds = [&first, &second].map(|points| Cloud::of(points, COORDINATES));
+                PairSum::new(level).add(Gaussian, clouds.each_ref(), 0.5, &mut sums);
                 for (component, sum) in sums.into_iter().enumerate() {
                     let plain: f64 =
                         first.iter().flat_map(|a| second.iter().map(|b| term(component, a, b))).sum();

@@ -13,11 +13,15 @@
 //! - N is the Gaussian of the [true sum](crate::data::recoil), in the transverse plane.
 //! - ε is the [efficiency] of any stated cuts.
 //!
-//! A lone chain has one sum, and no k.
+//! A lone chain has one sum, and no k. With a response the density is not one for a given R, and the factors of its
+//! [balance] take the place of N.
 
+mod balance;
 pub(super) mod cloud;
+mod coupling;
 pub(super) mod efficiency;
 pub(super) mod integral;
+pub(super) mod listed;
 mod production;
 #[cfg(test)]
 mod tests;

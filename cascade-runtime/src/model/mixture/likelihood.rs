@@ -20,8 +20,9 @@ use crate::numeric::parallel;
 use crate::numeric::point::{Point, dot, shift};
 use crate::numeric::statistics::{log_sum, probabilities};
 
-/// So many points are worked on together, which bounds the memory for their densities.
+/// So many points are worked on together, or as many as have so many ratios. That bounds the memory.
 const TOGETHER: usize = 128;
+const MOST_RATIOS: usize = 1 << 25;
 
 pub(crate) struct Mixture<'a> {
     pub sample: &'a Sample<'a>,
@@ -74,7 +75,7 @@ impl<'a> Mixture<'a> {
                 conclude(self.evaluate(&points[index], by_order[index].clone(), own))
             })
         };
-        points.chunks(TOGETHER).flat_map(of_some).collect()
+        points.chunks((MOST_RATIOS / self.densities.len()).clamp(1, TOGETHER)).flat_map(of_some).collect()
     }
 
     pub fn log_likelihoods(&self, points: &[Point]) -> Vec<f64> {
@@ -137,13 +138,14 @@ impl<'a> Mixture<'a> {
 
     /// Adds up each event's orders.
     fn summed(&self, by_order: &[f64]) -> Vec<f64> {
-        let (orders, components) = (self.sample.orders(), self.sample.basis.components());
-        if orders == 1 {
+        let (events, components) = (&self.densities.events, self.sample.basis.components());
+        if by_order.len() == events.len() * components {
             return by_order.to_vec();
         }
-        let mut sums = vec![0.0; by_order.len() / orders];
-        for (sums, event) in sums.chunks_mut(components).zip(by_order.chunks(orders * components)) {
-            event.chunks(components).for_each(|order| shift(sums, 1.0, order));
+        let mut sums = vec![0.0; events.len() * components];
+        for (sums, orders) in sums.chunks_mut(components).zip(self.sample.spans(events)) {
+            let own = &by_order[orders.start * components..orders.end * components];
+            own.chunks(components).for_each(|order| shift(sums, 1.0, order));
         }
         sums
     }

@@ -50,6 +50,7 @@ const SIZES: Sizes = Sizes { nodes: 1024.0, tilts: 24.0, for_the_shape: 24.0, pa
 /// The effort that does on the way to the peak.
 const ROUGH: f64 = 0.25;
 
+#[derive(Clone)]
 pub(crate) struct Plan<'a> {
     pub sample: &'a Sample<'a>,
     free: &'a [usize],
@@ -72,7 +73,7 @@ pub(crate) fn integrals_noise(draws: usize) -> f64 {
 
 /// Those of an event in the mean, however smooth its integral seems.
 fn least_points(sample: &Sample, draws: usize) -> usize {
-    match sample.effects.uses_missing() {
+    match sample.effects.are_in_the_laboratory() {
         // With fewer, two replicas too often both miss the points that meet the missing momentum.
         true => 8 * sample.chains.visibles(),
         // The climb alone is so cheap that its noise may as well fall with that of the draws.
@@ -104,7 +105,7 @@ pub(crate) fn coarse_mixture<'a>(
         }
     };
     let nodes = Nodes::over_the_prior(sample, events.len(), fraction, Size { nodes, angular: nodes });
-    let integration = Integration::coarse(sample, events.len(), pilot, blur);
+    let integration = Integration::coarse(sample, &events, pilot, blur);
     Mixture::new(Densities::new(sample, events, integration).kept(), nodes)
 }
 
@@ -144,9 +145,9 @@ impl<'a> Plan<'a> {
     fn focused(sample: &'a Sample<'a>, free: &'a [usize], outline: &[Point], fraction: f64) -> Self {
         let pilot = most_central(outline, free, straightening(sample.chains.masses()));
         let mut integration =
-            Integration { floor: fraction, ..Integration::coarse(sample, sample.len(), pilot, 0.0) };
+            Integration { floor: fraction, ..Integration::coarse(sample, &sample.all_events(), pilot, 0.0) };
         // A lone chain in the laboratory has no partner to multiply its points with.
-        let is_lone = sample.effects.uses_missing() && !sample.chains.is_pair();
+        let is_lone = sample.effects.are_in_the_laboratory() && !sample.chains.is_pair();
         integration.counts.iter_mut().for_each(|count| *count *= if is_lone { 8 } else { 2 });
 
         let fixed = (!sample.effects.fits_background()).then_some(fraction);
@@ -190,7 +191,7 @@ impl<'a> Plan<'a> {
         if verdicts.log_likelihoods.iter().all(|log| log.is_finite()) {
             let as_signal = |(event, probability): (usize, &f64)| self.sample.weight(event) * probability;
             self.signal_weights = verdicts.signal_probabilities.iter().enumerate().map(as_signal).collect();
-            self.arranged = verdicts.typical_arrangements(self.sample);
+            self.arranged = verdicts.typical(self.sample).into_iter().map(|it| it.visibles).collect();
             self.integration.floor = nodes.mean_fraction(&verdicts.nodes);
             self.coefficients = nodes.mean_coefficients(&verdicts.nodes);
             self.nodes = nodes.focused(&verdicts.nodes);
@@ -210,7 +211,7 @@ impl<'a> Plan<'a> {
         let templates =
             Templates { events: &self.arranged, summed_pts: &sample.summed_pts, recoil: sample.recoil };
         let events = self.effort * sample.len() as f64;
-        if sample.effects.uses_missing() && sample.effects.cuts.are_stated() {
+        if sample.effects.have_modelled_cuts() {
             let passing = SIZES.passing * events / self.noise.powi(2);
             mixture.efficiency =
                 Some(Efficiency::new(sample, templates, (outline, self.free), passing, number));
@@ -241,11 +242,8 @@ impl<'a> Plan<'a> {
         // The allotment has taken the first few replicas.
         let first = 2 * (4 + number);
         let replicas = first..first + if sample.has_integrals() && self.effort > ROUGH { 2 } else { 1 };
-        let densities = Densities::new(
-            sample,
-            (0..sample.len()).collect(),
-            Integration { replicas, ..self.integration.clone() },
-        );
+        let densities =
+            Densities::new(sample, sample.all_events(), Integration { replicas, ..self.integration.clone() });
         // A boundary needs its events at hand, and a few points cost less to keep than to draw again.
         if sample.is_all_smeared() && densities.points() > 1 << 16 { densities } else { densities.kept() }
     }

@@ -2,6 +2,7 @@
 
 use super::likelihood::{Evaluation, Mixture};
 use crate::data::orders::{orders_are_drawn, typical_order};
+use crate::data::permutations::count_lost;
 use crate::kinematics::momentum::Momentum;
 use crate::model::sample::Sample;
 use crate::numeric::point::{Point, dot, shift};
@@ -20,17 +21,26 @@ pub(crate) struct Verdicts {
     pub order_weights: Vec<f64>,
 }
 
+/// An event in the order that stands for it, among those that lose no particle.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Typical {
+    pub visibles: Vec<Momentum>,
+    /// The probability of those orders, if the event is signal.
+    pub whole: f64,
+}
+
 impl Verdicts {
     /// For a mixture of all events.
     pub fn new(mixture: &Mixture, draws: &[Point]) -> Self {
-        let (events, orders) = (mixture.sample.len(), mixture.sample.orders());
+        let (events, spans) =
+            (mixture.sample.len(), Vec::from_iter(mixture.sample.spans(&mixture.densities.events)));
         let mut all = Self {
             log_likelihoods: Vec::new(),
             event_logs: DMatrix::zeros(events, draws.len()),
             nodes: vec![0.0; mixture.nodes.nodes.len()],
             signal_probabilities: vec![0.0; events],
             // An event that no order explains gets equal weights.
-            order_weights: vec![f64::MIN_POSITIVE; events * orders],
+            order_weights: vec![f64::MIN_POSITIVE; spans[events - 1].end],
         };
         let weight = (draws.len() as f64).recip();
         for (index, own) in mixture.for_each(draws, |it| Self::at(mixture, &it)).into_iter().enumerate() {
@@ -40,7 +50,8 @@ impl Verdicts {
             shift(&mut all.signal_probabilities, weight, &own.signal_probabilities);
             shift(&mut all.order_weights, weight, &own.order_weights);
         }
-        for event in all.order_weights.chunks_mut(orders) {
+        for orders in spans {
+            let event = &mut all.order_weights[orders];
             let total: f64 = event.iter().sum();
             event.iter_mut().for_each(|weight| *weight /= total);
         }
@@ -58,9 +69,10 @@ impl Verdicts {
 
         let orders = evaluation.by_order.chunks(coefficients.len());
         let mut order_weights: Vec<_> = orders.map(|own| dot(own, &coefficients).max(0.0)).collect();
-        for (weights, probability) in
-            order_weights.chunks_mut(mixture.sample.orders()).zip(&signal_probabilities)
+        for (orders, probability) in
+            mixture.sample.spans(&mixture.densities.events).zip(&signal_probabilities)
         {
+            let weights = &mut order_weights[orders];
             let total = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
             weights.iter_mut().for_each(|weight| *weight = probability * (*weight / total));
         }
@@ -73,11 +85,17 @@ impl Verdicts {
         }
     }
 
-    /// Each event in the order that stands for it.
-    pub fn typical_arrangements(&self, sample: &Sample) -> Vec<Vec<Momentum>> {
-        let is_drawn = orders_are_drawn(sample.chains.is_pair(), sample.effects.uses_missing());
-        let arranged =
-            |(event, weights)| sample.arrangements.arranged(event, typical_order(event, weights, is_drawn));
-        self.order_weights.chunks(sample.orders()).enumerate().map(arranged).collect()
+    pub fn typical(&self, sample: &Sample) -> Vec<Typical> {
+        let is_drawn = orders_are_drawn(sample.chains.is_pair(), sample.effects.are_in_the_laboratory());
+        let typical = |(event, orders): (usize, std::ops::Range<usize>)| {
+            let arrangements = &sample.arrangements;
+            let whole = arrangements.of(event).orders.partition_point(|order| count_lost(order) == 0);
+            let visibles = match &self.order_weights[orders.start..][..whole] {
+                [] => arrangements.events[event].to_vec(),
+                weights => arrangements.arranged(event, typical_order(event, weights, is_drawn)),
+            };
+            Typical { visibles, whole: self.order_weights[orders.start..][..whole].iter().sum() }
+        };
+        sample.spans(&sample.all_events()).enumerate().map(typical).collect()
     }
 }

@@ -59,7 +59,7 @@ impl<'a> ScoreTest<'a> {
             (SIMULATED_PER_EVENT * weights.len()).next_power_of_two().clamp(SIMULATED[0], SIMULATED[1]);
         let size = if effects.has_free_shape() { size.max(SIMULATED[1] / 4) } else { size };
         // Cuts keep only a part of them, and there are many features.
-        let size = if effects.uses_missing() { SIMULATED[1] } else { size };
+        let size = if effects.are_in_the_laboratory() { SIMULATED[1] } else { size };
         let central = most_central(fit.cloud, fit.free, straightening(fit.chains.masses()));
         let sequence = Quasirandom::new(&mut Purpose::Goodness.stream(seed, 1));
         let simulation = SmoothSimulation::new(fit.chains, effects, fit.measured, central, sequence, 0..size);

@@ -1,7 +1,8 @@
-//! The functions f: low powers of the pair masses, and their thresholds. With the missing momentum, a check adds the transverse momenta.
+//! The functions f: low powers of the pair masses, and their thresholds. In the laboratory, a check adds the transverse momenta.
 
 use crate::data::effects::Effects;
-use crate::data::orders::{orders, orders_are_drawn};
+use crate::data::objects::Roster;
+use crate::data::orders::orders_are_drawn;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::distribution::Distribution;
 use crate::kinematics::momentum::{Momentum, Transverse};
@@ -45,15 +46,16 @@ impl Term {
 impl Features {
     /// The measured events set the scales.
     pub fn new(chains: Chains, measured: Templates, effects: &Effects, for_a_check: bool) -> Self {
-        let quantities = Distribution::all(chains, for_a_check && effects.uses_missing());
+        let mut quantities = Distribution::all(chains, for_a_check && effects.are_in_the_laboratory());
+        quantities.retain(|quantity| *quantity != Distribution::MissingPt || effects.uses_missing());
         let permuted = |order: &Vec<usize>| {
             let index_of = |own: &Distribution| quantities.iter().position(|it| *it == own.permuted(order));
             quantities.iter().filter_map(index_of).collect()
         };
         let averaged =
-            if orders_are_drawn(chains.is_pair(), effects.uses_missing()) { 1 } else { usize::MAX };
-        let orders: Vec<Vec<_>> =
-            orders(effects, chains.visibles()).iter().take(averaged).map(permuted).collect();
+            if orders_are_drawn(chains.is_pair(), effects.are_in_the_laboratory()) { 1 } else { usize::MAX };
+        let shuffles = effects.rules_for(chains.visibles(), &Roster::default()).shuffles();
+        let orders: Vec<Vec<_>> = shuffles.iter().take(averaged).map(permuted).collect();
 
         let median = |quantity: &Distribution| {
             let square = |(index, event): (usize, &Vec<_>)| quantity.square(event, measured.summed_pt(index));

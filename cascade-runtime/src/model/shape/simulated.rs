@@ -64,9 +64,9 @@ impl Simulated {
             );
             shift(&mut totals, 1.0, &own);
             open += 1;
-            if event.acceptance > 0.0 {
+            if event.whole > 0.0 {
                 features.append(event.visibles, event.summed_pt, &mut scratch, &mut values);
-                weights.extend(own.iter().map(|weight| weight * event.acceptance));
+                weights.extend(own.iter().map(|weight| weight * event.whole));
             }
         });
         let count = weights.len() / own.len();

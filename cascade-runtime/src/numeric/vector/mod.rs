@@ -199,6 +199,19 @@ impl<T: Real, S: Simd> Vector<T, S> {
 }
 
 impl<S: Simd> Vector<f32, S> {
+    /// log₂ of positive normal numbers, to within 2e-4. It is exact at the powers of two, so it has no steps.
+    #[inline(always)]
+    pub(crate) fn rough_log2(self) -> Self {
+        let bits = self.0.to_bits();
+        let biased = S::f32s::from_bits((bits >> 23) + (f32::WHOLE_NUMBERS as f32).to_bits());
+        let rest = Self(S::f32s::from_bits((bits & ((1 << 23) - 1)) + 1_f32.to_bits())) + -1.0;
+        let mut series = self.with(-0.080_307);
+        for term in [0.317_000, -0.674_767, 1.438_074] {
+            series = series.fused(rest, self.with(term));
+        }
+        series.fused(rest, Self(biased) + -(f32::WHOLE_NUMBERS + 127.0))
+    }
+
     /// For positive normal numbers, as n ln 2 + 2 artanh((r − 1) / (r + 1)) with r near 1.
     #[inline(always)]
     pub(crate) fn ln(self) -> Self {
@@ -289,6 +302,8 @@ mod tests {
                 assert!((found[3] * x.min(60.0).exp2() - 1.0).abs() < 1e-4 && found[4] == 0.0, "{name}: {x}");
                 let log = dispatch!(level, simd => Vector::<f32, _>::splat(simd, x).ln().0[2]);
                 assert!((f64::from(log) - x.ln()).abs() < 1e-5, "{name}: {x}");
+                let rough = dispatch!(level, simd => Vector::<f32, _>::splat(simd, x).rough_log2().0[2]);
+                assert!((f64::from(rough) - x.log2()).abs() < 2e-4, "{name}: {x}");
             }
         }
     }

@@ -3,6 +3,7 @@
 //! A mean over them is a smooth function of the spectrum, which rejection sampling cannot give.
 
 mod decay;
+mod surroundings;
 
 use crate::data::effects::Effects;
 use crate::data::laboratory::Laboratory;
@@ -11,11 +12,12 @@ use crate::data::recoil::Recoil;
 use crate::kinematics::breit_wigner;
 use crate::kinematics::chains::{Branch, Chains};
 use crate::kinematics::derived::MAX_MASSES;
-use crate::kinematics::momentum::{Momentum, Transverse, total};
+use crate::kinematics::momentum::{Momentum, Transverse, missing_pt, total};
 use crate::numeric::point::Point;
 use crate::numeric::random::{Quasirandom, normal_quantile};
 use decay::{Split, decay, direction};
 use std::ops::Range;
+use surroundings::{Observed, Surroundings};
 
 /// Softened cuts rise within this fraction of their thresholds, which moves an efficiency by a part in a thousand.
 const SOFTNESS: f64 = 0.1;
@@ -38,9 +40,11 @@ pub(crate) struct SmoothSimulation<'a> {
     /// Event after event, for each visible and for each stage.
     splits: Vec<Split>,
     cauchy_deviates: Vec<f64>,
-    /// These two are empty unless the missing momentum is used. The deviates are those of the true summed pT.
+    /// These are empty outside the laboratory. The deviates are those of the true summed pT, and a response has
+    /// surroundings in their place.
     pub productions: Productions,
     missing_deviates: Vec<[f64; 2]>,
+    surroundings: Vec<Surroundings>,
     softness: f64,
 }
 
@@ -68,9 +72,11 @@ pub(crate) struct Weighted<'a> {
     pub summed_pt: Transverse,
     /// cos θ of the true decays. Those of a second chain start at [`MAX_MASSES`].
     pub cosines: &'a [f64],
-    /// That of phase space, and the chance to pass the cuts. Those are modelled only with the missing momentum.
+    /// That of phase space, and the chance to pass the cuts. Those are modelled only in the laboratory.
     pub weight: f64,
     pub acceptance: f64,
+    /// The part of that chance in which no visible is lost.
+    pub whole: f64,
 }
 
 impl<'a> Templates<'a> {
@@ -104,6 +110,7 @@ impl<'a> SmoothSimulation<'a> {
             cauchy_deviates,
             productions,
             missing_deviates,
+            surroundings: Vec::new(),
             softness: 0.0,
         };
         let production = Laboratory::at(chains, effects, pilot).map(|it| it.production);
@@ -121,6 +128,7 @@ impl<'a> SmoothSimulation<'a> {
             for emitted in chains.branches().flat_map(|branch| branch.chain.emissions()) {
                 new.draw_stage(emitted.len(), &mut uniform);
             }
+            new.surroundings.extend(effects.response.as_ref().map(|it| Surroundings::draw(it, &mut uniform)));
         }
         new
     }
@@ -162,23 +170,68 @@ impl<'a> SmoothSimulation<'a> {
         for (index, splits) in self.splits.chunks(self.chains.visibles()).enumerate() {
             let template = (self.first + index) % self.templates.events.len();
             self.templates.events[template].clone_into(&mut visibles);
+            for (visible, &mass) in
+                visibles.iter_mut().zip(self.effects.response.iter().flat_map(|it| &it.visible_masses))
+            {
+                visible.mass = mass;
+            }
             let Some((weight, parents)) = self.decay_all(index, point, &mut visibles, &mut cosines) else {
                 continue;
             };
-            let (summed_pt, mut acceptance) = (self.templates.summed_pt(template), 1.0);
-            if let Some(laboratory) = &laboratory {
-                let (production, _) = self.productions.draws[index];
-                let true_sum = self.templates.recoil.true_sum(summed_pt, laboratory.resolution);
-                let true_pt = true_sum.draw(self.missing_deviates[index]);
-                self.produce(production.motions(&parents, pole, true_pt), &mut visibles);
-                self.measure(splits, &mut visibles);
-                acceptance = self.effects.cuts.acceptance(&visibles, self.softness);
+            let mut observed =
+                Observed { acceptance: 1.0, whole: 1.0, summed_pt: self.templates.summed_pt(template) };
+            if let Some(laboratory) = laboratory {
+                observed = self.in_the_laboratory(
+                    index,
+                    laboratory,
+                    (&parents, pole),
+                    observed.summed_pt,
+                    &mut visibles,
+                );
             } else if self.effects.has_resolution() {
                 self.move_as(&self.templates.events[template], &mut visibles);
                 self.measure(splits, &mut visibles);
             }
-            show(Weighted { index, visibles: &visibles, summed_pt, cosines: &cosines, weight, acceptance });
+            let Observed { acceptance, whole, summed_pt } = observed;
+            show(Weighted {
+                index,
+                visibles: &visibles,
+                summed_pt,
+                cosines: &cosines,
+                weight,
+                acceptance,
+                whole,
+            });
         }
+    }
+
+    /// Produces parents of these masses and this mean pole mass, and measures their visibles. Without a response the
+    /// event has the measured summed pT of its template.
+    fn in_the_laboratory(
+        &self,
+        index: usize,
+        laboratory: Laboratory,
+        (parents, pole): (&[f64], f64),
+        summed_pt: Transverse,
+        visibles: &mut [Momentum],
+    ) -> Observed {
+        let ((production, _), cuts) = (self.productions.draws[index], &self.effects.cuts);
+        if let Some((response, surroundings)) =
+            self.effects.response.as_ref().zip(self.surroundings.get(index))
+        {
+            let true_pt = surroundings.summed_pt(laboratory.resolution);
+            self.produce(production.motions(parents, pole, true_pt), visibles);
+            return surroundings.observe(response, true_pt, visibles, self.softness);
+        }
+        let true_sum = self.templates.recoil.true_sum(summed_pt, laboratory.resolution);
+        self.produce(
+            production.motions(parents, pole, true_sum.draw(self.missing_deviates[index])),
+            visibles,
+        );
+        self.measure(&self.splits[index * visibles.len()..], visibles);
+        let of_missing = cuts.missing_acceptance(missing_pt(summed_pt, visibles), self.softness);
+        let acceptance = cuts.acceptance(visibles, self.softness) * of_missing;
+        Observed { acceptance, whole: acceptance, summed_pt }
     }
 
     /// Decays each parent at rest, and gives the phase-space weight and the parents' true masses.

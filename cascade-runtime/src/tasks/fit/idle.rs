@@ -12,7 +12,7 @@ pub(super) fn warnings(problem: &Problem) -> impl Iterator<Item = Warning> {
     let by_equations =
         options.method == Method::Posterior && problem.is_perfect() && problem.chain.stages() > 3;
     let (has_weights, has_prior) = (problem.events.weights().is_some(), options.prior != Prior::Flat);
-    let cuts_are_idle = !effects.uses_missing();
+    let cuts_are_idle = !effects.are_in_the_laboratory();
     let of_cuts = "cuts need the missing momentum, so a free shape is fitted in their place";
     let parent_is_fixed = problem.parameters.all[0].fixed.is_some();
 
@@ -27,6 +27,12 @@ pub(super) fn warnings(problem: &Problem) -> impl Iterator<Item = Warning> {
         (cuts_are_idle && effects.cuts.min_pt.is_some(), "`min_pt`", of_cuts),
         (cuts_are_idle && effects.cuts.max_eta.is_some(), "`max_eta`", of_cuts),
         (cuts_are_idle && effects.cuts.min_dr.is_some(), "`min_dr`", of_cuts),
+        (cuts_are_idle && effects.cuts.min_missing.is_some(), "`min_missing`", of_cuts),
+        (
+            effects.max_candidates.is_some() && !problem.events.roster().has_stars(),
+            "`max_candidates`",
+            "no name in `particles` has a star",
+        ),
         (
             effects.background_sample.is_some() && !effects.has_background(),
             "`background_sample`",

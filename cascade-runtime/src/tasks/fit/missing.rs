@@ -1,4 +1,4 @@
-//! What the missing momentum adds to a result.
+//! What a fit in the laboratory adds to a result.
 
 use super::estimate::Estimate;
 use super::problem::Problem;
@@ -7,9 +7,8 @@ use super::status::Status;
 use super::unknowns::unknowns;
 use super::warning::Warning;
 use crate::data::effects::MissingResolution;
-use crate::data::laboratory::RESOLUTION_NAME;
+use crate::data::laboratory::{RECOIL_NAME, RESOLUTION_NAME};
 use crate::data::missing_doubts::{MissingDoubt, doubts_of_missing};
-use crate::data::orders::orders;
 use crate::data::production::Production;
 use crate::error::Error;
 use crate::kinematics::momentum::Momentum;
@@ -41,24 +40,28 @@ pub(super) fn warn_of(doubts: Vec<MissingDoubt>, fit: &mut Fit) {
 /// Turns the estimates of its parameters from coordinates into values, and checks the events against the stated cuts.
 pub(super) fn describe(problem: &Problem, fit: &mut Fit) {
     let Problem { chains, events, options, .. } = *problem;
-    let Some(resolution) = options.effects.missing else { return };
     for (estimate, unknown) in fit.nuisances.iter_mut().zip(unknowns(chains, &options.effects, events)) {
         estimate.transform(unknown.value);
         match unknown.name {
             RESOLUTION_NAME => fit.missing_resolution = Some(estimate.clone()),
-            Production::TAIL => {}
+            Production::TAIL | RECOIL_NAME => {}
             _ => fit.production.push(estimate.clone()),
         }
     }
+    // A response has applied the cuts itself.
+    let Some(resolution) = options.effects.missing else { return };
     if let MissingResolution::Stated(error) = resolution {
         fit.missing_resolution = Some(Estimate::point(RESOLUTION_NAME.to_owned(), error, true));
     }
 
-    let orders = orders(&options.effects, events.visibles());
+    let orders = options.effects.rules(events).shuffles();
     let passes = |event: &[Momentum], order: &Vec<usize>| {
         options.effects.cuts.pass(&Vec::from_iter(order.iter().map(|&column| event[column])))
     };
-    let count = events.iter().filter(|event| !orders.iter().any(|order| passes(event, order))).count();
+    let fails = |(event, missing): &(&[Momentum], &[f64; 2])| {
+        !options.effects.cuts.pass_missing(**missing) || !orders.iter().any(|order| passes(event, order))
+    };
+    let count = events.iter().zip(events.missing().unwrap_or_default()).filter(fails).count();
     if count as f64 > TOLERATED_BEYOND * events.len() as f64 {
         fit.warnings.push(Warning::BeyondTheCuts { count });
     }

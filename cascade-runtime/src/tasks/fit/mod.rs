@@ -13,6 +13,7 @@ mod missing;
 pub(crate) mod options;
 pub(crate) mod parts;
 mod problem;
+pub(crate) mod response;
 pub(crate) mod result;
 mod shape_check;
 pub(crate) mod status;
@@ -36,6 +37,7 @@ use options::FitOptions;
 use problem::Problem;
 use result::Fit;
 use status::Status;
+use warning::Warning;
 
 /// A compressed spectrum lies far above its visibles' masses, and so beyond the default prior.
 const WIDENING: f64 = 100.0;
@@ -48,10 +50,35 @@ pub(crate) fn fit(
 ) -> Result<Fit, Error> {
     events.check_against_all(chains)?;
     systematics::check(chains, events, options)?;
+    let options = &with_a_learnt_response(chains, events, options)?;
     let fit_of = |events: &Events, options: &FitOptions| as_measured(chains, names, events, options);
     let mut fit = fit_of(events, options)?;
-    systematics::add(&mut fit, events, options, &fit_of)?;
+    // A calibration's samples are fitted with the same response, so its error drops out.
+    let has_its_error = options.effects.has_response() && options.calibrations.is_empty();
+    let mut responses = None;
+    if has_its_error && fit.status.has_result() && !fit.draws.is_empty() {
+        let used = used_events(events, options)?;
+        responses =
+            response::sensitivity::shifts(&Problem::new(chains, names, &used.events, options)?, &fit)?;
+        fit.warnings.extend(responses.is_none().then_some(Warning::ResponseUntested));
+    }
+    systematics::add(&mut fit, events, options, responses, &fit_of)?;
     Ok(fit)
+}
+
+/// It refuses at once what would otherwise fail after the learning.
+fn with_a_learnt_response(
+    chains: Chains,
+    events: &Events,
+    options: &FitOptions,
+) -> Result<FitOptions, Error> {
+    options.effects.check_missing(chains, events)?;
+    options.effects.check_objects(chains, events)?;
+    Ok(options.clone().effects(options.effects.learn_watched(chains, &options.progress)?))
+}
+
+fn used_events<'a>(events: &'a Events, options: &FitOptions) -> Result<Distinct<'a>, Error> {
+    options.effects.select(Distinct::new(events))
 }
 
 /// The slope of ln L at the true masses, for a model without a sharp boundary. It is for tests and studies.
@@ -68,17 +95,19 @@ pub fn closure(
     like: Option<&Closure>,
 ) -> Result<Closure, Error> {
     events.check_against_all(chains)?;
-    let problem = Problem::new(chains, names, events, options)?;
+    let options = &with_a_learnt_response(chains, events, options)?;
+    let used = used_events(events, options)?;
+    let problem = Problem::new(chains, names, &used.events, options)?;
     imperfect::closure::closure(&problem, &problem.sample()?, truth, like)
 }
 
 /// With the statistical errors alone, and without a calibration.
 fn as_measured(chains: Chains, names: &[&str], events: &Events, options: &FitOptions) -> Result<Fit, Error> {
-    if !options.effects.uses_missing() {
+    if !options.effects.are_in_the_laboratory() {
         chains.branches().try_for_each(|branch| branch.chain.cone_formulas().map(drop))?;
     }
     events.check_against_all(chains)?;
-    let distinct = Distinct::new(events);
+    let distinct = used_events(events, options)?;
     let renumbered = |error| match error {
         Error::BadEvent { index, problem } => Error::BadEvent { index: distinct.given_index(index), problem },
         other => other,
@@ -90,6 +119,7 @@ fn as_measured(chains: Chains, names: &[&str], events: &Events, options: &FitOpt
     shape_check::check(&problem, &mut fit);
     missing::warn_of(doubts, &mut fit);
     problem.note_weights(&mut fit);
+    fit.warnings.extend(response::doubts::warnings(&problem));
     fit.warnings.extend(idle::warnings(&problem));
     fit.restore_repeats(&distinct);
     Ok(fit)
@@ -108,7 +138,7 @@ fn solve(problem: &Problem) -> Result<Fit, Error> {
         (Method::Endpoints | Method::MassiveEndpoints, false, _) => Err(Error::invalid(
             "method",
             "the endpoint fits cannot allow for widths, resolution, background, unknown order, spin, shape, \
-             a second chain or the missing momentum",
+             a response, a second chain or the missing momentum",
         )),
         (_, false, _) => {
             let (sample, budget) = (problem.sample()?, Budget::new());
@@ -131,7 +161,7 @@ fn bytes_per_event(problem: &Problem, is_perfect: bool) -> usize {
     match is_perfect {
         true if stages > 3 => 200 * stages,
         true => 250,
-        false if effects.uses_missing() => 2000 * stages + 400 * effects.orders(),
+        false if effects.are_in_the_laboratory() => 2000 * stages + 400 * effects.most_permutations(),
         false => 8000 * stages * effects.orders(),
     }
 }

@@ -103,7 +103,7 @@ pub struct Exclusion {
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Systematic {
-    /// `calibration`, or such as `scale of visibles 1, 3`.
+    /// `calibration`, `response`, or such as `scale of visibles 1, 3`.
     pub name: String,
     /// For each mass, the half width in GeV of the 68% interval that it would give alone.
     pub errors: Vec<f64>,

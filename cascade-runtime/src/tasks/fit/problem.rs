@@ -3,6 +3,7 @@
 use super::estimate::Estimate;
 use super::options::FitOptions;
 use super::parts::{Diagnostics, Exclusion};
+use super::response::summary::ResponseFit;
 use super::result::Fit;
 use super::status::Status;
 use super::unknowns;
@@ -73,7 +74,7 @@ impl<'a> Problem<'a> {
                 && lowest.all(|it| effects.relative_error(it, events[0][it].energy) == 0.0)
         };
         let chain = chains.first;
-        if chains.branches().any(is_sharp) && !effects.uses_missing() {
+        if chains.branches().any(is_sharp) && !effects.are_in_the_laboratory() {
             negative_weights = weights.iter().filter(|weight| **weight < 0.0).count();
             let largest =
                 if chain.stages() == 3 && !effects.smear() { LARGEST_SINGULAR_WEIGHT } else { f64::MAX };
@@ -172,6 +173,7 @@ impl<'a> Problem<'a> {
             angular: Vec::new(),
             production: Vec::new(),
             missing_resolution: None,
+            response: self.options.effects.response.as_ref().map(ResponseFit::new),
             signal_probabilities: Vec::new(),
             assignments: None,
             prior: parameters.prior,
@@ -182,6 +184,7 @@ impl<'a> Problem<'a> {
             draws: Vec::new(),
             nuisance_draws: Vec::new(),
             misfit_stretch: None,
+            typical: Vec::new(),
             is_symmetric: self.options.effects.treat_the_chains_alike(self.chains),
         }
     }

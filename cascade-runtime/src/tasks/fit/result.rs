@@ -5,12 +5,14 @@ use super::method::Method;
 use super::parts::{
     AngularFit, Assignments, Calibration, Diagnostics, Exclusion, Mode, ShapeCheck, Systematic,
 };
+use super::response::summary::ResponseFit;
 use super::status::Status;
 use super::warning::Warning;
 use crate::data::counts::Counts;
 use crate::data::distinct::Distinct;
 use crate::data::effects::Effects;
 use crate::data::events::Events;
+use crate::data::laboratory::RECOIL_NAME;
 use crate::data::orders::{orders_are_drawn, typical_order};
 use crate::data::production::Production;
 use crate::data::recoil::Recoil;
@@ -18,6 +20,8 @@ use crate::inference::prior::Prior;
 use crate::inference::sandwich::Stretch;
 use crate::kinematics::momentum::Momentum;
 use crate::model::equations::system::Constraints;
+use crate::model::mixture::verdicts::Typical;
+use crate::numeric::point::Point;
 use crate::numeric::random::{normal, stream};
 use crate::simulate::simulation::Simulation;
 
@@ -74,14 +78,16 @@ pub struct Fit {
     pub background: Option<Estimate>,
     /// The particles whose spin the fit allowed for.
     pub angular: Vec<AngularFit>,
-    /// For a fit with the missing momentum, the first three numbers of [`Simulation::production`](crate::Simulation::production).
+    /// For a fit with the missing momentum or a response, the first three numbers of [`Simulation::production`](crate::Simulation::production).
     /// The fourth is among the nuisances.
     pub production: Vec<Estimate>,
     /// The missing momentum's own error, if the fit used it.
     pub missing_resolution: Option<Estimate>,
+    /// What it has learnt of the detector, if it had a response.
+    pub response: Option<ResponseFit>,
     /// For a fit with effects, each event's probability of being this cascade.
     pub signal_probabilities: Vec<f64>,
-    /// For a fit with unordered visibles, the weight of each order in each event.
+    /// For a fit with unordered visibles and no starred name, the weight of each order in each event.
     pub assignments: Option<Assignments>,
     /// The prior on the masses.
     pub prior: Prior,
@@ -102,6 +108,9 @@ pub struct Fit {
     /// What takes the draws to the scatter of the peak under a model that misses the shape. Only a calibration needs it.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) misfit_stretch: Option<Stretch>,
+    /// With a response, each event in the order that stands for it.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) typical: Vec<Typical>,
     /// Whether the model cannot tell the event's two chains apart.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) is_symmetric: bool,
@@ -122,6 +131,7 @@ impl Fit {
             }
         }
         distinct.for_each_given(&mut self.signal_probabilities);
+        distinct.for_each_given(&mut self.typical);
         if let Some(assignments) = &mut self.assignments {
             distinct.for_each_given(&mut assignments.weights);
         }
@@ -145,7 +155,9 @@ impl Fit {
     #[doc(hidden)]
     pub fn in_typical_order(&self, index: usize, event: &[Momentum]) -> Vec<Momentum> {
         let mut ordered = event.to_vec();
-        if let Some(Assignments { orders, weights }) = &self.assignments {
+        if let Some(Typical { visibles, .. }) = self.typical.get(index).filter(|it| !it.visibles.is_empty()) {
+            ordered.clone_from(visibles);
+        } else if let Some(Assignments { orders, weights }) = &self.assignments {
             let is_drawn = orders_are_drawn(self.with.is_some(), !self.production.is_empty());
             let order = &orders[typical_order(index, &weights[index], is_drawn)];
             ordered = order.iter().map(|number| event[number - 1]).collect();
@@ -157,6 +169,19 @@ impl Fit {
         ordered
     }
 
+    /// The probability that the event with this index is signal, and has lost no particle.
+    #[doc(hidden)]
+    pub fn whole_signal(&self, index: usize) -> f64 {
+        self.signal_probabilities.get(index).unwrap_or(&1.0)
+            * self.typical.get(index).map_or(1.0, |it| it.whole)
+    }
+
+    /// At most about so many of its draws, each with all its parameters.
+    pub(crate) fn cloud(&self, count: usize) -> Vec<Point> {
+        let draws = self.draws.iter().zip(&self.nuisance_draws).step_by(self.draws.len().div_ceil(count));
+        draws.map(|(masses, rest)| masses.iter().chain(rest).copied().collect()).collect()
+    }
+
     /// The masses at which the model describes the events: those before any calibration.
     #[doc(hidden)]
     pub fn model_masses(&self) -> Vec<f64> {
@@ -164,15 +189,23 @@ impl Fit {
         masses.iter().map(|mass| mass.value).collect()
     }
 
-    /// The signal as this fit of these events found it, but for any free shape. Orders that a fit draws are known in it.
+    /// The signal as this fit of these events found it, but for any free shape. Orders that a fit draws are known in it, and
+    /// no particle is lost.
     #[doc(hidden)]
     pub fn simulation(&self, effects: &Effects, events: &Events) -> Simulation {
-        let is_ordered = orders_are_drawn(self.with.is_some(), effects.uses_missing());
+        let is_ordered = orders_are_drawn(self.with.is_some(), effects.are_in_the_laboratory());
         let mut own = self.with_fitted_angles(effects.smearing(is_ordered));
+        let nuisance = |name: &str| self.nuisances.iter().find(|it| it.name == name).map(|it| it.value);
+        let production: Vec<_> =
+            self.production.iter().map(|it| it.value).chain(nuisance(Production::TAIL)).collect();
+        if let Some(response) = &self.response {
+            own.response = Some(response.learnt.clone());
+            let mut simulation = Simulation::new().effects(own).production(&production);
+            (simulation.recoil, simulation.is_whole) = (nuisance(RECOIL_NAME), true);
+            return simulation;
+        }
         let Some(resolution) = &self.missing_resolution else { return Simulation::new().effects(own) };
         own.cuts = effects.cuts.clone();
-        let tail = self.nuisances.iter().filter(|it| it.name == Production::TAIL);
-        let production: Vec<_> = self.production.iter().chain(tail).map(|it| it.value).collect();
         let mut simulation =
             Simulation::new().effects(own.missing_resolution(resolution.value)).production(&production);
         let (measured, mut rng) = (events.summed_pts(), stream(0, 0));

@@ -10,10 +10,9 @@ use crate::data::effects::MissingResolution;
 use crate::inference::peak::Peak;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::distribution::Distribution;
-use crate::kinematics::momentum::Momentum;
+use crate::kinematics::momentum::{Momentum, summed_pt};
 use crate::model::shape::check::{ScoreTest, Tested};
 use crate::model::spin_basis::SpinBasis;
-use crate::numeric::point::Point;
 use crate::simulate::smooth::Templates;
 use std::ops::Range;
 
@@ -32,7 +31,7 @@ pub(super) fn check(problem: &Problem, fit: &mut Fit) {
     let Some(check) = test(problem, fit) else {
         // One visible alone has no shape to test.
         fit.warnings.extend(
-            (problem.chain.visibles() > 1 || problem.options.effects.uses_missing())
+            (problem.chain.visibles() > 1 || problem.options.effects.are_in_the_laboratory())
                 .then_some(Warning::ShapeUntested),
         );
         return;
@@ -59,17 +58,15 @@ fn test(problem: &Problem, fit: &Fit) -> Option<ShapeCheck> {
     let tested: Vec<_> = (0..fit.events).step_by(fit.events.div_ceil(EVENTS_TESTED)).collect();
     let events: Vec<Vec<Momentum>> =
         tested.iter().map(|&event| fit.in_typical_order(event, &problem.events[event])).collect();
-    let all_pts = if effects.uses_missing() { problem.events.summed_pts() } else { Vec::new() };
-    let summed_pts: Vec<_> = tested.iter().filter_map(|&event| all_pts.get(event).copied()).collect();
+    let missing = problem.events.missing().filter(|_| effects.uses_missing()).unwrap_or_default();
+    let summed =
+        |(&event, visibles): (&usize, &Vec<Momentum>)| Some(summed_pt(*missing.get(event)?, visibles));
+    let summed_pts: Vec<_> = tested.iter().zip(&events).filter_map(summed).collect();
     let given = problem.events.effective_weights().unwrap_or_default();
-    let weight = |&event: &usize| {
-        given.get(event).unwrap_or(&1.0) * fit.signal_probabilities.get(event).unwrap_or(&1.0)
-    };
+    let weight = |&event: &usize| given.get(event).unwrap_or(&1.0) * fit.whole_signal(event);
     let weights: Vec<_> = tested.iter().map(weight).collect();
 
-    let draws = fit.draws.iter().zip(&fit.nuisance_draws).step_by(fit.draws.len().div_ceil(Peak::POINTS));
-    let cloud: Vec<Point> =
-        draws.map(|(masses, rest)| masses.iter().chain(rest).copied().collect()).collect();
+    let cloud = fit.cloud(Peak::POINTS);
     let (free, measured) = (&problem.parameters.free, Templates::new(&events, &summed_pts));
     let tested = Tested { chains: problem.chains, cloud: &cloud, free, measured, weights: &weights };
     let test = ScoreTest::new(&effects, &basis, &tested, problem.options.seed)?;
@@ -102,15 +99,20 @@ fn remedies(problem: &Problem, distribution: Distribution) -> Vec<String> {
     let isotropic = behind.clone().chain(others).filter(is_isotropic);
     let spins: Vec<_> = isotropic.map(|heavy| format!("{}=1", problem.names[heavy])).collect();
 
-    let is_transverse = effects.uses_missing() && behind.is_empty();
+    let is_transverse = effects.are_in_the_laboratory() && behind.is_empty();
     let remedies = [
         is_transverse.then(|| "stating all cuts with `min_pt`, `max_eta` and `min_dr`".to_owned()),
-        (is_transverse && effects.missing != Some(MissingResolution::Fitted))
+        (is_transverse && matches!(effects.missing, Some(MissingResolution::Stated(_))))
             .then(|| "`missing_resolution` fit".to_owned()),
         (!spins.is_empty()).then(|| format!("`spin` {} for a spin correlation", spins.join(","))),
-        (!effects.has_free_shape() && matches!(distribution, Distribution::Mass(_)))
-            .then(|| "`shape` free for cuts or a matrix element".to_owned()),
-        Some("another `resolution`, `background` or chain".to_owned()),
+        (!effects.has_free_shape()
+            && !effects.has_response()
+            && matches!(distribution, Distribution::Mass(_)))
+        .then(|| "`shape` free for cuts or a matrix element".to_owned()),
+        (!effects.has_response()).then(|| "another `resolution`, `background` or chain".to_owned()),
+        effects
+            .has_response()
+            .then(|| "a `response` more like the data, a `calibration`, or another chain".to_owned()),
     ];
     remedies.into_iter().flatten().collect()
 }

@@ -53,7 +53,7 @@ pub(super) fn summarise(problem: &Problem, parameters: &Parameters, posterior: &
     };
     (fit.diagnostics.sampler, fit.diagnostics.pareto_k) = (Some(posterior.sampler), posterior.pareto_k);
     judge(&mut fit, parameters);
-    let is_smeared = problem.options.effects.smear() || problem.options.effects.uses_missing();
+    let is_smeared = problem.options.effects.smear() || problem.options.effects.are_in_the_laboratory();
     for &index in problem.events.guessed_masses.iter().filter(|_| !is_smeared) {
         fit.warnings
             .push(Warning::GuessedVisibleMass { visible: index + 1, mass: problem.events[0][index].mass });

@@ -1,4 +1,4 @@
-//! The parameters that the missing momentum adds to a fit, and where they start.
+//! The parameters that the laboratory adds to a fit, and where they start.
 
 use crate::data::effects::Effects;
 use crate::data::events::Events;
@@ -13,7 +13,7 @@ use crate::numeric::random::{Purpose, normal};
 const FIRST_SPREAD: f64 = 0.15;
 
 pub(super) fn unknowns(chains: Chains, effects: &Effects, events: &Events) -> Vec<Unknown> {
-    if effects.uses_missing() { Unknown::all(chains, effects, events.median_missing()) } else { Vec::new() }
+    if effects.are_in_the_laboratory() { Unknown::all(chains, effects, events) } else { Vec::new() }
 }
 
 pub(super) fn parameters(chains: Chains, effects: &Effects, events: &Events) -> Vec<Parameter> {

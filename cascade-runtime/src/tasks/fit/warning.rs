@@ -123,4 +123,18 @@ pub enum Warning {
     /// The missing momentum does not suit the visibles in its unit, its sign or its angle.
     #[non_exhaustive]
     DoubtfulMissing { doubt: String },
+    /// The transfer function of this kind of visible is learnt from only so many particles.
+    #[non_exhaustive]
+    FewMatched { kind: String, matched: usize },
+    /// So many of the simulated particles of a kind without a star are not in their columns.
+    #[non_exhaustive]
+    WrongObjects { kind: String, unmatched: usize, particles: usize },
+    /// So many of the data's objects of a kind lie beyond this range of the simulation's energies, in GeV.
+    #[non_exhaustive]
+    BeyondTheResponse { kind: String, count: usize, objects: usize, range: [f64; 2] },
+    /// The error from the size of the response's simulation could not be worked out.
+    ResponseUntested,
+    /// These visibles, numbered from 1, look like jets but have only a Gaussian resolution.
+    #[non_exhaustive]
+    LikeJets { visibles: Vec<usize> },
 }

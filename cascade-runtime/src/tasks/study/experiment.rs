@@ -103,8 +103,9 @@ impl<'a> Experiment<'a> {
         if !self.rivals.is_empty() {
             self.chain.chains().only()?;
         }
+        let learnt = self.with_learnt_responses()?;
         let finished = toys.into_par_iter().map(|number| {
-            let toy = self.toy(number);
+            let toy = learnt.toy(number);
             toy.as_ref().map_or(true, |toy| watch(toy).is_continue()).then_some(toy)
         });
         let rivals = self.rivals.iter().filter(|rival| rival.visibles() == self.chain.visibles());
@@ -125,10 +126,23 @@ impl<'a> Experiment<'a> {
         })
     }
 
+    fn with_learnt_responses(&self) -> Result<Self, Error> {
+        let mut learnt = self.clone();
+        for effects in [&mut learnt.options.effects, &mut learnt.simulation.effects] {
+            *effects = effects.learn(self.chain.chains())?;
+        }
+        Ok(learnt)
+    }
+
     fn toy(&self, number: u64) -> Result<Toy, Error> {
         let mut rng = stream(self.options.seed, number);
         let options = self.options.clone().seed(rng.next_u64());
-        let events = self.chain.simulate(&self.truth, self.events, &self.simulation, &mut rng)?.events;
+        let mut simulation = self.simulation.clone();
+        // A learnt response is off by its errors, which the fit's intervals include.
+        if let Some(response) = &self.simulation.effects.response {
+            simulation.effects = simulation.effects.with_response(response.varied(&mut rng));
+        }
+        let events = self.chain.simulate(&self.truth, self.events, &simulation, &mut rng)?.events;
         let (fit, chosen) = match self.analyse(&events, &options) {
             // One event in many millions is coplanar to the last digit. Its toy counts as failed.
             Err(Error::BadEvent { .. }) => return Ok(Toy::new(number, Status::NotConverged)),

@@ -17,7 +17,7 @@ const MAX_STEPS: usize = 15;
 
 /// None if the likelihood vanishes there.
 pub(super) fn approach(sample: &Sample, parameters: &Parameters, peak: Peak) -> Option<Peak> {
-    let reached = match sample.effects.uses_missing() {
+    let reached = match sample.effects.are_in_the_laboratory() {
         true => by_slopes(sample, parameters, peak),
         false => by_draws(sample, parameters, peak),
     };
@@ -52,7 +52,7 @@ pub(super) fn by_slopes(sample: &Sample, parameters: &Parameters, peak: Peak) ->
 }
 
 /// With the mean ln L across the outline.
-pub(super) fn score(plan: &Plan, parameters: &Parameters, outline: &[Point]) -> Option<(Score, f64)> {
+pub(crate) fn score(plan: &Plan, parameters: &Parameters, outline: &[Point]) -> Option<(Score, f64)> {
     let mut height = f64::NEG_INFINITY;
     let score = Score::new(outline, parameters, |probes| {
         let Verdicts { mut event_logs, log_likelihoods, .. } =

@@ -1,6 +1,6 @@
 //! The posterior of imperfect data: search for peaks, approach each, and settle those that matter.
 
-mod approach;
+pub(super) mod approach;
 pub(super) mod budget;
 mod check;
 pub(crate) mod closure;

@@ -66,11 +66,15 @@ fn describe_events(fit: &mut Fit, sample: &Sample, verdicts: Verdicts) {
         fit.status = Status::NotConverged;
         fit.warnings.push(Warning::NoPeakFound);
     }
-    if sample.orders() > 1 {
+    if sample.effects.has_response() {
+        fit.typical = verdicts.typical(sample);
+    }
+    if sample.arrangements.shuffles.len() > 1 && !sample.arrangements.events.roster().has_stars() {
         let numbered = |order: &Vec<usize>| order.iter().map(|column| column + 1).collect();
-        let events = verdicts.order_weights.chunks(sample.orders()).enumerate();
+        let all = sample.all_events();
+        let events = sample.spans(&all).map(|orders| &verdicts.order_weights[orders]).enumerate();
         fit.assignments = Some(Assignments {
-            orders: sample.arrangements.orders.iter().map(numbered).collect(),
+            orders: sample.arrangements.shuffles.iter().map(numbered).collect(),
             weights: events.map(|(event, weights)| sample.arrangements.as_given(event, weights)).collect(),
         });
     }

@@ -42,7 +42,7 @@ pub(super) fn peaks(sample: &Sample, parameters: &Parameters, search: usize) -> 
     let mut blur = FIRST_BLUR;
     // The first round on all events only sets the height that later ones must beat.
     let mut best = f64::NEG_INFINITY;
-    while blur > if sample.effects.uses_missing() { LEAST_BLUR_WITH_MISSING } else { LEAST_BLUR } {
+    while blur > if sample.effects.are_in_the_laboratory() { LEAST_BLUR_WITH_MISSING } else { LEAST_BLUR } {
         blur *= if best.is_finite() { SHARPENING } else { SHARPENING.sqrt() };
         let climb = |index: usize| {
             let peak: &Peak = &peaks[index];

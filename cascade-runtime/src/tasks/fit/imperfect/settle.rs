@@ -37,7 +37,8 @@ impl Round {
     /// Where the emulator has not learnt the posterior's shape it is given up, and else the sums are made finer.
     fn next(self, sample: &Sample, emulator_holds: bool) -> Self {
         // The sum over the missing momentum is too costly for every draw.
-        match emulator_holds || self.integrals == Integrals::Summed || sample.effects.uses_missing() {
+        match emulator_holds || self.integrals == Integrals::Summed || sample.effects.are_in_the_laboratory()
+        {
             true => Self { effort: REFINEMENT * self.effort, ..self },
             false => Self { integrals: Integrals::Summed, ..self },
         }

@@ -37,8 +37,9 @@ pub(super) fn check(chains: Chains, data: &Events, options: &FitOptions) -> Resu
         if expected != found {
             return Err(refusal(number, format!("{chains} has {expected} masses, but {found} are given")));
         }
-        let suits =
-            events.check_against_all(chains).and_then(|()| options.effects.check_missing(chains, events));
+        let suits = (events.check_against_all(chains))
+            .and_then(|()| options.effects.check_missing(chains, events))
+            .and_then(|()| options.effects.check_objects(chains, events));
         suits.map_err(|error| refusal(number, error))?;
         check_unit(events, data, truth).map_err(|problem| {
             refusal(number, format!("{problem}: give each its own `unit` or `calibration_unit`"))

@@ -1,4 +1,4 @@
-//! Errors beside the data's statistics: those of the energy scales and of a calibration.
+//! Errors beside the data's statistics: those of the energy scales, of a response and of a calibration.
 //!
 //! Other fits show how each moves the masses. Every posterior draw is then moved by a draw of each.
 
@@ -8,6 +8,7 @@ mod line;
 mod misfit;
 mod regression;
 mod scales;
+mod shifts;
 
 use super::estimate::Estimate;
 use super::method::Method;
@@ -23,7 +24,7 @@ use crate::numeric::point::column;
 use crate::numeric::random::{Purpose, Quasirandom};
 use calibration::Samples;
 use line::Line;
-use scales::Shifts;
+use shifts::{Shifts, Ways};
 
 /// Refuses at once what would otherwise fail after a long fit.
 pub(super) fn check(chains: Chains, data: &Events, options: &FitOptions) -> Result<(), Error> {
@@ -37,18 +38,21 @@ pub(super) fn check(chains: Chains, data: &Events, options: &FitOptions) -> Resu
     calibration::check(chains, data, options)
 }
 
-/// `refit` fits other events of the same chains, with their statistical errors alone.
+/// `refit` fits other events of the same chains, with their statistical errors alone. `responses` has the masses' shifts
+/// under responses that another simulation might have given.
 pub(super) fn add(
     fit: &mut Fit,
     events: &Events,
     options: &FitOptions,
+    responses: Option<Vec<Vec<f64>>>,
     refit: &impl Fn(&Events, &FitOptions) -> Result<Fit, Error>,
 ) -> Result<(), Error> {
     if !fit.status.has_result() || fit.draws.is_empty() {
         return Ok(());
     }
     let samples = Samples::fit(fit, options, refit)?;
-    let scales = scales::shifts(fit, events, options, refit)?;
+    let mut scales = scales::shifts(fit, events, options, refit)?;
+    scales.extend(responses.map(|draws| Shifts { name: "response".to_owned(), ways: Ways::Draws(draws) }));
     if samples.is_none() && scales.is_empty() {
         return Ok(());
     }
@@ -88,7 +92,7 @@ fn out_of_order() -> Error {
     Error::invalid("calibration", problem)
 }
 
-/// They are numbered with the scales first, and the calibration last.
+/// They are numbered with the scales and any response first, and the calibration last.
 struct Sources {
     scales: Vec<Shifts>,
     samples: Option<Samples>,

@@ -2,10 +2,10 @@
 //!
 //! A scale keeps its prior. The data's shapes could narrow it, but a detector's unmodelled tails would then pull it.
 
-use crate::data::effects::scales::{Scale, rescaled, unscaled};
+use super::shifts::{Shifts, Ways};
+use crate::data::effects::scales::{Scale, unscaled};
 use crate::data::events::Events;
 use crate::error::Error;
-use crate::numeric::point::shift;
 use crate::numeric::random::normal_quantile;
 use crate::tasks::fit::estimate::Estimate;
 use crate::tasks::fit::options::FitOptions;
@@ -15,20 +15,6 @@ use crate::tasks::fit::warning::Warning;
 
 /// Those fits take this fraction of the draws. Their noise then adds under 1% to a variance.
 const FEWER_DRAWS: usize = 3;
-
-pub(super) struct Shifts {
-    pub name: String,
-    /// Those of the masses, for each way that has a result.
-    ways: Vec<Vec<f64>>,
-}
-
-impl Shifts {
-    /// Moves masses by one of the ways, times a normal deviate.
-    pub fn apply(&self, masses: &mut [f64], uniform: &mut impl FnMut() -> f64) {
-        let deviate = normal_quantile(uniform());
-        shift(masses, deviate, &self.ways[(uniform() * self.ways.len() as f64) as usize]);
-    }
-}
 
 /// It also lists each scale among the fit's nuisance parameters.
 pub(super) fn shifts(
@@ -46,7 +32,7 @@ pub(super) fn shifts(
             let mut own = options.clone().effects(options.effects.rescaled(&factors));
             own.draws = (options.draws / FEWER_DRAWS).max(100);
             own.progress = options.progress.within(format!("{} {way}", scale.name()));
-            let moved = refit(&rescaled(events, &factors), &own)?;
+            let moved = refit(&events.rescaled(&factors), &own)?;
             if moved.status.has_result() && (moved.status != Status::Runaway || fit.status == Status::Runaway)
             {
                 ways.push(
@@ -59,7 +45,7 @@ pub(super) fn shifts(
             fit.warnings.push(Warning::ScaleUntested { name: scale.name() });
             fit.status = Status::NotConverged;
         } else {
-            all.push(Shifts { name: scale.name(), ways });
+            all.push(Shifts { name: scale.name(), ways: Ways::UpOrDown(ways) });
         }
     }
     Ok(all)

@@ -1,0 +1,48 @@
+//! A row whose event is more than one momentum for each place.
+
+use super::ids::whole_number;
+use super::layout::Layout;
+use super::visible::Visible;
+use crate::error::Fault;
+use crate::tally::Tally;
+use cascade_runtime::__private::{Object, Row};
+use cascade_runtime::Momentum;
+
+/// Its visibles and the rest. None if a starred family has too few objects for its places.
+pub(super) fn read(
+    layout: &Layout,
+    cell: &mut impl FnMut(usize) -> Result<f64, Fault>,
+    is_empty: &dyn Fn(usize) -> bool,
+    tally: &mut Tally,
+) -> Result<Option<(Vec<Momentum>, Row)>, Fault> {
+    let mut objects = Vec::new();
+    for visible in &layout.visibles {
+        let may_be_absent = layout.roster.is_starred(visible.place);
+        if may_be_absent && visible.columns.iter().all(|column| is_empty(column.index)) {
+            continue;
+        }
+        let stored = visible.stored(cell)?;
+        if may_be_absent && is_padding(&stored[..visible.columns.len()]) {
+            continue;
+        }
+        tally.store(&stored[..3]);
+        let id = |column: usize| {
+            let in_column =
+                |problem| Fault::new(problem).of(&format!("column {}", layout.names[column].shown()));
+            whole_number(cell(column)?).map_err(in_column)
+        };
+        let id = visible.id.map(id).transpose()?.unwrap_or(0);
+        objects.push(Object { place: visible.place, momentum: visible.momentum(stored)?, id });
+    }
+    let truth =
+        layout.truth.iter().map(|it: &Visible| it.momentum(it.stored(cell)?)).collect::<Result<_, _>>()?;
+    Ok(layout
+        .roster
+        .seat(layout.roster.0.len(), objects)
+        .map(|(momenta, row)| (momenta, Row { truth, ..row })))
+}
+
+/// Flat tables often fill all cells of an absent object with 0, −1 or −999.
+fn is_padding(stored: &[f64]) -> bool {
+    stored[0] <= 0.0 && stored.iter().all(|value| *value == stored[0])
+}

@@ -1,0 +1,97 @@
+//! Makes a simulation's true particles add up to their parents.
+//!
+//! In a shower, a quark's radiation takes its recoil from the other daughter of the decay. So the quark as it left the
+//! decay and the later visibles add up to less than the parent, by 0.5% to 1% in the mean. A fit adds them up exactly.
+//! Each stage's visibles are therefore rescaled until their parent has its most common mass, which is that of the
+//! events with no such recoil. This also takes out the parent's own width, so it is done only where that is small.
+
+use super::examples::SimulatedEvent;
+use crate::kinematics::chains::{Branch, Chains};
+use crate::kinematics::momentum::{Momentum, total};
+use crate::numeric::sorting::Sort;
+use crate::numeric::statistics::quantiles;
+use std::ops::Range;
+
+/// The factors may scatter by this fraction of the response's width, which widens that by 5% at most.
+const SMALL: f64 = 0.3;
+
+/// The mode is the median of the densest part that so many halvings leave, if that has so many values.
+const HALVINGS: usize = 5;
+const FEWEST: usize = 50;
+
+/// One decay of one chain, by the places of its true particles.
+struct Decay {
+    visibles: Range<usize>,
+    later: Range<usize>,
+    invisible: usize,
+}
+
+impl Decay {
+    /// That of this heavy particle, if the branch has it.
+    fn of(chains: Chains, (side, branch): (usize, Branch), heavy: usize) -> Option<Self> {
+        let emitted = branch.chain.emissions().nth(heavy.checked_sub(branch.first_mass)?)?;
+        let visibles = branch.first_visible + emitted.start..branch.first_visible + emitted.end;
+        Some(Self {
+            later: visibles.end..branch.visibles().end,
+            visibles,
+            invisible: chains.visibles() + side,
+        })
+    }
+
+    /// The sum of its visibles, and its heavy daughter.
+    fn daughters(&self, truth: &[Momentum]) -> [Momentum; 2] {
+        [
+            total(&truth[self.visibles.clone()]),
+            total(&[&truth[self.later.clone()], &[truth[self.invisible]]].concat()),
+        ]
+    }
+
+    /// The s for which (Y + s V)² is this mass squared, or 1 if there is none.
+    fn factor(&self, truth: &[Momentum], mass: f64) -> f64 {
+        let [visibles, heir] = self.daughters(truth);
+        let (gap, product) = (mass * mass - heir.mass * heir.mass, visibles.dot(&heir));
+        let factor = gap / (product + (product * product + visibles.mass.powi(2) * gap).sqrt());
+        if factor > 0.0 && factor.is_finite() { factor } else { 1.0 }
+    }
+}
+
+/// `widths` are those of each place's response. It gives the most common masses, from the parent down.
+pub(super) fn repair(chains: Chains, widths: &[f64], events: &mut [SimulatedEvent]) -> Vec<f64> {
+    let mut masses = vec![mode(events.iter().map(|event| event.truth[chains.visibles()].mass).collect())];
+    for heavy in (0..chains.first.stages()).rev() {
+        let decays =
+            Vec::from_iter(chains.branches().enumerate().filter_map(|it| Decay::of(chains, it, heavy)));
+        let all = |of: &dyn Fn(&Decay, &[Momentum]) -> f64| {
+            Vec::from_iter(
+                decays.iter().flat_map(|decay| events.iter().map(move |event| of(decay, &event.truth))),
+            )
+        };
+        let mass = mode(all(&|decay, truth| total(&decay.daughters(truth)).mass));
+        let [low, high] = quantiles(&all(&|decay, truth| decay.factor(truth, mass)), [0.25, 0.75]);
+        masses.insert(0, mass);
+
+        let is_small =
+            |decay: &&Decay| widths[decay.visibles.clone()].iter().all(|it| 0.5 * (high - low) < SMALL * it);
+        for decay in decays.iter().filter(is_small) {
+            for SimulatedEvent { truth, .. } in events.iter_mut() {
+                let factor = decay.factor(truth, mass);
+                for visible in &mut truth[decay.visibles.clone()] {
+                    *visible = Momentum::on_shell(visible.mass, visible.p.map(|it| it * factor));
+                }
+            }
+        }
+    }
+    masses
+}
+
+/// The half-sample mode (Bickel and Frühwirth, 2006), which a long tail on one side hardly moves.
+fn mode(mut values: Vec<f64>) -> f64 {
+    values.sort_rising(|&value| value);
+    let mut densest = &values[..];
+    for _ in 0..HALVINGS {
+        let halves = densest.windows(densest.len().div_ceil(2)).filter(|half| half.len() >= FEWEST);
+        let span = |half: &[f64]| half[half.len() - 1] - half[0];
+        densest = halves.min_by(|a, b| span(a).total_cmp(&span(b))).unwrap_or(densest);
+    }
+    densest[densest.len() / 2]
+}

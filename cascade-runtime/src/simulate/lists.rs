@@ -1,0 +1,166 @@
+//! Events as a table of a detector with a response has them: with spare objects, and without those that are lost.
+
+use super::collisions::Collisions;
+use super::decays::MAX_TRIES;
+use super::detector::{Detector, no_event_passes};
+use super::mixing::mixed_event;
+use crate::data::events::Events;
+use crate::data::objects::{Object, Row};
+use crate::data::response::Response;
+use crate::data::response::transfer::{Deviates, Reading};
+use crate::error::Error;
+use crate::kinematics::momentum::{Momentum, Transverse, missing_pt, summed_pt};
+use crate::numeric::random::{Random, above_zero};
+use crate::numeric::student::Student;
+use rand::RngExt;
+
+/// A background is mixed from so many signal events.
+const POOL: usize = 2000;
+
+pub(super) struct Lists<'a> {
+    pub response: &'a Response,
+    pub detector: &'a Detector<'a>,
+    pub collisions: Collisions<'a>,
+    /// In GeV.
+    pub recoil: Student,
+}
+
+/// One event that has passed the selection.
+struct Selected {
+    listed: Vec<Object>,
+    missing: Option<Transverse>,
+    /// The object that each visible has left in the list.
+    own: Vec<Option<Momentum>>,
+    truth: Vec<Momentum>,
+}
+
+impl Lists<'_> {
+    /// So many events with their truth, of which this fraction is background.
+    pub fn table(mut self, count: usize, fraction: f64, rng: &mut Random) -> Result<Events, Error> {
+        let pool =
+            (0..if fraction > 0.0 { POOL } else { 0 }).map(|_| self.signal(rng)).collect::<Result<_, _>>()?;
+        let pool = (fraction > 0.0).then(|| self.seated(pool)).transpose()?;
+        let event = |_| match pool.as_ref().filter(|_| rng.random_bool(fraction)) {
+            Some(pool) => self.background(pool, rng),
+            None => self.signal(rng),
+        };
+        let events = (0..count).map(event).collect::<Result<_, _>>()?;
+        self.seated(events)
+    }
+
+    /// So many events that have lost no particle, with each object in its particle's place and no other.
+    pub fn whole_events(mut self, count: usize, rng: &mut Random) -> Result<Events, Error> {
+        let (mut momenta, mut missing) = (Vec::new(), Vec::new());
+        for _ in 0..count {
+            let whole = (0..MAX_TRIES)
+                .filter_map(|_| self.attempt(rng).transpose())
+                .find(|event| event.as_ref().map_or(true, |event| event.own.iter().all(Option::is_some)));
+            let event = whole.ok_or_else(no_event_passes)??;
+            momenta.extend(event.own.into_iter().flatten());
+            missing.extend(event.missing);
+        }
+        let events = Events::exact(self.response.kind_of.len(), momenta);
+        if missing.is_empty() { Ok(events) } else { events.with_missing(&missing) }
+    }
+
+    fn seated(&self, selected: Vec<Selected>) -> Result<Events, Error> {
+        let (roster, visibles) = (&self.response.roster, self.response.kind_of.len());
+        let (mut momenta, mut rows, mut missing) = (Vec::new(), Vec::new(), Vec::new());
+        for event in selected {
+            let (own, row) = roster.seat(visibles, event.listed).ok_or_else(no_event_passes)?;
+            momenta.extend(own);
+            rows.push(Row { truth: event.truth, ..row });
+            missing.extend(event.missing);
+        }
+        let events = Events::exact(visibles, momenta).with_rows(roster.clone(), rows)?;
+        if missing.is_empty() { Ok(events) } else { events.with_missing(&missing) }
+    }
+
+    fn signal(&mut self, rng: &mut Random) -> Result<Selected, Error> {
+        (0..MAX_TRIES).find_map(|_| self.attempt(rng).transpose()).ok_or_else(no_event_passes)?
+    }
+
+    /// It has the truth of some signal event, which matches none of its objects.
+    fn background(&self, pool: &Events, rng: &mut Random) -> Result<Selected, Error> {
+        let attempt = |index: usize| {
+            let (objects, missing) = mixed_event(pool, self.response, rng);
+            let listed = self.response.selection.select(objects, missing)?;
+            Some(Selected { listed, missing, own: Vec::new(), truth: pool.truth(index % POOL).to_vec() })
+        };
+        (0..MAX_TRIES).find_map(attempt).ok_or_else(no_event_passes)
+    }
+
+    /// None if the event fails the selection.
+    fn attempt(&mut self, rng: &mut Random) -> Result<Option<Selected>, Error> {
+        let (response, mut objects) = (self.response, self.spares(rng));
+        let spares: Vec<_> = objects.iter().map(|object| object.momentum).collect();
+        let summed = missing_pt(self.recoil.draw([above_zero(rng), rng.random()]), &spares);
+        self.collisions.draw_with(Some(summed), rng)?;
+
+        let mut truth = self.collisions.visibles();
+        let reading = |(place, truth): (usize, &Momentum)| {
+            response.kind(place).transfer.measure(truth, Deviates::draw(&mut || above_zero(rng)))
+        };
+        let readings: Vec<_> = truth.iter().enumerate().map(reading).collect();
+        let mut found: Vec<_> = readings.iter().zip(self.detector.ids(rng)).collect();
+        self.detector.shuffle_beside(&response.roster, &mut found, rng);
+        for (place, (reading, id)) in
+            found.into_iter().enumerate().filter(|(_, (it, _))| rng.random_bool(it.found))
+        {
+            objects.push(Object {
+                place: response.roster.first_of_its_family(place),
+                momentum: reading.momentum,
+                id,
+            });
+        }
+        let scaled = |it: Object| Object { momentum: self.detector.scaled(it.place, it.momentum), ..it };
+        let Some(listed) = response.selection.list(objects.into_iter().map(scaled).collect()) else {
+            return Ok(None);
+        };
+
+        let is_listed = |momentum: &Momentum| listed.iter().any(|object| object.momentum == *momentum);
+        let in_list =
+            |(place, it): (usize, &Reading)| Some(self.detector.scaled(place, it.momentum)).filter(is_listed);
+        let own: Vec<_> = readings.iter().enumerate().map(in_list).collect();
+        let missing = self.missing(missing_pt(summed, &truth), &truth, (&readings, &own), &listed, rng);
+        truth.extend(self.collisions.invisibles().filter(|_| missing.is_some()));
+        let passes = missing.is_none_or(|missing| response.selection.cuts.pass_missing(missing));
+        Ok(passes.then_some(Selected { listed, missing, own, truth }))
+    }
+
+    fn spares(&self, rng: &mut Random) -> Vec<Object> {
+        let mut objects = Vec::new();
+        for (kind, spares) in self.response.families() {
+            let places = &self.response.kinds[kind].places;
+            for spare in spares.draw(rng) {
+                let momentum = spare.with_mass(self.response.visible_masses[places[0]]);
+                objects.push(Object { place: places[0], momentum, id: self.detector.spare_id(places, rng) });
+            }
+        }
+        objects
+    }
+
+    /// From that of the invisible particles. None if the response does not know it.
+    fn missing(
+        &self,
+        mut missing: Transverse,
+        truth: &[Momentum],
+        (readings, own): (&[Reading], &[Option<Momentum>]),
+        listed: &[Object],
+        rng: &mut Random,
+    ) -> Option<Transverse> {
+        let balance = self.response.balance.as_ref()?;
+        for (place, (reading, own)) in readings.iter().zip(own).enumerate() {
+            let share = balance.share(self.response.kind_of[place], own.map(|_| reading.gaussian));
+            let measured = own.map_or(Momentum::default(), |_| reading.momentum);
+            missing = [0, 1].map(|axis| missing[axis] + share * (truth[place].p[axis] - measured.p[axis]));
+        }
+        // What a scale adds to the listed objects is taken from it.
+        for object in listed {
+            let unscaled = object.momentum.scaled(self.detector.scale(object.place).recip());
+            missing = missing_pt(summed_pt(missing, &[unscaled]), &[object.momentum]);
+        }
+        let noise = balance.noise.draw([above_zero(rng), rng.random()]);
+        Some([0, 1].map(|axis| missing[axis] + noise[axis]))
+    }
+}

@@ -1,0 +1,128 @@
+//! What a response adds to one smooth event. Its losses are summed over, and not drawn, so its acceptance is smooth too.
+
+use crate::data::response::Response;
+use crate::data::response::balance::RECOIL_POWER;
+use crate::data::response::transfer::Deviates;
+use crate::kinematics::momentum::{Momentum, Transverse, missing_pt, summed_pt};
+use crate::numeric::random::stream;
+use crate::numeric::student::Student;
+use smallvec::SmallVec;
+
+pub(super) struct Surroundings {
+    /// For a median of 1.
+    recoil: Transverse,
+    /// In GeV: the noise of the missing momentum, and the summed pT of the spare objects.
+    noise: Transverse,
+    spares: Transverse,
+    /// Those of each visible and of each kind.
+    deviates: Vec<Deviates>,
+    crowds: Vec<Crowd>,
+}
+
+/// What one kind's spare objects mean for its particles.
+#[derive(Clone, Copy)]
+struct Crowd {
+    /// So many may be lost. It is negative if the event fails in any case.
+    may_be_lost: isize,
+    /// The list has room for all if none is softer than this, in GeV.
+    least_pt: f64,
+}
+
+pub(super) struct Observed {
+    /// The chance that the event is selected, and that it is so with an object for each visible.
+    pub acceptance: f64,
+    pub whole: f64,
+    /// In the second case, the missing momentum plus those objects'.
+    pub summed_pt: Transverse,
+}
+
+/// What may become of one visible.
+struct Fate {
+    kind: usize,
+    listed: f64,
+    /// What its loss would add to the missing momentum.
+    if_lost: Transverse,
+}
+
+impl Surroundings {
+    pub fn draw(response: &Response, uniform: &mut impl FnMut() -> f64) -> Self {
+        let deviates = response.kind_of.iter().map(|_| Deviates::draw(uniform)).collect();
+        let recoil = Student::with_median(1.0, RECOIL_POWER).draw([uniform(), uniform()]);
+        let noise = response.balance.as_ref().map_or([0.0; 2], |it| it.noise.draw([uniform(), uniform()]));
+        let (mut spares, mut crowds, mut rng) =
+            ([0.0; 2], Vec::new(), stream(uniform().to_bits(), uniform().to_bits()));
+        for kind in &response.kinds {
+            let (gate, places) = (response.selection.gates[kind.places[0]], kind.places.len());
+            let Some(own) = kind.spares.map(|it| it.draw(&mut rng)) else {
+                crowds.push(Crowd { may_be_lost: 0, least_pt: gate.min_pt });
+                continue;
+            };
+            spares = own.iter().fold(spares, |sum, spare| summed_pt(sum, &[spare.with_mass(0.0)]));
+            crowds.push(Crowd {
+                may_be_lost: (places + own.len()) as isize - gate.fewest as isize,
+                least_pt: own.get(gate.room - places).map_or(gate.min_pt, |spare| spare.log_pt.exp()),
+            });
+        }
+        Self { recoil, noise, spares, deviates, crowds }
+    }
+
+    /// That of the parents, for this median of the recoil.
+    pub fn summed_pt(&self, recoil: f64) -> Transverse {
+        [0, 1].map(|axis| recoil * self.recoil[axis] - self.spares[axis])
+    }
+
+    /// Measures true visibles, whose parents have this summed pT.
+    pub fn observe(
+        &self,
+        response: &Response,
+        summed: Transverse,
+        visibles: &mut [Momentum],
+        softness: f64,
+    ) -> Observed {
+        let invisibles = missing_pt(summed, visibles);
+        let mut missing = [0, 1].map(|axis| invisibles[axis] + self.noise[axis]);
+        let (mut fates, mut plain, mut whole) =
+            (SmallVec::<[Fate; 8]>::new(), SmallVec::<[Momentum; 8]>::new(), 1.0);
+        for (place, visible) in visibles.iter_mut().enumerate() {
+            let (kind, gate) = (response.kind_of[place], response.selection.gates[place]);
+            let reading = response.kinds[kind].transfer.measure(visible, self.deviates[place]);
+            let listed_above = |pt: f64| reading.found * gate.acceptance(&reading.momentum, pt, softness);
+            let [share, of_a_loss] = [Some(reading.gaussian), None].map(|gaussian| {
+                response.balance.as_ref().map_or(0.0, |balance| balance.share(kind, gaussian))
+            });
+            let error = [0, 1].map(|axis| share * (visible.p[axis] - reading.momentum.p[axis]));
+            let if_lost = [0, 1].map(|axis| of_a_loss * visible.p[axis] - error[axis]);
+
+            missing = [0, 1].map(|axis| missing[axis] + error[axis]);
+            whole *= listed_above(self.crowds[kind].least_pt);
+            fates.push(Fate { kind, listed: listed_above(gate.min_pt), if_lost });
+            plain.extend(response.kinds[kind].spares.is_none().then_some(reading.momentum));
+            *visible = reading.momentum;
+        }
+        let (cuts, summed_pt) = (&response.selection.cuts, summed_pt(missing, visibles));
+        let mut allowed: SmallVec<[isize; 4]> = self.crowds.iter().map(|crowd| crowd.may_be_lost).collect();
+        let common = if allowed.iter().all(|it| *it >= 0) { cuts.acceptance(&plain, softness) } else { 0.0 };
+        let passes = |missing: Transverse| cuts.missing_acceptance(missing, softness);
+        let acceptance = common * over_the_losses(&fates, &mut allowed, missing, &passes);
+        Observed { acceptance, whole: common * whole * passes(missing), summed_pt }
+    }
+}
+
+/// The chance to pass, summed over the ways in which each kind can lose as many particles as it is allowed to.
+fn over_the_losses(
+    fates: &[Fate],
+    allowed: &mut [isize],
+    missing: Transverse,
+    passes: &impl Fn(Transverse) -> f64,
+) -> f64 {
+    let Some((&Fate { kind, listed, if_lost }, rest)) = fates.split_first() else { return passes(missing) };
+    let mut chance =
+        if listed > 0.0 { listed * over_the_losses(rest, allowed, missing, passes) } else { 0.0 };
+    if allowed[kind] > 0 {
+        allowed[kind] -= 1;
+        let without = [0, 1].map(|axis| missing[axis] + if_lost[axis]);
+        chance += (1.0 - listed) * over_the_losses(rest, allowed, without, passes);
+        allowed[kind] += 1;
+    }
+    chance
+}
