@@ -16,8 +16,12 @@ use crate::kinematics::chains::Chains;
 use crate::kinematics::momentum::{Transverse, mass_scale, mass_squared};
 use crate::numeric::point::evenly_spaced;
 use crate::numeric::progress::Progress;
+use crate::numeric::sorting::Sort;
 use crate::numeric::statistics::quantiles;
 use std::ops::Range;
+
+/// Where events have more orders than this, a search takes fewer of them, down to half.
+const ORDERS_SEARCHED: usize = 64;
 
 pub(crate) struct Sample<'a> {
     pub chains: Chains,
@@ -62,12 +66,12 @@ impl<'a> Sample<'a> {
             basis: SpinBasis::new(chains, angles)?,
             sides: sides.collect::<Result<_, _>>()?,
             effects,
+            lists: effects.response.as_ref().map_or(Vec::new(), |it| Listed::all(&arrangements, it)),
             arrangements,
             unit: events.unit(),
             recoil: Recoil::fit(&summed_pts),
             summed_pts,
             median_missing: if effects.uses_missing() { events.median_missing() } else { 0.0 },
-            lists: effects.response.as_ref().map_or(Vec::new(), |response| Listed::all(events, response)),
             weights,
             background: Vec::new(),
             constant: 0.0,
@@ -110,9 +114,18 @@ impl<'a> Sample<'a> {
         self.arrangements.events.len()
     }
 
-    /// At most so many of its events.
-    pub fn evenly_spaced(&self, count: usize) -> Vec<usize> {
-        evenly_spaced(self.len(), count).collect()
+    /// At most so many of its events, evenly spaced. With starred names they are those with the fewest orders, since
+    /// the number of objects says little of the masses and sets the cost.
+    pub fn for_a_search(&self, count: usize) -> Vec<usize> {
+        if !self.arrangements.events.roster().has_stars() {
+            return evenly_spaced(self.len(), count).collect();
+        }
+        let mut events = self.all_events();
+        events.sort_stably_by_key(|&event| self.arrangements.count(event));
+        let affordable =
+            self.spans(&events).take_while(|orders| orders.end <= count * ORDERS_SEARCHED).count();
+        events.truncate(affordable.clamp(count.div_ceil(2), count));
+        events
     }
 
     /// Where the orders of each of these events stand, in a list of them all.

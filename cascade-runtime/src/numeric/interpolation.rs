@@ -40,6 +40,18 @@ pub(crate) struct Interpolation {
     pub solution: DMatrix<f64>,
 }
 
+/// That through one quantity.
+pub(crate) struct Polynomial {
+    interpolation: Interpolation,
+    coefficients: DVector<f64>,
+}
+
+impl Polynomial {
+    pub fn at(&self, point: &[f64]) -> f64 {
+        self.coefficients.dot(&self.interpolation.terms(point))
+    }
+}
+
 /// Without repeats, in order of one coordinate.
 fn distinct(cloud: &[Point], along: usize) -> Vec<Point> {
     let mut distinct = cloud.to_vec();
@@ -102,11 +114,15 @@ impl Interpolation {
         DVector::from_vec(terms)
     }
 
+    /// For a quantity with these values at its points.
+    pub fn of(&self, values: &DVector<f64>) -> Polynomial {
+        Polynomial { interpolation: self.clone(), coefficients: self.solution.tr_mul(values) }
+    }
+
     /// What the polynomial misses at each of its points, of a quantity with these values there.
     pub fn misses(&self, values: &DVector<f64>) -> Vec<f64> {
-        let coefficients = self.solution.tr_mul(values);
-        let miss = |(point, value): (&Point, &f64)| value - coefficients.dot(&self.terms(point));
-        self.points.iter().zip(values).map(miss).collect()
+        let polynomial = self.of(values);
+        self.points.iter().zip(values).map(|(point, value)| value - polynomial.at(point)).collect()
     }
 
     /// The root mean square of such misses, for each degree of freedom.

@@ -93,8 +93,8 @@ impl Lists<'_> {
     /// None if the event fails the selection.
     fn attempt(&mut self, rng: &mut Random) -> Result<Option<Selected>, Error> {
         let (response, mut objects) = (self.response, self.spares(rng));
-        let spares: Vec<_> = objects.iter().map(|object| object.momentum).collect();
-        let summed = missing_pt(self.recoil.draw([above_zero(rng), rng.random()]), &spares);
+        let spares = objects.len();
+        let summed = self.recoil.draw([above_zero(rng), rng.random()]);
         self.collisions.draw_with(Some(summed), rng)?;
 
         let mut truth = self.collisions.visibles();
@@ -113,19 +113,34 @@ impl Lists<'_> {
                 id,
             });
         }
-        let scaled = |it: Object| Object { momentum: self.detector.scaled(it.place, it.momentum), ..it };
-        let Some(listed) = response.selection.list(objects.into_iter().map(scaled).collect()) else {
-            return Ok(None);
+        let list = |objects: &[Object]| {
+            let scaled =
+                |&it: &Object| Object { momentum: self.detector.scaled(it.place, it.momentum), ..it };
+            response.selection.list(objects.iter().map(scaled).collect())
         };
+        let Some(mut listed) = list(&objects) else { return Ok(None) };
 
         let is_listed = |momentum: &Momentum| listed.iter().any(|object| object.momentum == *momentum);
         let in_list =
             |(place, it): (usize, &Reading)| Some(self.detector.scaled(place, it.momentum)).filter(is_listed);
         let own: Vec<_> = readings.iter().enumerate().map(in_list).collect();
-        let missing = self.missing(missing_pt(summed, &truth), &truth, (&readings, &own), &listed, rng);
+        let missing = self.missing(missing_pt(summed, &truth), &truth, (&readings, &own), rng);
+        if let Some(missing) = missing {
+            self.balance_the_spares(&mut objects[..spares], &listed, missing, rng);
+            let Some(balanced) = list(&objects) else { return Ok(None) };
+            listed = balanced;
+        }
+
+        // What a scale adds to the listed objects is taken from the missing momentum.
+        let scaled: Vec<_> = listed.iter().map(|object| object.momentum).collect();
+        let missing = missing.map(|missing| missing_pt(summed_pt(missing, &self.unscaled(&listed)), &scaled));
         truth.extend(self.collisions.invisibles().filter(|_| missing.is_some()));
         let passes = missing.is_none_or(|missing| response.selection.cuts.pass_missing(missing));
         Ok(passes.then_some(Selected { listed, missing, own, truth }))
+    }
+
+    fn unscaled(&self, listed: &[Object]) -> Vec<Momentum> {
+        listed.iter().map(|it| it.momentum.scaled(self.detector.scale(it.place).recip())).collect()
     }
 
     fn spares(&self, rng: &mut Random) -> Vec<Object> {
@@ -140,25 +155,43 @@ impl Lists<'_> {
         objects
     }
 
-    /// From that of the invisible particles. None if the response does not know it.
+    /// Draws the spare jets again, now that the rest of their event is known, unless their list is full.
+    fn balance_the_spares(
+        &self,
+        spares: &mut [Object],
+        listed: &[Object],
+        missing: Transverse,
+        rng: &mut Random,
+    ) {
+        let Some(radiation) = self.response.radiation() else { return };
+        let kind = &self.response.kinds[radiation.kind];
+        let place = kind.places[0];
+        let is_full =
+            listed.iter().filter(|it| it.place == place).count() >= self.response.selection.gates[place].room;
+        let Some(density) = kind.spares.filter(|_| !is_full) else { return };
+
+        let mut jets: Vec<_> = spares.iter_mut().filter(|it| it.place == place).collect();
+        let is_spare =
+            |it: &Object| jets.iter().any(|jet| self.detector.scaled(place, jet.momentum) == it.momentum);
+        let others: Vec<_> = listed.iter().copied().filter(|it| !is_spare(it)).collect();
+        let others = summed_pt(missing, &self.unscaled(&others));
+        let drawn = radiation.draw(&density, (jets.len(), self.response.visible_masses[place]), others, rng);
+        jets.iter_mut().zip(drawn).for_each(|(jet, momentum)| jet.momentum = momentum);
+    }
+
+    /// From that of the invisible particles, and before any scale. None if the response does not know it.
     fn missing(
         &self,
         mut missing: Transverse,
         truth: &[Momentum],
         (readings, own): (&[Reading], &[Option<Momentum>]),
-        listed: &[Object],
         rng: &mut Random,
     ) -> Option<Transverse> {
         let balance = self.response.balance.as_ref()?;
         for (place, (reading, own)) in readings.iter().zip(own).enumerate() {
             let share = balance.share(self.response.kind_of[place], own.map(|_| reading.gaussian));
-            let measured = own.map_or(Momentum::default(), |_| reading.momentum);
-            missing = [0, 1].map(|axis| missing[axis] + share * (truth[place].p[axis] - measured.p[axis]));
-        }
-        // What a scale adds to the listed objects is taken from it.
-        for object in listed {
-            let unscaled = object.momentum.scaled(self.detector.scale(object.place).recip());
-            missing = missing_pt(summed_pt(missing, &[unscaled]), &[object.momentum]);
+            let added = share.of(&truth[place], &reading.momentum);
+            missing = [0, 1].map(|axis| missing[axis] + added[axis]);
         }
         let noise = balance.noise.draw([above_zero(rng), rng.random()]);
         Some([0, 1].map(|axis| missing[axis] + noise[axis]))

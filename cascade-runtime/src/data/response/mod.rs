@@ -7,6 +7,7 @@
 pub(crate) mod balance;
 pub(crate) mod learn;
 mod parameters;
+pub(crate) mod radiation;
 pub(crate) mod selection;
 pub(crate) mod spares;
 pub(crate) mod transfer;
@@ -19,6 +20,7 @@ use crate::numeric::random::{Random, normal};
 use balance::Balance;
 use nalgebra::DVector;
 use parameters::Parameters;
+use radiation::Radiation;
 use selection::Selection;
 use spares::Spares;
 use std::f64::consts::TAU;
@@ -34,7 +36,7 @@ pub(crate) struct Response {
     pub selection: Selection,
     /// None unless the simulation has the invisible particles.
     pub balance: Option<Balance>,
-    /// The simulated events that it was learnt from, and the most common masses of their heavy particles, if known.
+    /// The simulated events that it was learnt from, and the pole masses of their heavy particles, if known.
     pub events: usize,
     pub masses: Vec<f64>,
 }
@@ -90,6 +92,10 @@ impl Response {
     /// The starred families, each with the index of its kind.
     pub fn families(&self) -> impl Iterator<Item = (usize, &Spares)> {
         self.kinds.iter().enumerate().filter_map(|(index, kind)| Some((index, kind.spares.as_ref()?)))
+    }
+
+    pub fn radiation(&self) -> Option<&Radiation> {
+        self.balance.as_ref()?.radiation.as_ref()
     }
 
     /// One that another simulation of the same size might have given.

@@ -4,7 +4,7 @@
 //! of them is harder than pT. Their η follows 1 / cosh²(η / spread), and their φ is flat.
 
 use crate::kinematics::polar::Polar;
-use crate::numeric::random::Random;
+use crate::numeric::random::{Random, above_zero};
 use rand::RngExt;
 use std::f64::consts::TAU;
 
@@ -57,11 +57,20 @@ impl Spares {
             if harder >= self.mean {
                 return spares;
             }
-            let exponent = (self.mean / harder).ln();
-            let y = 2.0 * exponent / (self.slope + (self.slope.powi(2) + 2.0 * self.bend * exponent).sqrt());
-            let eta = self.spread * (self.central_fraction() * rng.random_range(-1.0..1.0)).atanh();
-            spares.push(Polar { log_pt: self.threshold + y, eta, phi: TAU * rng.random::<f64>() });
+            spares.push(self.below(harder, rng));
         }
+    }
+
+    pub fn draw_one(&self, rng: &mut Random) -> Polar {
+        self.below(self.mean * above_zero(rng), rng)
+    }
+
+    /// One that has this mean number of harder ones.
+    fn below(&self, harder: f64, rng: &mut Random) -> Polar {
+        let exponent = (self.mean / harder).ln();
+        let y = 2.0 * exponent / (self.slope + (self.slope.powi(2) + 2.0 * self.bend * exponent).sqrt());
+        let eta = self.spread * (self.central_fraction() * rng.random_range(-1.0..1.0)).atanh();
+        Polar { log_pt: self.threshold + y, eta, phi: TAU * rng.random::<f64>() }
     }
 }
 

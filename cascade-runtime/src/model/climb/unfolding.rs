@@ -9,6 +9,7 @@
 
 use super::errors::Level;
 use crate::data::response::Response;
+use crate::data::response::balance::Share;
 use crate::data::response::transfer::Unfolded;
 use crate::kinematics::momentum::Momentum;
 use crate::kinematics::polar::Polar;
@@ -32,7 +33,7 @@ struct Visible {
     floor: f64,
     /// Of the latest point: the width of its Gaussian, and the share of its error that is in the missing momentum.
     width: f64,
-    share: f64,
+    share: Share,
 }
 
 /// The numbers that say where a point's parent puts the missing momentum: two for each level, and two more.
@@ -50,7 +51,7 @@ impl<'a> Unfolding<'a> {
             let gate = response.selection.gates[place];
             let floor =
                 if object.is_none() { gate.floor(family.map(|it| Polar::of(&it.momentum))) } else { 0.0 };
-            Visible { place, object, measured, floor, width: 0.0, share: 0.0 }
+            Visible { place, object, measured, floor, width: 0.0, share: Share::default() }
         };
         let own = side.branch.visibles().zip(side.columns(event, order)).zip(side.arranged(event, order));
         let visibles: Vec<_> = own.map(visible).collect();
@@ -82,8 +83,10 @@ impl<'a> Unfolding<'a> {
 
             let gaussian = visible.object.map(|_| reading.gaussian);
             visible.width = kind.transfer.gaussians[reading.gaussian].width;
-            visible.share =
-                response.balance.as_ref().map_or(0.0, |it| it.share(response.kind_of[place], gaussian));
+            visible.share = response
+                .balance
+                .as_ref()
+                .map_or(Share::default(), |it| it.share(response.kind_of[place], gaussian));
         }
         Some(product)
     }
@@ -93,17 +96,18 @@ impl<'a> Unfolding<'a> {
         self.visibles[visible].width
     }
 
-    /// The side adds q + Σ share (true − measured) to the missing momentum. That is its parent, less the first of
+    /// The side adds q and its visibles' shares to the missing momentum. That is its parent, less the first of
     /// these pairs of numbers, and less each level's pair times the scale of its line.
     pub fn fill(&self, levels: &[Level], truth: &[Momentum], numbers: &mut [f64]) {
         for (axis, number) in numbers[..2].iter_mut().enumerate() {
-            *number = self.visibles.iter().map(|it| it.share * it.measured.p[axis]).sum();
+            *number = self.visibles.iter().map(|it| -it.share.of_object * it.measured.p[axis]).sum();
         }
         for (level, pair) in levels.iter().zip(numbers[2..].chunks_mut(2)) {
             for (axis, number) in pair.iter_mut().enumerate() {
                 let own = level.visibles.clone();
-                *number =
-                    own.map(|visible| (1.0 - self.visibles[visible].share) * truth[visible].p[axis]).sum();
+                *number = own
+                    .map(|visible| (1.0 - self.visibles[visible].share.of_truth) * truth[visible].p[axis])
+                    .sum();
             }
         }
     }

@@ -14,8 +14,12 @@ const CONVERGENCE: f64 = 1.3;
 /// Two replicas may agree by chance, so each event gets at least this fraction of the mean number of points.
 const LEAST_SHARE: f64 = 0.3;
 
-/// The most points for one arrangement in one replica. Their mean is at most a sixteenth of it.
+/// The most points for one arrangement in one replica.
 const MOST_POINTS: usize = 8192;
+
+/// With a response, rare points of lost particles make much of the noise, and two replicas mostly miss them. So the
+/// noise that they show may be only this part of the demand.
+const SEEN_WITH_A_RESPONSE: f64 = 0.7;
 
 /// The noise is measured so often: first with few points, and then with those allotted so far.
 const PASSES: usize = 2;
@@ -110,8 +114,12 @@ impl Roughness {
             needs.iter().zip(&self.shares).map(|(need, share)| need.max(least * share)).collect();
 
         let sum: f64 = needs.iter().sum();
-        let for_the_noise = sum * (sum / demand.noise.powi(2)).powf(CONVERGENCE.recip());
-        let [fewest, most] = [demand.points, MOST_POINTS / 16].map(|mean| (mean * sample.len()) as f64);
+        let (seen, most) = match sample.effects.has_response() {
+            true => (SEEN_WITH_A_RESPONSE, MOST_POINTS / 4),
+            false => (1.0, MOST_POINTS / 16),
+        };
+        let for_the_noise = sum * (sum / (seen * demand.noise).powi(2)).powf(CONVERGENCE.recip());
+        let [fewest, most] = [demand.points, most].map(|mean| (mean * sample.len()) as f64);
         let total = for_the_noise.min(most).max(fewest);
         let count = |need: &f64| (total * need / sum).log2().round().exp2() as usize;
         needs

@@ -1,14 +1,13 @@
 //! With a response, what joins two parents: the production, the recoil and the noise of the missing momentum.
 //!
 //! ```text
-//! h((P_i − P_j) / 2)  g(y_i, y_j)  recoil(P_i + P_j + Σ spare objects)  noise(missing − u_i − u_j)
+//! h((P_i − P_j) / 2)  g(y_i, y_j)  recoil(P_i + P_j)  noise(missing − u_i − u_j)
 //! ```
 //!
 //! u is what a side's invisible particle and its visibles' errors put into the missing momentum. All three transverse
 //! factors are Student's distributions, so their product is one power of two.
 
 use super::cloud::{Coordinates, Junction};
-use super::listed::Listed;
 use super::production::Rapidities;
 use crate::data::laboratory::Laboratory;
 use crate::data::response::balance::{NOISE_POWER, RECOIL_POWER};
@@ -26,32 +25,26 @@ const FARTHEST: f64 = 1e5;
 
 /// For one event at one point of the fit.
 pub(super) struct Balanced {
-    listed: Listed,
+    /// In multiples of the unit.
+    missing: Transverse,
     rapidities: Rapidities,
     /// What turns a pT and a missing pT into multiples of the roots of their knees.
     per_recoil: f64,
     per_noise: f64,
-    of_k: Falloff,
+    pub junction: Tails,
     pub normalisation: f64,
 }
 
-/// h as a function of the squared difference of two parents' coordinates.
+/// The factor between two parents. Its fields give h as a function of the squared difference of their coordinates.
 #[derive(Clone, Copy)]
-struct Falloff {
+pub(super) struct Tails {
     per_knee: f32,
     power: f32,
 }
 
-/// The factor between two parents, for one choice of the spare objects.
-#[derive(Clone, Copy)]
-pub(super) struct Tails {
-    spares: [f32; 2],
-    of_k: Falloff,
-}
-
 impl Balanced {
     /// `mass` is the parents' mean mass in multiples of the unit, and `blur` what a search adds to both widths, in GeV.
-    pub fn new(sample: &Sample, listed: Listed, laboratory: Laboratory, mass: f64, blur: f64) -> Self {
+    pub fn new(sample: &Sample, missing: Transverse, laboratory: Laboratory, mass: f64, blur: f64) -> Self {
         let (production, is_pair) = (laboratory.production, sample.chains.is_pair());
         let in_units = |width: Student| width.blurred(blur).scaled(sample.unit.recip());
         let balance = sample.effects.response.as_ref().and_then(|response| response.balance.as_ref());
@@ -60,12 +53,12 @@ impl Balanced {
         let rapidities = Rapidities::new(production, is_pair);
         let heights: f64 = [Some(recoil), noise, k].into_iter().flatten().map(Student::height).product();
         Self {
-            listed,
-            normalisation: listed.as_spares * heights * rapidities.normalisation,
+            missing,
+            normalisation: heights * rapidities.normalisation,
             rapidities,
             per_recoil: recoil.knee.sqrt().recip(),
             per_noise: noise.map_or(0.0, |noise| noise.knee.sqrt().recip()),
-            of_k: Falloff {
+            junction: Tails {
                 per_knee: k.map_or(0.0, |k| 0.25 * recoil.knee / k.knee) as f32,
                 power: k.map_or(0.0, |k| k.power) as f32,
             },
@@ -74,7 +67,7 @@ impl Balanced {
 
     /// Weighs parents of the first or the second side by their rapidity, and gives them their coordinates.
     pub fn apply(&self, tile: Tile, parent: &mut Parent, side: usize) {
-        let missing = if side == 0 { self.listed.missing } else { [0.0; 2] };
+        let missing = if side == 0 { self.missing } else { [0.0; 2] };
         for_rows!(rows in tile => {
             let (x, y) = (rows.get(&parent.momentum[1]) * self.per_recoil, rows.get(&parent.momentum[2]) * self.per_recoil);
             let noise_x = (rows.get(&parent.missing[0]) + -missing[0]) * self.per_noise;
@@ -86,13 +79,6 @@ impl Balanced {
             rows.set(&mut parent.missing[1], noise_y);
         });
     }
-
-    /// Where the objects in the visibles' places have this summed pT.
-    pub fn junction(&self, assigned: Transverse) -> Tails {
-        let spares =
-            [0, 1].map(|axis| ((self.listed.summed[axis] - assigned[axis]) * self.per_recoil) as f32);
-        Tails { spares, of_k: self.of_k }
-    }
 }
 
 impl Junction for Tails {
@@ -102,15 +88,14 @@ impl Junction for Tails {
     fn between<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S> {
         const { assert!(NOISE_POWER == 2.0 * RECOIL_POWER) };
         let (&[x, y, rapidity, noise_x, noise_y], one) = (second, second[0].with(1.0));
-        let (recoil_x, recoil_y) =
-            (x + x.like(self.spares[0]) + first[0], y + y.like(self.spares[1]) + first[1]);
+        let (recoil_x, recoil_y) = (x + first[0], y + first[1]);
         let (noise_x, noise_y) = (noise_x + first[3], noise_y + first[4]);
         let (k_x, k_y, apart) = (x - first[0], y - first[1], rapidity - first[2]);
 
         let recoil = recoil_x.fused(recoil_x, recoil_y.fused(recoil_y, one));
         let noise = noise_x.fused(noise_x, noise_y.fused(noise_y, one));
-        let k = k_x.fused(k_x, k_y * k_y).fused(x.like(self.of_k.per_knee), one);
-        let fall = k.rough_log2().fused(x.like(self.of_k.power), apart * apart);
+        let k = k_x.fused(k_x, k_y * k_y).fused(x.like(self.per_knee), one);
+        let fall = k.rough_log2().fused(x.like(self.power), apart * apart);
         (noise * noise * recoil).rough_log2().fused(x.with(RECOIL_POWER), fall).halved()
     }
 }

@@ -4,7 +4,6 @@ use super::balance::{Balanced, Tails};
 use super::cloud::{Cloud, Gaussian, Junction, PairSum};
 use super::production::Factors;
 use crate::data::laboratory::Laboratory;
-use crate::kinematics::momentum::Transverse;
 use crate::model::climb::parents::Parent;
 use crate::model::sample::Sample;
 use crate::numeric::tile::Tile;
@@ -17,8 +16,8 @@ pub(super) enum Coupling {
 impl Coupling {
     /// `mass` is the parents' mean mass in multiples of the unit, and `blur` what a search adds to the widths, in GeV.
     pub fn new(sample: &Sample, event: usize, laboratory: Laboratory, mass: f64, blur: f64) -> Self {
-        if let Some(&listed) = sample.lists.get(event) {
-            return Self::Learnt(Balanced::new(sample, listed, laboratory, mass, blur));
+        if let Some(listed) = sample.lists.get(event) {
+            return Self::Learnt(Balanced::new(sample, listed.missing, laboratory, mass, blur));
         }
         let mut sum = sample.recoil.true_sum(sample.summed_pts[event], laboratory.resolution);
         sum.mean = sum.mean.map(|it| it / sample.unit);
@@ -49,18 +48,11 @@ impl Coupling {
         }
     }
 
-    /// As [`PairSum::add`], where the objects in the visibles' places have this summed pT.
-    pub fn add(
-        &self,
-        pairs: &mut PairSum,
-        clouds: [&Cloud; 2],
-        assigned: Transverse,
-        factor: f64,
-        sums: &mut [f64],
-    ) {
+    /// As [`PairSum::add`].
+    pub fn add(&self, pairs: &mut PairSum, clouds: [&Cloud; 2], factor: f64, sums: &mut [f64]) {
         match self {
             Self::Gaussian(_) => pairs.add(Gaussian, clouds, factor, sums),
-            Self::Learnt(balanced) => pairs.add(balanced.junction(assigned), clouds, factor, sums),
+            Self::Learnt(balanced) => pairs.add(balanced.junction, clouds, factor, sums),
         }
     }
 }

@@ -3,7 +3,6 @@
 use super::cloud::{Cloud, PairSum};
 use super::coupling::Coupling;
 use crate::data::orders::spans;
-use crate::kinematics::momentum::{Transverse, summed_pt};
 use crate::model::climb::errors::{Level, levels};
 use crate::model::climb::integral::requests;
 use crate::model::climb::parents::Parents;
@@ -58,8 +57,6 @@ struct OwnOrder {
     /// The first so many of the clouds are those of its runs.
     clouds: Vec<Cloud>,
     runs: usize,
-    /// That of its objects.
-    summed_pt: Transverse,
 }
 
 impl<'a> Joined<'a> {
@@ -132,7 +129,10 @@ impl<'a> Joined<'a> {
         let (sample, components) = (self.sample, self.sample.basis.components());
         let (common, priors) = (
             coupling.normalisation() / sample.background[points.event],
-            &sample.arrangements.of(points.event).priors,
+            sample
+                .lists
+                .get(points.event)
+                .map_or(&sample.arrangements.of(points.event).priors, |it| &it.weights),
         );
         let runs_of = |order: usize| {
             let ([first, second], runs) = (own_orders(order), points.runs[order]);
@@ -152,9 +152,8 @@ impl<'a> Joined<'a> {
             if rest < self.negligible * sum {
                 break;
             }
-            let (own, [first, second]) = (&mut ratios[order * components..][..components], own_orders(order));
-            let assigned = [0, 1].map(|axis| first.summed_pt[axis] + second.summed_pt[axis]);
-            runs_of(order).for_each(|(clouds, factor)| coupling.add(pair_sum, clouds, assigned, factor, own));
+            let own = &mut ratios[order * components..][..components];
+            runs_of(order).for_each(|(clouds, factor)| coupling.add(pair_sum, clouds, factor, own));
             sum += own.iter().sum::<f64>();
         }
     }
@@ -171,8 +170,7 @@ impl<'a> Joined<'a> {
         orders.resize(orders.len().max(requests.len()), OwnOrder::default());
         for &Request { order, count, .. } in requests {
             let own = &mut orders[order];
-            (own.runs, own.summed_pt) =
-                (count.div_ceil(RUN), summed_pt([0.0; 2], side.arranged(event, order)));
+            own.runs = count.div_ceil(RUN);
             own.clouds.resize(own.clouds.len().max(own.runs), Cloud::default());
         }
         for (in_tile, point) in points.tiles() {
@@ -194,6 +192,6 @@ impl<'a> Joined<'a> {
 impl OwnOrder {
     /// What a lone chain is paired with, in every run.
     fn origin() -> Self {
-        Self { clouds: vec![Cloud::origin()], runs: 1, summed_pt: [0.0; 2] }
+        Self { clouds: vec![Cloud::origin()], runs: 1 }
     }
 }

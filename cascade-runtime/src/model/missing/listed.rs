@@ -1,30 +1,51 @@
 //! What one event's list of objects means for its density, whatever the masses.
 
 use crate::data::events::Events;
+use crate::data::orders::Arrangements;
 use crate::data::response::Response;
 use crate::data::response::spares::Spares;
 use crate::kinematics::momentum::{Transverse, summed_pt};
 use crate::kinematics::polar::Polar;
 
-#[derive(Clone, Copy)]
 pub(crate) struct Listed {
-    /// In multiples of the unit: the summed pT of its objects, and its missing momentum.
-    pub summed: Transverse,
+    /// In multiples of the unit.
     pub missing: Transverse,
-    /// The density of its families' objects, if all were spare ones.
-    pub as_spares: f64,
+    /// For each order: its prior, the density of the families' objects if all were spare ones, and their balance.
+    pub weights: Vec<f64>,
 }
 
 impl Listed {
-    pub fn all(events: &Events, response: &Response) -> Vec<Self> {
-        let unit = events.unit();
-        let of_event = |event: usize| Self {
-            summed: summed_pt([0.0; 2], &events.momenta_of(event)).map(|it| it / unit),
-            missing: events.missing().map_or([0.0; 2], |all| all[event]).map(|it| it / unit),
-            as_spares: response.families().map(|family| as_spares(events, event, response, family)).product(),
+    pub fn all(arrangements: &Arrangements, response: &Response) -> Vec<Self> {
+        let (events, unit) = (arrangements.events, arrangements.events.unit());
+        let of_event = |event: usize| {
+            let common: f64 = response.families().map(|it| as_spares(events, event, response, it)).product();
+            let weight = |(order, prior): (usize, &f64)| {
+                prior * common * balance(arrangements, event, order, response).unwrap_or(1.0)
+            };
+            Self {
+                missing: events.missing().map_or([0.0; 2], |all| all[event]).map(|it| it / unit),
+                weights: arrangements.of(event).priors.iter().enumerate().map(weight).collect(),
+            }
         };
         (0..events.len()).map(of_event).collect()
     }
+}
+
+/// The factor of the [radiation](crate::data::response::radiation), if the event has one.
+fn balance(arrangements: &Arrangements, event: usize, order: usize, response: &Response) -> Option<f64> {
+    let (radiation, objects) = (response.radiation()?, arrangements.events.objects(event));
+    let place = response.kinds[radiation.kind].places[0];
+    if objects.iter().filter(|object| object.place == place).count() >= response.selection.gates[place].room {
+        return None;
+    }
+    let (mut others, mut spares) = (arrangements.events.missing()?[event], Vec::new());
+    for (column, object) in objects.iter().enumerate() {
+        match object.place == place && arrangements.columns(event, order).all(|used| used != column) {
+            true => spares.push(object.momentum),
+            false => others = summed_pt(others, &[object.momentum]),
+        }
+    }
+    Some(radiation.factor(others, &spares))
 }
 
 /// The Poisson density of one family's objects, and of no other that the list would have had room for.

@@ -67,8 +67,12 @@ pub(crate) struct Plan<'a> {
 
 /// By how many of its errors the integrals may move a mass, for so many effective draws, and likewise the
 /// efficiency. That is twice what the draws' own noise does, and adds from 0.3% to 1.1% to an error.
-pub(crate) fn integrals_noise(draws: usize) -> f64 {
-    (2.5 / (draws as f64).sqrt()).clamp(0.075, 0.15)
+pub(crate) fn integrals_noise(sample: &Sample, draws: usize) -> f64 {
+    match sample.effects.has_response() {
+        // It is far costlier, and its result is the mean of two likelihoods or more.
+        true => 0.2,
+        false => (2.5 / (draws as f64).sqrt()).clamp(0.075, 0.15),
+    }
 }
 
 /// Those of an event in the mean, however smooth its integral seems.
@@ -88,7 +92,7 @@ fn least_fraction(sample: &Sample) -> f64 {
     }
 }
 
-/// A quick likelihood of at most so many events, evenly spaced, which holds anywhere. It knows neither cuts nor shape.
+/// A quick likelihood of at most so many events, which holds anywhere. It knows neither cuts nor shape.
 ///
 /// `blur` is a least relative error for all energies. With one, a fifth of the events or more count as background.
 pub(crate) fn coarse_mixture<'a>(
@@ -97,7 +101,7 @@ pub(crate) fn coarse_mixture<'a>(
     pilot: &[f64],
     blur: f64,
 ) -> Mixture<'a> {
-    let events = sample.evenly_spaced(events);
+    let events = sample.for_a_search(events);
     let (fraction, nodes) = match blur > 0.0 {
         true => (Some(least_fraction(sample).max(0.2)), SIZES.nodes as usize / 8),
         false => {
@@ -125,7 +129,7 @@ impl<'a> Plan<'a> {
     ) -> Self {
         let mut plan = Self {
             effort,
-            noise: integrals_noise(draws),
+            noise: integrals_noise(sample, draws),
             ..Self::focused(sample, free, outline, least_fraction(sample))
         };
         if sample.has_integrals() {

@@ -1,7 +1,7 @@
 //! What a response adds to one smooth event. Its losses are summed over, and not drawn, so its acceptance is smooth too.
 
 use crate::data::response::Response;
-use crate::data::response::balance::RECOIL_POWER;
+use crate::data::response::balance::{RECOIL_POWER, Share};
 use crate::data::response::transfer::Deviates;
 use crate::kinematics::momentum::{Momentum, Transverse, missing_pt, summed_pt};
 use crate::numeric::random::stream;
@@ -11,9 +11,8 @@ use smallvec::SmallVec;
 pub(super) struct Surroundings {
     /// For a median of 1.
     recoil: Transverse,
-    /// In GeV: the noise of the missing momentum, and the summed pT of the spare objects.
+    /// That of the missing momentum, in GeV.
     noise: Transverse,
-    spares: Transverse,
     /// Those of each visible and of each kind.
     deviates: Vec<Deviates>,
     crowds: Vec<Crowd>,
@@ -49,26 +48,24 @@ impl Surroundings {
         let deviates = response.kind_of.iter().map(|_| Deviates::draw(uniform)).collect();
         let recoil = Student::with_median(1.0, RECOIL_POWER).draw([uniform(), uniform()]);
         let noise = response.balance.as_ref().map_or([0.0; 2], |it| it.noise.draw([uniform(), uniform()]));
-        let (mut spares, mut crowds, mut rng) =
-            ([0.0; 2], Vec::new(), stream(uniform().to_bits(), uniform().to_bits()));
+        let (mut crowds, mut rng) = (Vec::new(), stream(uniform().to_bits(), uniform().to_bits()));
         for kind in &response.kinds {
             let (gate, places) = (response.selection.gates[kind.places[0]], kind.places.len());
             let Some(own) = kind.spares.map(|it| it.draw(&mut rng)) else {
                 crowds.push(Crowd { may_be_lost: 0, least_pt: gate.min_pt });
                 continue;
             };
-            spares = own.iter().fold(spares, |sum, spare| summed_pt(sum, &[spare.with_mass(0.0)]));
             crowds.push(Crowd {
                 may_be_lost: (places + own.len()) as isize - gate.fewest as isize,
                 least_pt: own.get(gate.room - places).map_or(gate.min_pt, |spare| spare.log_pt.exp()),
             });
         }
-        Self { recoil, noise, spares, deviates, crowds }
+        Self { recoil, noise, deviates, crowds }
     }
 
     /// That of the parents, for this median of the recoil.
     pub fn summed_pt(&self, recoil: f64) -> Transverse {
-        [0, 1].map(|axis| recoil * self.recoil[axis] - self.spares[axis])
+        self.recoil.map(|own| recoil * own)
     }
 
     /// Measures true visibles, whose parents have this summed pT.
@@ -88,10 +85,10 @@ impl Surroundings {
             let reading = response.kinds[kind].transfer.measure(visible, self.deviates[place]);
             let listed_above = |pt: f64| reading.found * gate.acceptance(&reading.momentum, pt, softness);
             let [share, of_a_loss] = [Some(reading.gaussian), None].map(|gaussian| {
-                response.balance.as_ref().map_or(0.0, |balance| balance.share(kind, gaussian))
+                response.balance.as_ref().map_or(Share::default(), |balance| balance.share(kind, gaussian))
             });
-            let error = [0, 1].map(|axis| share * (visible.p[axis] - reading.momentum.p[axis]));
-            let if_lost = [0, 1].map(|axis| of_a_loss * visible.p[axis] - error[axis]);
+            let error = share.of(visible, &reading.momentum);
+            let if_lost = [0, 1].map(|axis| of_a_loss.of_truth * visible.p[axis] - error[axis]);
 
             missing = [0, 1].map(|axis| missing[axis] + error[axis]);
             whole *= listed_above(self.crowds[kind].least_pt);

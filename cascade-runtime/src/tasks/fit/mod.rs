@@ -62,7 +62,7 @@ pub(crate) fn fit(
             response::sensitivity::shifts(&Problem::new(chains, names, &used.events, options)?, &fit)?;
         fit.warnings.extend(responses.is_none().then_some(Warning::ResponseUntested));
     }
-    systematics::add(&mut fit, events, options, responses, &fit_of)?;
+    systematics::add(&mut fit, events, options, responses.unwrap_or_default(), &fit_of)?;
     Ok(fit)
 }
 

@@ -184,6 +184,7 @@ impl<'a> Problem<'a> {
             draws: Vec::new(),
             nuisance_draws: Vec::new(),
             misfit_stretch: None,
+            integration_errors: Vec::new(),
             typical: Vec::new(),
             is_symmetric: self.options.effects.treat_the_chains_alike(self.chains),
         }

@@ -4,6 +4,7 @@ mod balance;
 mod examples;
 mod gates;
 mod kinds;
+mod pole;
 mod repair;
 #[cfg(test)]
 mod tests;
@@ -85,7 +86,7 @@ pub(crate) fn learn(
         roster: stated.rules.roster.clone(),
         visible_masses: (0..chains.visibles()).map(median_mass).collect(),
         balance: has_invisibles
-            .then(|| balance::learn(&kinds, &events).ok_or_else(no_balance))
+            .then(|| balance::learn(&kinds, &selection, &events).ok_or_else(no_balance))
             .transpose()?,
         kinds,
         kind_of,

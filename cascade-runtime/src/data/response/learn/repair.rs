@@ -2,22 +2,18 @@
 //!
 //! In a shower, a quark's radiation takes its recoil from the other daughter of the decay. So the quark as it left the
 //! decay and the later visibles add up to less than the parent, by 0.5% to 1% in the mean. A fit adds them up exactly.
-//! Each stage's visibles are therefore rescaled until their parent has its most common mass, which is that of the
-//! events with no such recoil. This also takes out the parent's own width, so it is done only where that is small.
+//! Each stage's visibles are therefore rescaled until their parent has its [pole mass](super::pole). This also takes out
+//! the parent's own width, so it is done only where that is small.
 
 use super::examples::SimulatedEvent;
+use super::pole::{mode, pole_mass};
 use crate::kinematics::chains::{Branch, Chains};
 use crate::kinematics::momentum::{Momentum, total};
-use crate::numeric::sorting::Sort;
 use crate::numeric::statistics::quantiles;
 use std::ops::Range;
 
 /// The factors may scatter by this fraction of the response's width, which widens that by 5% at most.
 const SMALL: f64 = 0.3;
-
-/// The mode is the median of the densest part that so many halvings leave, if that has so many values.
-const HALVINGS: usize = 5;
-const FEWEST: usize = 50;
 
 /// One decay of one chain, by the places of its true particles.
 struct Decay {
@@ -55,21 +51,18 @@ impl Decay {
     }
 }
 
-/// `widths` are those of each place's response. It gives the most common masses, from the parent down.
+/// `widths` are those of each place's response. It gives the pole masses, from the parent down.
 pub(super) fn repair(chains: Chains, widths: &[f64], events: &mut [SimulatedEvent]) -> Vec<f64> {
-    let mut masses = vec![mode(events.iter().map(|event| event.truth[chains.visibles()].mass).collect())];
-    for heavy in (0..chains.first.stages()).rev() {
-        let decays =
-            Vec::from_iter(chains.branches().enumerate().filter_map(|it| Decay::of(chains, it, heavy)));
-        let all = |of: &dyn Fn(&Decay, &[Momentum]) -> f64| {
-            Vec::from_iter(
-                decays.iter().flat_map(|decay| events.iter().map(move |event| of(decay, &event.truth))),
-            )
-        };
-        let mass = mode(all(&|decay, truth| total(&decay.daughters(truth)).mass));
-        let [low, high] = quantiles(&all(&|decay, truth| decay.factor(truth, mass)), [0.25, 0.75]);
-        masses.insert(0, mass);
+    let decays_of =
+        |heavy| Vec::from_iter(chains.branches().enumerate().filter_map(|it| Decay::of(chains, it, heavy)));
+    let stages: Vec<_> = (0..chains.first.stages()).map(decays_of).collect();
+    let summed_mass = |decay: &Decay, truth: &[Momentum]| total(&decay.daughters(truth)).mass;
+    let mut masses: Vec<_> =
+        stages.iter().map(|decays| pole_mass(&of_each(decays, events, summed_mass))).collect();
 
+    for (decays, &mass) in stages.iter().zip(&masses).rev() {
+        let factors = of_each(decays, events, |decay, truth| decay.factor(truth, mass));
+        let [low, high] = quantiles(&factors, [0.25, 0.75]);
         let is_small =
             |decay: &&Decay| widths[decay.visibles.clone()].iter().all(|it| 0.5 * (high - low) < SMALL * it);
         for decay in decays.iter().filter(is_small) {
@@ -81,17 +74,15 @@ pub(super) fn repair(chains: Chains, widths: &[f64], events: &mut [SimulatedEven
             }
         }
     }
+    masses.push(mode(events.iter().map(|event| event.truth[chains.visibles()].mass).collect()));
     masses
 }
 
-/// The half-sample mode (Bickel and Frühwirth, 2006), which a long tail on one side hardly moves.
-fn mode(mut values: Vec<f64>) -> f64 {
-    values.sort_rising(|&value| value);
-    let mut densest = &values[..];
-    for _ in 0..HALVINGS {
-        let halves = densest.windows(densest.len().div_ceil(2)).filter(|half| half.len() >= FEWEST);
-        let span = |half: &[f64]| half[half.len() - 1] - half[0];
-        densest = halves.min_by(|a, b| span(a).total_cmp(&span(b))).unwrap_or(densest);
-    }
-    densest[densest.len() / 2]
+fn of_each(
+    decays: &[Decay],
+    events: &[SimulatedEvent],
+    value: impl Fn(&Decay, &[Momentum]) -> f64,
+) -> Vec<f64> {
+    let pairs = decays.iter().flat_map(|decay| events.iter().map(move |event| (decay, event)));
+    pairs.map(|(decay, event)| value(decay, &event.truth)).collect()
 }

@@ -15,13 +15,32 @@ use crate::numeric::random::Purpose;
 const ARRIVED: f64 = 1.5;
 const MAX_STEPS: usize = 15;
 
+/// With a response, the noise of a rough sum's slopes counts as information. The posterior is about this much wider.
+const WIDER_WITH_A_RESPONSE: f64 = 1.6;
+
 /// None if the likelihood vanishes there.
 pub(super) fn approach(sample: &Sample, parameters: &Parameters, peak: Peak) -> Option<Peak> {
     let reached = match sample.effects.are_in_the_laboratory() {
+        true if sample.effects.has_response() => widened(by_slopes(sample, parameters, peak), parameters),
         true => by_slopes(sample, parameters, peak),
         false => by_draws(sample, parameters, peak),
     };
     reached.height.is_finite().then_some(reached)
+}
+
+/// A point that would leave the prior stays where it is.
+pub(super) fn widened(mut peak: Peak, parameters: &Parameters) -> Peak {
+    let centre = peak.centre();
+    for point in &mut peak.points {
+        let mut wider = point.clone();
+        for &index in &parameters.free {
+            wider[index] = centre[index] + WIDER_WITH_A_RESPONSE * (point[index] - centre[index]);
+        }
+        if parameters.contains(&wider) {
+            *point = wider;
+        }
+    }
+    peak
 }
 
 /// For a cheap likelihood, which may have any shape. Four times the events halve the width, so each climb starts close by.

@@ -9,7 +9,7 @@ use crate::inference::sandwich::Sandwich;
 use crate::model::interface::{Boundary, Model};
 use crate::model::mixture::likelihood::Mixture;
 use crate::model::mixture::verdicts::Verdicts;
-use crate::numeric::interpolation::Interpolation;
+use crate::numeric::interpolation::{Interpolation, Polynomial};
 use crate::numeric::parallel;
 use crate::numeric::point::{Point, column, dot};
 use crate::numeric::sorting::rising_order;
@@ -17,13 +17,19 @@ use crate::numeric::statistics::{mean, variance};
 use nalgebra::DVector;
 
 pub(super) struct Check {
-    /// By how many of its errors the worst mass would move. It is infinite if the check cannot be made.
-    pub error: f64,
+    /// By how many of its errors the worst mass would move, and the ends of its interval beyond that. They are
+    /// infinite if the check cannot be made.
+    pub shift: f64,
+    pub reshaping: f64,
+    /// How far each mass would move, in GeV.
+    pub moves: Vec<f64>,
     /// The same for ln of the evidence, in its own units.
     pub evidence_error: f64,
     pub verdicts: Verdicts,
     /// A plane through the checked draws.
     plane: Option<Interpolation>,
+    /// The fresh ln L beyond the one that was used, at each of them.
+    differences: DVector<f64>,
 }
 
 impl Check {
@@ -44,15 +50,27 @@ impl Check {
         let as_used = DVector::from_vec(parallel::for_each(&checked, |draw| used.log_likelihood(draw)));
         let differences = DVector::from_column_slice(&verdicts.log_likelihoods) - as_used;
         let plane = Interpolation::plane_through(checked, draws, &parameters.free);
-        let error = plane.as_ref().map(|plane| worst_move(plane, &differences, parameters, draws));
+        let worst = plane.as_ref().map(|plane| worst_moves(plane, &differences, parameters, draws));
+        let moves = plane
+            .as_ref()
+            .map_or(Vec::new(), |it| displacement(it, &differences)[..parameters.masses].to_vec());
+        let [shift, reshaping] = worst.filter(|[a, b]| (a + b).is_finite()).unwrap_or([f64::INFINITY; 2]);
         // Both likelihoods are equally noisy.
         let evidence_error = differences.mean().abs() / 2_f64.sqrt();
-        Self {
-            error: error.filter(|it| it.is_finite()).unwrap_or(f64::INFINITY),
-            evidence_error,
-            verdicts,
-            plane,
-        }
+        Self { shift, reshaping, moves, evidence_error, verdicts, plane, differences }
+    }
+
+    /// Both moves together.
+    pub fn error(&self) -> f64 {
+        self.shift.hypot(self.reshaping)
+    }
+
+    /// The plane that takes the used likelihood this fraction of the way to the fresh one.
+    pub fn correction(&self, fraction: f64) -> Option<Polynomial> {
+        self.plane
+            .as_ref()
+            .filter(|_| self.error().is_finite())
+            .map(|it| it.of(&(fraction * &self.differences)))
     }
 
     /// None at a sharp boundary, where the events have no slopes.
@@ -63,15 +81,17 @@ impl Check {
     }
 }
 
-fn worst_move(
+fn displacement(plane: &Interpolation, differences: &DVector<f64>) -> Point {
+    plane.whitening.displacement(plane.solution.tr_mul(differences).remove_row(0).as_slice())
+}
+
+fn worst_moves(
     plane: &Interpolation,
     differences: &DVector<f64>,
     parameters: &Parameters,
     draws: &[Point],
-) -> f64 {
-    let slopes = plane.solution.tr_mul(differences).remove_row(0);
-    let misses = plane.misses(differences);
-    let shifts = plane.whitening.displacement(slopes.as_slice());
+) -> [f64; 2] {
+    let (shifts, misses) = (displacement(plane, differences), plane.misses(differences));
     let (mut shift, mut widening) = (0.0_f64, 0.0_f64);
     for &mass in parameters.free.iter().filter(|&&index| index < parameters.masses) {
         let own = column(draws, mass);
@@ -82,7 +102,7 @@ fn worst_move(
     }
     // Of the rest that the plane misses, each direction has its part.
     let reshaping = plane.misfit(&misses) / (parameters.free.len() as f64).sqrt();
-    shift.hypot(widening.max(reshaping))
+    [shift, widening.max(reshaping)]
 }
 
 /// The c of a term c z² in what the plane misses, for one mass's pulls z. It changes that mass's error by the fraction c.

@@ -3,7 +3,7 @@
 //! If a density is that of its generator, the mean slope of ln L over generated events is zero at the true
 //! parameters. Otherwise the inverse of the information times that slope is the bias of a fit.
 
-use super::approach::score;
+use super::approach::{score, widened};
 use crate::error::Error;
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
@@ -72,5 +72,9 @@ fn outline_at(sample: &Sample, parameters: &Parameters, truth: &[f64]) -> Option
         }
     }
     outline.retain(|point| parameters.contains(point));
-    Some(outline)
+    Some(if sample.effects.has_response() {
+        widened(Peak::around(outline), parameters).points
+    } else {
+        outline
+    })
 }

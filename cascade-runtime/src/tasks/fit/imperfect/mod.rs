@@ -5,6 +5,7 @@ pub(super) mod budget;
 mod check;
 pub(crate) mod closure;
 mod marginals;
+mod pooling;
 mod report;
 mod search;
 mod settle;

@@ -43,7 +43,7 @@ pub(super) fn report(
 
     let mut fit = conclude(problem, &Target { model, parameters }, &posterior);
     marginals.describe(&mut fit);
-    fit.diagnostics.numerical_error = Some(check.error).filter(|error| error.is_finite());
+    fit.diagnostics.numerical_error = Some(check.error()).filter(|error| error.is_finite());
     match of_weights {
         Some(stretch) => fit.diagnostics.widening = stretch.widening,
         None => fit.warnings.extend(is_weighted.then_some(Warning::NoSandwich)),

@@ -1,9 +1,9 @@
 //! The loop at one peak: plan the likelihood, draw, check the draws, and then accept, refine or give up.
 
 use super::budget::Budget;
-use super::check::Check;
+use super::pooling::{MOST_POOLED, pooled};
 use super::report::report;
-use super::shortcut::{Drawing, Drawn, Integrals, is_well_in_range};
+use super::shortcut::{Checked, Drawing, Drawn, Integrals};
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
 use crate::model::mixture::plan::{Plan, integrals_noise};
@@ -55,21 +55,24 @@ pub(super) fn settle(
 ) -> Option<Fit> {
     let (options, free) = (problem.options, &parameters.free);
     let (mut outline, mut round, mut number) = (peak.points.clone(), Round::first(sample), 0);
-    let tolerance = (TOLERANCE * integrals_noise(options.draws)).min(LARGEST_MOVE);
+    let tolerance = (TOLERANCE * integrals_noise(sample, options.draws)).min(LARGEST_MOVE);
+    let is_pooled = sample.effects.has_response();
     loop {
         budget.spend(round.effort);
         let plan = Plan::fine(sample, free, &outline, options.draws, round.effort);
         let drawing =
             Drawing { plan: &plan, number, integrals: round.integrals, parameters, options, budget };
-        let Drawn { shortcut, posterior } = drawing.draw(&outline)?;
+        let drawn = drawing.draw(&outline)?;
+        let (Checked { drawn: Drawn { shortcut, posterior }, fresh, check }, integration_errors) =
+            match is_pooled {
+                true => pooled(&drawing, drawn, tolerance)?,
+                false => (drawing.check(drawn, 1), Vec::new()),
+            };
 
-        let fresh = plan.mixture(number + 1, &posterior.draws);
-        let check =
-            Check::new(&fresh, &shortcut, parameters, &posterior.draws, checked_draws(problem, sample));
-        let (error, thinned_draws) = (check.error, thinned(&posterior.draws, Peak::POINTS));
+        let (error, thinned_draws) = (check.error(), thinned(&posterior.draws, Peak::POINTS));
         let emulator_error = shortcut.expected_error(&posterior.draws);
         let was_planned_for = plan.holds_for(&outline, &thinned_draws);
-        let is_in_range = was_planned_for && is_well_in_range(emulator_error);
+        let is_in_range = was_planned_for && shortcut.is_well_in_range(emulator_error);
         let passes = error < tolerance && is_in_range;
         let emulator_holds = emulator_error < drawing.allowed_error();
         let next = if was_planned_for { round.next(sample, emulator_holds) } else { round };
@@ -77,11 +80,13 @@ pub(super) fn settle(
         let is_stuck = !posterior.converged && round.integrals == Integrals::Summed;
         let is_done = is_stuck || (passes && posterior.converged);
         if !is_done && budget.affords(next.effort) {
-            (outline, round, number) = (thinned_draws, next, number + 2);
+            (outline, round, number) =
+                (thinned_draws, next, number + if is_pooled { MOST_POOLED } else { 2 });
             continue;
         }
 
         let mut fit = report(problem, parameters, (&shortcut, posterior), (&fresh, check));
+        fit.integration_errors = integration_errors;
         if !passes {
             fit.status = Status::NotConverged;
             let is_rough = is_in_range && error.is_finite();
@@ -93,10 +98,4 @@ pub(super) fn settle(
         }
         return Some(fit);
     }
-}
-
-/// Enough for a plane. The same draws judge the events and the nuisance parameters, so a cheap likelihood takes more.
-fn checked_draws(problem: &Problem, sample: &Sample) -> usize {
-    let for_a_plane = 2 * problem.parameters.free.len() + 6;
-    if sample.is_costly() { for_a_plane } else { (problem.options.draws / 25).clamp(for_a_plane, 200) }
 }

@@ -3,6 +3,7 @@
 //! The emulator learns where the draws lie, until it expects to be right there.
 
 use super::budget::Budget;
+use super::check::Check;
 use crate::inference::ensemble::Ensemble;
 use crate::inference::importance;
 use crate::inference::parameters::Parameters;
@@ -13,15 +14,18 @@ use crate::kinematics::spectrum::straightening;
 use crate::model::interface::{Boundary, Model};
 use crate::model::mixture::likelihood::Mixture;
 use crate::model::mixture::plan::{Plan, integrals_noise};
+use crate::model::sample::Sample;
 use crate::numeric::emulator::{Emulated, Emulator, quadratic_terms};
 use crate::numeric::frame::Frame;
+use crate::numeric::interpolation::Polynomial;
 use crate::numeric::point::{Point, thinned};
 use crate::numeric::sorting::Sort;
 use crate::numeric::statistics::mean;
 use crate::tasks::fit::options::FitOptions;
 
-/// The emulator's range ends where it expects this error in ln L.
+/// The emulator's range ends where it expects this error in ln L, or the next in a likelihood as rough as a response's.
 const RANGE: f64 = 1.0;
+const RANGE_IF_ROUGH: f64 = 2.0;
 
 /// It starts with three points for each two terms of a quadratic, and takes at most so many for each.
 const MOST_PER_TERM: usize = 12;
@@ -44,12 +48,22 @@ pub(super) enum Integrals {
 pub(super) struct Shortcut<'a> {
     summed: Option<Mixture<'a>>,
     emulated: Option<Emulated>,
+    /// What [pooled](super::pooling) checks have added.
+    corrections: Vec<Polynomial>,
+    range: f64,
     constant: f64,
 }
 
 pub(super) struct Drawn<'a> {
     pub shortcut: Shortcut<'a>,
     pub posterior: Posterior,
+}
+
+/// Draws with their check, and the likelihood that made it.
+pub(super) struct Checked<'a> {
+    pub drawn: Drawn<'a>,
+    pub fresh: Mixture<'a>,
+    pub check: Check,
 }
 
 /// One point where the real likelihood is known.
@@ -64,8 +78,10 @@ impl Model for Shortcut<'_> {
     fn log_likelihood(&self, point: &[f64]) -> f64 {
         let (rest, error) = self.emulated.as_ref().map_or((0.0, 0.0), |emulated| emulated.at(point));
         // Beyond its range it falls faster than it can be wrong, so it has no false peak there.
-        let beyond = (error - RANGE).max(0.0);
-        rest - beyond * beyond + self.summed.as_ref().map_or(0.0, |summed| summed.log_likelihood(point))
+        let beyond = (error - self.range).max(0.0);
+        let correction: f64 = self.corrections.iter().map(|plane| plane.at(point)).sum();
+        rest + correction - beyond * beyond
+            + self.summed.as_ref().map_or(0.0, |summed| summed.log_likelihood(point))
     }
 
     fn constant(&self) -> f64 {
@@ -81,12 +97,27 @@ impl Model for Shortcut<'_> {
     }
 }
 
-/// Whether the end of the emulator's range cannot have shaped draws on which it expects this error.
-pub(super) fn is_well_in_range(expected_error: f64) -> bool {
-    expected_error < 0.5 * RANGE
+fn range(sample: &Sample) -> f64 {
+    if sample.effects.has_response() { RANGE_IF_ROUGH } else { RANGE }
 }
 
-impl Shortcut<'_> {
+impl<'a> Shortcut<'a> {
+    /// Without an emulator.
+    fn new(sample: &Sample, summed: Option<Mixture<'a>>) -> Self {
+        Self {
+            summed,
+            emulated: None,
+            corrections: Vec::new(),
+            range: range(sample),
+            constant: sample.constant,
+        }
+    }
+
+    /// Whether the end of the emulator's range cannot have shaped draws on which it expects this error.
+    pub fn is_well_in_range(&self, expected_error: f64) -> bool {
+        expected_error < 0.5 * self.range
+    }
+
     /// The root mean square of the error that any emulator expects on these draws.
     pub fn expected_error(&self, draws: &[Point]) -> f64 {
         let Some(emulated) = &self.emulated else { return 0.0 };
@@ -127,23 +158,49 @@ pub(super) struct Drawing<'a> {
 impl<'a> Drawing<'a> {
     /// None if the likelihood vanishes across the outline, or that spans no volume.
     pub fn draw(&self, outline: &[Point]) -> Option<Drawn<'a>> {
-        let (real, constant) = (self.plan.mixture(self.number, outline), self.plan.sample.constant);
+        let (real, sample) = (self.plan.mixture(self.number, outline), self.plan.sample);
         let is_summed = self.integrals == Integrals::Summed;
-        if is_summed && !(real.simulates() && self.plan.sample.takes_shortcuts) {
-            let shortcut = Shortcut { summed: Some(real.kept()), emulated: None, constant };
+        if is_summed && !(real.simulates() && sample.takes_shortcuts) {
+            let shortcut = Shortcut::new(sample, Some(real.kept()));
             let posterior =
                 shortcut.explore(self.parameters, outline, self.options.draws, self.options.seed)?;
             return Some(Drawn { shortcut, posterior });
         }
         let summed = is_summed.then(|| self.plan.plain_mixture(self.number));
-        self.learn(&real, Shortcut { summed, emulated: None, constant }, outline)
+        self.learn(&real, Shortcut::new(sample, summed), outline)
+    }
+
+    /// By the likelihood that comes so many after its own.
+    pub fn check(&self, drawn: Drawn<'a>, later: usize) -> Checked<'a> {
+        // The same draws judge the events and the nuisance parameters, so a cheap likelihood takes more than a plane needs.
+        let for_a_plane = 2 * self.parameters.free.len() + 6;
+        let count = match self.plan.sample.is_costly() {
+            true => for_a_plane,
+            false => (self.options.draws / 25).clamp(for_a_plane, 200),
+        };
+        let fresh = self.plan.mixture(self.number + later, &drawn.posterior.draws);
+        let check = Check::new(&fresh, &drawn.shortcut, self.parameters, &drawn.posterior.draws, count);
+        Checked { drawn, fresh, check }
+    }
+
+    /// Draws again, with a plane added to ln L.
+    pub fn correct(
+        &self,
+        Drawn { mut shortcut, posterior }: Drawn<'a>,
+        plane: Polynomial,
+    ) -> Option<Drawn<'a>> {
+        shortcut.corrections.push(plane);
+        let posterior =
+            shortcut.explore(self.parameters, &posterior.draws, self.options.draws, self.options.seed)?;
+        Some(Drawn { shortcut, posterior })
     }
 
     /// What the emulator may be off by in ln L and yet move no mass by much more than the integrals' noise does.
     /// Each direction has only its part of that.
     pub fn allowed_error(&self) -> f64 {
         let directions = self.parameters.free.len() as f64;
-        (1.5 * integrals_noise(self.options.draws) * directions.sqrt()).min(0.5 * RANGE)
+        (1.5 * integrals_noise(self.plan.sample, self.options.draws) * directions.sqrt())
+            .min(0.5 * range(self.plan.sample))
     }
 
     fn learn(&self, real: &Mixture, mut shortcut: Shortcut<'a>, outline: &[Point]) -> Option<Drawn<'a>> {

@@ -21,7 +21,7 @@ const REPEATS: usize = 16;
 pub struct ResponseFit {
     /// The number of simulated events that it was learnt from.
     pub events: usize,
-    /// Their most common masses, from the parent down. Empty without the invisible particles.
+    /// Their pole masses, from the parent down. Empty without the invisible particles.
     pub masses: Vec<f64>,
     /// One for each kind of visible.
     pub transfer_functions: Vec<TransferFunction>,
@@ -123,6 +123,7 @@ fn missing_share(response: &Response, index: usize) -> Option<f64> {
         let per_density = (truth.pt() - object.pt()).powi(2) / densities.iter().sum::<f64>().max(1e-200);
         squares.iter_mut().zip(densities).for_each(|(sum, density)| *sum += density * per_density);
     }
-    let shared = (0..GAUSSIANS).map(|gaussian| squares[gaussian] * balance.share(index, Some(gaussian)));
+    let shared =
+        (0..GAUSSIANS).map(|gaussian| squares[gaussian] * balance.share(index, Some(gaussian)).of_truth);
     Some(shared.sum::<f64>() / squares.iter().sum::<f64>().max(f64::MIN_POSITIVE))
 }

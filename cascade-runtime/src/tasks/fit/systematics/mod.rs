@@ -1,4 +1,4 @@
-//! Errors beside the data's statistics: those of the energy scales, of a response and of a calibration.
+//! Errors beside the data's statistics: those of the energy scales, of a response, of its integrals and of a calibration.
 //!
 //! Other fits show how each moves the masses. Every posterior draw is then moved by a draw of each.
 
@@ -39,28 +39,31 @@ pub(super) fn check(chains: Chains, data: &Events, options: &FitOptions) -> Resu
 }
 
 /// `refit` fits other events of the same chains, with their statistical errors alone. `responses` has the masses' shifts
-/// under responses that another simulation might have given.
+/// under responses that another simulation might have given, if any.
 pub(super) fn add(
     fit: &mut Fit,
     events: &Events,
     options: &FitOptions,
-    responses: Option<Vec<Vec<f64>>>,
+    responses: Vec<Vec<f64>>,
     refit: &impl Fn(&Events, &FitOptions) -> Result<Fit, Error>,
 ) -> Result<(), Error> {
     if !fit.status.has_result() || fit.draws.is_empty() {
         return Ok(());
     }
     let samples = Samples::fit(fit, options, refit)?;
-    let mut scales = scales::shifts(fit, events, options, refit)?;
-    scales.extend(responses.map(|draws| Shifts { name: "response".to_owned(), ways: Ways::Draws(draws) }));
-    if samples.is_none() && scales.is_empty() {
+    let mut shifts = scales::shifts(fit, events, options, refit)?;
+    for (name, draws) in [("response", responses), ("integration", fit.integration_errors.clone())] {
+        shifts
+            .extend((!draws.is_empty()).then(|| Shifts { name: name.to_owned(), ways: Ways::Draws(draws) }));
+    }
+    if samples.is_none() && shifts.is_empty() {
         return Ok(());
     }
     let line = samples.as_ref().map_or_else(Line::default, Samples::central_line);
     let sources = Sources {
         samples,
         line,
-        scales,
+        shifts,
         sequence: Quasirandom::new(&mut Purpose::Systematics.stream(options.seed, 0)),
     };
 
@@ -92,9 +95,9 @@ fn out_of_order() -> Error {
     Error::invalid("calibration", problem)
 }
 
-/// They are numbered with the scales and any response first, and the calibration last.
+/// They are numbered with the shifts first, and the calibration last.
 struct Sources {
-    scales: Vec<Shifts>,
+    shifts: Vec<Shifts>,
     samples: Option<Samples>,
     /// That of the samples' medians.
     line: Line,
@@ -104,16 +107,16 @@ struct Sources {
 impl Sources {
     fn names(&self) -> impl Iterator<Item = String> {
         let calibration = self.samples.iter().map(|_| "calibration".to_owned());
-        self.scales.iter().map(|scale| scale.name.clone()).chain(calibration)
+        self.shifts.iter().map(|source| source.name.clone()).chain(calibration)
     }
 
     /// Calibrates the draw with this index. Sources that are not on stay at their central values.
     fn moved(&self, draw: &[f64], index: usize, is_on: impl Fn(usize) -> bool) -> Vec<f64> {
         let (mut masses, mut uniform) = (draw.to_vec(), self.sequence.point(index));
-        for (_, scale) in self.scales.iter().enumerate().filter(|(source, _)| is_on(*source)) {
-            scale.apply(&mut masses, &mut uniform);
+        for (_, own) in self.shifts.iter().enumerate().filter(|(source, _)| is_on(*source)) {
+            own.apply(&mut masses, &mut uniform);
         }
-        match self.samples.as_ref().filter(|_| is_on(self.scales.len())) {
+        match self.samples.as_ref().filter(|_| is_on(self.shifts.len())) {
             Some(samples) => samples.drawn_line(&mut uniform).true_masses(&masses),
             None => self.line.true_masses(&masses),
         }
