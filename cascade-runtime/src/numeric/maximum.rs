@@ -43,7 +43,13 @@ pub(crate) fn maximise(
         |pulls: &DVector<f64>| DVector::from_fn(size, |i, _| priors[i].centre + priors[i].width * pulls[i]);
     let trial = |pulls: DVector<f64>| {
         let logs = logs(point(&pulls).as_slice());
-        Trial { height: dot(&logs, weights) - 0.5 * pulls.norm_squared(), logs: logs.into(), pulls }
+        let height = dot(&logs, weights) - 0.5 * pulls.norm_squared();
+        // An overflow is no gain.
+        Trial {
+            height: if height.is_finite() { height } else { f64::NEG_INFINITY },
+            logs: logs.into(),
+            pulls,
+        }
     };
     let (signed, mut best) = (DVector::from_column_slice(weights), trial(DVector::zeros(size)));
     let roots = signed.map(|weight| weight.abs().sqrt());
@@ -83,7 +89,7 @@ impl Trial {
         if whole.height > self.height {
             let mut best = whole;
             for longer in LONGER.into_iter().map(&at) {
-                if longer.height.is_nan() || longer.height <= best.height {
+                if longer.height <= best.height {
                     break;
                 }
                 best = longer;

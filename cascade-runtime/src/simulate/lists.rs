@@ -94,7 +94,8 @@ impl Lists<'_> {
     fn attempt(&mut self, rng: &mut Random) -> Result<Option<Selected>, Error> {
         let (response, mut objects) = (self.response, self.spares(rng));
         let spares = objects.len();
-        let summed = self.recoil.draw([above_zero(rng), rng.random()]);
+        let of_kind = |kind: usize| objects.iter().filter(|it| response.kind_of[it.place] == kind).count();
+        let summed = self.recoil.scaled(response.widening(of_kind)).draw([above_zero(rng), rng.random()]);
         self.collisions.draw_with(Some(summed), rng)?;
 
         let mut truth = self.collisions.visibles();

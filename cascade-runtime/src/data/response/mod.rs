@@ -98,6 +98,11 @@ impl Response {
         self.balance.as_ref()?.radiation.as_ref()
     }
 
+    /// That of the recoil, in an event that has so many spare objects of each kind.
+    pub fn widening(&self, spares: impl Fn(usize) -> usize) -> f64 {
+        self.radiation().map_or(1.0, |radiation| radiation.widening(spares(radiation.kind)))
+    }
+
     /// One that another simulation of the same size might have given.
     pub fn varied(&self, rng: &mut Random) -> Self {
         let mut varied = self.clone();

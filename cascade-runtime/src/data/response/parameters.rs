@@ -20,6 +20,10 @@ const STARTS: [[f64; 4]; GAUSSIANS] = [[0.6, 0.4, 0.3, 1.0], [0.3, 0.8, -0.5, 2.
 /// An integral picks each Gaussian in proportion to this power of its weight.
 const TEMPERING: f64 = 0.75;
 
+/// A table that shows no spare objects would else drive their density to nothing just above the cut.
+const STEEPEST: f64 = 12.0;
+const MOST_BENT: f64 = 4.0;
+
 /// What the nearest objects show of a response, which sets the scale of each number.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Parameters {
@@ -31,6 +35,13 @@ pub(super) struct Parameters {
     pub width: f64,
     /// That of a starred family.
     pub family: Option<Gate>,
+    /// What each Gaussian's bias gains once it is fitted, for its [pull](super::learn::pull).
+    pub pulls: [f64; GAUSSIANS],
+}
+
+/// A positive number that nears the limit smoothly.
+fn kept_below(limit: f64, value: f64) -> f64 {
+    value / (1.0 + value / limit)
 }
 
 impl Parameters {
@@ -53,6 +64,7 @@ impl Parameters {
         let mut gaussians = STARTS.map(|start| self.gaussian(start, free));
         let total: f64 = gaussians.iter().map(|it| it.weight).sum();
         gaussians.iter_mut().for_each(|it| it.weight /= total);
+        gaussians.iter_mut().zip(self.pulls).for_each(|(gaussian, pull)| gaussian.bias += pull);
         let tempered = gaussians.map(|it| it.weight.powf(TEMPERING));
         let transfer = Transfer {
             gaussians,
@@ -64,8 +76,8 @@ impl Parameters {
         };
         let spares = self.family.map(|gate| Spares {
             mean: free(0.0, 2.0).exp(),
-            slope: free(0.0, 1.5).exp(),
-            bend: free(-1.0, 1.5).exp(),
+            slope: kept_below(STEEPEST, free(0.0, 1.5).exp()),
+            bend: kept_below(MOST_BENT, free(-1.0, 1.5).exp()),
             spread: free(1.0, 1.0).exp(),
             threshold: gate.min_pt.ln(),
             max_eta: gate.max_eta,
@@ -82,7 +94,7 @@ impl Parameters {
         let excess = width * self.width * free(0.0, 1.5).exp();
         Gaussian {
             weight: weight * free(0.0, 1.0).exp(),
-            width: least + excess / (1.0 + excess / (WIDEST - least)),
+            width: least + kept_below(WIDEST - least, excess),
             angle: angle * self.turn * free(0.0, 2.0).exp(),
             bias: free(self.bias + bias * self.width, 4.0 * self.width),
             power: free(0.0, self.width).exp(),

@@ -10,6 +10,8 @@
 //! with Z_n the mean closeness of n independent ones. The sum in the numerator is the same for all permutations. So
 //! the factor favours those with a hard recoil, which would else pay twice: for it, and for their hard spare jet.
 //! A full list may hide further jets, and has no such factor.
+//!
+//! The recoil itself is wider for more spare jets: in Pythia's events, one of them makes it 2.5 times as wide as none.
 
 use super::spares::Spares;
 use crate::kinematics::momentum::{Momentum, Transverse, summed_pt};
@@ -36,11 +38,20 @@ pub(crate) struct Radiation {
     unlisted: Student,
     /// ln Z at each node, for one spare object, for two, and so on.
     log_means: Vec<Vec<f64>>,
+    /// The recoil's width with no spare jet, with one, and so on, over that of all events. The last holds for any more.
+    /// A full list has that many, so the jets that it hides do not matter.
+    widenings: Vec<f64>,
 }
 
 impl Radiation {
     /// For lists of fewer than `room` objects.
-    pub(super) fn new(kind: usize, spares: &Spares, room: usize, unlisted: Student) -> Self {
+    pub(super) fn new(
+        kind: usize,
+        spares: &Spares,
+        room: usize,
+        unlisted: Student,
+        widenings: Vec<f64>,
+    ) -> Self {
         let (mut sums, mut rng) = (vec![[0.0; 2]; LISTS], Purpose::Responses.stream(0, 1));
         let with_one_more = |_| {
             sums.iter_mut()
@@ -52,7 +63,11 @@ impl Radiation {
             };
             (0..NODES).map(log_mean).collect()
         };
-        Self { kind, unlisted, log_means: (1..room).map(with_one_more).collect() }
+        Self { kind, unlisted, log_means: (1..room).map(with_one_more).collect(), widenings }
+    }
+
+    pub fn widening(&self, spares: usize) -> f64 {
+        self.widenings[spares.min(self.widenings.len() - 1)]
     }
 
     fn closeness(&self, others: Transverse, spares: &[Momentum]) -> f64 {
@@ -106,7 +121,7 @@ mod tests {
     fn the_factor_has_the_mean_1_and_is_that_of_the_draws() {
         let spares = Spares { mean: 1.3, slope: 0.8, bend: 0.6, spread: 2.0, threshold: 3.4, max_eta: 2.5 };
         let (radiation, mut rng) =
-            (Radiation::new(0, &spares, 4, Student::with_median(35.0, 2.0)), stream(1, 0));
+            (Radiation::new(0, &spares, 4, Student::with_median(35.0, 2.0), vec![1.0]), stream(1, 0));
         for (count, others) in [(1, [20.0, 0.0]), (1, [0.0, 130.0]), (3, [-90.0, 40.0])] {
             let independent =
                 |_| Vec::from_iter((0..count).map(|_| spares.draw_one(&mut rng).with_mass(0.0)));

@@ -189,6 +189,13 @@ impl Transfer {
         })
     }
 
+    /// The chance of each Gaussian, given that the particle has left this object.
+    pub fn chances_of(&self, truth: Polar, object: Polar) -> [f64; GAUSSIANS] {
+        let densities = self.densities(truth, object);
+        let total = densities.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        densities.map(|density| density / total)
+    }
+
     /// About the chance that a particle leaves an object above this ln pT and within this |η|.
     pub fn efficiency(&self, truth: Polar, threshold: f64, max_eta: f64) -> f64 {
         let (root, hardness) = (root_of_size(threshold, truth.eta), truth.log_pt - self.pivot);

@@ -8,10 +8,10 @@
 //! factors are Student's distributions, so their product is one power of two.
 
 use super::cloud::{Coordinates, Junction};
+use super::listed::Listed;
 use super::production::Rapidities;
 use crate::data::laboratory::Laboratory;
 use crate::data::response::balance::{NOISE_POWER, RECOIL_POWER};
-use crate::kinematics::momentum::Transverse;
 use crate::model::climb::parents::Parent;
 use crate::model::sample::Sample;
 use crate::numeric::lanes::Lanes;
@@ -24,27 +24,32 @@ use fearless_simd::Simd;
 const FARTHEST: f64 = 1e5;
 
 /// For one event at one point of the fit.
-pub(super) struct Balanced {
-    /// In multiples of the unit.
-    missing: Transverse,
+pub(super) struct Balanced<'a> {
+    listed: &'a Listed,
     rapidities: Rapidities,
     /// What turns a pT and a missing pT into multiples of the roots of their knees.
     per_recoil: f64,
     per_noise: f64,
-    pub junction: Tails,
-    pub normalisation: f64,
+    /// The part of the recoil's knee that is a search's blur, and so the same with any spare jets.
+    blurred: f64,
+    /// These two are for a recoil that no spare jets widen or narrow.
+    junction: Tails,
+    normalisation: f64,
 }
 
-/// The factor between two parents. Its fields give h as a function of the squared difference of their coordinates.
+/// The factor between two parents.
 #[derive(Clone, Copy)]
 pub(super) struct Tails {
+    /// What turns the squared sum of their coordinates into a multiple of the recoil's knee.
+    narrowing: f32,
+    /// These give h as a function of the squared difference.
     per_knee: f32,
     power: f32,
 }
 
-impl Balanced {
+impl<'a> Balanced<'a> {
     /// `mass` is the parents' mean mass in multiples of the unit, and `blur` what a search adds to both widths, in GeV.
-    pub fn new(sample: &Sample, missing: Transverse, laboratory: Laboratory, mass: f64, blur: f64) -> Self {
+    pub fn new(sample: &Sample, listed: &'a Listed, laboratory: Laboratory, mass: f64, blur: f64) -> Self {
         let (production, is_pair) = (laboratory.production, sample.chains.is_pair());
         let in_units = |width: Student| width.blurred(blur).scaled(sample.unit.recip());
         let balance = sample.effects.response.as_ref().and_then(|response| response.balance.as_ref());
@@ -53,21 +58,35 @@ impl Balanced {
         let rapidities = Rapidities::new(production, is_pair);
         let heights: f64 = [Some(recoil), noise, k].into_iter().flatten().map(Student::height).product();
         Self {
-            missing,
+            listed,
+            blurred: 1.0 - laboratory.recoil().scaled(sample.unit.recip()).knee / recoil.knee,
             normalisation: heights * rapidities.normalisation,
             rapidities,
             per_recoil: recoil.knee.sqrt().recip(),
             per_noise: noise.map_or(0.0, |noise| noise.knee.sqrt().recip()),
             junction: Tails {
+                narrowing: 1.0,
                 per_knee: k.map_or(0.0, |k| 0.25 * recoil.knee / k.knee) as f32,
                 power: k.map_or(0.0, |k| k.power) as f32,
             },
         }
     }
 
+    fn narrowing(&self, order: usize) -> f64 {
+        (self.blurred + (1.0 - self.blurred) * self.listed.widenings[order].powi(2)).recip()
+    }
+
+    pub fn weight(&self, order: usize) -> f64 {
+        self.normalisation * self.narrowing(order) * self.listed.weights[order]
+    }
+
+    pub fn junction(&self, order: usize) -> Tails {
+        Tails { narrowing: self.narrowing(order) as f32, ..self.junction }
+    }
+
     /// Weighs parents of the first or the second side by their rapidity, and gives them their coordinates.
     pub fn apply(&self, tile: Tile, parent: &mut Parent, side: usize) {
-        let missing = if side == 0 { self.missing } else { [0.0; 2] };
+        let missing = if side == 0 { self.listed.missing } else { [0.0; 2] };
         for_rows!(rows in tile => {
             let (x, y) = (rows.get(&parent.momentum[1]) * self.per_recoil, rows.get(&parent.momentum[2]) * self.per_recoil);
             let noise_x = (rows.get(&parent.missing[0]) + -missing[0]) * self.per_noise;
@@ -92,7 +111,7 @@ impl Junction for Tails {
         let (noise_x, noise_y) = (noise_x + first[3], noise_y + first[4]);
         let (k_x, k_y, apart) = (x - first[0], y - first[1], rapidity - first[2]);
 
-        let recoil = recoil_x.fused(recoil_x, recoil_y.fused(recoil_y, one));
+        let recoil = recoil_x.fused(recoil_x, recoil_y * recoil_y).fused(x.like(self.narrowing), one);
         let noise = noise_x.fused(noise_x, noise_y.fused(noise_y, one));
         let k = k_x.fused(k_x, k_y * k_y).fused(x.like(self.per_knee), one);
         let fall = k.rough_log2().fused(x.like(self.power), apart * apart);

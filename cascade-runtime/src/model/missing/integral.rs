@@ -127,23 +127,18 @@ impl<'a> Joined<'a> {
         ratios: &mut [f64],
     ) {
         let (sample, components) = (self.sample, self.sample.basis.components());
-        let (common, priors) = (
-            coupling.normalisation() / sample.background[points.event],
-            sample
-                .lists
-                .get(points.event)
-                .map_or(&sample.arrangements.of(points.event).priors, |it| &it.weights),
-        );
+        let (orders, background) = (sample.arrangements.count(points.event), sample.background[points.event]);
         let runs_of = |order: usize| {
             let ([first, second], runs) = (own_orders(order), points.runs[order]);
             // A run has only its part of a chain's weight.
-            let factor = common * priors[order] * (first.runs * second.runs) as f64 / runs as f64;
+            let factor =
+                coupling.weight(order) / background * (first.runs * second.runs) as f64 / runs as f64;
             (0..runs).map(move |run| ([&first.clouds[run.min(first.runs - 1)], &second.clouds[run]], factor))
         };
         let bound =
             |order: usize| runs_of(order).map(|([a, b], factor)| factor * a.weight() * b.weight()).sum();
         let mut ranked: Vec<(f64, usize)> =
-            (0..priors.len()).map(|order| (bound(order), order)).filter(|(bound, _)| *bound > 0.0).collect();
+            (0..orders).map(|order| (bound(order), order)).filter(|(bound, _)| *bound > 0.0).collect();
         ranked.sort_unstable_by_key(|(bound, _)| bound.to_bits());
         (1..ranked.len()).for_each(|index| ranked[index].0 += ranked[index - 1].0);
 
@@ -153,7 +148,7 @@ impl<'a> Joined<'a> {
                 break;
             }
             let own = &mut ratios[order * components..][..components];
-            runs_of(order).for_each(|(clouds, factor)| coupling.add(pair_sum, clouds, factor, own));
+            runs_of(order).for_each(|(clouds, factor)| coupling.add(order, pair_sum, clouds, factor, own));
             sum += own.iter().sum::<f64>();
         }
     }

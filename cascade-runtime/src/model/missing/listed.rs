@@ -4,7 +4,7 @@ use crate::data::events::Events;
 use crate::data::orders::Arrangements;
 use crate::data::response::Response;
 use crate::data::response::spares::Spares;
-use crate::kinematics::momentum::{Transverse, summed_pt};
+use crate::kinematics::momentum::{Momentum, Transverse, missing_pt, summed_pt};
 use crate::kinematics::polar::Polar;
 
 pub(crate) struct Listed {
@@ -12,6 +12,8 @@ pub(crate) struct Listed {
     pub missing: Transverse,
     /// For each order: its prior, the density of the families' objects if all were spare ones, and their balance.
     pub weights: Vec<f64>,
+    /// For each order, that of the recoil by its spare jets.
+    pub widenings: Vec<f64>,
 }
 
 impl Listed {
@@ -22,7 +24,12 @@ impl Listed {
             let weight = |(order, prior): (usize, &f64)| {
                 prior * common * balance(arrangements, event, order, response).unwrap_or(1.0)
             };
+            let widening = |order: usize| {
+                response
+                    .widening(|kind| spares(arrangements, event, order, response.kinds[kind].places[0]).len())
+            };
             Self {
+                widenings: (0..arrangements.count(event)).map(widening).collect(),
                 missing: events.missing().map_or([0.0; 2], |all| all[event]).map(|it| it / unit),
                 weights: arrangements.of(event).priors.iter().enumerate().map(weight).collect(),
             }
@@ -38,14 +45,19 @@ fn balance(arrangements: &Arrangements, event: usize, order: usize, response: &R
     if objects.iter().filter(|object| object.place == place).count() >= response.selection.gates[place].room {
         return None;
     }
-    let (mut others, mut spares) = (arrangements.events.missing()?[event], Vec::new());
-    for (column, object) in objects.iter().enumerate() {
-        match object.place == place && arrangements.columns(event, order).all(|used| used != column) {
-            true => spares.push(object.momentum),
-            false => others = summed_pt(others, &[object.momentum]),
-        }
-    }
-    Some(radiation.factor(others, &spares))
+    let (events, spares) = (arrangements.events, spares(arrangements, event, order, place));
+    let all = summed_pt(events.missing()?[event], &events.momenta_of(event));
+    Some(radiation.factor(missing_pt(all, &spares), &spares))
+}
+
+/// The objects that an order leaves over, of the family that starts at this place.
+fn spares(arrangements: &Arrangements, event: usize, order: usize, place: usize) -> Vec<Momentum> {
+    let is_unused = |column: usize| arrangements.columns(event, order).all(|used| used != column);
+    let objects = arrangements.events.objects(event).into_iter().enumerate();
+    objects
+        .filter(|(column, it)| it.place == place && is_unused(*column))
+        .map(|(_, it)| it.momentum)
+        .collect()
 }
 
 /// The Poisson density of one family's objects, and of no other that the list would have had room for.

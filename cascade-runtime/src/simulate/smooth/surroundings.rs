@@ -9,7 +9,7 @@ use crate::numeric::student::Student;
 use smallvec::SmallVec;
 
 pub(super) struct Surroundings {
-    /// For a median of 1.
+    /// For a median of 1 over all events.
     recoil: Transverse,
     /// That of the missing momentum, in GeV.
     noise: Transverse,
@@ -21,6 +21,7 @@ pub(super) struct Surroundings {
 /// What one kind's spare objects mean for its particles.
 #[derive(Clone, Copy)]
 struct Crowd {
+    spares: usize,
     /// So many may be lost. It is negative if the event fails in any case.
     may_be_lost: isize,
     /// The list has room for all if none is softer than this, in GeV.
@@ -46,20 +47,23 @@ struct Fate {
 impl Surroundings {
     pub fn draw(response: &Response, uniform: &mut impl FnMut() -> f64) -> Self {
         let deviates = response.kind_of.iter().map(|_| Deviates::draw(uniform)).collect();
-        let recoil = Student::with_median(1.0, RECOIL_POWER).draw([uniform(), uniform()]);
+        let of_recoil = [uniform(), uniform()];
         let noise = response.balance.as_ref().map_or([0.0; 2], |it| it.noise.draw([uniform(), uniform()]));
         let (mut crowds, mut rng) = (Vec::new(), stream(uniform().to_bits(), uniform().to_bits()));
         for kind in &response.kinds {
             let (gate, places) = (response.selection.gates[kind.places[0]], kind.places.len());
             let Some(own) = kind.spares.map(|it| it.draw(&mut rng)) else {
-                crowds.push(Crowd { may_be_lost: 0, least_pt: gate.min_pt });
+                crowds.push(Crowd { spares: 0, may_be_lost: 0, least_pt: gate.min_pt });
                 continue;
             };
             crowds.push(Crowd {
+                spares: own.len(),
                 may_be_lost: (places + own.len()) as isize - gate.fewest as isize,
                 least_pt: own.get(gate.room - places).map_or(gate.min_pt, |spare| spare.log_pt.exp()),
             });
         }
+        let widening = response.widening(|kind| crowds[kind].spares);
+        let recoil = Student::with_median(widening, RECOIL_POWER).draw(of_recoil);
         Self { recoil, noise, deviates, crowds }
     }
 

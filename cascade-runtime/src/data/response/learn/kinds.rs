@@ -107,5 +107,6 @@ fn parameters(nearest: &[&Neighbours]) -> Parameters {
         turn: median(&|it| it.truth.squared_separation(it.object).sqrt()).max(LEAST_TURN),
         width: (0.5 * (high - low)).max(NARROWEST),
         family: None,
+        pulls: Default::default(),
     }
 }

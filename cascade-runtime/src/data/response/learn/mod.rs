@@ -1,10 +1,12 @@
 //! From a simulated table to a response.
 
 mod balance;
+mod decay;
 mod examples;
 mod gates;
 mod kinds;
 mod pole;
+pub(super) mod pull;
 mod repair;
 #[cfg(test)]
 mod tests;
@@ -78,7 +80,13 @@ pub(crate) fn learn(
     let mut kinds = Vec::new();
     for sketch in &sketches {
         progress.report("learning", kinds.len(), sketches.len());
-        kinds.push(learn_kind(sketch, &selection, &events)?);
+        let mut kind = learn_kind(sketch, &selection, &events)?;
+        if has_invisibles {
+            kind.parameters.pulls =
+                pull::pulls(chains, &events, (&kind.places, &kind.matches), &kind.transfer);
+            (kind.transfer, _) = kind.parameters.at(kind.fitted.point.as_slice());
+        }
+        kinds.push(kind);
     }
     let median_mass =
         |place: usize| quantiles(&Vec::from_iter(events.iter().map(|it| it.truth[place].mass)), [0.5])[0];
