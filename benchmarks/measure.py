@@ -22,10 +22,12 @@ class Run:
     seconds: float
 
 
-def run(*command: object, folder: Path = PROJECT) -> Run:
-    """Runs a command that must succeed, and measures its time."""
+def run(*command: object, folder: Path = PROJECT, may_fail: bool = False) -> Run:
+    """Runs a command, and measures its time. One that may fail must still print its result."""
     start = time.perf_counter()
-    done = subprocess.run([str(word) for word in command], cwd=folder, stdout=subprocess.PIPE, text=True, check=True)
+    done = subprocess.run([str(word) for word in command], cwd=folder, stdout=subprocess.PIPE, text=True, check=False)
+    if not (may_fail and done.stdout):
+        done.check_returncode()
     return Run(done.stdout, time.perf_counter() - start)
 
 
@@ -40,8 +42,8 @@ def with_memory(arguments: str, *more: object) -> tuple[Run, float]:
     return Run(output, seconds), kilobytes / 1024
 
 
-def cascade(arguments: str, *more: object) -> Run:
-    return run(PROGRAM, *arguments.split(), *more)
+def cascade(arguments: str, *more: object, may_fail: bool = False) -> Run:
+    return run(PROGRAM, *arguments.split(), *more, may_fail=may_fail)
 
 
 def publish(page: Path, name: str, headings: list[str], rows: Rows) -> None:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._array import Events, wrap
 from ._columns import Array, aligned
-from ._events import ReadOptions, check_names, floats, native
+from ._events import ReadOptions, check_names, floats, native, table_options
 from ._options import Angular, EffectOptions, FitOptions, Resolution, calibration_samples, effects, fitting
 from ._results import Fit, Identification, Study, merge
 
@@ -56,12 +56,13 @@ def spectrum(masses: ArrayLike, visible_masses: ArrayLike | None) -> tuple[list[
     return floats(masses), None if visible_masses is None else floats(visible_masses)
 
 
-def beside(options: EffectOptions, missing: Any = None, weights: ArrayLike | None = None) -> ReadOptions:
-    """What is given beside the events. Effects with a missing resolution demand their missing momentum."""
+def beside(data: Any, options: EffectOptions, missing: Any = None, weights: ArrayLike | None = None) -> ReadOptions:
+    """How to read the events, and what is given beside them. Effects with a missing resolution demand their missing momentum."""
     if weights is not None and not isinstance(weights, str) and np.nansum(aligned(weights)) <= 0:
         raise ValueError("weights: their sum is not positive, so they describe no sample")
     is_demanded = missing is None and options.get("missing_resolution") is not None
-    return {"missing": True if is_demanded else missing, "weights": weights}
+    of_a_table = table_options(data, options.get("particles"), ids=options.get("opposite") is not None)
+    return of_a_table | {"missing": True if is_demanded else missing, "weights": weights}
 
 
 def motion(boost: float, production: ArrayLike | None) -> Motion:
@@ -139,7 +140,7 @@ class Chain:
     ) -> Events:
         """Passes a generator's events through a resolution, cuts and an unknown order."""
         check_names(options, EffectOptions)
-        truth = native(events, self._native, None, beside(options, missing, weights), keep_missing=True)
+        truth = native(events, self._native, None, beside(events, options, missing, weights), keep_missing=True)
         return wrap(self._native.measure(truth, effects(options, len(self.visible_names)), seed))
 
     def fit(
@@ -159,12 +160,17 @@ class Chain:
         `calibration` is a simulated sample of the true `calibration_masses`, or a list of samples with a row for each.
         """
         check_names(options, FitOptions)
-        if missing is not None and options.get("missing_resolution") is None:
-            raise ValueError("missing: a fit uses it only with `missing_resolution`, in GeV or 'fit'")
-        sample = native(events, self._native, visible_masses, beside(options, missing, weights))
+        if missing is not None and options.get("missing_resolution") is None and options.get("response") is None:
+            raise ValueError("missing: a fit uses it only with `missing_resolution`, in GeV or 'fit', or a `response`")
+        sample = native(events, self._native, visible_masses, beside(events, options, missing, weights))
+        if sample.has_stars() and options.get("response") is None:
+            raise ValueError(
+                "a starred name or a list of varying length needs a `response`: "
+                "or else pick one particle an event, as with `jets[:, 0]`"
+            )
         calibrations = []
         for simulated, masses in calibration_samples(calibration, calibration_masses):
-            calibrations.append((native(simulated, self._native, visible_masses, beside(options)), masses))
+            calibrations.append((native(simulated, self._native, visible_masses, beside(simulated, options)), masses))
         return Fit(self._native.fit(sample, fitting(options, calibrations), effects(options, len(self.visible_names))))
 
     def study(
@@ -252,7 +258,7 @@ def identify(
 ) -> Identification:
     """Ranks every chain with the events' number of visibles."""
     check_names(options, FitOptions)
-    sample = native(events, None, visible_masses, beside({}, weights=weights))
+    sample = native(events, None, visible_masses, beside(events, options, weights=weights) | {"missing": None})
     return Identification(_native.identify(sample, fitting(options), effects(options, sample.array().shape[1])))
 
 

@@ -3,7 +3,7 @@
 What the names mean is for the Rust library to say, by the rules that it has for files.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,14 +36,22 @@ def fields(table: Any) -> list[Any]:
     return []
 
 
-def columns(table: Any, owner: Owner, path: str = "") -> Iterator[Column]:
-    """Each field, however deep. One with as many entries in every row gives a column for each."""
+def leaves(table: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    """Each field with its whole name, however deep."""
     for field in fields(table):
         column, name = table[field], f"{path}{field}"
-        if fields(column):
-            yield from columns(column, owner, f"{name}.")
-            continue
+        yield from leaves(column, f"{name}.") if fields(column) else [(name, column)]
+
+
+def columns(table: Any, owner: Owner, families: Sequence[str] = ()) -> Iterator[Column]:
+    """One for each field. One with as many entries in every row gives a column for each.
+
+    So does one of varying length, if its name holds that of one of the starred `families`.
+    """
+    for name, column in leaves(table):
         values = numbers(column)
+        if values is None and any(family.lower() in name.lower() for family in families):
+            values = padded(column)
         if values is not None and values.shape[1:] == (1,) and owner == "missing":
             yield owner, name, values.ravel()
         elif values is not None and values.ndim == 2:
@@ -58,6 +66,21 @@ def numbers(column: Any) -> Array | None:
         return aligned(column)
     except (TypeError, ValueError):
         return None
+
+
+def padded(column: Any) -> Array | None:
+    """Lists of numbers, filled up to one length with NaN. None for anything else."""
+    ways = [getattr(column, way) for way in ("to_list", "to_pylist") if hasattr(type(column), way)]
+    try:
+        rows = [np.asarray([] if row is None else row, dtype=np.float64) for row in (ways[0]() if ways else column)]
+    except (TypeError, ValueError):
+        return None
+    if any(row.ndim != 1 for row in rows):
+        return None
+    filled = np.full((len(rows), max(map(len, rows), default=0)), np.nan)
+    for places, row in zip(filled, rows, strict=True):
+        places[: len(row)] = row
+    return filled
 
 
 def as_momenta(data: Any) -> Array:
@@ -81,7 +104,7 @@ def has_names(data: Any) -> bool:
     return is_tree(data) or are_records(data) or bool(fields(data))
 
 
-def of_events(data: Any) -> list[Column]:
+def of_events(data: Any, families: Sequence[str] = ()) -> list[Column]:
     """Those of a table, of a list with one record a visible, or of an array of momenta."""
     if are_records(data):
         for number, record in enumerate(data, 1):
@@ -90,7 +113,7 @@ def of_events(data: Any) -> list[Column]:
         return [column for number, record in enumerate(data, 1) for column in columns(record, number)]
     if not has_names(data):
         data = dict(zip(("E", "px", "py", "pz"), np.moveaxis(as_momenta(data), 2, 0), strict=True))
-    return list(columns(data.arrays() if is_tree(data) else data, "table"))
+    return list(columns(data.arrays() if is_tree(data) else data, "table", families))
 
 
 def of_missing(missing: Any) -> list[Column]:

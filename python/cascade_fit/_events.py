@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._array import Events, wrap
-from ._columns import Column, aligned, as_momenta, has_names, of_events, of_missing, of_weights
+from ._columns import Column, aligned, are_records, as_momenta, has_names, of_events, of_missing, of_weights
+from ._lists import as_table, families
 from ._results import Inspection, Path
 
 
@@ -22,7 +23,8 @@ class ReadOptions(TypedDict, total=False):
     """The program's options of the same names.
 
     `missing` is True to demand the missing momentum of a file or a table, or it gives it, in the `unit` of the events.
-    `weights` gives each event's weight, in place of any that the events have.
+    `weights` gives each event's weight, in place of any that the events have. `ids` reads the ids or charges that
+    `opposite` needs, and `truth` the true particles of a simulation that is to be a `response`.
     """
 
     chain: str | Sequence[int | Sequence[int]]
@@ -32,6 +34,8 @@ class ReadOptions(TypedDict, total=False):
     tree: str
     missing: Any
     weights: ArrayLike | None
+    ids: bool
+    truth: bool
     skip_bad: bool
     ignore_weights: bool
     max_cascades: int
@@ -64,6 +68,8 @@ class Source(NamedTuple):
             raise TypeError(f"weights: they are numbers, and `columns={{'weight': {weights!r}}}` names a column")
         if not isinstance(options.get("missing", False), bool | np.bool_):
             missing = options.pop("missing")
+        if are_records(data) and not options.get("particles") and (starred := as_table(data)):
+            data, options["particles"] = starred
         if isinstance(data, Events):
             missing = data.missing if missing is None else missing
             weights = data.weights if weights is None else weights
@@ -73,7 +79,8 @@ class Source(NamedTuple):
         return Source(data, missing, None if options.get("ignore_weights") else weights, options)
 
     def columns(self) -> list[Column]:
-        return of_events(self.data) + of_missing(self.missing) + of_weights(self.weights)
+        starred = families(self.options.get("particles", ()))
+        return of_events(self.data, starred) + of_missing(self.missing) + of_weights(self.weights)
 
 
 def reading(options: ReadOptions, visible_masses: list[float] | None, keep_missing: bool = False) -> dict[str, Any]:
@@ -85,6 +92,8 @@ def reading(options: ReadOptions, visible_masses: list[float] | None, keep_missi
         "tree": None,
         "missing": False,
         "keep_missing": keep_missing,
+        "ids": False,
+        "truth": False,
         "skip_bad": False,
         "ignore_weights": False,
         "max_cascades": None,
@@ -107,7 +116,9 @@ def paths(data: Any) -> list[Path]:
 def as_they_are(data: Any, masses: list[float] | None) -> _native.Events:
     """An array of momenta in GeV."""
     events = data._source if isinstance(data, Events) else None
-    events = events or _native.Events.from_array(as_momenta(data), list(getattr(data, "_roundings", ())), None)
+    if events is None:
+        events = _native.Events.from_array(as_momenta(data), list(getattr(data, "_roundings", ())), None)
+        events = events.with_rows(*data._rows) if isinstance(data, Events) and data._rows else events
     return events if masses is None else events.with_visible_masses(masses)
 
 
@@ -146,6 +157,13 @@ def native(
     return events
 
 
+def table_options(data: Any, particles: Sequence[str] | None, *, ids: bool = False, truth: bool = False) -> ReadOptions:
+    """How a fit reads a file or a table. Events that are read already need nothing, and records no names."""
+    if not (paths(data) or has_names(data)):
+        return {}
+    return {"particles": () if particles is None or are_records(data) else particles, "ids": ids, "truth": truth}
+
+
 def read(
     source: Any,
     topology: str | None = None,
@@ -157,7 +175,8 @@ def read(
     """Reads the cascades of one or more files, or of a table in memory.
 
     A table may be a dict of arrays, a pandas or pyarrow table, an awkward or `vector` array, a list
-    with one record a visible, or an uproot tree. `topology` picks the chain of an event record,
+    with one record a visible, or an uproot tree. In such a list, a jagged record stands for a starred name.
+    `topology` picks the chain of an event record,
     and `with_` its second chain.
     """
     if with_ is not None and topology is None:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._columns import aligned
-from ._events import floats, native
+from ._events import floats, native, table_options
 
 # A function of the energy is tabulated here, so that the fit never waits for the interpreter.
 ENERGIES = np.geomspace(1e-3, 1e6, 1500).tolist()
@@ -21,10 +21,15 @@ class EffectOptions(TypedDict, total=False):
     """The types of the library's effects.
 
     `resolution` may have terms such as "0.5/sqrt+0.05", or be a function of the visible's index and its energy.
+    `response` is a simulation with its truth, and `particles` names the places of any file or table that is read.
     """
 
     widths: ArrayLike
     resolution: Resolution
+    response: Any
+    particles: Sequence[str]
+    max_candidates: int
+    opposite: Sequence[int] | Sequence[Sequence[int]]
     scale_error: ArrayLike
     background: float | Literal["fit"]
     background_sample: Any
@@ -35,6 +40,7 @@ class EffectOptions(TypedDict, total=False):
     min_pt: ArrayLike
     max_eta: float
     min_dr: float
+    min_missing: float
     missing_resolution: float | Literal["fit"]
 
 
@@ -97,12 +103,13 @@ def texts(value: Any) -> list[str]:
 
 def effects(options: Mapping[str, Any], visibles: int) -> dict[str, Any]:
     given: dict[str, Any] = {"texts": [], "samples": [], "resolution_table": None}
-    for name, takes_events in _native.effect_options():
+    for name, kind in _native.effect_options():
         value = options.get(name)
         if value is None:
             continue
-        if takes_events:
-            given["samples"].append((name, native(value, None, None, {})))
+        if kind != "text":
+            reading = table_options(value, options.get("particles"), truth=kind == "simulation")
+            given["samples"].append((name, native(value, None, None, reading)))
         elif name == "resolution" and callable(value):
             errors = [[float(value(visible, energy)) for energy in ENERGIES] for visible in range(visibles)]
             given["resolution_table"] = (ENERGIES, errors)

@@ -18,7 +18,7 @@ Path = str | os.PathLike[str]
 class Estimate:
     """One measured quantity. The paper's two methods give no intervals.
 
-    `statistical_interval68` is there if a calibration or energy scales widen the other intervals.
+    `statistical_interval68` is there if a calibration, a response or energy scales widen the other intervals.
     """
 
     name: str
@@ -92,6 +92,7 @@ class Measurement:
         self.nuisances = [Estimate(**nuisance) for nuisance in fit["nuisances"]]
         self.systematics: list[dict[str, Any]] = fit["systematics"]
         self.calibration: dict[str, Any] | None = fit["calibration"]
+        self.response: dict[str, Any] | None = fit["response"]
         self.angular: list[dict[str, Any]] = fit["angular"]
         self.shape_check: dict[str, Any] | None = fit["shape_check"]
         self.effective_events: float | None = fit["effective_events"]

@@ -1,7 +1,9 @@
 //! Events, to and from arrays.
 
+use crate::rows::{PlainRow, plain_row, row};
 use crate::running::{interruptible, invalid};
 use cascade_io::__private::warning_of_few;
+use cascade_runtime::__private::Roster;
 use cascade_runtime::{Counts, Momentum, Rounding};
 use numpy::{
     PyArray1, PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray3, PyUntypedArrayMethods,
@@ -85,6 +87,21 @@ impl Events {
         let weighted = self.changed(|events| events.with_weights(&weights.as_array().to_vec()))?;
         let warning = warning_of_few(&weighted.events).filter(|warning| !self.warnings.contains(warning));
         Ok(weighted.warned(warning))
+    }
+
+    fn with_rows(&self, names: Vec<String>, rows: Vec<PlainRow>) -> PyResult<Self> {
+        self.changed(|events| events.with_rows(Roster(names), rows.into_iter().map(row).collect()))
+    }
+
+    /// The names of the places and each event's row, if the events are more than their visibles.
+    fn rows(&self) -> Option<(Vec<String>, Vec<PlainRow>)> {
+        let events = &*self.events;
+        let rows = || (0..events.len()).map(|event| plain_row(events, event)).collect();
+        events.has_rows().then(|| (events.roster().0.clone(), rows()))
+    }
+
+    fn has_stars(&self) -> bool {
+        self.events.roster().has_stars()
     }
 
     fn missing<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyArray2<f64>>>> {

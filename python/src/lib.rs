@@ -5,6 +5,7 @@ mod events;
 mod options;
 mod reading;
 mod results;
+mod rows;
 mod running;
 
 #[pyo3::pymodule]

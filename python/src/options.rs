@@ -14,13 +14,15 @@ pub fn spectrum(masses: &[f64], visible_masses: Option<Vec<f64>>) -> PyResult<Sp
         .map_err(invalid)
 }
 
-/// Each effect's keyword, and whether it takes events.
+/// Each effect's keyword, and whether it takes a `text`, a `sample` of events or a `simulation` with their truth.
 #[pyfunction]
-pub fn effect_options() -> Vec<(&'static str, bool)> {
-    EFFECT_OPTIONS
-        .iter()
-        .map(|option| (option.name, matches!(option.value, OptionValue::Sample(_))))
-        .collect()
+pub fn effect_options() -> Vec<(&'static str, &'static str)> {
+    let kind = |option: &EffectOption| match option.value {
+        OptionValue::Sample(_) => "sample",
+        OptionValue::Simulation(_) => "simulation",
+        _ => "text",
+    };
+    EFFECT_OPTIONS.iter().map(|option| (option.name, kind(option))).collect()
 }
 
 #[derive(FromPyObject)]

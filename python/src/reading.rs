@@ -21,6 +21,8 @@ pub struct Reading {
     tree: Option<String>,
     missing: bool,
     keep_missing: bool,
+    ids: bool,
+    truth: bool,
     skip_bad: bool,
     ignore_weights: bool,
     visible_masses: Option<Vec<f64>>,
@@ -34,7 +36,9 @@ impl Reading {
             .skip_bad(self.skip_bad)
             .ignore_weights(self.ignore_weights)
             .missing(self.missing)
-            .keep_missing(self.keep_missing);
+            .keep_missing(self.keep_missing)
+            .ids(self.ids)
+            .truth(self.truth);
         if let Some(chain) = chain {
             options = options.topology(&*chain.0);
         }

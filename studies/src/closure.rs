@@ -63,9 +63,13 @@ fn cases() -> Result<Vec<Case>> {
 }
 
 pub fn run(docs: &Docs) -> Result<()> {
-    let rows = cases()?.into_iter().filter(|case| docs.wants(case.title)).map(|case| row(docs, case));
+    table(docs, "imperfect-data.md", cases()?)
+}
+
+pub fn table(docs: &Docs, page: &str, cases: Vec<Case>) -> Result<()> {
+    let rows = cases.into_iter().filter(|case| docs.wants(case.title)).map(|case| row(docs, case));
     let headings = ["effects", "events", "bias of each free mass, in errors", "known to"];
-    docs.table("imperfect-data.md", "closure", &headings, &rows.collect::<Result<Vec<_>>>()?)
+    docs.table(page, "closure", &headings, &rows.collect::<Result<Vec<_>>>()?)
 }
 
 fn row(docs: &Docs, mut case: Case) -> Result<Vec<String>> {

@@ -5,6 +5,7 @@ mod closure;
 mod detectors;
 mod docs;
 mod imperfect;
+mod jets;
 mod numerics;
 mod pairs;
 mod paper;
@@ -74,6 +75,10 @@ enum Part {
     Pairs,
     /// Toys with energy scales, a calibration, and jets of any mass
     Detectors,
+    /// Toys with a learnt response, and with lost and spare jets
+    Jets,
+    /// The bias of that model, from the slope of its likelihood at the truth
+    JetClosure,
 }
 
 impl Part {
@@ -98,6 +103,8 @@ impl Part {
             Self::PairFiles => pairs::files(docs),
             Self::Pairs => pairs::toys(docs),
             Self::Detectors => detectors::toys(docs),
+            Self::Jets => jets::toys(docs),
+            Self::JetClosure => jets::closure(docs),
             Self::Boundary => paper::boundary::run(docs),
         }
     }
@@ -135,6 +142,7 @@ mod tests {
             ("few-events.md", &[Part::Priors]),
             ("pairs.md", &[Part::PairFiles, Part::Pairs, Part::SmallPairs]),
             ("detectors.md", &[Part::Detectors]),
+            ("jets.md", &[Part::Jets]),
         ] {
             let page = fs::read_to_string(published.join(name)).unwrap();
             fs::write(folder.path().join(name), &page).unwrap();

@@ -10,6 +10,8 @@ mod fuzz;
 mod generators;
 mod identify;
 mod imperfect;
+mod jet_tables;
+mod jets;
 mod layers;
 mod layouts;
 mod likelihood;

@@ -93,6 +93,12 @@ impl fmt::Display for Warning {
                 "the intervals lack the error from the size of the `response`, since the likelihood has no slopes at the \
                  result: fix a mass, or use more events"
             ),
+            Self::NoInvisibles => write!(
+                f,
+                "the `response` lacks the invisible particles, so its quarks are not corrected for their shower's \
+                 recoil, and the fit may take the jets as a few percent too soft: add invisible1 and the missing \
+                 momentum, or give a `calibration`"
+            ),
             Self::LikeJets { visibles } => {
                 let numbers = Vec::from_iter(visibles.iter().map(usize::to_string)).join(", ");
                 let subject = if visibles.len() > 1 {

@@ -73,6 +73,13 @@ pub(crate) struct Losses {
     widths: [f64; 2],
 }
 
+impl Kind {
+    /// Measured over true pT, for each particle that has an object.
+    pub fn ratios(&self) -> Vec<f64> {
+        self.matches.iter().filter_map(|it| Some(it.object?.pt() / it.truth.pt())).collect()
+    }
+}
+
 impl Losses {
     /// With its density.
     pub fn draw(&self, uniform: &mut impl FnMut() -> f64) -> (Polar, f64) {

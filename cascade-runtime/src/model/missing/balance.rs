@@ -118,3 +118,37 @@ impl Junction for Tails {
         (noise * noise * recoil).rough_log2().fused(x.with(RECOIL_POWER), fall).halved()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::cloud::{Cloud, PairSum};
+    use super::*;
+    use crate::numeric::lanes::levels;
+    use crate::numeric::random::stream;
+    use rand::RngExt;
+
+    #[test]
+    fn the_sum_over_pairs_equals_a_plain_one_at_every_level() {
+        let (tails, mut rng) = (Tails { narrowing: 3.0, per_knee: 0.2, power: 3.5 }, stream(1, 0));
+        let [first, second] = [21, 37].map(|len| {
+            let point = |_| {
+                Vec::from_iter((0..6).map(|axis| rng.random_range(if axis < 5 { -2.0 } else { 0.0 }..2.0)))
+            };
+            Vec::from_iter((0..len).map(point))
+        });
+        let term = |a: &[f32], b: &[f32]| {
+            let square = |axis: usize, sign: f32| f64::from((a[axis] + sign * b[axis]).powi(2));
+            let recoil = (1.0 + 3.0 * (square(0, 1.0) + square(1, 1.0))).powf(-RECOIL_POWER);
+            let noise = (1.0 + square(3, 1.0) + square(4, 1.0)).powf(-NOISE_POWER);
+            let k = (1.0 + 0.2 * (square(0, -1.0) + square(1, -1.0))).powf(-3.5);
+            f64::from(a[5] * b[5]) * recoil * noise * k * (-square(2, -1.0)).exp2()
+        };
+        let plain: f64 = first.iter().flat_map(|a| second.iter().map(|b| term(a, b))).sum();
+        for (name, level) in levels() {
+            let (clouds, mut sum) =
+                ([&first, &second].map(|points| Cloud::of(points, Tails::COORDINATES)), [0.0]);
+            PairSum::new(level).add(tails, clouds.each_ref(), 1.0, &mut sum);
+            assert!((sum[0] / plain - 1.0).abs() < 3e-3, "{name}: {sum:?} for {plain}");
+        }
+    }
+}

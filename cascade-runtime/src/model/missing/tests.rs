@@ -1,6 +1,7 @@
 use super::integral::Joined;
 use crate::data::production::Production;
 use crate::data::recoil::Recoil;
+use crate::data::response::learn::tests::{MASSES, simulation, top_pair};
 use crate::kinematics::momentum::{Transverse, missing_pt};
 use crate::model::climb::quadrature::Quadrature;
 use crate::model::hypothesis::Hypothesis;
@@ -156,4 +157,21 @@ fn every_level_gives_the_same_components_and_their_sum_is_the_stated_density() {
         let [median, worst] = quantiles(&misses, [0.5, 1.0]);
         assert!(median < 1e-5 && worst < 0.01, "{name}: {misses:?}");
     }
+}
+
+#[test]
+fn the_orders_that_are_skipped_hold_under_a_thousandth_of_their_event() {
+    let (pair, events) = (top_pair(), simulation(400, 1.0));
+    let effects = Effects::new().response(events.clone()).learn(pair.chains()).unwrap();
+    let sample = Sample::new(pair.chains(), &events, &[], &effects, &[], 0).unwrap();
+    let (point, mut skipped) = (point(&pair, &MASSES), 0);
+    for event in 0..events.len() {
+        let mut joined = Joined::new(&sample, &[event], &point, Quadrature::even(POINTS, 0.0));
+        let quick = joined.ratios(&Hypothesis::new(&sample, &point));
+        joined.negligible = 0.0;
+        let plain = joined.ratios(&Hypothesis::new(&sample, &point));
+        skipped += quick.iter().zip(&plain).filter(|(quick, plain)| quick < plain).count();
+        assert!(quick.iter().sum::<f64>() >= 0.999 * plain.iter().sum::<f64>(), "{event}");
+    }
+    assert!(skipped > events.len() / 4, "{skipped}");
 }

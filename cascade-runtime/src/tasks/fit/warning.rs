@@ -134,6 +134,8 @@ pub enum Warning {
     BeyondTheResponse { kind: String, count: usize, objects: usize, range: [f64; 2] },
     /// The error from the size of the response's simulation could not be worked out.
     ResponseUntested,
+    /// The response's simulation lacks the invisible particles, which the correction of its jets needs.
+    NoInvisibles,
     /// These visibles, numbered from 1, look like jets but have only a Gaussian resolution.
     #[non_exhaustive]
     LikeJets { visibles: Vec<usize> },

@@ -9,7 +9,7 @@ mod pole;
 pub(super) mod pull;
 mod repair;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use super::parameters::Parameters;
 use super::selection::Selection;

@@ -48,3 +48,20 @@ fn pull(truth: Polar, object: Polar, siblings: &Momentum) -> Option<f64> {
     let [as_it_is, other_way] = [object, mirrored].map(|it| it.with_mass(0.0).dot(siblings));
     Some(0.5 * (as_it_is / other_way).ln()).filter(|pull| pull.is_finite())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Two light particles have the product pT pT (1 − cos Δφ).
+    #[test]
+    fn a_turn_towards_the_siblings_is_a_loss_and_one_across_is_none() {
+        let at = |eta: f64, phi: f64| Polar { log_pt: 4.0, eta, phi };
+        let siblings = at(0.0, 1.0).with_mass(0.0);
+        let expected = 0.5 * ((1.0 - 0.9_f64.cos()) / (1.0 - 1.1_f64.cos())).ln();
+        assert!(
+            (pull(at(0.0, 0.0), at(0.0, 0.1), &siblings).unwrap() - expected).abs() < 1e-9 && expected < 0.0
+        );
+        assert!(pull(at(0.0, 0.0), at(0.1, 0.0), &siblings).unwrap().abs() < 1e-9);
+    }
+}

@@ -16,6 +16,9 @@ const MANY_UNMATCHED: f64 = 0.1;
 const TOLERATED_BEYOND: f64 = 0.04;
 const BY_CHANCE: f64 = 4.0;
 
+/// A shower takes more than this fraction from the median jet, and less from a lepton.
+const LOSS_OF_A_JET: f64 = 0.015;
+
 /// A jet's mass is above this many GeV, and its quartiles differ by more than the next fraction.
 const JET_MASS: f64 = 1.0;
 const JET_MASS_SPREAD: f64 = 0.1;
@@ -23,7 +26,14 @@ const JET_MASS_SPREAD: f64 = 0.1;
 pub(in crate::tasks::fit) fn warnings(problem: &Problem) -> Vec<Warning> {
     let Some(response) = &problem.options.effects.response else { return Vec::from_iter(like_jets(problem)) };
     let of_kind = |kind| few_matched(kind).into_iter().chain(beyond(problem.events, kind));
-    response.kinds.iter().flat_map(of_kind).collect()
+    let is_uncorrected = response.balance.is_none() && problem.options.calibrations.is_empty();
+    let of_jets =
+        (is_uncorrected && response.kinds.iter().any(loses_energy)).then_some(Warning::NoInvisibles);
+    response.kinds.iter().flat_map(of_kind).chain(of_jets).collect()
+}
+
+fn loses_energy(kind: &Kind) -> bool {
+    quantiles(&kind.ratios(), [0.5])[0] < 1.0 - LOSS_OF_A_JET
 }
 
 fn few_matched(kind: &Kind) -> Option<Warning> {

@@ -103,7 +103,7 @@ impl ResponseFit {
 
 fn transfer_function(response: &Response, index: usize) -> TransferFunction {
     let Kind { name, places, matches, spares, .. } = &response.kinds[index];
-    let ratios: Vec<_> = matches.iter().filter_map(|it| Some(it.object?.pt() / it.truth.pt())).collect();
+    let ratios = response.kinds[index].ratios();
     TransferFunction {
         name: name.clone(),
         visibles: places.iter().map(|place| place + 1).collect(),
