@@ -201,7 +201,9 @@ def own_samples(folder: Path) -> None:
             ways += way_rows(analysis, samples)
     headings = ["true mass", "`ok`", "bias", "stated error", "bias / error", "pulls' width"]
     publish(PAGE, "pythia", [*headings, "a calibration moves it by", "and multiplies its error by"], biases)
-    publish(PAGE, "parts", ["fit", "`ok`", "parent's bias", "its error", "lightest free mass's bias", "its error"], ways)
+    publish(
+        PAGE, "parts", ["fit", "`ok`", "parent's bias", "its error", "lightest free mass's bias", "its error"], ways
+    )
 
 
 def stored_samples() -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 import awkward as ak
 import cascade_fit
 import numpy as np
+import pandas as pd
 import pytest
 import uproot
 import vector
@@ -22,7 +23,7 @@ RECORDED = Path(os.environ.get("CASCADE_SHARED", "")).resolve() / "recorded"
 recorded = pytest.mark.skipif("CASCADE_SHARED" not in os.environ, reason="needs the experiments' files")
 
 
-def recipe(table, **names):
+def recipe(table, particles=(), **names):
     """Runs the one that writes this table, with other names if they are given, and reads that."""
     [code] = [block for block in blocks(PAGE, "python") if f'"{table}"' in block]
     for old, new in names.items():
@@ -32,7 +33,7 @@ def recipe(table, **names):
         warnings.simplefilter("error", cascade_fit.CascadeWarning)
         warnings.filterwarnings("ignore", ".*event weights, from")
         runpy.run_path("recipe.py")
-    return cascade_fit.read(table, missing=True)
+    return cascade_fit.read(table, missing=True, particles=particles)
 
 
 def example(table):
@@ -45,11 +46,23 @@ def example(table):
     return {name: (float(value), (float(up) + float(down)) / 2) for name, value, up, down in rows}
 
 
-def test_delphes_gives_the_table_and_a_calibrated_top(checkout):
-    events, table = recipe("tops.csv"), cascade_fit.read(DATA / "madgraph/delphes_tt_166.csv.gz")
-    np.testing.assert_allclose(events, table, atol=1e-6)
-    np.testing.assert_allclose(events.missing, table.missing, atol=1e-6)
+def test_delphes_gives_a_top_with_all_its_jets(checkout):
+    recipe("tops.csv", ["jet*", "lep1", "jet*", "lep2"])
     for (value, error), truth in zip(example("tops.csv").values(), [166, 80.4], strict=True):
+        assert abs(value - truth) < 2.5 * error and error <= 1.3
+
+
+def test_delphes_gives_the_table_of_a_response(checkout):
+    other_file = {"tests/data/madgraph/delphes_tt_166.root": "tests/data/showered/delphes_with_truth.root"}
+    recipe("tops.csv", ["jet*", "lep1", "jet*", "lep2"], **other_file)
+    ours, stored = pd.read_csv("tops.csv"), pd.read_csv(DATA / "showered/delphes_tt_173.csv.gz", nrows=3)
+    assert "invisible2_pz" in ours
+    np.testing.assert_allclose(ours, stored[ours.columns], rtol=1e-6)
+
+
+def test_two_b_jets_give_a_calibrated_top(checkout):
+    found = example("tests/data/madgraph/delphes_tt_166.csv.gz")
+    for (value, error), truth in zip(found.values(), [166, 80.4], strict=True):
         assert abs(value - truth) < 2.5 * error and error <= 2.2
 
 

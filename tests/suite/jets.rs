@@ -6,6 +6,7 @@ use cascade_runtime::__private::{Closure, closure};
 use cascade_runtime::prelude::*;
 use cascade_runtime::{Experiment, Simulation, Spin, Warning, identify, measure};
 use cascade_tests::{assert_close, chain, data};
+use std::path::Path;
 use std::sync::LazyLock;
 
 const TOP: [f64; 3] = [167.0, 80.385, 0.0];
@@ -20,10 +21,14 @@ fn columns(names: &str) -> ReadOptions {
     names.split(',').fold(ReadOptions::new(), ReadOptions::particle).keep_missing(true)
 }
 
+fn read(path: &Path, options: &ReadOptions) -> Events {
+    cascade_io::read(&[path], options).unwrap().events
+}
+
 /// The first so many events of one of Pythia's tables.
 fn showered(name: &str, names: &str, count: usize) -> Events {
     let options = columns(names).truth(name.ends_with("simulated"));
-    let all = cascade_io::read(&[data(&format!("showered/{name}.csv.gz"))], &options).unwrap().events;
+    let all = read(&data(&format!("showered/{name}.csv.gz")), &options);
     rewritten(&all, count, |_| true, &options)
 }
 
@@ -71,7 +76,7 @@ fn rewritten(events: &Events, count: usize, keeps: impl Fn(&str) -> bool, option
         Vec::from_iter(cells.map(|(cell, _)| cell)).join(",") + "\n"
     };
     std::fs::write(&file, String::from_iter(text.lines().take(count + 1).map(shortened))).unwrap();
-    cascade_io::read(&[file.path()], options).unwrap().events
+    read(file.path(), options)
 }
 
 fn without_invisibles(simulation: &Events) -> Events {
@@ -95,12 +100,11 @@ fn top_pairs_close_with_a_response_that_is_learnt_from_their_own_kind() {
     );
 }
 
-/// Left out of the efficiency, this cut would put the W over ten errors high.
 #[test]
-fn the_two_hardest_jets_close_under_a_cut_on_the_missing_momentum() {
-    let effects = learnt(top_effects().min_missing(90.0).max_candidates(2), simulated_tops(5000));
+fn the_two_hardest_jets_close_under_cuts_on_the_missing_momentum_and_on_the_isolation() {
+    let effects = learnt(top_effects().min_missing(70.0).min_dr(1.0).max_candidates(2), simulated_tops(5000));
     let events = toys(&*pair("2+2"), &TOP, 1000, &effects, 1);
-    assert!(events.missing().unwrap().iter().all(|[px, py]| px.hypot(*py) >= 90.0));
+    assert!(events.missing().unwrap().iter().all(|[px, py]| px.hypot(*py) >= 70.0));
     assert_closes(&*pair("2+2"), &TOP, &events, &options(&effects));
 }
 
@@ -121,7 +125,7 @@ fn a_lone_chain_closes_without_the_missing_momentum() {
     let simulation = rewritten(&simulated_tops(1000), 1000, is_of_one_top, &columns("jet*,lep1").truth(true));
     let (top, effects) = (chain("2+2"), Effects::new().min_pt(&[30.0, 20.0]).max_eta(2.5));
     let effects = effects.response(simulation).learn(top.chains()).unwrap();
-    let events = toys(&top, &TOP, 2000, &effects, 1);
+    let events = toys(&top, &TOP, 600, &effects, 1);
     assert!(events.missing().is_none());
     assert_closes(&top, &TOP, &events, &options(&effects).fix("Y", TOP[1]));
 }
@@ -145,7 +149,7 @@ fn a_fit_finds_the_masses_the_spin_and_the_background_of_a_toy() {
     assert_close(jets.ratios[1], 0.9, 0.03, "the median jet");
     assert_close(response.masses[0], SIMULATED_TOP[0], 0.002, "the simulation's pole");
     let report = cascade_report::Report::of_fit(&*tops, &events, &effects, &fit);
-    assert!(report.plots().any(|(name, svg)| name.starts_with("response") && svg.contains("jet*")));
+    assert!(report.plots().any(|(name, svg)| name == "transfer-functions" && svg.contains("jet*")));
 }
 
 #[test]
@@ -159,9 +163,8 @@ fn a_response_combines_with_a_scale_and_a_calibration() {
     let names = Vec::from_iter(fit.systematics.iter().map(|it| &it.name));
     assert_eq!(names, ["scale of visibles 1, 3", "integration", "calibration"]);
 
-    // The squared mass of a jet and a lepton goes as the scale, and as t² − W².
-    let per_scale = (TOP[0] * TOP[0] - TOP[1] * TOP[1]) / (2.0 * TOP[0]);
-    assert_close(fit.systematics[0].errors[0], 0.03 * per_scale, 0.4, "the scale's error");
+    // The jets carry about the gap t − W. Each of the two further fits has a noise of a quarter of that shift.
+    assert_close(fit.systematics[0].errors[0], 0.03 * (TOP[0] - TOP[1]), 0.7, "the scale's error");
 }
 
 #[test]
@@ -187,7 +190,12 @@ fn a_thin_simulation_is_warned_of() {
 
 #[test]
 fn jets_with_a_plain_resolution_are_pointed_out_once() {
-    let events = showered("top", "jet1,lep1", 100);
+    let events = rewritten(
+        &read(&data("showered/top.csv.gz"), &columns("jet1,lep1")),
+        100,
+        |_| true,
+        &ReadOptions::new(),
+    );
     let options = options(&Effects::new().resolution(&[0.15, 0.02]).fitted_background()).fix("Y", TOP[1]);
     let about_jets = |events: &Events| {
         let all = chain("2+2").fit_with(events, &options).unwrap().warnings.into_iter();
@@ -250,7 +258,7 @@ fn charges_spare_a_fit_the_orders_that_they_forbid() {
     assert_consistent(&charged, &masses);
 
     // Four of the 24 orders are left, so an event whose order is clear gains ln 6.
-    let gain = (charged.log_likelihood.unwrap() - plain.log_likelihood.unwrap()) / 100.0;
+    let gain = (charged.log_evidence.unwrap() - plain.log_evidence.unwrap()) / 100.0;
     assert!((0.7..6_f64.ln() + 0.1).contains(&gain), "{gain}");
 }
 

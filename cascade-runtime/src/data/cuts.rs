@@ -77,16 +77,22 @@ impl Cuts {
         if let Some(most) = self.max_eta.filter(|_| acceptance > 0.0).map(f64::sinh) {
             acceptance *= event.iter().map(|it| soft_step(most * it.pt(), it.p[2].abs())).product::<f64>();
         }
-        if let Some(least) = self.min_dr.filter(|_| acceptance > 0.0) {
-            // cosh Δη − cos Δφ needs no angles, and is at most cosh ΔR − 1.
-            let far = ((1.0 + softness) * least).cosh() - 1.0;
-            for (index, a) in event.iter().enumerate() {
-                let is_near = |b: &&Momentum| a.size() * b.size() - dot(&a.p, &b.p) < far * a.pt() * b.pt();
-                let near = event[..index].iter().filter(is_near);
-                acceptance *= near.map(|b| soft_step(separation(a, b), least)).product::<f64>();
-            }
+        if self.min_dr.is_some() && acceptance > 0.0 {
+            let each =
+                event.iter().enumerate().map(|(index, it)| self.isolation(it, &event[..index], softness));
+            acceptance *= each.product::<f64>();
         }
         acceptance
+    }
+
+    /// The part of that which keeps one object apart from some others.
+    pub fn isolation(&self, object: &Momentum, others: &[Momentum], softness: f64) -> f64 {
+        let Some(least) = self.min_dr else { return 1.0 };
+        // cosh Δη − cos Δφ needs no angles, and is at most cosh ΔR − 1.
+        let far = ((1.0 + softness) * least).cosh() - 1.0;
+        let is_near =
+            |it: &&Momentum| object.size() * it.size() - dot(&object.p, &it.p) < far * object.pt() * it.pt();
+        others.iter().filter(is_near).map(|it| soft_step(separation(object, it), least, softness)).product()
     }
 
     pub fn describe(&self) -> impl Iterator<Item = String> {

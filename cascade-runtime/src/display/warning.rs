@@ -83,8 +83,8 @@ impl fmt::Display for Warning {
             ),
             Self::BeyondTheResponse { kind, count, objects, range: [low, high] } => write!(
                 f,
-                "{count} of the {objects} objects of {kind} lie beyond the {} to {} GeV that the `response` covers, so \
-                 their transfer function is extrapolated: simulate masses nearer to the result",
+                "{count} of the {objects} objects of {kind} lie beyond the pT of {} to {} GeV that the `response` \
+                 covers, so their transfer function is extrapolated: simulate masses nearer to the result",
                 significant(*low, 2),
                 significant(*high, 2)
             ),

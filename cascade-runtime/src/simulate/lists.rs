@@ -136,7 +136,7 @@ impl Lists<'_> {
         let scaled: Vec<_> = listed.iter().map(|object| object.momentum).collect();
         let missing = missing.map(|missing| missing_pt(summed_pt(missing, &self.unscaled(&listed)), &scaled));
         truth.extend(self.collisions.invisibles().filter(|_| missing.is_some()));
-        let passes = missing.is_none_or(|missing| response.selection.cuts.pass_missing(missing));
+        let passes = response.selection.passes(&listed, missing);
         Ok(passes.then_some(Selected { listed, missing, own, truth }))
     }
 

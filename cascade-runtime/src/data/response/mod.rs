@@ -52,8 +52,8 @@ pub(crate) struct Kind {
     pub losses: Option<Losses>,
     /// Each true particle of the simulation, with the object that it most probably became.
     pub matches: Vec<Match>,
-    /// The range of the simulated objects' |p| in GeV, but for a few at each end.
-    pub energies: [f64; 2],
+    /// The range of pT in GeV that the simulation covers, but for a few objects at each end.
+    pub covered: [f64; 2],
     /// The numbers behind the transfer function and the spare objects, with their errors.
     parameters: Parameters,
     fitted: Maximum,

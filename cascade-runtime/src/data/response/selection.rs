@@ -11,7 +11,8 @@ pub(crate) struct Selection {
     pub roster: Roster,
     /// That of each place.
     pub gates: Vec<Gate>,
-    /// The cuts on the missing momentum and on the separations. The second holds among places without a star.
+    /// The cuts on the missing momentum and on the separations. The second keeps each object without a star apart
+    /// from all others, as a lepton's isolation does.
     pub cuts: Cuts,
 }
 
@@ -46,7 +47,7 @@ impl Gate {
 }
 
 impl Selection {
-    /// The objects that a table would list. None if the event fails, but for its missing momentum.
+    /// The objects that a table would list. None if they are too few.
     pub fn list(&self, mut objects: Vec<Object>) -> Option<Vec<Object>> {
         objects.retain(|object| self.gates[object.place].admits(&object.momentum));
         objects.sort_rising(|object| -object.momentum.pt());
@@ -59,12 +60,23 @@ impl Selection {
             }
             listed.extend(own);
         }
-        let plain = listed.iter().filter(|object: &&Object| !self.roster.is_starred(object.place));
-        self.cuts.pass(&Vec::from_iter(plain.map(|object| object.momentum))).then_some(listed)
+        Some(listed)
     }
 
-    /// The same for an event whose missing momentum must pass too, if it has one.
+    /// Whether these listed objects and any missing momentum pass the remaining cuts.
+    pub fn passes(&self, listed: &[Object], missing: Option<Transverse>) -> bool {
+        let momenta = |is_starred: bool| {
+            let own = listed.iter().filter(|object| self.roster.is_starred(object.place) == is_starred);
+            Vec::from_iter(own.map(|object| object.momentum))
+        };
+        let plain = momenta(false);
+        self.cuts.pass(&plain)
+            && momenta(true).iter().all(|object| self.cuts.isolation(object, &plain, 0.0) > 0.0)
+            && missing.is_none_or(|missing| self.cuts.pass_missing(missing))
+    }
+
+    /// The list of an event that passes.
     pub fn select(&self, objects: Vec<Object>, missing: Option<Transverse>) -> Option<Vec<Object>> {
-        self.list(objects).filter(|_| missing.is_none_or(|missing| self.cuts.pass_missing(missing)))
+        self.list(objects).filter(|listed| self.passes(listed, missing))
     }
 }

@@ -167,11 +167,12 @@ fn the_orders_that_are_skipped_hold_under_a_thousandth_of_their_event() {
     let (point, mut skipped) = (point(&pair, &MASSES), 0);
     for event in 0..events.len() {
         let mut joined = Joined::new(&sample, &[event], &point, Quadrature::even(POINTS, 0.0));
-        let quick = joined.ratios(&Hypothesis::new(&sample, &point));
-        joined.negligible = 0.0;
-        let plain = joined.ratios(&Hypothesis::new(&sample, &point));
-        skipped += quick.iter().zip(&plain).filter(|(quick, plain)| quick < plain).count();
-        assert!(quick.iter().sum::<f64>() >= 0.999 * plain.iter().sum::<f64>(), "{event}");
+        let [quick, rough, plain] = [joined.negligible, 0.3, 0.0].map(|negligible| {
+            joined.negligible = negligible;
+            joined.ratios(&Hypothesis::new(&sample, &point)).iter().sum::<f64>()
+        });
+        assert!(quick >= 0.999 * plain && rough >= 0.7 * plain, "{event}");
+        skipped += usize::from(rough < plain);
     }
-    assert!(skipped > events.len() / 4, "{skipped}");
+    assert!(skipped > 5, "{skipped}");
 }

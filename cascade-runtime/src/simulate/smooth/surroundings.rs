@@ -16,6 +16,8 @@ pub(super) struct Surroundings {
     /// Those of each visible and of each kind.
     deviates: Vec<Deviates>,
     crowds: Vec<Crowd>,
+    /// The spare objects that the lists have room for.
+    spares: Vec<Momentum>,
 }
 
 /// What one kind's spare objects mean for its particles.
@@ -40,6 +42,8 @@ pub(super) struct Observed {
 struct Fate {
     kind: usize,
     listed: f64,
+    /// The chance that its object, if it is listed, keeps clear of those without a star.
+    isolation: f64,
     /// What its loss would add to the missing momentum.
     if_lost: Transverse,
 }
@@ -49,13 +53,15 @@ impl Surroundings {
         let deviates = response.kind_of.iter().map(|_| Deviates::draw(uniform)).collect();
         let of_recoil = [uniform(), uniform()];
         let noise = response.balance.as_ref().map_or([0.0; 2], |it| it.noise.draw([uniform(), uniform()]));
-        let (mut crowds, mut rng) = (Vec::new(), stream(uniform().to_bits(), uniform().to_bits()));
+        let (mut crowds, mut spares) = (Vec::new(), Vec::new());
+        let mut rng = stream(uniform().to_bits(), uniform().to_bits());
         for kind in &response.kinds {
             let (gate, places) = (response.selection.gates[kind.places[0]], kind.places.len());
             let Some(own) = kind.spares.map(|it| it.draw(&mut rng)) else {
                 crowds.push(Crowd { spares: 0, may_be_lost: 0, least_pt: gate.min_pt });
                 continue;
             };
+            spares.extend(own.iter().take(gate.room - places).map(|spare| spare.with_mass(0.0)));
             crowds.push(Crowd {
                 spares: own.len(),
                 may_be_lost: (places + own.len()) as isize - gate.fewest as isize,
@@ -64,7 +70,7 @@ impl Surroundings {
         }
         let widening = response.widening(|kind| crowds[kind].spares);
         let recoil = Student::with_median(widening, RECOIL_POWER).draw(of_recoil);
-        Self { recoil, noise, deviates, crowds }
+        Self { recoil, noise, deviates, crowds, spares }
     }
 
     /// That of the parents, for this median of the recoil.
@@ -96,13 +102,24 @@ impl Surroundings {
 
             missing = [0, 1].map(|axis| missing[axis] + error[axis]);
             whole *= listed_above(self.crowds[kind].least_pt);
-            fates.push(Fate { kind, listed: listed_above(gate.min_pt), if_lost });
+            fates.push(Fate { kind, listed: listed_above(gate.min_pt), isolation: 1.0, if_lost });
             plain.extend(response.kinds[kind].spares.is_none().then_some(reading.momentum));
             *visible = reading.momentum;
         }
         let (cuts, summed_pt) = (&response.selection.cuts, summed_pt(missing, visibles));
+        let isolation = |object: &Momentum| cuts.isolation(object, &plain, softness);
+        for (fate, object) in
+            fates.iter_mut().zip(&*visibles).filter(|(it, _)| response.kinds[it.kind].spares.is_some())
+        {
+            fate.isolation = isolation(object);
+            whole *= fate.isolation;
+        }
         let mut allowed: SmallVec<[isize; 4]> = self.crowds.iter().map(|crowd| crowd.may_be_lost).collect();
-        let common = if allowed.iter().all(|it| *it >= 0) { cuts.acceptance(&plain, softness) } else { 0.0 };
+        let common = if allowed.iter().all(|it| *it >= 0) {
+            cuts.acceptance(&plain, softness) * self.spares.iter().map(isolation).product::<f64>()
+        } else {
+            0.0
+        };
         let passes = |missing: Transverse| cuts.missing_acceptance(missing, softness);
         let acceptance = common * over_the_losses(&fates, &mut allowed, missing, &passes);
         Observed { acceptance, whole: common * whole * passes(missing), summed_pt }
@@ -116,9 +133,11 @@ fn over_the_losses(
     missing: Transverse,
     passes: &impl Fn(Transverse) -> f64,
 ) -> f64 {
-    let Some((&Fate { kind, listed, if_lost }, rest)) = fates.split_first() else { return passes(missing) };
+    let Some((&Fate { kind, listed, isolation, if_lost }, rest)) = fates.split_first() else {
+        return passes(missing);
+    };
     let mut chance =
-        if listed > 0.0 { listed * over_the_losses(rest, allowed, missing, passes) } else { 0.0 };
+        if listed > 0.0 { listed * isolation * over_the_losses(rest, allowed, missing, passes) } else { 0.0 };
     if allowed[kind] > 0 {
         allowed[kind] -= 1;
         let without = [0, 1].map(|axis| missing[axis] + if_lost[axis]);

@@ -129,7 +129,7 @@ pub enum Warning {
     /// So many of the simulated particles of a kind without a star are not in their columns.
     #[non_exhaustive]
     WrongObjects { kind: String, unmatched: usize, particles: usize },
-    /// So many of the data's objects of a kind lie beyond this range of the simulation's energies, in GeV.
+    /// So many of the data's objects of a kind lie beyond this range of the simulation's pT, in GeV.
     #[non_exhaustive]
     BeyondTheResponse { kind: String, count: usize, objects: usize, range: [f64; 2] },
     /// The error from the size of the response's simulation could not be worked out.

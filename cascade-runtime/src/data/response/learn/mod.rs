@@ -37,7 +37,7 @@ const FEWEST_MATCHED: usize = 30;
 /// A particle that was found counts so much towards where lost ones are looked for, in case few were lost.
 const FOUND_AS_LOST: f64 = 0.02;
 
-/// The simulation's energies are taken to end where this fraction of its objects lies beyond.
+/// The simulation's momenta are taken to end where this fraction of its objects lies beyond.
 const EDGE: f64 = 0.005;
 
 /// What the user has said of the table.
@@ -180,11 +180,15 @@ fn learn_kind(sketch: &Sketch, selection: &Selection, events: &[SimulatedEvent])
         return Err(too_few(matched));
     }
     let losses = is_family.then(|| losses(&matches));
-    let sizes =
-        events.iter().flat_map(|event| event.objects_for(places)).map(|object| object.momentum.size());
-    let energies = quantiles(&Vec::from_iter(sizes), [EDGE, 1.0 - EDGE]);
+    // The data's spare objects may be as soft as the simulation's, but hard ones teach the transfer function nothing.
+    let of_all = events.iter().flat_map(|event| event.objects_for(places)).map(|object| object.momentum.pt());
+    let of_matched = matches.iter().flat_map(|it| it.object).map(|object| object.pt());
+    let covered = [
+        quantiles(&Vec::from_iter(of_all), [EDGE])[0],
+        quantiles(&Vec::from_iter(of_matched), [1.0 - EDGE])[0],
+    ];
     let (name, places) = (name.clone(), places.clone());
-    Ok(Kind { name, places, transfer, spares, losses, matches, energies, parameters, fitted })
+    Ok(Kind { name, places, transfer, spares, losses, matches, covered, parameters, fitted })
 }
 
 fn losses(matches: &[Match]) -> Losses {

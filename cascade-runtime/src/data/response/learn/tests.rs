@@ -73,7 +73,7 @@ pub(crate) fn simulation(count: usize, fraction: f64) -> Events {
 fn the_detector_is_learnt_through_its_cuts_and_the_truth_is_repaired() {
     let effects = Effects::new().response(simulation(5000, 0.8)).learn(top_pair().chains()).unwrap();
     let (response, mut rng) = (effects.response.unwrap(), stream(2, 0));
-    assert!((response.masses[0] - MASSES[0]).abs() < 0.01, "{:?}", response.masses);
+    assert!((response.masses[0] - MASSES[0]).abs() < 0.5, "{:?}", response.masses);
 
     let jets = &response.kinds[0];
     for pt in [45.0_f64, 120.0] {

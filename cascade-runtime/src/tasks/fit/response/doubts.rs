@@ -12,7 +12,7 @@ const ENOUGH_MATCHED: usize = 500;
 /// A kind without a star loses no particle, so this fraction without an object means that the table has wrong ones.
 const MANY_UNMATCHED: f64 = 0.1;
 
-/// This fraction of the data's objects may lie beyond the simulation's energies, and so many more by chance.
+/// This fraction of the data's objects may lie beyond the simulation's range of pT, and so many more by chance.
 const TOLERATED_BEYOND: f64 = 0.04;
 const BY_CHANCE: f64 = 4.0;
 
@@ -48,15 +48,15 @@ fn few_matched(kind: &Kind) -> Option<Warning> {
 
 fn beyond(events: &Events, kind: &Kind) -> Option<Warning> {
     let objects = (0..events.len()).flat_map(|event| events.objects(event));
-    let energies: Vec<_> =
-        objects.filter(|it| kind.places.contains(&it.place)).map(|it| it.momentum.size()).collect();
-    let range = kind.energies;
-    let count = energies.iter().filter(|energy| !(range[0]..=range[1]).contains(*energy)).count();
-    let is_many = count as f64 > TOLERATED_BEYOND * energies.len() as f64 + BY_CHANCE;
+    let momenta: Vec<_> =
+        objects.filter(|it| kind.places.contains(&it.place)).map(|it| it.momentum.pt()).collect();
+    let range = kind.covered;
+    let count = momenta.iter().filter(|pt| !(range[0]..=range[1]).contains(*pt)).count();
+    let is_many = count as f64 > TOLERATED_BEYOND * momenta.len() as f64 + BY_CHANCE;
     is_many.then(|| Warning::BeyondTheResponse {
         kind: kind.name.clone(),
         count,
-        objects: energies.len(),
+        objects: momenta.len(),
         range,
     })
 }
