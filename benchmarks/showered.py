@@ -170,7 +170,7 @@ def bias_rows(analysis: Analysis, samples: list[dict[Way, Fit]]) -> Rows:
         (plain, error), (shifted, total) = (value_and_error(samples[0][way], index) for way in (all_learnt, calibrated))
         rows.append(
             [
-                f"{analysis.name}, {analysis.masses[1][index]:g}",
+                f"{analysis.masses[1][index]:g}",
                 count_ok(fits),
                 f"{misses.mean():+.2f} ± {misses.std(ddof=1) / np.sqrt(len(misses)):.2f}",
                 f"{errors.mean():.2f}",
@@ -188,22 +188,25 @@ def way_rows(analysis: Analysis, samples: list[dict[Way, Fit]]) -> Rows:
     for title, way in WAYS.items():
         fits = [sample[way] for sample in samples[:COMPARED]]
         figures = [it.mean() for index in (free[0], free[-1]) for it in misses_and_errors(analysis, fits, index)]
-        rows.append([f"{analysis.name}: {title}", count_ok(fits), *map("{:.1f}".format, figures)])
+        rows.append([title, count_ok(fits), *map("{:.1f}".format, figures)])
     return rows
 
 
-def own_samples(folder: Path) -> None:
-    biases, ways = [], []
+def own_samples(folder: Path, analysis: Analysis) -> None:
     with ProcessPoolExecutor(os.cpu_count()) as pool:
-        running = [pool.map(partial(fits_of_sample, folder, analysis), range(SAMPLES)) for analysis in ANALYSES]
-        for analysis, samples in zip(ANALYSES, map(list, running), strict=True):
-            biases += bias_rows(analysis, samples)
-            ways += way_rows(analysis, samples)
-    headings = ["true mass", "`ok`", "bias", "stated error", "bias / error", "pulls' width"]
-    publish(PAGE, "pythia", [*headings, "a calibration moves it by", "and multiplies its error by"], biases)
-    publish(
-        PAGE, "parts", ["fit", "`ok`", "parent's bias", "its error", "lightest free mass's bias", "its error"], ways
-    )
+        samples = list(pool.map(partial(fits_of_sample, folder, analysis), range(SAMPLES)))
+    headings = [f"{analysis.name}s' true mass", "`ok`", "bias", "stated error", "bias / error", "pulls' width"]
+    headings += ["a calibration moves it by", "and multiplies its error by"]
+    publish(PAGE, f"{analysis.name} samples", headings, bias_rows(analysis, samples))
+    headings = [
+        f"{analysis.name} pairs",
+        "`ok`",
+        "parent's bias",
+        "its error",
+        "lightest free mass's bias",
+        "its error",
+    ]
+    publish(PAGE, f"{analysis.name} parts", headings, way_rows(analysis, samples))
 
 
 def stored_samples() -> None:
@@ -221,7 +224,8 @@ def stored_samples() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["stored", "own"], help="the tables in tests/data, or samples made here")
+    by_name = {analysis.name: analysis for analysis in ANALYSES}
+    parser.add_argument("part", choices=["stored", *by_name], help="the tables in tests/data, or samples made here")
     parser.add_argument("--keep", type=Path, help="a folder for the fits, from which a stopped run goes on")
     arguments = parser.parse_args()
     if arguments.part == "stored":
@@ -230,7 +234,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = (arguments.keep or Path(scratch)).resolve()
         folder.mkdir(exist_ok=True)
-        own_samples(folder)
+        own_samples(folder, by_name[arguments.part])
 
 
 if __name__ == "__main__":

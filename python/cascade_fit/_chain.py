@@ -62,7 +62,7 @@ def beside(data: Any, options: EffectOptions, missing: Any = None, weights: Arra
         raise ValueError("weights: their sum is not positive, so they describe no sample")
     is_demanded = missing is None and options.get("missing_resolution") is not None
     of_a_table = table_options(data, options.get("particles"), ids=options.get("opposite") is not None)
-    return of_a_table | {"missing": True if is_demanded else missing, "weights": weights}
+    return {**of_a_table, "missing": True if is_demanded else missing, "weights": weights}
 
 
 def motion(boost: float, production: ArrayLike | None) -> Motion:
