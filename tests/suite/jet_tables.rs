@@ -47,7 +47,7 @@ fn a_bad_list_names_its_cause() {
         (TABLE.replace("0.1,-1", "0.1,-0.5"), starred("jet*,mu"), "-0.5 is no id or charge"),
         (TABLE.to_owned(), starred("jet*,jet*,jet*,mu"), "has 3 of the places, but the table has 2"),
         (TABLE.to_owned(), starred("b*,mu"), "the table has 0 such particles"),
-        (TABLE.to_owned(), starred("jet2,mu"), "line 2"),
+        (TABLE.to_owned(), starred("jet2,mu"), "give `particles` the name `jet*`"),
         (TABLE.to_owned(), starred("jet*,mu").truth(true), "as it left its decay"),
     ] {
         let error = read_with(table.as_bytes(), &options).unwrap_err().to_string();

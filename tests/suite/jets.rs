@@ -242,6 +242,7 @@ fn what_a_response_cannot_do_is_refused_with_its_cause() {
         let error = tops.fit_with(&events, &options(&effects)).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
+    assert!(chain("2+2+3").likelihood(&events).err().unwrap().to_string().contains("a starred name"));
     let rivals: [&dyn Topology; 1] = [&chain("2+2+3")];
     assert!(identify(&rivals, &events, &options(&with(top_effects()))).is_err());
     assert!(measure(&*tops, &events, &with(top_effects()), 1).is_err());

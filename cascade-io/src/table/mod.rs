@@ -110,7 +110,8 @@ impl<'a> Collector<'a> {
     ) -> Result<(), Fault> {
         let before = self.momenta.len();
         reserve(&mut self.momenta, self.layout.visibles.len())?;
-        self.append_row(cell, is_empty, tally).inspect_err(|_| self.momenta.truncate(before))
+        let appended = self.append_row(cell, is_empty, tally).inspect_err(|_| self.momenta.truncate(before));
+        appended.map_err(|fault| objects::with_advice(fault, &self.layout, is_empty))
     }
 
     fn append_row(

@@ -3,7 +3,7 @@
 use super::ids::whole_number;
 use super::layout::Layout;
 use super::visible::Visible;
-use crate::error::Fault;
+use crate::error::{Fault, excerpt};
 use crate::tally::Tally;
 use cascade_runtime::__private::{Object, Row};
 use cascade_runtime::Momentum;
@@ -40,6 +40,24 @@ pub(super) fn read(
         .roster
         .seat(layout.roster.0.len(), objects)
         .map(|(momenta, row)| (momenta, Row { truth, ..row })))
+}
+
+/// Skipping each event that lacks a numbered particle would keep only those with the most jets.
+pub(super) fn with_advice(fault: Fault, layout: &Layout, is_empty: &dyn Fn(usize) -> bool) -> Fault {
+    let is_absent = |it: &&Visible| {
+        !layout.roster.is_starred(it.place) && it.columns.iter().all(|own| is_empty(own.index))
+    };
+    let family = layout.visibles.iter().find(is_absent).and_then(|absent| {
+        let family = absent.name.trim_end_matches(|c: char| c.is_ascii_digit());
+        (!family.is_empty() && family != absent.name).then_some(family)
+    });
+    match family {
+        Some(family) => fault.remark(&format!(
+            "for a list of varying length, give `particles` the name {}",
+            excerpt(&format!("{family}*"))
+        )),
+        None => fault,
+    }
 }
 
 /// Flat tables often fill all cells of an absent object with 0, −1 or −999.

@@ -273,6 +273,16 @@ impl Events {
         if self.is_empty() { Err(Error::NoEvents) } else { Ok(()) }
     }
 
+    /// For what takes one momentum in each place, and would pass over the spare objects.
+    pub(crate) fn check_plainly_against(&self, chain: &Derived) -> Result<(), Error> {
+        if self.roster.has_stars() {
+            let problem =
+                "a starred name needs a fit with a `response`: here each place takes one named particle";
+            return Err(Error::invalid("particles", problem));
+        }
+        self.check_against(chain)
+    }
+
     pub(crate) fn check_against_all(&self, chains: Chains) -> Result<(), Error> {
         if !chains.is_pair() {
             return self.check_against(chains.first);

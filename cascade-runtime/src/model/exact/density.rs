@@ -66,7 +66,7 @@ impl<'a> Evaluator<'a> {
 
 /// The events with the spectrum's visible masses, if it has any.
 fn adapted(chain: &Derived, events: &Events, spectrum: &Spectrum) -> Result<Events, Error> {
-    events.check_against(chain)?;
+    events.check_plainly_against(chain)?;
     match spectrum.visible_masses() {
         Some(masses) => events.clone().with_visible_masses(masses),
         None => Ok(events.clone()),
@@ -110,7 +110,7 @@ pub fn boundary_distances(
     events: &Events,
     masses: &[f64],
 ) -> Result<Vec<f64>, Error> {
-    events.check_against(chain)?;
+    events.check_plainly_against(chain)?;
     let unit = events.unit();
     let scaled: Vec<_> = masses.iter().map(|mass| mass / unit).collect();
     let margins = Cones::new(chain, events.iter(), unit)?.margins(&scaled);

@@ -49,7 +49,7 @@ impl Likelihood {
     /// `weights` are empty if all events count alike.
     pub(crate) fn new(chain: &'static Derived, events: &Events, weights: &[f64]) -> Result<Self, Error> {
         chain.likelihood_formulas()?;
-        events.check_against(chain)?;
+        events.check_plainly_against(chain)?;
         let (formulas, unit) = (chain.cone_formulas()?, events.unit());
         let edges = Edges::new(Cones::new(chain, events.iter(), unit)?, chain.stages(), weights.to_vec());
         let weighted = events.iter().zip(weights.iter().copied().chain(std::iter::repeat(1.0)));

@@ -47,7 +47,7 @@ fn measured(truth: &[Momentum], rng: &mut Random) -> (Vec<Object>, [f64; 2]) {
 }
 
 /// What passes of so many top pairs. Each quark's truth is stored with this fraction of its momentum, in one event
-/// of four.
+/// of six.
 pub(crate) fn simulation(count: usize, fraction: f64) -> Events {
     let (spectrum, mut rng) = (Spectrum::new(&MASSES).unwrap(), stream(1, 0));
     let ideal = top_pair().simulate(&spectrum, count, &Simulation::new(), &mut seeded_rng(1)).unwrap();
@@ -57,7 +57,7 @@ pub(crate) fn simulation(count: usize, fraction: f64) -> Events {
         let mut truth = [visibles, &[heavies[2], heavies[5]]].concat();
         let (objects, own_missing) = measured(&truth, &mut rng);
         let Some((seated, row)) = roster.seat(4, objects) else { continue };
-        if rows.len() % 4 == 0 {
+        if rows.len() % 6 == 0 {
             [truth[0], truth[2]] = [truth[0], truth[2]].map(|quark| quark.scaled(fraction));
         }
         momenta.extend(seated);
@@ -67,13 +67,13 @@ pub(crate) fn simulation(count: usize, fraction: f64) -> Events {
     Events::exact(4, momenta).with_rows(roster, rows).unwrap().with_missing(&missing).unwrap()
 }
 
-/// A fifth of the quarks lie below the cut, and a quarter are stored 20% too soft. The tolerances are about five
+/// A fifth of the quarks lie below the cut, and a sixth are stored 20% too soft. The tolerances are about five
 /// standard errors.
 #[test]
 fn the_detector_is_learnt_through_its_cuts_and_the_truth_is_repaired() {
     let effects = Effects::new().response(simulation(5000, 0.8)).learn(top_pair().chains()).unwrap();
     let (response, mut rng) = (effects.response.unwrap(), stream(2, 0));
-    assert!((response.masses[0] - MASSES[0]).abs() < 0.5, "{:?}", response.masses);
+    assert!((response.masses[0] - MASSES[0]).abs() < 0.01, "{:?}", response.masses);
 
     let jets = &response.kinds[0];
     for pt in [45.0_f64, 120.0] {
