@@ -225,21 +225,23 @@ impl Path {
     }
 }
 
+/// One like those of Pythia's jets.
 #[cfg(test)]
-pub(crate) mod tests {
+pub(crate) fn of_jets() -> Transfer {
+    let gaussian =
+        |[weight, width, angle, bias, power]: [f64; 5]| Gaussian { weight, width, angle, bias, power };
+    let gaussians =
+        [[0.6, 0.05, 0.04, -0.02, 1.01], [0.3, 0.1, 0.1, -0.15, 1.05], [0.1, 0.2, 0.2, -0.4, 0.9]];
+    let (gaussians, chances) = (gaussians.map(gaussian), [0.5, 0.3, 0.2]);
+    Transfer { gaussians, chances, pivot: 4.2, narrowing: 0.7, stochastic: 0.5, loss: Some([-3.0, -1.0]) }
+}
+
+#[cfg(test)]
+mod tests {
     use super::*;
     use crate::numeric::random::{Quasirandom, stream};
 
     const POINTS: usize = 1 << 16;
-
-    pub(crate) fn of_jets() -> Transfer {
-        let gaussian =
-            |[weight, width, angle, bias, power]: [f64; 5]| Gaussian { weight, width, angle, bias, power };
-        let gaussians =
-            [[0.6, 0.05, 0.04, -0.02, 1.01], [0.3, 0.1, 0.1, -0.15, 1.05], [0.1, 0.2, 0.2, -0.4, 0.9]];
-        let (gaussians, chances) = (gaussians.map(gaussian), [0.5, 0.3, 0.2]);
-        Transfer { gaussians, chances, pivot: 4.2, narrowing: 0.7, stochastic: 0.5, loss: Some([-3.0, -1.0]) }
-    }
 
     fn mean(mut term: impl FnMut(&mut dyn FnMut() -> f64) -> f64) -> f64 {
         let sequence = Quasirandom::new(&mut stream(1, 0));

@@ -3,8 +3,7 @@
 use crate::Simulation;
 use crate::data::objects::{Object, Roster, Row};
 use crate::data::response::spares::Spares;
-use crate::data::response::transfer::Deviates;
-use crate::data::response::transfer::tests::of_jets;
+use crate::data::response::transfer::{Deviates, of_jets};
 use crate::kinematics::momentum::{missing_pt, summed_pt};
 use crate::kinematics::polar::Polar;
 use crate::numeric::random::{Random, above_zero, normal, stream};

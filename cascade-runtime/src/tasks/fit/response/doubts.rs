@@ -23,7 +23,7 @@ const LOSS_OF_A_JET: f64 = 0.015;
 const JET_MASS: f64 = 1.0;
 const JET_MASS_SPREAD: f64 = 0.1;
 
-pub(in crate::tasks::fit) fn warnings(problem: &Problem) -> Vec<Warning> {
+pub(crate) fn warnings(problem: &Problem) -> Vec<Warning> {
     let Some(response) = &problem.options.effects.response else { return Vec::from_iter(like_jets(problem)) };
     let of_kind = |kind| few_matched(kind).into_iter().chain(beyond(problem.events, kind));
     let is_uncorrected = response.balance.is_none() && problem.options.calibrations.is_empty();

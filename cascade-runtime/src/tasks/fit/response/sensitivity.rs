@@ -20,7 +20,7 @@ use nalgebra::DVector;
 const RESPONSES: usize = 16;
 
 /// The masses' shifts for each of some responses. None if the likelihood has no slopes at the result.
-pub(in crate::tasks::fit) fn shifts(problem: &Problem, fit: &Fit) -> Result<Option<Vec<Vec<f64>>>, Error> {
+pub(crate) fn shifts(problem: &Problem, fit: &Fit) -> Result<Option<Vec<Vec<f64>>>, Error> {
     let (effects, parameters) =
         (&problem.options.effects, &problem.parameters.widened(fit.max_mass / problem.parameters.max_mass()));
     let Some(response) = &effects.response else { return Ok(None) };
