@@ -10,7 +10,7 @@ from conftest import cascade, cascade_json
 
 def test_the_keywords_the_flags_and_the_library_list_the_same_effects():
     names = [name for name, _ in _native.effect_options()]
-    assert names == list(EffectOptions.__annotations__)
+    assert names == [name for name in EffectOptions.__annotations__ if name != "particles"]
     for command in ["fit", "identify", "sample", "study"]:
         usage = cascade(command, "--help")
         assert all(f"--{name.replace('_', '-')} " in usage for name in names)
