@@ -20,7 +20,7 @@ PAGE = PROJECT / "docs/jets.md"
 
 # All samples are fitted in the recommended way, and the first few in every way.
 SAMPLES, COMPARED = 20, 5
-FIRST_SEED = 1001
+FIRST_SEED = 2001
 
 JET_RESOLUTION, LEPTON_RESOLUTION = "1/sqrt+0.1", "0.02"
 

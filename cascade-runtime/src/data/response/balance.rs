@@ -19,9 +19,9 @@ use crate::numeric::random::{Random, normal};
 use crate::numeric::student::Student;
 use nalgebra::DVector;
 
-/// The noise is a Student's t of 6 degrees of freedom, and the recoil one of 2, as Pythia's showered pairs have them.
+/// Those of Student's distributions, as Pythia's showered pairs have them for each number of spare jets.
 pub(crate) const NOISE_POWER: f64 = 4.0;
-pub(crate) const RECOIL_POWER: f64 = 2.0;
+pub(crate) const RECOIL_POWER: f64 = 8.0 / 3.0;
 
 /// Each kind has a share for each Gaussian, one for a lost particle, and then an offset for each Gaussian.
 pub(super) const SHARES: usize = FIRST_OFFSET + GAUSSIANS;

@@ -77,7 +77,7 @@ pub(crate) struct Unfolded {
     pub weight: f64,
 }
 
-fn pick(chances: impl Iterator<Item = f64>, mut uniform: f64) -> usize {
+pub(super) fn pick(chances: impl Iterator<Item = f64>, mut uniform: f64) -> usize {
     let passed = chances.take(GAUSSIANS - 1).take_while(|chance| {
         uniform -= chance;
         uniform >= 0.0

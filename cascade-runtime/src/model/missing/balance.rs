@@ -21,7 +21,7 @@ use crate::numeric::vector::Vector;
 use fearless_simd::Simd;
 
 /// A parent beyond so many widths of the recoil or the noise would overflow single precision, and adds nothing.
-const FARTHEST: f64 = 1e5;
+const FARTHEST: f64 = 1e3;
 
 /// For one event at one point of the fit.
 pub(super) struct Balanced<'a> {
@@ -105,7 +105,7 @@ impl Junction for Tails {
 
     #[inline(always)]
     fn between<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S> {
-        const { assert!(NOISE_POWER == 2.0 * RECOIL_POWER) };
+        const { assert!(NOISE_POWER / 3.0 == RECOIL_POWER / 2.0) };
         let (&[x, y, rapidity, noise_x, noise_y], one) = (second, second[0].with(1.0));
         let (recoil_x, recoil_y) = (x + first[0], y + first[1]);
         let (noise_x, noise_y) = (noise_x + first[3], noise_y + first[4]);
@@ -115,7 +115,8 @@ impl Junction for Tails {
         let noise = noise_x.fused(noise_x, noise_y.fused(noise_y, one));
         let k = k_x.fused(k_x, k_y * k_y).fused(x.like(self.per_knee), one);
         let fall = k.rough_log2().fused(x.like(self.power), apart * apart);
-        (noise * noise * recoil).rough_log2().fused(x.with(RECOIL_POWER), fall).halved()
+        let both = noise * recoil;
+        (both * both * noise).rough_log2().fused(x.with(NOISE_POWER / 3.0), fall).halved()
     }
 }
 

@@ -8,6 +8,7 @@ mod kinds;
 mod pole;
 pub(super) mod pull;
 mod repair;
+mod shares;
 #[cfg(test)]
 pub(crate) mod tests;
 
