@@ -88,11 +88,15 @@ impl Candidate {
         self.missing().is_empty() || self.lacks_only_its_mass()
     }
 
-    /// `lep12` as `lep` and 12.
     pub fn family_and_number(&self) -> (&str, Option<u64>) {
-        let family = self.name.trim_end_matches(|c: char| c.is_ascii_digit());
-        (family, self.name[family.len()..].parse().ok())
+        family_and_number(&self.name)
     }
+}
+
+/// `lep12` as `lep` and 12.
+pub(super) fn family_and_number(name: &str) -> (&str, Option<u64>) {
+    let family = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    (family, name[family.len()..].parse().ok())
 }
 
 /// Takes out the particles that the user named, in that order.

@@ -1,5 +1,6 @@
 //! A row whose event is more than one momentum for each place.
 
+use super::candidates::family_and_number;
 use super::ids::whole_number;
 use super::layout::Layout;
 use super::visible::Visible;
@@ -48,8 +49,8 @@ pub(super) fn with_advice(fault: Fault, layout: &Layout, is_empty: &dyn Fn(usize
         !layout.roster.is_starred(it.place) && it.columns.iter().all(|own| is_empty(own.index))
     };
     let family = layout.visibles.iter().find(is_absent).and_then(|absent| {
-        let family = absent.name.trim_end_matches(|c: char| c.is_ascii_digit());
-        (!family.is_empty() && family != absent.name).then_some(family)
+        let (family, number) = family_and_number(&absent.name);
+        (!family.is_empty() && number.is_some()).then_some(family)
     });
     match family {
         Some(family) => fault.remark(&format!(

@@ -12,6 +12,7 @@ mod mass_sets;
 mod missing;
 pub(crate) mod mixture;
 pub(crate) mod nuisance;
+pub(crate) mod precision;
 pub(crate) mod rounded;
 pub(crate) mod sample;
 pub(crate) mod shape;

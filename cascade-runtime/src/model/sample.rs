@@ -4,6 +4,7 @@ use super::background::{self, Data};
 use super::climb::points::GRAIN;
 use super::exact::measure::log_measure;
 use super::missing::listed::Listed;
+use super::precision::Precision;
 use super::side::Side;
 use super::spin_basis::SpinBasis;
 use crate::data::effects::Effects;
@@ -43,6 +44,7 @@ pub(crate) struct Sample<'a> {
     pub basis: SpinBasis,
     /// Σ ln of the background's density in GeV, which the likelihood is measured from.
     pub constant: f64,
+    pub precision: Precision,
     pub seed: u64,
     pub progress: Progress,
     /// Whether an emulator may stand for what is costly.
@@ -75,6 +77,7 @@ impl<'a> Sample<'a> {
             weights,
             background: Vec::new(),
             constant: 0.0,
+            precision: Precision::of(effects),
             seed,
             progress: Progress::default(),
             takes_shortcuts: true,

@@ -167,8 +167,8 @@ impl Lists<'_> {
         let Some(radiation) = self.response.radiation() else { return };
         let kind = &self.response.kinds[radiation.kind];
         let place = kind.places[0];
-        let is_full =
-            listed.iter().filter(|it| it.place == place).count() >= self.response.selection.gates[place].room;
+        let of_the_family = listed.iter().filter(|it| it.place == place);
+        let is_full = self.response.selection.gates[place].is_full(of_the_family.count());
         let Some(density) = kind.spares.filter(|_| !is_full) else { return };
 
         let mut jets: Vec<_> = spares.iter_mut().filter(|it| it.place == place).collect();
@@ -190,7 +190,7 @@ impl Lists<'_> {
     ) -> Option<Transverse> {
         let balance = self.response.balance.as_ref()?;
         for (place, (reading, own)) in readings.iter().zip(own).enumerate() {
-            let share = balance.share(self.response.kind_of[place], own.map(|_| reading.gaussian));
+            let share = self.response.share(place, own.map(|_| reading.gaussian));
             let added = share.of(&truth[place], &reading.momentum);
             missing = [0, 1].map(|axis| missing[axis] + added[axis]);
         }

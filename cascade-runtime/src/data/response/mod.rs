@@ -17,7 +17,7 @@ use crate::kinematics::momentum::Momentum;
 use crate::kinematics::polar::Polar;
 use crate::numeric::maximum::Maximum;
 use crate::numeric::random::{Random, normal};
-use balance::Balance;
+use balance::{Balance, Share};
 use nalgebra::DVector;
 use parameters::Parameters;
 use radiation::Radiation;
@@ -99,6 +99,11 @@ impl Response {
     /// The starred families, each with the index of its kind.
     pub fn families(&self) -> impl Iterator<Item = (usize, &Spares)> {
         self.kinds.iter().enumerate().filter_map(|(index, kind)| Some((index, kind.spares.as_ref()?)))
+    }
+
+    /// What the particle in this place adds to the missing momentum, if one of the Gaussians has measured it or else it is lost.
+    pub fn share(&self, place: usize, gaussian: Option<usize>) -> Share {
+        self.balance.as_ref().map_or(Share::default(), |it| it.share(self.kind_of[place], gaussian))
     }
 
     pub fn radiation(&self) -> Option<&Radiation> {

@@ -37,9 +37,14 @@ impl Gate {
         soft_step(pt, min_pt, softness) * soft_step(self.max_eta.sinh() * pt, object.p[2].abs(), softness)
     }
 
+    /// Whether a list of so many objects may hide softer ones.
+    pub fn is_full(&self, listed: usize) -> bool {
+        listed >= self.room
+    }
+
     /// ln of the pT below which an object would not be in this list. A full list has no room below its softest one.
     pub fn floor(&self, listed: impl Iterator<Item = Polar> + Clone) -> f64 {
-        match listed.clone().count() >= self.room {
+        match self.is_full(listed.clone().count()) {
             true => listed.map(|object| object.log_pt).fold(f64::INFINITY, f64::min),
             false => self.min_pt.ln(),
         }

@@ -83,10 +83,7 @@ impl<'a> Unfolding<'a> {
 
             let gaussian = visible.object.map(|_| reading.gaussian);
             visible.width = kind.transfer.gaussians[reading.gaussian].width;
-            visible.share = response
-                .balance
-                .as_ref()
-                .map_or(Share::default(), |it| it.share(response.kind_of[place], gaussian));
+            visible.share = response.share(place, gaussian);
         }
         Some(product)
     }

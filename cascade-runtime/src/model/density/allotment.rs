@@ -17,10 +17,6 @@ const LEAST_SHARE: f64 = 0.3;
 /// The most points for one arrangement in one replica.
 const MOST_POINTS: usize = 8192;
 
-/// With a response, rare points of lost particles make much of the noise, and two replicas mostly miss them. So the
-/// noise that they show may be only this part of the demand.
-const SEEN_WITH_A_RESPONSE: f64 = 0.7;
-
 /// The noise is measured so often: first with few points, and then with those allotted so far.
 const PASSES: usize = 2;
 
@@ -114,12 +110,10 @@ impl Roughness {
             needs.iter().zip(&self.shares).map(|(need, share)| need.max(least * share)).collect();
 
         let sum: f64 = needs.iter().sum();
-        let (seen, most) = match sample.effects.has_response() {
-            true => (SEEN_WITH_A_RESPONSE, MOST_POINTS / 4),
-            false => (1.0, MOST_POINTS / 16),
-        };
-        let for_the_noise = sum * (sum / (seen * demand.noise).powi(2)).powf(CONVERGENCE.recip());
-        let [fewest, most] = [demand.points, most].map(|mean| (mean * sample.len()) as f64);
+        let seen_noise = sample.precision.seen_noise * demand.noise;
+        let for_the_noise = sum * (sum / seen_noise.powi(2)).powf(CONVERGENCE.recip());
+        let [fewest, most] =
+            [demand.points, sample.precision.mean_points].map(|mean| (mean * sample.len()) as f64);
         let total = for_the_noise.min(most).max(fewest);
         let count = |need: &f64| (total * need / sum).log2().round().exp2() as usize;
         needs

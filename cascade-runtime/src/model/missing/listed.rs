@@ -1,10 +1,10 @@
 //! What one event's list of objects means for its density, whatever the masses.
 
-use crate::data::events::Events;
+use crate::data::objects::Object;
 use crate::data::orders::Arrangements;
 use crate::data::response::Response;
 use crate::data::response::spares::Spares;
-use crate::kinematics::momentum::{Momentum, Transverse, missing_pt, summed_pt};
+use crate::kinematics::momentum::{Transverse, missing_pt, summed_pt};
 use crate::kinematics::polar::Polar;
 
 pub(crate) struct Listed {
@@ -19,50 +19,40 @@ pub(crate) struct Listed {
 impl Listed {
     pub fn all(arrangements: &Arrangements, response: &Response) -> Vec<Self> {
         let (events, unit) = (arrangements.events, arrangements.events.unit());
-        let of_event = |event: usize| {
-            let common: f64 = response.families().map(|it| as_spares(events, event, response, it)).product();
-            let weight = |(order, prior): (usize, &f64)| {
-                prior * common * balance(arrangements, event, order, response).unwrap_or(1.0)
-            };
-            let widening = |order: usize| {
-                response
-                    .widening(|kind| spares(arrangements, event, order, response.kinds[kind].places[0]).len())
-            };
-            Self {
-                widenings: (0..arrangements.count(event)).map(widening).collect(),
-                missing: events.missing().map_or([0.0; 2], |all| all[event]).map(|it| it / unit),
-                weights: arrangements.of(event).priors.iter().enumerate().map(weight).collect(),
-            }
+        (0..events.len()).map(|event| Self::new(arrangements, event, response, unit)).collect()
+    }
+
+    fn new(arrangements: &Arrangements, event: usize, response: &Response, unit: f64) -> Self {
+        let (events, objects) = (arrangements.events, arrangements.events.objects(event));
+        let missing = events.missing().map(|all| all[event]);
+        let common: f64 = response.families().map(|family| as_spares(&objects, response, family)).product();
+        let mut listed = Self {
+            missing: missing.unwrap_or_default().map(|it| it / unit),
+            weights: arrangements.of(event).priors.iter().map(|prior| prior * common).collect(),
+            widenings: vec![1.0; arrangements.count(event)],
         };
-        (0..events.len()).map(of_event).collect()
-    }
-}
 
-/// The factor of the [radiation](crate::data::response::radiation), if the event has one.
-fn balance(arrangements: &Arrangements, event: usize, order: usize, response: &Response) -> Option<f64> {
-    let (radiation, objects) = (response.radiation()?, arrangements.events.objects(event));
-    let place = response.kinds[radiation.kind].places[0];
-    if objects.iter().filter(|object| object.place == place).count() >= response.selection.gates[place].room {
-        return None;
+        let Some(radiation) = response.radiation() else { return listed };
+        let place = response.kinds[radiation.kind].places[0];
+        let jets: Vec<_> = objects.iter().enumerate().filter(|(_, object)| object.place == place).collect();
+        let is_full = response.selection.gates[place].is_full(jets.len());
+        let summed = missing.filter(|_| !is_full).map(|it| summed_pt(it, &events.momenta_of(event)));
+        for order in 0..arrangements.count(event) {
+            let is_spare = |column: usize| arrangements.columns(event, order).all(|used| used != column);
+            let spares = jets.iter().filter(|(column, _)| is_spare(*column));
+            let spares: Vec<_> = spares.map(|(_, jet)| jet.momentum).collect();
+            listed.widenings[order] = radiation.widening(spares.len());
+            if let Some(summed) = summed {
+                listed.weights[order] *= radiation.factor(missing_pt(summed, &spares), &spares);
+            }
+        }
+        listed
     }
-    let (events, spares) = (arrangements.events, spares(arrangements, event, order, place));
-    let all = summed_pt(events.missing()?[event], &events.momenta_of(event));
-    Some(radiation.factor(missing_pt(all, &spares), &spares))
-}
-
-/// The objects that an order leaves over, of the family that starts at this place.
-fn spares(arrangements: &Arrangements, event: usize, order: usize, place: usize) -> Vec<Momentum> {
-    let is_unused = |column: usize| arrangements.columns(event, order).all(|used| used != column);
-    let objects = arrangements.events.objects(event).into_iter().enumerate();
-    objects
-        .filter(|(column, it)| it.place == place && is_unused(*column))
-        .map(|(_, it)| it.momentum)
-        .collect()
 }
 
 /// The Poisson density of one family's objects, and of no other that the list would have had room for.
-fn as_spares(events: &Events, event: usize, response: &Response, (kind, spares): (usize, &Spares)) -> f64 {
-    let (first, objects) = (response.kinds[kind].places[0], events.objects(event));
+fn as_spares(objects: &[Object], response: &Response, (kind, spares): (usize, &Spares)) -> f64 {
+    let first = response.kinds[kind].places[0];
     let own = objects.iter().filter(|object| object.place == first).map(|object| Polar::of(&object.momentum));
     let none_beside = (-spares.harder_than(response.selection.gates[first].floor(own.clone()))).exp();
     none_beside * own.map(|object| spares.intensity(object)).product::<f64>()

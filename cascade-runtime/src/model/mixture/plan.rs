@@ -65,16 +65,6 @@ pub(crate) struct Plan<'a> {
     noise: f64,
 }
 
-/// By how many of its errors the integrals may move a mass, for so many effective draws, and likewise the
-/// efficiency. That is twice what the draws' own noise does, and adds from 0.3% to 1.1% to an error.
-pub(crate) fn integrals_noise(sample: &Sample, draws: usize) -> f64 {
-    match sample.effects.has_response() {
-        // It is far costlier, and its result is the mean of two likelihoods or more.
-        true => 0.2,
-        false => (2.5 / (draws as f64).sqrt()).clamp(0.075, 0.15),
-    }
-}
-
 /// Those of an event in the mean, however smooth its integral seems.
 fn least_points(sample: &Sample, draws: usize) -> usize {
     match sample.effects.are_in_the_laboratory() {
@@ -129,7 +119,7 @@ impl<'a> Plan<'a> {
     ) -> Self {
         let mut plan = Self {
             effort,
-            noise: integrals_noise(sample, draws),
+            noise: sample.precision.noise(draws),
             ..Self::focused(sample, free, outline, least_fraction(sample))
         };
         if sample.has_integrals() {

@@ -1,7 +1,7 @@
 //! What a response adds to one smooth event. Its losses are summed over, and not drawn, so its acceptance is smooth too.
 
 use crate::data::response::Response;
-use crate::data::response::balance::{RECOIL_POWER, Share};
+use crate::data::response::balance::RECOIL_POWER;
 use crate::data::response::transfer::Deviates;
 use crate::kinematics::momentum::{Momentum, Transverse, missing_pt, summed_pt};
 use crate::numeric::random::stream;
@@ -94,9 +94,7 @@ impl Surroundings {
             let (kind, gate) = (response.kind_of[place], response.selection.gates[place]);
             let reading = response.kinds[kind].transfer.measure(visible, self.deviates[place]);
             let listed_above = |pt: f64| reading.found * gate.acceptance(&reading.momentum, pt, softness);
-            let [share, of_a_loss] = [Some(reading.gaussian), None].map(|gaussian| {
-                response.balance.as_ref().map_or(Share::default(), |balance| balance.share(kind, gaussian))
-            });
+            let [share, of_a_loss] = [Some(reading.gaussian), None].map(|it| response.share(place, it));
             let error = share.of(visible, &reading.momentum);
             let if_lost = [0, 1].map(|axis| of_a_loss.of_truth * visible.p[axis] - error[axis]);
 

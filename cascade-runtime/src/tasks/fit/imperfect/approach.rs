@@ -8,39 +8,36 @@ use crate::inference::target::Target;
 use crate::model::mixture::plan::{Plan, coarse_mixture};
 use crate::model::mixture::verdicts::Verdicts;
 use crate::model::sample::Sample;
-use crate::numeric::point::Point;
+use crate::numeric::point::{Point, centre};
 use crate::numeric::random::Purpose;
 
 /// Scoring has arrived when it moves by less than so many standard deviations, and takes at most so many steps.
 const ARRIVED: f64 = 1.5;
 const MAX_STEPS: usize = 15;
 
-/// With a response, the noise of a rough sum's slopes counts as information. The posterior is about this much wider.
-const WIDER_WITH_A_RESPONSE: f64 = 1.6;
-
 /// None if the likelihood vanishes there.
 pub(super) fn approach(sample: &Sample, parameters: &Parameters, peak: Peak) -> Option<Peak> {
     let reached = match sample.effects.are_in_the_laboratory() {
-        true if sample.effects.has_response() => widened(by_slopes(sample, parameters, peak), parameters),
-        true => by_slopes(sample, parameters, peak),
+        true => {
+            let peak = by_slopes(sample, parameters, peak);
+            Peak { points: widened(sample, parameters, peak.points), ..peak }
+        }
         false => by_draws(sample, parameters, peak),
     };
     reached.height.is_finite().then_some(reached)
 }
 
-/// A point that would leave the prior stays where it is.
-pub(super) fn widened(mut peak: Peak, parameters: &Parameters) -> Peak {
-    let centre = peak.centre();
-    for point in &mut peak.points {
+/// An outline from rough slopes, made as wide as the posterior. A point that would leave the prior stays where it is.
+pub(super) fn widened(sample: &Sample, parameters: &Parameters, outline: Vec<Point>) -> Vec<Point> {
+    let (centre, growth) = (centre(&outline), sample.precision.widening - 1.0);
+    let moved = |point: Point| {
         let mut wider = point.clone();
         for &index in &parameters.free {
-            wider[index] = centre[index] + WIDER_WITH_A_RESPONSE * (point[index] - centre[index]);
+            wider[index] += growth * (point[index] - centre[index]);
         }
-        if parameters.contains(&wider) {
-            *point = wider;
-        }
-    }
-    peak
+        if parameters.contains(&wider) { wider } else { point }
+    };
+    outline.into_iter().map(moved).collect()
 }
 
 /// For a cheap likelihood, which may have any shape. Four times the events halve the width, so each climb starts close by.

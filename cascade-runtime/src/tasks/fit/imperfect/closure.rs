@@ -72,9 +72,5 @@ fn outline_at(sample: &Sample, parameters: &Parameters, truth: &[f64]) -> Option
         }
     }
     outline.retain(|point| parameters.contains(point));
-    Some(if sample.effects.has_response() {
-        widened(Peak::around(outline), parameters).points
-    } else {
-        outline
-    })
+    Some(widened(sample, parameters, outline))
 }

@@ -6,7 +6,7 @@ use super::report::report;
 use super::shortcut::{Checked, Drawing, Drawn, Integrals};
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
-use crate::model::mixture::plan::{Plan, integrals_noise};
+use crate::model::mixture::plan::Plan;
 use crate::model::sample::Sample;
 use crate::numeric::point::thinned;
 use crate::tasks::fit::problem::Problem;
@@ -55,8 +55,8 @@ pub(super) fn settle(
 ) -> Option<Fit> {
     let (options, free) = (problem.options, &parameters.free);
     let (mut outline, mut round, mut number) = (peak.points.clone(), Round::first(sample), 0);
-    let tolerance = (TOLERANCE * integrals_noise(sample, options.draws)).min(LARGEST_MOVE);
-    let is_pooled = sample.effects.has_response();
+    let tolerance = (TOLERANCE * sample.precision.noise(options.draws)).min(LARGEST_MOVE);
+    let is_pooled = sample.precision.is_pooled;
     loop {
         budget.spend(round.effort);
         let plan = Plan::fine(sample, free, &outline, options.draws, round.effort);

@@ -13,7 +13,7 @@ use crate::inference::target::Target;
 use crate::kinematics::spectrum::straightening;
 use crate::model::interface::{Boundary, Model};
 use crate::model::mixture::likelihood::Mixture;
-use crate::model::mixture::plan::{Plan, integrals_noise};
+use crate::model::mixture::plan::Plan;
 use crate::model::sample::Sample;
 use crate::numeric::emulator::{Emulated, Emulator, quadratic_terms};
 use crate::numeric::frame::Frame;
@@ -22,10 +22,6 @@ use crate::numeric::point::{Point, thinned};
 use crate::numeric::sorting::Sort;
 use crate::numeric::statistics::mean;
 use crate::tasks::fit::options::FitOptions;
-
-/// The emulator's range ends where it expects this error in ln L, or the next in a likelihood as rough as a response's.
-const RANGE: f64 = 1.0;
-const RANGE_IF_ROUGH: f64 = 2.0;
 
 /// It starts with three points for each two terms of a quadratic, and takes at most so many for each.
 const MOST_PER_TERM: usize = 12;
@@ -97,10 +93,6 @@ impl Model for Shortcut<'_> {
     }
 }
 
-fn range(sample: &Sample) -> f64 {
-    if sample.effects.has_response() { RANGE_IF_ROUGH } else { RANGE }
-}
-
 impl<'a> Shortcut<'a> {
     /// Without an emulator.
     fn new(sample: &Sample, summed: Option<Mixture<'a>>) -> Self {
@@ -108,7 +100,7 @@ impl<'a> Shortcut<'a> {
             summed,
             emulated: None,
             corrections: Vec::new(),
-            range: range(sample),
+            range: sample.precision.emulator_range,
             constant: sample.constant,
         }
     }
@@ -198,9 +190,8 @@ impl<'a> Drawing<'a> {
     /// What the emulator may be off by in ln L and yet move no mass by much more than the integrals' noise does.
     /// Each direction has only its part of that.
     pub fn allowed_error(&self) -> f64 {
-        let directions = self.parameters.free.len() as f64;
-        (1.5 * integrals_noise(self.plan.sample, self.options.draws) * directions.sqrt())
-            .min(0.5 * range(self.plan.sample))
+        let (directions, precision) = (self.parameters.free.len() as f64, self.plan.sample.precision);
+        (1.5 * precision.noise(self.options.draws) * directions.sqrt()).min(0.5 * precision.emulator_range)
     }
 
     fn learn(&self, real: &Mixture, mut shortcut: Shortcut<'a>, outline: &[Point]) -> Option<Drawn<'a>> {

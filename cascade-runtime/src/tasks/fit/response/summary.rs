@@ -119,9 +119,9 @@ fn transfer_function(response: &Response, index: usize) -> TransferFunction {
 fn missing_share(response: &Response, index: usize) -> Option<f64> {
     let (balance, kind, mut squares) = (response.balance.as_ref()?, &response.kinds[index], [0.0; GAUSSIANS]);
     for (truth, object) in kind.matches.iter().filter_map(|it| Some((it.truth, it.object?))) {
-        let densities = kind.transfer.densities(Polar::of(&truth), Polar::of(&object));
-        let per_density = (truth.pt() - object.pt()).powi(2) / densities.iter().sum::<f64>().max(1e-200);
-        squares.iter_mut().zip(densities).for_each(|(sum, density)| *sum += density * per_density);
+        let chances = kind.transfer.chances_of(Polar::of(&truth), Polar::of(&object));
+        let square = (truth.pt() - object.pt()).powi(2);
+        squares.iter_mut().zip(chances).for_each(|(sum, chance)| *sum += chance * square);
     }
     let shared =
         (0..GAUSSIANS).map(|gaussian| squares[gaussian] * balance.share(index, Some(gaussian)).of_truth);

@@ -1,0 +1,49 @@
+//! How finely a sample's integrals are worked out. Those of a response are far costlier, and so are left rougher.
+
+use crate::data::effects::Effects;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Precision {
+    /// The least and the most that the integrals may move a mass by, in its errors.
+    noise: [f64; 2],
+    /// The part of that noise which two replicas show. They mostly miss the rare points of lost particles.
+    pub seen_noise: f64,
+    /// The most points for an event in the mean.
+    pub mean_points: usize,
+    /// The emulator's range ends where it expects this error in ln L.
+    pub emulator_range: f64,
+    /// The posterior is about this much wider than a rough sum's slopes say, since their noise counts as information.
+    pub widening: f64,
+    /// Whether the result is the mean of two likelihoods or more.
+    pub is_pooled: bool,
+}
+
+impl Precision {
+    const FINE: Self = Self {
+        noise: [0.075, 0.15],
+        seen_noise: 1.0,
+        mean_points: 512,
+        emulator_range: 1.0,
+        widening: 1.0,
+        is_pooled: false,
+    };
+
+    const ROUGH: Self = Self {
+        noise: [0.2, 0.2],
+        seen_noise: 0.7,
+        mean_points: 2048,
+        emulator_range: 2.0,
+        widening: 1.6,
+        is_pooled: true,
+    };
+
+    pub fn of(effects: &Effects) -> Self {
+        if effects.has_response() { Self::ROUGH } else { Self::FINE }
+    }
+
+    /// By how many of its errors the integrals may move a mass, for so many effective draws, and likewise the
+    /// efficiency. For fine ones that is twice what the draws' own noise does, and adds from 0.3% to 1.1% to an error.
+    pub fn noise(&self, draws: usize) -> f64 {
+        (2.5 / (draws as f64).sqrt()).clamp(self.noise[0], self.noise[1])
+    }
+}
