@@ -3,6 +3,7 @@
 use crate::case::{Case, table};
 use crate::closure;
 use crate::docs::{Docs, data};
+use crate::pairs;
 use anyhow::Result;
 use cascade_io::ReadOptions;
 use cascade_runtime::prelude::*;
@@ -15,8 +16,12 @@ struct Process {
     masses: &'static [f64],
 }
 
-const TOP: Process =
-    Process { name: "top", topology: "2+2", particles: "jet*,lep1,jet*,lep2", masses: &[167.0, 80.385, 0.0] };
+const TOP: Process = Process {
+    name: "top",
+    topology: pairs::TOP,
+    particles: "jet*,lep1,jet*,lep2",
+    masses: &[167.0, 80.385, 0.0],
+};
 
 const SQUARK: Process = Process {
     name: "squark",
@@ -52,9 +57,9 @@ const BACKGROUND: f64 = 0.05;
 type Row = (&'static str, fn(&'static str, (u64, usize)) -> Result<Case>, (u64, usize));
 
 fn tops(title: &'static str, size: (u64, usize)) -> Result<Case> {
-    let effects = Effects::new().widths(&[1.4, 2.085, 0.0]).angular("Y", &[0.3, 0.7, 0.0]);
+    let effects = Effects::new().widths(&[1.4, 2.085, 0.0]).angular("W", &[0.3, 0.7, 0.0]);
     let case = TOP.case(title, size, effects.min_pt(&[30.0, 20.0].repeat(2)))?;
-    Ok(Case { options: case.options.clone().fix("invisible", 0.0), reported: &[2, 1], ..case })
+    Ok(Case { options: case.options.clone().fix("nu", 0.0), reported: &[2, 1], ..case })
 }
 
 fn squarks(title: &'static str, size: (u64, usize)) -> Result<Case> {
