@@ -130,18 +130,25 @@ WAYS: dict[str, Way] = {
 }
 
 
+def tables_of_sample(folder: Path, analysis: Analysis, number: int) -> tuple[Path, Path]:
+    """Each sample has a simulation of its own. A table that the folder has is not made again."""
+    data, simulation = (folder / f"{analysis.name}-{number}{end}.csv" for end in ("", "-simulated"))
+    seed = FIRST_SEED + 2 * number
+    if not data.exists():
+        write_sample(data, analysis.name, analysis.masses[1], analysis.events, seed)
+    if not simulation.exists():
+        write_sample(simulation, analysis.name, analysis.masses[2], analysis.simulated_events, seed + 1)
+    return data, simulation
+
+
 def fits_of_sample(folder: Path, analysis: Analysis, number: int) -> dict[Way, Fit]:
-    """Each sample has a simulation of its own. A fit that the folder has is not made again."""
+    """A fit that the folder has is not made again."""
     ways: list[Way] = [*WAYS.values()] if number < COMPARED else [all_learnt]
     ways += [calibrated] if number == 0 else []
     saved = {way: folder / f"{analysis.name}-{number}-{way.__name__}.json" for way in ways}
-    with tempfile.TemporaryDirectory() as scratch:
-        data, simulation, seed = Path(scratch, "data.csv"), Path(scratch, "simulation.csv"), FIRST_SEED + 2 * number
-        for way in (way for way in ways if not saved[way].exists()):
-            if not data.exists():
-                write_sample(data, analysis.name, analysis.masses[1], analysis.events, seed)
-                write_sample(simulation, analysis.name, analysis.masses[2], analysis.simulated_events, seed + 1)
-            saved[way].write_text(cascade(way(analysis, data, simulation), "--threads", 1, may_fail=True).output)
+    for way in (way for way in ways if not saved[way].exists()):
+        arguments = way(analysis, *tables_of_sample(folder, analysis, number))
+        saved[way].write_text(cascade(arguments, "--threads", 1, may_fail=True).output)
     return {way: json.loads(path.read_text()) for way, path in saved.items()}
 
 
@@ -226,7 +233,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     by_name = {analysis.name: analysis for analysis in ANALYSES}
     parser.add_argument("part", choices=["stored", *by_name], help="the tables in tests/data, or samples made here")
-    parser.add_argument("--keep", type=Path, help="a folder for the fits, from which a stopped run goes on")
+    parser.add_argument("--keep", type=Path, help="a folder for the samples and fits, from which a stopped run goes on")
     arguments = parser.parse_args()
     if arguments.part == "stored":
         stored_samples()
