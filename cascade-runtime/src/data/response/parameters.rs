@@ -72,7 +72,8 @@ impl Parameters {
             pivot: self.pivot,
             narrowing: free(0.5, 0.5),
             stochastic: 0.2 * self.width * self.root_of_size * free(0.0, 1.5).exp(),
-            loss: self.family.map(|_| [free(-3.0, 2.0), free(0.0, 1.0)]),
+            // Without a star, an event that loses a particle is not in the table.
+            found: self.family.map_or(1.0, |_| 1.0 / (1.0 + free(-3.0, 2.0).exp())),
         };
         let spares = self.family.map(|gate| Spares {
             mean: free(0.0, 2.0).exp(),

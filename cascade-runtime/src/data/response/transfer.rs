@@ -46,9 +46,9 @@ pub(crate) struct Transfer {
     pub pivot: f64,
     pub narrowing: f64,
     pub stochastic: f64,
-    /// The log-odds that a particle leaves no object of its own, at the pivot and for each unit of ln pT' beyond it.
-    /// None for a kind whose events would then fail the selection.
-    pub loss: Option<[f64; 2]>,
+    /// The chance that a particle leaves an object of its own, within the cuts or not. It is the same at all pT: a table
+    /// without spare objects shows no lost particle, and so could not fix a slope.
+    pub found: f64,
 }
 
 /// The random numbers of one particle.
@@ -115,13 +115,9 @@ impl Transfer {
         self.gaussians.iter().map(|gaussian| gaussian.weight * gaussian.width).sum()
     }
 
-    /// These two take ln pT' beyond the pivot.
+    /// For this ln pT' beyond the pivot.
     fn angle(&self, gaussian: &Gaussian, hardness: f64) -> f64 {
         ((gaussian.angle * (-self.narrowing * hardness).exp()).powi(2) + LEAST_TURN.powi(2)).sqrt()
-    }
-
-    fn found(&self, hardness: f64) -> f64 {
-        self.loss.map_or(1.0, |[odds, slope]| 1.0 / (1.0 + (odds + slope * hardness).exp()))
     }
 
     /// The object keeps the particle's mass.
@@ -137,7 +133,7 @@ impl Transfer {
         let biased = self.pivot + gaussian.bias + gaussian.power * hardness;
         let stretch = 1.0 + self.stochastic * deviates.stochastic / root_of_size(biased, eta);
         // An object whose √p falls below zero has vanished.
-        let found = if stretch > 0.0 { self.found(hardness) } else { 0.0 };
+        let found = if stretch > 0.0 { self.found } else { 0.0 };
         let measured = Polar { log_pt: biased + (stretch * stretch).ln(), eta, phi };
         Reading { momentum: measured.with_mass(truth.mass), gaussian: index, found }
     }
@@ -160,7 +156,7 @@ impl Transfer {
         // d³p / 2E is pT² β / 2 times d ln pT dη dφ. Steps 3 and 4 stretch ln pT by the power times the shrinkage.
         let volume = 0.5 * momentum.pt().powi(2) * momentum.size() / momentum.energy;
         let weight = gaussian.weight / self.chances[index] * volume / (gaussian.power * shrinkage);
-        Some(Unfolded { reading: Reading { momentum, gaussian: index, found: self.found(hardness) }, weight })
+        Some(Unfolded { reading: Reading { momentum, gaussian: index, found: self.found }, weight })
     }
 
     /// Each Gaussian's part of the density that a light particle leaves this object.
@@ -185,7 +181,7 @@ impl Transfer {
 
             let hardness = truth.log_pt + centre.ln() - self.pivot;
             let of_direction = turns(self.angle(&gaussian, hardness)).density(separation);
-            gaussian.weight * self.found(hardness) * of_pt * of_direction
+            gaussian.weight * self.found * of_pt * of_direction
         })
     }
 
@@ -206,7 +202,7 @@ impl Transfer {
             let is_central = 0.5 * erfc((truth.eta.abs() - max_eta) / self.angle(gaussian, hardness));
             gaussian.weight * is_hard * is_central
         };
-        self.found(hardness) * self.gaussians.iter().map(of).sum::<f64>()
+        self.found * self.gaussians.iter().map(of).sum::<f64>()
     }
 }
 
@@ -233,7 +229,7 @@ pub(crate) fn of_jets() -> Transfer {
     let gaussians =
         [[0.6, 0.05, 0.04, -0.02, 1.01], [0.3, 0.1, 0.1, -0.15, 1.05], [0.1, 0.2, 0.2, -0.4, 0.9]];
     let (gaussians, chances) = (gaussians.map(gaussian), [0.5, 0.3, 0.2]);
-    Transfer { gaussians, chances, pivot: 4.2, narrowing: 0.7, stochastic: 0.5, loss: Some([-3.0, -1.0]) }
+    Transfer { gaussians, chances, pivot: 4.2, narrowing: 0.7, stochastic: 0.5, found: 0.95 }
 }
 
 #[cfg(test)]
