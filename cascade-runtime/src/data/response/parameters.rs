@@ -15,7 +15,27 @@ const LEAST_IN_LINE: f64 = 0.2;
 
 /// Where the Gaussians start: their weights, their widths and biases in the response's own width, and their angles in
 /// its median turn.
-const STARTS: [[f64; 4]; GAUSSIANS] = [[0.6, 0.4, 0.3, 1.0], [0.3, 0.8, -0.5, 2.5], [0.1, 1.5, -1.5, 5.0]];
+type Starts = [[f64; 4]; GAUSSIANS];
+
+/// A core, a shoulder and a tail, which radiation turns more and more.
+const TURNED: Starts = [[0.6, 0.4, 0.3, 1.0], [0.3, 0.8, -0.5, 2.5], [0.1, 1.5, -1.5, 5.0]];
+
+/// A lepton's core has no turn. To fit one would only hold up the climb.
+const STRAIGHT: Starts = [[0.6, 0.4, 0.3, 0.0], TURNED[1], TURNED[2]];
+
+/// A core, a tail of radiation, and jets that have merged with others.
+const ALIGNED: Starts = [[0.6, 0.4, 0.3, 0.0], [0.37, 1.5, -1.5, 0.0], [0.03, 1.5, 3.0, 0.0]];
+
+/// How the objects of a kind lie beside their particles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Directions {
+    /// Most differ from theirs, as a jet's does.
+    Turned,
+    /// Few do, as a lepton's.
+    Straight,
+    /// The particles were given those of their objects.
+    Aligned,
+}
 
 /// An integral picks each Gaussian in proportion to this power of its weight.
 const TEMPERING: f64 = 0.75;
@@ -33,10 +53,9 @@ pub(super) struct Parameters {
     pub bias: f64,
     pub turn: f64,
     pub width: f64,
+    pub directions: Directions,
     /// That of a starred family.
     pub family: Option<Gate>,
-    /// What each Gaussian's bias gains once it is fitted, for its [pull](super::learn::pull).
-    pub pulls: [f64; GAUSSIANS],
 }
 
 /// A positive number that nears the limit smoothly.
@@ -61,10 +80,14 @@ impl Parameters {
 
     /// `free` gives each number in turn, from the centre and the width of its prior.
     fn build(&self, free: &mut dyn FnMut(f64, f64) -> f64) -> (Transfer, Option<Spares>) {
-        let mut gaussians = STARTS.map(|start| self.gaussian(start, free));
+        let starts = match self.directions {
+            Directions::Turned => TURNED,
+            Directions::Straight => STRAIGHT,
+            Directions::Aligned => ALIGNED,
+        };
+        let mut gaussians = starts.map(|start| self.gaussian(start, free));
         let total: f64 = gaussians.iter().map(|it| it.weight).sum();
         gaussians.iter_mut().for_each(|it| it.weight /= total);
-        gaussians.iter_mut().zip(self.pulls).for_each(|(gaussian, pull)| gaussian.bias += pull);
         let tempered = gaussians.map(|it| it.weight.powf(TEMPERING));
         let transfer = Transfer {
             gaussians,

@@ -9,6 +9,8 @@
 //! 4. √p moves by  stochastic z'                                 the stochastic term, 2 stochastic / √p
 //! ```
 //!
+//! A jet whose quark was [aligned](super::learn) with it has no turn left.
+//!
 //! The first step is the one error that the climb integrates. The others depend on its result alone, and each can be
 //! undone exactly for given deviates. So the likelihood and the toys have the very same function.
 
@@ -19,7 +21,7 @@ use crate::numeric::student::Student;
 use statrs::function::erf::erfc;
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
-/// A core, a shoulder and a far tail.
+/// A core and two tails.
 pub(crate) const GAUSSIANS: usize = 3;
 
 /// The tail of the turns. Radiation makes it long.

@@ -25,23 +25,31 @@ impl Decay {
         chains.branches().enumerate().filter_map(of_branch).collect()
     }
 
-    /// The one that emits the visible of this place.
-    pub fn emitting(chains: Chains, place: usize) -> Option<Self> {
-        let mut all = (0..chains.first.stages()).flat_map(|heavy| Self::all_of(chains, heavy));
-        all.find(|decay| decay.visibles.contains(&place))
-    }
-
     /// The sum of its visibles, and its heavy daughter.
-    pub fn daughters(&self, truth: &[Momentum]) -> [Momentum; 2] {
+    fn daughters(&self, truth: &[Momentum]) -> [Momentum; 2] {
         [
             total(&truth[self.visibles.clone()]),
             total(&[&truth[self.later.clone()], &[truth[self.invisible]]].concat()),
         ]
     }
 
-    /// The sum of all its daughters but the visible of this place.
-    pub fn siblings(&self, truth: &[Momentum], place: usize) -> Momentum {
-        let others = (self.visibles.start..self.later.end).filter(|&other| other != place);
-        total(&Vec::from_iter(others.chain([self.invisible]).map(|other| truth[other])))
+    pub fn parent_mass(&self, truth: &[Momentum]) -> f64 {
+        total(&self.daughters(truth)).mass
+    }
+
+    /// The s for which (Y + s V)² is this mass squared, or 1 if there is none.
+    pub fn factor(&self, truth: &[Momentum], mass: f64) -> f64 {
+        let [visibles, heir] = self.daughters(truth);
+        let (gap, product) = (mass * mass - heir.mass * heir.mass, visibles.dot(&heir));
+        let factor = gap / (product + (product * product + visibles.mass.powi(2) * gap).sqrt());
+        if factor > 0.0 && factor.is_finite() { factor } else { 1.0 }
+    }
+
+    /// Stretches its visibles until their parent has this mass.
+    pub fn rescale(&self, truth: &mut [Momentum], mass: f64) {
+        let factor = self.factor(truth, mass);
+        for visible in &mut truth[self.visibles.clone()] {
+            *visible = Momentum::on_shell(visible.mass, visible.p.map(|it| it * factor));
+        }
     }
 }

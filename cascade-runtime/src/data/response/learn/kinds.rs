@@ -2,7 +2,7 @@
 
 use super::examples::SimulatedEvent;
 use crate::data::permutations::Rules;
-use crate::data::response::parameters::{NARROWEST, Parameters};
+use crate::data::response::parameters::{Directions, NARROWEST, Parameters};
 use crate::kinematics::polar::Polar;
 use crate::numeric::statistics::quantiles;
 
@@ -13,8 +13,8 @@ const PT_AS_AN_ANGLE: f64 = 0.2;
 /// A column is a particle's if it holds its object in this fraction of the events.
 const OFTEN: f64 = 0.1;
 
-/// A turn below this counts as none.
-const LEAST_TURN: f64 = 1e-3;
+/// A median turn below this counts as none.
+const LEAST_TURN: f64 = 2e-3;
 
 /// One kind, as the nearest objects show it.
 pub(super) struct Sketch {
@@ -100,13 +100,14 @@ fn parameters(nearest: &[&Neighbours]) -> Parameters {
     let values = |of: &dyn Fn(&Neighbours) -> f64| Vec::from_iter(nearest.iter().map(|it| of(it)));
     let median = |of: &dyn Fn(&Neighbours) -> f64| quantiles(&values(of), [0.5])[0];
     let [low, bias, high] = quantiles(&values(&|it| it.object.log_pt - it.truth.log_pt), [0.16, 0.5, 0.84]);
+    let turn = median(&|it| it.truth.squared_separation(it.object).sqrt());
     Parameters {
         pivot: median(&|it| it.truth.log_pt),
         root_of_size: median(&|it| it.truth.with_mass(0.0).size().sqrt()),
         bias,
-        turn: median(&|it| it.truth.squared_separation(it.object).sqrt()).max(LEAST_TURN),
+        turn: turn.max(LEAST_TURN),
         width: (0.5 * (high - low)).max(NARROWEST),
+        directions: if turn > LEAST_TURN { Directions::Turned } else { Directions::Straight },
         family: None,
-        pulls: Default::default(),
     }
 }

@@ -1,18 +1,18 @@
 //! From a simulated table to a response.
 
+mod alignment;
 mod balance;
 mod decay;
 mod examples;
 mod gates;
 mod kinds;
 mod pole;
-pub(super) mod pull;
 mod repair;
 mod shares;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use super::parameters::Parameters;
+use super::parameters::{Directions, Parameters};
 use super::selection::Selection;
 use super::{Kind, Losses, Match, Response};
 use crate::data::cuts::Cuts;
@@ -60,7 +60,7 @@ pub(crate) fn learn(
 ) -> Result<Response, Error> {
     let has_invisibles = check_truth(chains, simulation).map_err(refusal)?;
     let mut events = simulated_events(simulation);
-    let sketches = kinds::sketch(&stated.rules, &events).map_err(refusal)?;
+    let mut sketches = kinds::sketch(&stated.rules, &events).map_err(refusal)?;
     let kind_of = |place: usize| sketches.iter().position(|it| it.places.contains(&place)).unwrap_or(0);
     let kind_of: Vec<_> = (0..chains.visibles()).map(kind_of).collect();
 
@@ -76,18 +76,17 @@ pub(crate) fn learn(
         )));
     }
     let widths: Vec<_> = kind_of.iter().map(|&kind| sketches[kind].parameters.width).collect();
-    let masses = if has_invisibles { repair::repair(chains, &widths, &mut events) } else { Vec::new() };
+    let mut masses = Vec::new();
+    if has_invisibles {
+        masses = repair::repair(chains, &widths, &mut events);
+        progress.report("matching", 0, 1);
+        align_with_jets(chains, &mut sketches, &selection, &mut events)?;
+    }
 
     let mut kinds = Vec::new();
     for sketch in &sketches {
         progress.report("learning", kinds.len(), sketches.len());
-        let mut kind = learn_kind(sketch, &selection, &events)?;
-        if has_invisibles {
-            kind.parameters.pulls =
-                pull::pulls(chains, &events, (&kind.places, &kind.matches), &kind.transfer);
-            (kind.transfer, _) = kind.parameters.at(kind.fitted.point.as_slice());
-        }
-        kinds.push(kind);
+        kinds.push(learn_kind(sketch, &selection, &events)?);
     }
     let median_mass =
         |place: usize| quantiles(&Vec::from_iter(events.iter().map(|it| it.truth[place].mass)), [0.5])[0];
@@ -139,6 +138,27 @@ fn simulated_events(simulation: &Events) -> Vec<SimulatedEvent> {
         weight: weights.get(index).copied().unwrap_or(1.0),
     };
     (0..used.len()).map(event).collect()
+}
+
+/// A first transfer function, with its turns, says which jet is whose. None is left to learn after the [alignment].
+fn align_with_jets(
+    chains: Chains,
+    sketches: &mut [Sketch],
+    selection: &Selection,
+    events: &mut [SimulatedEvent],
+) -> Result<(), Error> {
+    let mut jets = vec![Vec::new(); events.len()];
+    for sketch in sketches.iter_mut().filter(|sketch| sketch.parameters.directions == Directions::Turned) {
+        let Kind { places, matches, .. } = learn_kind(sketch, selection, events)?;
+        for (jets, matches) in jets.iter_mut().zip(matches.chunks(places.len())) {
+            jets.extend(places.iter().zip(matches).filter_map(|(&place, it)| Some((place, it.object?))));
+        }
+        sketch.parameters.directions = Directions::Aligned;
+    }
+    for (event, jets) in events.iter_mut().zip(jets).filter(|(_, jets)| !jets.is_empty()) {
+        alignment::align(chains, &mut event.truth, &jets);
+    }
+    Ok(())
 }
 
 fn learn_kind(sketch: &Sketch, selection: &Selection, events: &[SimulatedEvent]) -> Result<Kind, Error> {

@@ -9,39 +9,25 @@ use super::decay::Decay;
 use super::examples::SimulatedEvent;
 use super::pole::{mode, pole_mass};
 use crate::kinematics::chains::Chains;
-use crate::kinematics::momentum::{Momentum, total};
+use crate::kinematics::momentum::Momentum;
 use crate::numeric::statistics::quantiles;
 
 /// The factors may scatter by this fraction of the response's width, which widens that by 5% at most.
 const SMALL: f64 = 0.3;
 
-/// The s for which (Y + s V)² is this mass squared, or 1 if there is none.
-fn factor(decay: &Decay, truth: &[Momentum], mass: f64) -> f64 {
-    let [visibles, heir] = decay.daughters(truth);
-    let (gap, product) = (mass * mass - heir.mass * heir.mass, visibles.dot(&heir));
-    let factor = gap / (product + (product * product + visibles.mass.powi(2) * gap).sqrt());
-    if factor > 0.0 && factor.is_finite() { factor } else { 1.0 }
-}
-
 /// `widths` are those of each place's response. It gives the pole masses, from the parent down.
 pub(super) fn repair(chains: Chains, widths: &[f64], events: &mut [SimulatedEvent]) -> Vec<f64> {
     let stages: Vec<_> = (0..chains.first.stages()).map(|heavy| Decay::all_of(chains, heavy)).collect();
-    let summed_mass = |decay: &Decay, truth: &[Momentum]| total(&decay.daughters(truth)).mass;
     let mut masses: Vec<_> =
-        stages.iter().map(|decays| pole_mass(&of_each(decays, events, summed_mass))).collect();
+        stages.iter().map(|decays| pole_mass(&of_each(decays, events, Decay::parent_mass))).collect();
 
     for (decays, &mass) in stages.iter().zip(&masses).rev() {
-        let factors = of_each(decays, events, |decay, truth| factor(decay, truth, mass));
+        let factors = of_each(decays, events, |decay, truth| decay.factor(truth, mass));
         let [low, high] = quantiles(&factors, [0.25, 0.75]);
         let is_small =
             |decay: &&Decay| widths[decay.visibles.clone()].iter().all(|it| 0.5 * (high - low) < SMALL * it);
         for decay in decays.iter().filter(is_small) {
-            for SimulatedEvent { truth, .. } in events.iter_mut() {
-                let factor = factor(decay, truth, mass);
-                for visible in &mut truth[decay.visibles.clone()] {
-                    *visible = Momentum::on_shell(visible.mass, visible.p.map(|it| it * factor));
-                }
-            }
+            events.iter_mut().for_each(|event| decay.rescale(&mut event.truth, mass));
         }
     }
     masses.push(mode(events.iter().map(|event| event.truth[chains.visibles()].mass).collect()));
