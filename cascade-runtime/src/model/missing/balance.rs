@@ -104,7 +104,7 @@ impl Junction for Tails {
     const COORDINATES: usize = 5;
 
     #[inline(always)]
-    fn between<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S> {
+    fn fall<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S> {
         const { assert!(NOISE_POWER / 3.0 == RECOIL_POWER / 2.0) };
         let (&[x, y, rapidity, noise_x, noise_y], one) = (second, second[0].with(1.0));
         let (recoil_x, recoil_y) = (x + first[0], y + first[1]);
@@ -116,7 +116,7 @@ impl Junction for Tails {
         let k = k_x.fused(k_x, k_y * k_y).fused(x.like(self.per_knee), one);
         let fall = k.rough_log2().fused(x.like(self.power), apart * apart);
         let both = noise * recoil;
-        (both * both * noise).rough_log2().fused(x.with(NOISE_POWER / 3.0), fall).halved()
+        (both * both * noise).rough_log2().fused(x.with(NOISE_POWER / 3.0), fall)
     }
 }
 

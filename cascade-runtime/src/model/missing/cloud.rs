@@ -16,11 +16,11 @@ const MOST_COORDINATES: usize = 5;
 
 pub(super) type Coordinates<S> = [Vector<f32, S>; MOST_COORDINATES];
 
-/// The factor between a parent of each cloud. It is 1 at most.
+/// The factor 2^(−fall) between a parent of each cloud. No fall is negative.
 pub(crate) trait Junction: Copy {
     const COORDINATES: usize;
 
-    fn between<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S>;
+    fn fall<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S>;
 }
 
 /// 2^(−distance²).
@@ -31,9 +31,9 @@ impl Junction for Gaussian {
     const COORDINATES: usize = 3;
 
     #[inline(always)]
-    fn between<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S> {
+    fn fall<S: Simd>(self, first: &Coordinates<S>, second: &Coordinates<S>) -> Vector<f32, S> {
         let (dx, dy, dz) = (second[0] - first[0], second[1] - first[1], second[2] - first[2]);
-        dx.fused(dx, dy.fused(dy, dz * dz)).halved()
+        dx.fused(dx, dy.fused(dy, dz * dz))
     }
 }
 
@@ -140,6 +140,8 @@ pub(crate) struct PairSum {
     instructions: Level,
     /// For each point of the second cloud and each component of the first, the sum over the first.
     sums: Vec<f32>,
+    /// Those between each point of the first cloud and one vector of the second.
+    falls: Vec<f32>,
 }
 
 /// So many components of the first cloud share their junctions, which is all that one vector particle has.
@@ -147,7 +149,7 @@ const TOGETHER: usize = 3;
 
 impl PairSum {
     pub fn new(instructions: Level) -> Self {
-        Self { instructions, sums: Vec::new() }
+        Self { instructions, sums: Vec::new(), falls: Vec::new() }
     }
 
     /// Adds Σ w w' times the junction and a factor, for each component of the first and each of the second.
@@ -162,56 +164,65 @@ impl PairSum {
             return;
         }
         let (len, factor) = (second.len.next_multiple_of(LANES), factor * first.scale * second.scale);
+        let filled = second.len.next_multiple_of(GRAIN);
         self.sums.resize(len * TOGETHER, 0.0);
+        self.falls.resize(self.falls.len().max(first.len * LANES), 0.0);
         for (group, sums) in sums.chunks_mut(TOGETHER * second.components).enumerate() {
             let ours = TOGETHER * group..first.components.min(TOGETHER * (group + 1));
             dispatch!(self.instructions, simd => match ours.len() {
-                1 => sum_over_the_first::<_, _, 1>(simd, junction, first, ours, second, &mut self.sums),
-                _ => sum_over_the_first::<_, _, TOGETHER>(simd, junction, first, ours, second, &mut self.sums),
+                1 => self.sum_over_the_first::<_, _, 1>(simd, junction, [first, second], ours),
+                _ => self.sum_over_the_first::<_, _, TOGETHER>(simd, junction, [first, second], ours),
             });
             for (sums, own) in sums.chunks_mut(second.components).zip(self.sums.chunks(len)) {
                 for (theirs, sum) in sums.iter_mut().enumerate() {
-                    *sum += f64::from(dot(own, second.column(second.coordinates + theirs))) * factor;
+                    let weights = &second.column(second.coordinates + theirs)[..filled];
+                    *sum += f64::from(dot(own, weights)) * factor;
                 }
             }
         }
     }
-}
 
-/// One vector of the second cloud stays in registers while the first goes by.
-#[inline(always)]
-fn sum_over_the_first<S: Simd, J: Junction, const N: usize>(
-    simd: S,
-    junction: J,
-    first: &Cloud,
-    components: Range<usize>,
-    second: &Cloud,
-    sums: &mut [f32],
-) {
-    let own = |column: usize| &first.column(column)[..first.len];
-    let coordinates: [_; MOST_COORDINATES] = std::array::from_fn(|axis| own(axis.min(J::COORDINATES - 1)));
-    let weights: [_; N] = std::array::from_fn(|index| {
-        own(first.coordinates + (components.start + index).min(components.end - 1))
-    });
-    let len = second.len.next_multiple_of(LANES);
-    for start in (0..len).step_by(Vector::<f32, S>::LANES) {
-        let zero = Vector::splat(simd, 0.0);
-        let (mut ours, mut theirs, mut totals) =
-            ([zero; MOST_COORDINATES], [zero; MOST_COORDINATES], [zero; N]);
-        for (axis, coordinate) in theirs[..J::COORDINATES].iter_mut().enumerate() {
-            *coordinate = Vector::load(simd, &second.column(axis)[start..]);
-        }
-        for point in 0..first.len {
-            for (coordinate, column) in ours[..J::COORDINATES].iter_mut().zip(coordinates) {
-                *coordinate = zero.like(column[point]);
+    /// One vector of the second cloud stays in registers while the first goes by. The falls and their powers of two
+    /// have a loop each, since the CPU overlaps the turns of short loops only.
+    #[inline(always)]
+    fn sum_over_the_first<S: Simd, J: Junction, const N: usize>(
+        &mut self,
+        simd: S,
+        junction: J,
+        [first, second]: [&Cloud; 2],
+        components: Range<usize>,
+    ) {
+        let own = |column: usize| &first.column(column)[..first.len];
+        let coordinates: [_; MOST_COORDINATES] =
+            std::array::from_fn(|axis| own(axis.min(J::COORDINATES - 1)));
+        let weights: [_; N] = std::array::from_fn(|index| {
+            own(first.coordinates + (components.start + index).min(components.end - 1))
+        });
+        let falls = &mut self.falls.as_chunks_mut::<LANES>().0[..first.len];
+        let len = second.len.next_multiple_of(LANES);
+        for start in (0..second.len).step_by(Vector::<f32, S>::LANES) {
+            let zero = Vector::splat(simd, 0.0);
+            let (mut ours, mut theirs) = ([zero; MOST_COORDINATES], [zero; MOST_COORDINATES]);
+            for (axis, coordinate) in theirs[..J::COORDINATES].iter_mut().enumerate() {
+                *coordinate = Vector::load(simd, &second.column(axis)[start..]);
             }
-            let factor = junction.between(&ours, &theirs);
-            for (total, weights) in totals.iter_mut().zip(weights) {
-                *total = factor.fused(zero.like(weights[point]), *total);
+            for (point, fall) in falls.iter_mut().enumerate() {
+                for (coordinate, column) in ours[..J::COORDINATES].iter_mut().zip(coordinates) {
+                    *coordinate = zero.like(column[point]);
+                }
+                junction.fall(&ours, &theirs).store(fall);
             }
-        }
-        for (index, total) in totals.into_iter().enumerate() {
-            total.store(&mut sums[index * len + start..]);
+
+            let mut totals = [zero; N];
+            for (point, fall) in falls.iter().enumerate() {
+                let factor = Vector::load(simd, fall).halved();
+                for (total, weights) in totals.iter_mut().zip(weights) {
+                    *total = factor.fused(zero.like(weights[point]), *total);
+                }
+            }
+            for (index, total) in totals.into_iter().enumerate() {
+                total.store(&mut self.sums[index * len + start..]);
+            }
         }
     }
 }

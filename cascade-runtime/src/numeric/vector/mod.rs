@@ -202,14 +202,15 @@ impl<S: Simd> Vector<f32, S> {
     /// log₂ of positive normal numbers, to within 2e-4. It is exact at the powers of two, so it has no steps.
     #[inline(always)]
     pub(crate) fn rough_log2(self) -> Self {
+        // As a whole number, the bits are the exponent plus the mantissa. A quartic in the mantissa adds the rest.
         let bits = self.0.to_bits();
-        let biased = S::f32s::from_bits((bits >> 23) + (f32::WHOLE_NUMBERS as f32).to_bits());
-        let rest = Self(S::f32s::from_bits((bits & ((1 << 23) - 1)) + 1_f32.to_bits())) + -1.0;
+        let whole = Self(S::f32s::float_from(bits.bitcast::<S::i32s>()));
+        let mantissa = Self(S::f32s::from_bits((bits & ((1 << 23) - 1)) + 1_f32.to_bits()));
         let mut series = self.with(-0.080_307);
-        for term in [0.317_000, -0.674_767, 1.438_074] {
-            series = series.fused(rest, self.with(term));
+        for term in [0.638_228, -2.107_609, 3.059_836] {
+            series = series.fused(mantissa, self.with(term));
         }
-        series.fused(rest, Self(biased) + -(f32::WHOLE_NUMBERS + 127.0))
+        series.fused(mantissa, whole.fused(self.with(2_f64.powi(-23)), self.with(-128.510_148)))
     }
 
     /// For positive normal numbers, as n ln 2 + 2 artanh((r − 1) / (r + 1)) with r near 1.
