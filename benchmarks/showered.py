@@ -18,9 +18,7 @@ from shower import write_sample
 
 PAGE = PROJECT / "docs/jets.md"
 
-# All samples are fitted in the recommended way, and the first few in every way.
-SAMPLES, COMPARED = 20, 5
-FIRST_SEED = 2001
+SAMPLES, FIRST_SEED = 20, 2001
 
 JET_RESOLUTION, LEPTON_RESOLUTION = "1/sqrt+0.1", "0.02"
 
@@ -29,7 +27,10 @@ Fit = dict[str, Any]
 
 @dataclass(frozen=True)
 class Analysis:
-    """`masses` are those of the table in tests/data, of this script's own samples, and of all simulations."""
+    """`masses` are those of the table in tests/data, of this script's own samples, and of all simulations.
+
+    All samples are fitted in the recommended way, and the first `compared` ones in every way.
+    """
 
     name: str
     chain: str
@@ -38,6 +39,7 @@ class Analysis:
     masses: tuple[list[float], list[float], list[float]]
     events: int
     simulated_events: int
+    compared: int
 
     def quarks(self) -> list[int]:
         return [place for place, name in enumerate(self.particles.split(","), 1) if name == "jet*"]
@@ -64,6 +66,7 @@ ANALYSES = [
         ([167, 80.385, 0], [178, 80.385, 0], [172.5, 80.385, 0]),
         1000,
         5000,
+        5,
     ),
     Analysis(
         "squark",
@@ -73,6 +76,7 @@ ANALYSES = [
         ([790, 430, 305, 190], [900, 520, 350, 150], [846.3, 471.8, 327.5, 164.9]),
         500,
         3000,
+        0,
     ),
     Analysis(
         "gluino",
@@ -82,6 +86,7 @@ ANALYSES = [
         ([1150, 880, 345, 262], [1280, 960, 300, 215], [1217.4, 934.6, 318.2, 243.7]),
         300,
         1500,
+        0,
     ),
 ]
 
@@ -143,7 +148,7 @@ def tables_of_sample(folder: Path, analysis: Analysis, number: int) -> tuple[Pat
 
 def fits_of_sample(folder: Path, analysis: Analysis, number: int) -> dict[Way, Fit]:
     """A fit that the folder has is not made again."""
-    ways: list[Way] = [*WAYS.values()] if number < COMPARED else [all_learnt]
+    ways: list[Way] = [*WAYS.values()] if number < analysis.compared else [all_learnt]
     ways += [calibrated] if number == 0 else []
     saved = {way: folder / f"{analysis.name}-{number}-{way.__name__}.json" for way in ways}
     for way in (way for way in ways if not saved[way].exists()):
@@ -193,7 +198,7 @@ def bias_rows(analysis: Analysis, samples: list[dict[Way, Fit]]) -> Rows:
 def way_rows(analysis: Analysis, samples: list[dict[Way, Fit]]) -> Rows:
     free, rows = free_masses(samples[0][all_learnt]), []
     for title, way in WAYS.items():
-        fits = [sample[way] for sample in samples[:COMPARED]]
+        fits = [sample[way] for sample in samples[: analysis.compared]]
         figures = [it.mean() for index in (free[0], free[-1]) for it in misses_and_errors(analysis, fits, index)]
         rows.append([title, count_ok(fits), *map("{:.1f}".format, figures)])
     return rows
@@ -205,15 +210,9 @@ def own_samples(folder: Path, analysis: Analysis) -> None:
     headings = [f"{analysis.name}s' true mass", "`ok`", "bias", "stated error", "bias / error", "pulls' width"]
     headings += ["a calibration moves it by", "and multiplies its error by"]
     publish(PAGE, f"{analysis.name} samples", headings, bias_rows(analysis, samples))
-    headings = [
-        f"{analysis.name} pairs",
-        "`ok`",
-        "parent's bias",
-        "its error",
-        "lightest free mass's bias",
-        "its error",
-    ]
-    publish(PAGE, f"{analysis.name} parts", headings, way_rows(analysis, samples))
+    if analysis.compared:
+        headings = [f"{analysis.name} pairs", "`ok`", "parent's bias", "its error", "lightest free mass's bias"]
+        publish(PAGE, f"{analysis.name} parts", [*headings, "its error"], way_rows(analysis, samples))
 
 
 def stored_samples() -> None:
