@@ -82,8 +82,8 @@ pub fn toys(docs: &Docs) -> Result<()> {
 
 pub fn closure(docs: &Docs) -> Result<()> {
     let rows: [Row; 3] = [
-        ("1,000 top pairs", tops, (200, 1000)),
-        ("500 squark pairs", squarks, (200, 500)),
+        ("1,000 top pairs", tops, (100, 1000)),
+        ("500 squark pairs", squarks, (100, 500)),
         ("300 gluino pairs", gluinos, (100, 300)),
     ];
     closure::table(docs, "jets.md", wanted(docs, &rows)?)
