@@ -39,7 +39,7 @@ class Analysis:
     masses: tuple[list[float], list[float], list[float]]
     events: int
     simulated_events: int
-    compared: int
+    compared: int = 0
 
     def quarks(self) -> list[int]:
         return [place for place, name in enumerate(self.particles.split(","), 1) if name == "jet*"]
@@ -66,7 +66,7 @@ ANALYSES = [
         ([167, 80.385, 0], [178, 80.385, 0], [172.5, 80.385, 0]),
         1000,
         5000,
-        5,
+        compared=5,
     ),
     Analysis(
         "squark",
@@ -76,7 +76,6 @@ ANALYSES = [
         ([790, 430, 305, 190], [900, 520, 350, 150], [846.3, 471.8, 327.5, 164.9]),
         500,
         3000,
-        0,
     ),
     Analysis(
         "gluino",
@@ -86,7 +85,6 @@ ANALYSES = [
         ([1150, 880, 345, 262], [1280, 960, 300, 215], [1217.4, 934.6, 318.2, 243.7]),
         300,
         1500,
-        0,
     ),
 ]
 
