@@ -141,7 +141,7 @@ pub(crate) struct PairSum {
     /// For each point of the second cloud and each component of the first, the sum over the first.
     sums: Vec<f32>,
     /// Those between each point of the first cloud and one vector of the second.
-    falls: Vec<f32>,
+    falls: Vec<[f32; LANES]>,
 }
 
 /// So many components of the first cloud share their junctions, which is all that one vector particle has.
@@ -166,7 +166,7 @@ impl PairSum {
         let (len, factor) = (second.len.next_multiple_of(LANES), factor * first.scale * second.scale);
         let filled = second.len.next_multiple_of(GRAIN);
         self.sums.resize(len * TOGETHER, 0.0);
-        self.falls.resize(self.falls.len().max(first.len * LANES), 0.0);
+        self.falls.resize(self.falls.len().max(first.len), [0.0; LANES]);
         for (group, sums) in sums.chunks_mut(TOGETHER * second.components).enumerate() {
             let ours = TOGETHER * group..first.components.min(TOGETHER * (group + 1));
             dispatch!(self.instructions, simd => match ours.len() {
@@ -198,8 +198,8 @@ impl PairSum {
         let weights: [_; N] = std::array::from_fn(|index| {
             own(first.coordinates + (components.start + index).min(components.end - 1))
         });
-        let falls = &mut self.falls.as_chunks_mut::<LANES>().0[..first.len];
-        let len = second.len.next_multiple_of(LANES);
+        let falls = &mut self.falls[..first.len];
+        let len = self.sums.len() / TOGETHER;
         for start in (0..second.len).step_by(Vector::<f32, S>::LANES) {
             let zero = Vector::splat(simd, 0.0);
             let (mut ours, mut theirs) = ([zero; MOST_COORDINATES], [zero; MOST_COORDINATES]);

@@ -199,7 +199,7 @@ impl<T: Real, S: Simd> Vector<T, S> {
 }
 
 impl<S: Simd> Vector<f32, S> {
-    /// log₂ of positive normal numbers, to within 2e-4. It is exact at the powers of two, so it has no steps.
+    /// log₂ of positive normal numbers, to within 2e-4. Its steps at the powers of two are only those of rounding.
     #[inline(always)]
     pub(crate) fn rough_log2(self) -> Self {
         // As a whole number, the bits are the exponent plus the mantissa. A quartic in the mantissa adds the rest.
