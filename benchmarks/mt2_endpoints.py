@@ -25,9 +25,12 @@ DETECTOR = (
 CALIBRATION_TOYS = 300
 STEP = 4.0
 
-# An edge is fitted in this upper fraction of its events, in bins of ln x, as a shift of at most so many bins.
-EDGE_FRACTION = 0.3
+# An edge is fitted in each of these upper fractions of its events, in bins of ln x, as a shift of at most so many bins.
+EDGE_FRACTIONS = [0.3, 0.6, 0.9, 0.97]
 BIN, SMOOTHING, REACH = 0.001, 8, 150
+
+# In GeV. The leptons' MT2 is zero in some events, which have no scale to fit.
+LEAST_VALUE = 1.0
 
 
 def simulate(masses: Array, pairs: int, seed: int) -> Array:
@@ -60,8 +63,8 @@ def variables(table: Array) -> Array:
 class Edge:
     """The upper end of one distribution, whose scale is fitted by maximum likelihood."""
 
-    def __init__(self, simulated: Array) -> None:
-        self.start, self.end = np.log(np.quantile(simulated, [1 - EDGE_FRACTION, 0.999]))
+    def __init__(self, simulated: Array, fraction: float) -> None:
+        self.start, self.end = np.log(np.quantile(simulated[simulated > LEAST_VALUE], [1 - fraction, 0.999]))
         counts = self.counts(simulated, margin=REACH + 4 * SMOOTHING)
         kernel = np.exp(-0.5 * np.linspace(-4, 4, 8 * SMOOTHING + 1) ** 2)
         smooth = np.convolve(counts + 0.1, kernel, mode="valid")
@@ -84,24 +87,29 @@ def shifts(edges: list[Edge], sample: Array) -> Array:
     return np.array([[edge.shift(values) for edge, values in zip(edges, toy, strict=True)] for toy in toys])
 
 
+def rms_errors(central: Array, moved: list[Array], toys: Array) -> list[str]:
+    """Those of the two masses, by least squares. All three have the shifts of some edges, with a row for each toy."""
+    at_truth = central.mean(axis=0)
+    response = np.array([own.mean(axis=0) - at_truth for own in moved]).T / STEP
+    weighted = np.linalg.solve(np.cov(central.T), response)
+    errors = np.linalg.solve(response.T @ weighted, weighted.T @ (toys - at_truth).T)
+    return [f"{rms:.2f}" for rms in np.sqrt((errors**2).mean(axis=1))]
+
+
 def main() -> None:
-    def calibration(offset: Array) -> Array:
-        return variables(simulate(TRUTH + offset, CALIBRATION_TOYS * PAIRS, seed=TOYS))
+    offsets = [np.zeros(2), *STEP * np.eye(2)]
+    samples = [variables(simulate(TRUTH + offset, CALIBRATION_TOYS * PAIRS, seed=TOYS)) for offset in offsets]
+    samples.append(np.hstack([variables(simulate(TRUTH, PAIRS, seed)) for seed in range(TOYS)]))
 
-    central = calibration(np.zeros(2))
-    edges = [Edge(values) for values in central]
-    at_truth = shifts(edges, central)
-    moved = [shifts(edges, calibration(step)).mean(axis=0) for step in STEP * np.eye(2)]
-    response, covariance = (np.array(moved) - at_truth.mean(axis=0)).T / STEP, np.cov(at_truth.T)
-    toys = np.hstack([variables(simulate(TRUTH, PAIRS, seed)) for seed in range(TOYS)])
-    measured = shifts(edges, toys) - at_truth.mean(axis=0)
+    ranges = {}
+    for fraction in EDGE_FRACTIONS:
+        edges = [Edge(values, fraction) for values in samples[0]]
+        ranges[f"the upper {fraction:.0%}"] = [shifts(edges, sample) for sample in samples]
+    ranges["all these ranges together"] = [np.hstack(own) for own in zip(*ranges.values(), strict=True)]
 
-    rows = []
-    for title, used in [("the three MT2", 3), ("the three MT2 and m(bℓ)", 4)]:
-        weighted = np.linalg.solve(covariance[:used, :used], response[:used])
-        errors = np.linalg.solve(response[:used].T @ weighted, weighted.T @ measured[:, :used].T)
-        rows.append([title, *(f"{rms:.2f}" for rms in np.sqrt((errors**2).mean(axis=1)))])
-    publish(PROJECT / "docs/pairs.md", "mt2", ["endpoints of", "rms error of the top", "of the W"], rows)
+    rows = [[title, *rms_errors(central, moved, toys)] for title, (central, *moved, toys) in ranges.items()]
+    headings = ["what is fitted of each distribution", "rms error of the top", "of the W"]
+    publish(PROJECT / "docs/pairs.md", "mt2", headings, rows)
 
 
 if __name__ == "__main__":
