@@ -7,6 +7,7 @@ mod commands;
 mod effects;
 mod output;
 mod pictures;
+mod waiting;
 
 use anyhow::Context;
 use cascade_runtime::__private::with_flags;

@@ -9,6 +9,7 @@ use std::str::FromStr;
 #[derive(Clone, Debug)]
 pub struct ReadOptions {
     pub(crate) topology: Option<Chains>,
+    pair: bool,
     pub(crate) missing: bool,
     pub(crate) keeps_missing: bool,
     pub(crate) chain: Option<ChainIds>,
@@ -30,6 +31,7 @@ impl Default for ReadOptions {
     fn default() -> Self {
         Self {
             topology: None,
+            pair: false,
             missing: false,
             keeps_missing: false,
             chain: None,
@@ -59,6 +61,12 @@ impl ReadOptions {
     #[must_use]
     pub fn topology(self, topology: &dyn Topology) -> Self {
         Self { topology: Some(topology.chains()), ..self }
+    }
+
+    /// Without a topology, takes the two like chains of each event of a record as one pair.
+    #[must_use]
+    pub fn pair(self, pair: bool) -> Self {
+        Self { pair, ..self }
     }
 
     /// Demands the missing transverse momentum. Without this, events have it if they are pairs from a
@@ -160,7 +168,7 @@ impl ReadOptions {
     }
 
     pub(crate) fn wants_pairs(&self) -> bool {
-        self.topology.is_some_and(Chains::is_pair)
+        self.topology.map_or(self.pair, Chains::is_pair)
     }
 
     /// A fit refuses a degenerate cascade, so it is among the bad ones to skip. Which visibles of a

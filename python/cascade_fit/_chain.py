@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._array import Events, wrap
 from ._columns import Array, aligned
-from ._events import ReadOptions, check_names, floats, native, table_options
+from ._events import ReadOptions, check_names, floats, native, paths, table_options
 from ._options import Angular, EffectOptions, FitOptions, Resolution, calibration_samples, effects, fitting
 from ._results import Fit, Identification, Study, merge
 
@@ -63,6 +63,11 @@ def beside(data: Any, options: EffectOptions, missing: Any = None, weights: Arra
     is_demanded = missing is None and options.get("missing_resolution") is not None
     of_a_table = table_options(data, options.get("particles"), ids=options.get("opposite") is not None)
     return {**of_a_table, "missing": True if is_demanded else missing, "weights": weights}
+
+
+def check_missing_is_used(missing: Any, options: EffectOptions) -> None:
+    if missing is not None and options.get("missing_resolution") is None and options.get("response") is None:
+        raise ValueError("missing: a fit uses it only with `missing_resolution`, in GeV or 'fit', or a `response`")
 
 
 def motion(boost: float, production: ArrayLike | None) -> Motion:
@@ -160,8 +165,7 @@ class Chain:
         `calibration` is a simulated sample of the true `calibration_masses`, or a list of samples with a row for each.
         """
         check_names(options, FitOptions)
-        if missing is not None and options.get("missing_resolution") is None and options.get("response") is None:
-            raise ValueError("missing: a fit uses it only with `missing_resolution`, in GeV or 'fit', or a `response`")
+        check_missing_is_used(missing, options)
         sample = native(events, self._native, visible_masses, beside(events, options, missing, weights))
         if sample.has_stars() and options.get("response") is None:
             raise ValueError(
@@ -252,14 +256,18 @@ def as_csv(run: Callable[[int, int], Study], first: int, count: int) -> bytes:
 def identify(
     events: Any,
     *,
+    pair: bool = False,
     visible_masses: ArrayLike | None = None,
     weights: ArrayLike | None = None,
+    missing: Any = None,
     **options: Unpack[FitOptions],
 ) -> Identification:
-    """Ranks every chain with the events' number of visibles."""
+    """Ranks every chain with the events' number of visibles, or with `pair` every chain with half of them, taken twice."""
     check_names(options, FitOptions)
-    sample = native(events, None, visible_masses, beside(events, options, weights=weights) | {"missing": None})
-    return Identification(_native.identify(sample, fitting(options), effects(options, sample.array().shape[1])))
+    check_missing_is_used(missing, options)
+    reading = beside(events, options, missing, weights) | (ReadOptions(pair=pair) if paths(events) else {})
+    sample = native(events, None, visible_masses, reading)
+    return Identification(_native.identify(sample, pair, fitting(options), effects(options, sample.array().shape[1])))
 
 
 def formulas(topology: str, format: Literal["text", "latex", "markdown", "rust", "dot"] = "text") -> str:

@@ -25,6 +25,7 @@ class ReadOptions(TypedDict, total=False):
     `missing` is True to demand the missing momentum of a file or a table, or it gives it, in the `unit` of the events.
     `weights` gives each event's weight, in place of any that the events have. `ids` reads the ids or charges that
     `opposite` needs, and `truth` the true particles of a simulation that is to be a `response`.
+    `pair` takes the two like chains of each event of a record together, whatever their topology.
     """
 
     chain: str | Sequence[int | Sequence[int]]
@@ -32,6 +33,7 @@ class ReadOptions(TypedDict, total=False):
     columns: Mapping[str, str]
     particles: Sequence[str]
     tree: str
+    pair: bool
     missing: Any
     weights: ArrayLike | None
     ids: bool
@@ -90,6 +92,7 @@ def reading(options: ReadOptions, visible_masses: list[float] | None, keep_missi
     defaults = {
         "unit": None,
         "tree": None,
+        "pair": False,
         "missing": False,
         "keep_missing": keep_missing,
         "ids": False,

@@ -117,7 +117,8 @@ impl Chain {
                 .options(options)
                 .simulation(simulation)
                 .max_toys(count);
-            let experiment = experiment.identify_among(if rank { cascade_topologies::all() } else { &[] });
+            let rivals = cascade_topologies::rivals(chain.chains().is_pair());
+            let experiment = experiment.identify_among(if rank { rivals } else { &[] });
             let watch = |_: &_| {
                 if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
@@ -140,11 +141,17 @@ impl Likelihood {
 }
 
 #[pyfunction]
-pub fn identify(py: Python, events: &Events, fitting: Fitting, effects: Imperfections) -> PyResult<Outcome> {
+pub fn identify(
+    py: Python,
+    events: &Events,
+    pair: bool,
+    fitting: Fitting,
+    effects: Imperfections,
+) -> PyResult<Outcome> {
     let subject = Subject::new(events, &fitting, effects)?;
     let (events, options) = (events.events.clone(), fitting.options(&subject.effects)?);
-    let ranked =
-        interruptible(py, move |_| cascade_runtime::identify(cascade_topologies::all(), &events, &options))?;
+    let chains = cascade_topologies::rivals(pair);
+    let ranked = interruptible(py, move |_| cascade_runtime::identify(chains, &events, &options))?;
     Ok(Outcome::of_identification(subject, ranked))
 }
 

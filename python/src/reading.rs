@@ -19,6 +19,7 @@ pub struct Reading {
     columns: Vec<(String, String)>,
     particles: Vec<String>,
     tree: Option<String>,
+    pair: bool,
     missing: bool,
     keep_missing: bool,
     ids: bool,
@@ -35,6 +36,7 @@ impl Reading {
         let mut options = ReadOptions::new()
             .skip_bad(self.skip_bad)
             .ignore_weights(self.ignore_weights)
+            .pair(self.pair)
             .missing(self.missing)
             .keep_missing(self.keep_missing)
             .ids(self.ids)

@@ -77,10 +77,10 @@ impl Outcome {
             Content::Fit(chain, it, fit) => {
                 Ok((Report::of_fit(&**chain, &it.events, &it.effects, fit), Some(it)))
             }
-            Content::Identification(it, ranked) => Ok((
-                Report::of_identification(cascade_topologies::all(), &it.events, &it.effects, ranked),
-                Some(it),
-            )),
+            Content::Identification(it, ranked) => {
+                let chains = cascade_topologies::rivals(ranked.ranking[0].fit.with.is_some());
+                Ok((Report::of_identification(chains, &it.events, &it.effects, ranked), Some(it)))
+            }
             Content::Study(study) => Ok((Report::of_study(study), None)),
             Content::Inspection(_) => Err(invalid("an inspection has no report")),
         }

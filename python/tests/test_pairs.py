@@ -24,6 +24,23 @@ def test_a_fit_of_pairs_is_the_programs(pairs, tmp_path):
     assert (ours["with"], ours["events"], ours["masses"]) == ("2+2", 100, theirs["masses"])
 
 
+def test_a_ranking_of_pairs_is_the_programs(pairs, tmp_path):
+    file = tmp_path / "pairs.csv"
+    cascade_fit.write(file, pairs)
+    flags = (
+        "--pair --resolution 0.12,0.02,0.12,0.02 --missing-resolution 15 --unordered 1,3 --fix invisible=0 --draws 100"
+    )
+    theirs, ours = (
+        cascade_json("identify", file, *flags.split()),
+        cascade_fit.identify(file, pair=True, **DETECTOR, **QUICK),
+    )
+    assert [it.log_evidence for it in ours.ranking] == [it["log_evidence"] for it in theirs["ranking"]]
+    assert ours.best == "2+2"
+    assert "ranking" in ours.plots()
+    bare = cascade_fit.identify(np.asarray(pairs), pair=True, missing=pairs.missing, **DETECTOR, **QUICK)
+    assert bare.best == "2+2"
+
+
 def test_the_missing_momentum_may_be_given_in_any_form(pairs):
     px, py = pairs.missing.T
     forms = [pairs.missing, {"px": px, "py": py}, vector.array({"pt": np.hypot(px, py), "phi": np.arctan2(py, px)})]

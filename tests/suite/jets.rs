@@ -4,7 +4,7 @@ use crate::fit::assert_consistent;
 use cascade_io::ReadOptions;
 use cascade_runtime::__private::{Closure, closure};
 use cascade_runtime::prelude::*;
-use cascade_runtime::{Experiment, Simulation, Spin, Warning, identify, measure};
+use cascade_runtime::{Experiment, Simulation, Spin, Warning, measure};
 use cascade_tests::{assert_close, chain, data};
 use std::path::Path;
 use std::sync::LazyLock;
@@ -243,8 +243,6 @@ fn what_a_response_cannot_do_is_refused_with_its_cause() {
         assert!(error.contains(cause), "{error}");
     }
     assert!(chain("2+2+3").likelihood(&events).err().unwrap().to_string().contains("a starred name"));
-    let rivals: [&dyn Topology; 1] = [&chain("2+2+3")];
-    assert!(identify(&rivals, &events, &options(&with(top_effects()))).is_err());
     assert!(measure(&*tops, &events, &with(top_effects()), 1).is_err());
 }
 

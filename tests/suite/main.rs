@@ -9,6 +9,7 @@ mod fit;
 mod fuzz;
 mod generators;
 mod identify;
+mod identify_pairs;
 mod imperfect;
 mod jet_tables;
 mod jets;

@@ -13,11 +13,27 @@ mod catalogue;
 
 use cascade_codegen::{ChainError, DecayGraph};
 use cascade_runtime::__private::Derived;
-use cascade_runtime::Topology;
+use cascade_runtime::{Pair, Topology};
+use std::sync::LazyLock;
 
 /// Every chain with two to five visibles. [`find`] also knows the single stage `2`.
 pub fn all() -> &'static [&'static dyn Topology] {
     catalogue::CATALOGUE
+}
+
+/// Each of those chains, paired with itself.
+pub fn pairs() -> &'static [&'static dyn Topology] {
+    static PAIRS: LazyLock<Vec<Pair>> =
+        LazyLock::new(|| all().iter().flat_map(|&chain| chain.with(chain)).collect());
+    static LISTED: LazyLock<Vec<&dyn Topology>> =
+        LazyLock::new(|| PAIRS.iter().map(|pair| pair as &dyn Topology).collect());
+    &LISTED
+}
+
+/// Those to rank.
+#[doc(hidden)]
+pub fn rivals(are_pairs: bool) -> &'static [&'static dyn Topology] {
+    if are_pairs { pairs() } else { all() }
 }
 
 /// The chain described as `2+2+3` or by named decays. Names then label its outputs.

@@ -3,13 +3,12 @@ use crate::account::Account;
 use crate::arguments::{ChainArguments, Fitting, Input};
 use crate::calibration::Calibration;
 use crate::effects::EffectArguments;
-use crate::output::{Output, warn};
+use crate::output::Output;
 use crate::pictures::Pictures;
+use crate::waiting::{warn_beforehand, with_a_bar};
 use anyhow::Result;
 use cascade_report::Report;
-use cascade_runtime::__private::{doubts_of_missing, with_flags};
 use cascade_runtime::Effects;
-use indicatif::{ProgressBar, ProgressStyle};
 
 /// Measure the masses
 #[derive(clap::Args)]
@@ -57,22 +56,8 @@ impl Fit {
         let options = self.calibration.apply(self.fitting.options(), &files, &mut account)?;
         account.check_mappings()?;
 
-        // Nobody should wait for a fit to learn that its input is in doubt.
-        account.warnings.iter().for_each(|warning| warn(warning));
-        if effects.uses_missing() {
-            let doubts = doubts_of_missing(&events).into_iter().filter(|doubt| !doubt.rules_out_a_fit());
-            doubts.for_each(|doubt| warn(&with_flags(&doubt.to_string())));
-        }
-
-        let bar =
-            ProgressBar::new(100).with_style(ProgressStyle::with_template("{msg:12} {wide_bar} {elapsed}")?);
-        let shown = bar.clone();
-        let options = options.effects(effects.clone()).progress(move |step, fraction| {
-            shown.set_message(step.to_owned());
-            shown.set_position((100.0 * fraction) as u64);
-        });
-        let fit = chain.fit_with(&events, &options);
-        bar.finish_and_clear();
+        warn_beforehand(&account, &events, &effects);
+        let fit = with_a_bar(options.effects(effects.clone()), |options| chain.fit_with(&events, options))?;
         let mut fit = fit.map_err(|error| self.input.blame(error))?;
         fit.counts.include(&counts);
         output.result_from(&account, &fit, &fit)?;

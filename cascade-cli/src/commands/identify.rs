@@ -2,19 +2,26 @@ use super::Outcome;
 use crate::account::Account;
 use crate::arguments::{Fitting, Input};
 use crate::effects::EffectArguments;
-use crate::output::{Output, warn};
+use crate::output::Output;
 use crate::pictures::Pictures;
+use crate::waiting::{warn_beforehand, with_a_bar};
 use anyhow::Result;
 use cascade_report::Report;
-use cascade_runtime::Effects;
+use cascade_runtime::{Effects, identify};
 
 /// Rank every chain with the file's number of visibles
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  cascade identify events.csv")]
+#[command(after_help = "Examples:
+  cascade identify events.csv
+  cascade identify pairs.csv --pair --resolution 0.12,0.02,0.12,0.02 --unordered 1,3 --missing-resolution 15")]
 pub struct Identify {
     #[command(flatten)]
     input: Input,
+
+    /// Each event holds the same chain twice: rank every chain that has half the visibles
+    #[arg(long)]
+    pair: bool,
+
     #[command(flatten)]
     fitting: Fitting,
     #[command(flatten)]
@@ -28,19 +35,19 @@ impl Identify {
         let (mut account, files) =
             (Account::default(), self.input.read_options(None).optional_columns(self.effects.has_files()));
         let effects = self.effects.apply(Effects::new(), (&files, None), &mut account)?;
-        let (events, counts) = self.input.read(&files.ids(effects.needs_ids()), &mut account)?;
+        let files = files.pair(self.pair).missing(effects.uses_missing()).ids(effects.needs_ids());
+        let (events, counts) = self.input.read(&files, &mut account)?;
         account.check_mappings()?;
-        account.warnings.iter().for_each(|warning| warn(warning));
-        let ranked = cascade_runtime::identify(
-            cascade_topologies::all(),
-            &events,
-            &self.fitting.options().effects(effects.clone()),
-        );
+
+        warn_beforehand(&account, &events, &effects);
+        let chains = cascade_topologies::rivals(self.pair);
+        let options = self.fitting.options().effects(effects.clone());
+        let ranked = with_a_bar(options, |options| identify(chains, &events, options))?;
         let mut ranked = ranked.map_err(|error| self.input.blame(error))?;
         ranked.include_counts(&counts);
         output.result_from(&account, &ranked, &ranked)?;
         self.pictures.save(
-            || Report::of_identification(cascade_topologies::all(), &events, &effects, &ranked),
+            || Report::of_identification(chains, &events, &effects, &ranked),
             Some(self.fitting.seed),
             &account.warnings,
         )?;

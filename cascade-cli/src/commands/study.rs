@@ -95,8 +95,8 @@ impl Study {
         let experiment = Experiment::new(&*chain, self.truth.spectrum()?, self.events.get())
             .options(self.fitting.options().effects(assumed))
             .simulation(self.motion.simulation(actual));
-        let experiment =
-            experiment.identify_among(if self.identify { cascade_topologies::all() } else { &[] });
+        let rivals = cascade_topologies::rivals(chain.chains().is_pair());
+        let experiment = experiment.identify_among(if self.identify { rivals } else { &[] });
         let experiment = self.max_toys.into_iter().fold(experiment, Experiment::max_toys);
         let end =
             self.first_toy.checked_add(self.toys.get()).context("--first-toy plus --toys is too large")?;

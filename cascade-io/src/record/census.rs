@@ -39,8 +39,8 @@ pub(crate) enum Fate {
 impl<'a> Census<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
         let wanted = options.topology.map(|chains| Daughters::from_slice(chains.first.daughters));
-        let skipped =
-            options.topology.and_then(|chains| chains.branches().nth(1)).map(|second| second.first_mass);
+        let second = options.topology.and_then(|chains| chains.branches().nth(1));
+        let skipped = options.wants_pairs().then(|| second.map_or(0, |second| second.first_mass));
         Self { options, wanted, skipped, places: BTreeMap::new(), entries: Vec::new() }
     }
 

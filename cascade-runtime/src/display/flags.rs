@@ -3,7 +3,7 @@
 use crate::data::effect_options::EFFECT_OPTIONS;
 
 /// The options beside the effects that messages name.
-const OTHER_OPTIONS: [&str; 21] = [
+const OTHER_OPTIONS: [&str; 22] = [
     "boost",
     "calibration",
     "calibration_masses",
@@ -17,6 +17,7 @@ const OTHER_OPTIONS: [&str; 21] = [
     "max_gap",
     "max_mass",
     "max_toys",
+    "pair",
     "particles",
     "prior",
     "skip_bad",

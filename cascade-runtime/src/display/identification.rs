@@ -1,6 +1,7 @@
 //! The ranking as a table.
 
 use super::blocks::{Block, Blocks, Table, significant};
+use crate::tasks::fit::status::Status;
 use crate::tasks::identify::{Candidate, Identification};
 use std::fmt;
 
@@ -24,8 +25,13 @@ impl Candidate {
 
 impl Blocks for Identification {
     fn blocks(&self) -> Vec<Block> {
+        let first = &self.ranking[0].fit;
         let verdict = match (self.best, self.decided) {
+            (Some(best), true) if first.with.is_some() => format!("both chains are {best}"),
             (Some(best), true) => format!("the chain is {best}"),
+            (Some(best), false) if first.status == Status::PoorFit => {
+                format!("{best} leads, but none of the chains describes the data")
+            }
             (Some(best), false) => format!("{best} leads, but the data cannot decide"),
             (None, _) => "no chain fits".to_owned(),
         };

@@ -191,6 +191,11 @@ impl fmt::Display for Warning {
                 "no spectrum was found that meets the constraints of every event, though none is \
                  proved impossible: check the chain and any fixed masses, or {TRY_EFFECTS}"
             ),
+            Self::NoChainDescribes => write!(
+                f,
+                "none of the chains describes the data, since the first is itself a poor fit: an effect that the \
+                 fits lack can change their order"
+            ),
             Self::CannotDecide => {
                 write!(f, "the data cannot decide between the chains: it takes more events")
             }

@@ -5,6 +5,7 @@ use super::fit::options::{FitOptions, round_up};
 use super::fit::result::Fit;
 use super::fit::status::Status;
 use super::fit::warning::Warning;
+use super::fit::with_a_learnt_response;
 use super::topology::Topology;
 use crate::data::counts::Counts;
 use crate::data::events::Events;
@@ -29,7 +30,8 @@ const HEADROOM: f64 = 3.0;
 pub struct Identification {
     /// The first of the ranking, unless no chain has a result.
     pub best: Option<&'static str>,
-    /// Whether the best chain has a probability of 95% beyond any numerical doubt, and no chain is left untested.
+    /// Whether the best chain has a probability of 95% beyond any numerical doubt and is no poor fit, and no chain
+    /// is left untested.
     pub decided: bool,
     /// The number of cascades used.
     pub events: usize,
@@ -62,7 +64,8 @@ pub struct Candidate {
 /// A chain of four or more stages whose constraints hold with equations to spare comes first: it
 /// predicts the events exactly. The others, and all chains if the options have effects, are ranked by
 /// their Bayesian evidence. Widths apply to each chain from its parent down, and a spin to each
-/// chain that has an intermediate particle of that name.
+/// chain that has an intermediate particle of that name. The chains may be [pairs](Topology::with), if all have
+/// as many visibles in their first chain.
 ///
 /// ```
 /// use cascade_runtime::{identify, prelude::*};
@@ -82,22 +85,7 @@ pub fn identify(
     events: &Events,
     options: &FitOptions,
 ) -> Result<Identification, Error> {
-    if options.effects.are_in_the_laboratory() || chains.iter().any(|chain| chain.chains().is_pair()) {
-        return Err(Error::invalid(
-            "chains",
-            "they are ranked one at a time, and without the missing momentum or a `response`",
-        ));
-    }
-    let chains: Vec<_> = chains.iter().filter(|chain| chain.visibles() == events.visibles()).collect();
-    if events.visibles() == 1 {
-        return Err(Error::SingleVisible);
-    }
-    if chains.is_empty() {
-        return Err(Error::invalid(
-            "chains",
-            format!("none of those to try has {} visibles, as the events do", events.visibles()),
-        ));
-    }
+    let chains = rivals(chains, events)?;
     if options.method != Method::Posterior {
         return Err(Error::invalid(
             "method",
@@ -111,13 +99,13 @@ pub fn identify(
         ));
     }
     options.effects.check_spins_apply(&chains.iter().map(|chain| chain.mass_names()).collect::<Vec<_>>())?;
+    let options = &with_one_response(&chains, events, options)?;
     let fit = |chain: &dyn Topology, options: &FitOptions| {
-        chain.fit_with(
-            events,
-            &options.clone().effects(options.effects.clone().for_chain(&chain.mass_names())),
-        )
+        let mut own = options.clone().effects(options.effects.clone().for_chain(&chain.mass_names()));
+        own.progress = options.progress.within(chain.name().to_owned());
+        chain.fit_with(events, &own)
     };
-    let fits = parallel::for_each(&chains, |chain| fit(**chain, options))
+    let fits = parallel::for_each(&chains, |chain| fit(*chain, options))
         .into_iter()
         .collect::<Result<Vec<_>, _>>()?;
 
@@ -134,10 +122,54 @@ pub fn identify(
         let first = &fits[index];
         let stands =
             first.max_mass == max_mass || (first.status == Status::RuledOut && first.max_mass > max_mass);
-        if stands { Ok(first.clone()) } else { fit(*chains[index], &common) }
+        if stands { Ok(first.clone()) } else { fit(chains[index], &common) }
     };
     let fits = parallel::for_each_index(chains.len(), refit).into_iter().collect::<Result<_, _>>()?;
     Ok(rank(fits, max_mass))
+}
+
+/// The chains that suit the events. Their densities must be those of the same measured quantities.
+fn rivals<'a>(chains: &[&'a dyn Topology], events: &Events) -> Result<Vec<&'a dyn Topology>, Error> {
+    let visibles = events.visibles();
+    if visibles == 1 {
+        return Err(Error::SingleVisible);
+    }
+    let suited: Vec<_> = chains.iter().copied().filter(|chain| chain.visibles() == visibles).collect();
+    let Some(first) = suited.first().map(|chain| chain.chains()) else {
+        let are_pairs = chains.iter().any(|chain| chain.chains().is_pair());
+        let (what, remedy) = match are_pairs {
+            true => ("the pairs", ""),
+            false if visibles.is_multiple_of(2) => ("those", ": if they hold two chains, give `pair`"),
+            false => ("those", ""),
+        };
+        let problem = format!("none of {what} to try has {visibles} visibles, as the events do{remedy}");
+        return Err(Error::invalid("chains", problem));
+    };
+    let mut all = suited.iter().map(|chain| chain.chains());
+    match all.find(|other| other.first.visibles() != first.first.visibles()) {
+        Some(other) => Err(Error::invalid(
+            "chains",
+            format!(
+                "{first} and {other} share the visibles out differently, so their evidences do not compare"
+            ),
+        )),
+        None => Ok(suited),
+    }
+}
+
+/// A response describes the detector, so all chains share one. It is learnt with the simulation's own decays.
+fn with_one_response(
+    chains: &[&dyn Topology],
+    events: &Events,
+    options: &FitOptions,
+) -> Result<FitOptions, Error> {
+    let effects = &options.effects;
+    let nearest = chains.iter().min_by_key(|chain| effects.decays_unlike_the_simulations(chain.chains()));
+    let Some(chain) = nearest.filter(|_| effects.has_response()) else { return Ok(options.clone()) };
+    let own = options.clone().effects(effects.clone().for_chain(&chain.mass_names()));
+    let mut shared = options.clone();
+    shared.effects.response = with_a_learnt_response(chain.chains(), events, &own)?.effects.response;
+    Ok(shared)
 }
 
 impl Identification {
@@ -184,13 +216,15 @@ fn rank(mut fits: Vec<Fit>, max_mass: f64) -> Identification {
     let untested: Vec<_> =
         ranking.iter().filter(|it| it.probability.is_none()).map(|it| it.fit.topology).collect();
     let winner = Some(&ranking[0]).filter(|first| first.probability.is_some_and(|it| it > 0.0));
-    let decided = untested.is_empty()
+    let is_poor = ranking[0].fit.status == Status::PoorFit;
+    let is_clear = untested.is_empty()
         && ranking[0].fit.status.has_result()
         && leads_clearly(&ranking)
         && winner.is_some_and(|first| first.probability >= Some(DECISIVE));
     match winner {
         Some(first) => {
-            warnings.extend((!decided).then_some(Warning::CannotDecide));
+            warnings.extend(is_poor.then_some(Warning::NoChainDescribes));
+            warnings.extend((!is_clear).then_some(Warning::CannotDecide));
             warnings.extend(first.fit.warnings.iter().cloned());
         }
         None => {
@@ -204,7 +238,7 @@ fn rank(mut fits: Vec<Fit>, max_mass: f64) -> Identification {
     }
     Identification {
         best: winner.map(|first| first.fit.topology),
-        decided,
+        decided: is_clear && !is_poor,
         events: ranking[0].fit.events,
         counts: ranking[0].fit.counts.clone(),
         prior: ranking[0].fit.prior,

@@ -7,6 +7,7 @@ use crate::data::events::Events;
 use crate::data::objects::{Object, Roster};
 use crate::data::permutations::{Rules, count_choices};
 use crate::data::response::Response;
+use crate::data::response::learn::peaks::unlike_decays;
 use crate::data::response::learn::{Stated, learn};
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
@@ -29,6 +30,11 @@ impl Effects {
         let stated =
             Stated { rules: self.rules(simulation), cuts: &self.cuts, max_candidates: self.max_candidates };
         Ok(self.with_response(learn(chains, simulation, &stated, progress)?))
+    }
+
+    /// Zero without a response.
+    pub(crate) fn decays_unlike_the_simulations(&self, chains: Chains) -> usize {
+        self.simulation.as_ref().map_or(0, |simulation| unlike_decays(chains, simulation))
     }
 
     pub(crate) fn with_response(&self, response: Response) -> Self {

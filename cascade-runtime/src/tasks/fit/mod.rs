@@ -67,7 +67,7 @@ pub(crate) fn fit(
 }
 
 /// It refuses at once what would otherwise fail after the learning.
-fn with_a_learnt_response(
+pub(super) fn with_a_learnt_response(
     chains: Chains,
     events: &Events,
     options: &FitOptions,

@@ -139,4 +139,6 @@ pub enum Warning {
     /// These visibles, numbered from 1, look like jets but have only a Gaussian resolution.
     #[non_exhaustive]
     LikeJets { visibles: Vec<usize> },
+    /// The most probable chain is itself a poor fit.
+    NoChainDescribes,
 }

@@ -68,7 +68,8 @@ impl<'a> Experiment<'a> {
         Self { simulation, ..self }
     }
 
-    /// Also ranks these chains on each toy, to count how often each is chosen. They must include the true one.
+    /// Also ranks these chains on each toy, to count how often each is chosen. They must include the true one,
+    /// so the rivals of a pair are pairs.
     #[must_use]
     pub fn identify_among(self, rivals: &'a [&'a dyn Topology]) -> Self {
         Self { rivals, ..self }
@@ -100,9 +101,6 @@ impl<'a> Experiment<'a> {
         check_toys(toys.end.saturating_sub(toys.start), Some(self.max_toys))?;
         let spectra = self.truth.of_branches(self.chain.chains())?;
         let visible_masses: Vec<_> = spectra.iter().filter_map(Spectrum::visible_masses).flatten().collect();
-        if !self.rivals.is_empty() {
-            self.chain.chains().only()?;
-        }
         let learnt = self.with_learnt_responses()?;
         let finished = toys.into_par_iter().map(|number| {
             let toy = learnt.toy(number);

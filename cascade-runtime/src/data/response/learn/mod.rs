@@ -6,6 +6,7 @@ mod decay;
 mod examples;
 mod gates;
 mod kinds;
+pub(crate) mod peaks;
 mod pole;
 mod repair;
 mod shares;
