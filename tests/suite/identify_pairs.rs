@@ -1,25 +1,14 @@
 //! Which chain made a pair, and a lone chain with its missing momentum.
 
+use crate::jets::{TOP_NAMES, pair, showered, simulated_tops};
+use crate::pairs::{quick, simulate};
 use cascade_io::ReadOptions;
 use cascade_runtime::prelude::*;
 use cascade_runtime::{Experiment, Identification, Simulation, Warning, identify};
 use cascade_tests::{chain, data};
-use cascade_topologies::{all, find_with, pairs};
+use cascade_topologies::{all, pairs};
 
 const TOP: [f64; 3] = [173.0, 80.4, 0.0];
-
-fn pair(name: &str) -> Box<dyn Topology> {
-    find_with(name, Some(name)).unwrap()
-}
-
-fn toys(truth: &dyn Topology, masses: &[f64], count: usize, effects: &Effects) -> Events {
-    let simulation = Simulation::new().effects(effects.clone());
-    truth.simulate(&Spectrum::new(masses).unwrap(), count, &simulation, &mut seeded_rng(1)).unwrap().events
-}
-
-fn quick(effects: Effects) -> FitOptions {
-    FitOptions::new().draws(150).effects(effects)
-}
 
 #[track_caller]
 fn assert_names(ranked: &Identification, name: &str) {
@@ -34,7 +23,8 @@ fn pairs_of_three_visibles_are_named_with_the_missing_momentum_and_without() {
         ("2+2+2", &[500.0, 350.0, 200.0, 100.0][..], smeared.clone()),
         ("2+3", &[500.0, 350.0, 100.0], smeared.missing_resolution(15.0)),
     ] {
-        let ranked = identify(pairs(), &toys(&*pair(name), masses, 30, &effects), &quick(effects)).unwrap();
+        let ranked =
+            identify(pairs(), &simulate(&*pair(name), masses, 30, &effects), &quick(effects)).unwrap();
         assert_names(&ranked, name);
         assert!(ranked.ranking.iter().all(|it| it.fit.with == Some(it.fit.topology)));
         assert_eq!(ranked.ranking.len(), 4);
@@ -45,26 +35,17 @@ fn pairs_of_three_visibles_are_named_with_the_missing_momentum_and_without() {
 fn a_lone_chain_is_named_with_its_missing_momentum() {
     let effects = Effects::new().resolution(&[0.1, 0.02]).missing_resolution(10.0);
     for (name, masses) in [("2+2", &TOP[..]), ("3", &[173.0, 0.0])] {
-        let events = toys(&chain(name), masses, 200, &effects);
+        let events = simulate(&chain(name), masses, 200, &effects);
         assert_names(&identify(all(), &events, &quick(effects.clone()).fix("invisible", 0.0)).unwrap(), name);
     }
 }
 
 #[test]
 fn showered_top_pairs_are_named_with_one_response_for_all_chains() {
-    let first_rows = |name: &str, count: usize, truth: bool| {
-        let columns = "jet*,lep1,jet*,lep2".split(',').fold(ReadOptions::new(), ReadOptions::particle);
-        let (folder, columns) = (tempfile::tempdir().unwrap(), columns.keep_missing(true).truth(truth));
-        let (whole, file) = (data(&format!("showered/{name}.csv.gz")), folder.path().join("part.csv"));
-        cascade_io::write_events(&file, &cascade_io::read(&[whole], &columns).unwrap().events).unwrap();
-        let text = std::fs::read_to_string(&file).unwrap();
-        std::fs::write(&file, String::from_iter(text.split_inclusive('\n').take(1 + count))).unwrap();
-        cascade_io::read(&[file], &columns).unwrap().events
-    };
-    let effects = Effects::new().response(first_rows("top_simulated", 800, true)).fitted_background();
+    let effects = Effects::new().response(simulated_tops(800)).fitted_background();
     let effects = effects.widths(&[1.4, 2.085]).angular("M1", &[0.3, 0.7, 0.0]);
     let options = quick(effects.min_pt(&[30.0, 20.0].repeat(2)).max_eta(2.5)).fix("invisible", 0.0);
-    let ranked = identify(pairs(), &first_rows("top", 100, false), &options).unwrap();
+    let ranked = identify(pairs(), &showered("top", TOP_NAMES, 100), &options).unwrap();
     assert_names(&ranked, "2+2");
     let [first, second] = [0, 1].map(|place| ranked.ranking[place].fit.response.as_ref().unwrap());
     assert!(first == second && (first.masses[1] - 80.4).abs() < 1.0, "{:?}", first.masses);
@@ -75,7 +56,7 @@ fn a_winner_that_is_a_poor_fit_decides_nothing() {
     // With a resolution, a forgotten spin moves the masses by many errors.
     let (truth, smeared) = (chain("2+2+2"), Effects::new().resolution(&[0.1, 0.02, 0.02]));
     let events =
-        toys(&truth, &[500.0, 350.0, 200.0, 100.0], 600, &smeared.clone().angular("M1", &[0.0, 1.0]));
+        simulate(&truth, &[500.0, 350.0, 200.0, 100.0], 600, &smeared.clone().angular("M1", &[0.0, 1.0]));
     let ranked = identify(&[&truth], &events, &quick(smeared)).unwrap();
     assert_eq!((ranked.ranking[0].fit.status, ranked.decided), (Status::PoorFit, false), "{ranked}");
     assert_eq!(ranked.warnings[0], Warning::NoChainDescribes);
@@ -84,10 +65,10 @@ fn a_winner_that_is_a_poor_fit_decides_nothing() {
 
 #[test]
 fn chains_whose_evidences_do_not_compare_are_refused() {
-    let events = toys(&*pair("2+2"), &TOP, 10, &Effects::new());
+    let events = simulate(&*pair("2+2"), &TOP, 10, &Effects::new());
     let mixed = identify(&[&*pair("2+2"), &chain("2+2+3")], &events, &FitOptions::new());
     assert!(mixed.unwrap_err().to_string().contains("share the visibles out differently"));
-    let odd = identify(pairs(), &toys(&chain("2+3"), &TOP, 10, &Effects::new()), &FitOptions::new());
+    let odd = identify(pairs(), &simulate(&chain("2+3"), &TOP, 10, &Effects::new()), &FitOptions::new());
     assert!(odd.unwrap_err().to_string().contains("none of the pairs to try has 3 visibles"));
 }
 

@@ -11,9 +11,9 @@ use std::sync::LazyLock;
 
 const TOP: [f64; 3] = [167.0, 80.385, 0.0];
 const SIMULATED_TOP: [f64; 3] = [172.5, 80.385, 0.0];
-const TOP_NAMES: &str = "jet*,lep1,jet*,lep2";
+pub const TOP_NAMES: &str = "jet*,lep1,jet*,lep2";
 
-fn pair(name: &str) -> Box<dyn Topology> {
+pub fn pair(name: &str) -> Box<dyn Topology> {
     cascade_topologies::find_with(name, Some(name)).unwrap()
 }
 
@@ -26,7 +26,7 @@ fn read(path: &Path, options: &ReadOptions) -> Events {
 }
 
 /// The first so many events of one of Pythia's tables.
-fn showered(name: &str, names: &str, count: usize) -> Events {
+pub fn showered(name: &str, names: &str, count: usize) -> Events {
     let options = columns(names).truth(name.ends_with("simulated"));
     let all = read(&data(&format!("showered/{name}.csv.gz")), &options);
     rewritten(&all, count, |_| true, &options)
@@ -37,7 +37,7 @@ fn top_effects() -> Effects {
     effects.min_pt(&[30.0, 20.0, 30.0, 20.0]).max_eta(2.5)
 }
 
-fn simulated_tops(count: usize) -> Events {
+pub fn simulated_tops(count: usize) -> Events {
     showered("top_simulated", TOP_NAMES, count)
 }
 

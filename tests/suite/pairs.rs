@@ -11,12 +11,12 @@ fn pair(first: &str, second: &str) -> Pair {
     chain(first).with(&chain(second)).unwrap()
 }
 
-fn simulate(chain: &dyn Topology, masses: &[f64], count: usize, effects: &Effects) -> Events {
+pub fn simulate(chain: &dyn Topology, masses: &[f64], count: usize, effects: &Effects) -> Events {
     let simulation = Simulation::new().effects(effects.clone());
     chain.simulate(&Spectrum::new(masses).unwrap(), count, &simulation, &mut seeded_rng(1)).unwrap().events
 }
 
-fn quick(effects: Effects) -> FitOptions {
+pub fn quick(effects: Effects) -> FitOptions {
     FitOptions::new().draws(150).effects(effects)
 }
 
