@@ -101,7 +101,7 @@ pub fn identify(
     options.effects.check_spins_apply(&chains.iter().map(|chain| chain.mass_names()).collect::<Vec<_>>())?;
     let options = &with_one_response(&chains, events, options)?;
     let fit = |chain: &dyn Topology, options: &FitOptions| {
-        let mut own = options.clone().effects(options.effects.clone().for_chain(&chain.mass_names()));
+        let mut own = for_chain(options, chain);
         own.progress = options.progress.within(chain.name().to_owned());
         chain.fit_with(events, &own)
     };
@@ -157,6 +157,11 @@ fn rivals<'a>(chains: &[&'a dyn Topology], events: &Events) -> Result<Vec<&'a dy
     }
 }
 
+/// With the widths and the spins that apply to it.
+fn for_chain(options: &FitOptions, chain: &dyn Topology) -> FitOptions {
+    options.clone().effects(options.effects.clone().for_chain(&chain.mass_names()))
+}
+
 /// A response describes the detector, so all chains share one. It is learnt with the simulation's own decays.
 fn with_one_response(
     chains: &[&dyn Topology],
@@ -166,7 +171,7 @@ fn with_one_response(
     let effects = &options.effects;
     let nearest = chains.iter().min_by_key(|chain| effects.decays_unlike_the_simulations(chain.chains()));
     let Some(chain) = nearest.filter(|_| effects.has_response()) else { return Ok(options.clone()) };
-    let own = options.clone().effects(effects.clone().for_chain(&chain.mass_names()));
+    let own = for_chain(options, *chain);
     let mut shared = options.clone();
     shared.effects.response = with_a_learnt_response(chain.chains(), events, &own)?.effects.response;
     Ok(shared)
