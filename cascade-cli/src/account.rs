@@ -16,9 +16,13 @@ pub struct Account {
 impl Account {
     pub fn read(&mut self, files: &[impl AsRef<Path>], options: &ReadOptions) -> Result<(Events, Counts)> {
         let reading = cascade_io::read(files, options)?;
-        self.warnings.extend(reading.warnings.iter().map(|warning| with_flags(warning)));
-        self.columns.extend(reading.columns);
+        self.add(&reading.warnings, reading.columns);
         Ok((reading.events, reading.counts))
+    }
+
+    pub fn add(&mut self, warnings: &[String], columns: Vec<Columns>) {
+        self.warnings.extend(warnings.iter().map(|warning| with_flags(warning)));
+        self.columns.extend(columns);
     }
 
     /// A mapping may hold for the data or for a simulation alone, but it must hold for some table.

@@ -1,7 +1,7 @@
 //! Arguments that several commands share.
 
 use crate::account::Account;
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use cascade_io::{ChainIds, ReadOptions, Unit};
 use cascade_runtime::__private::number;
 use cascade_runtime::{Counts, Effects, Events, FitOptions, Method, Prior, Simulation, Spectrum, Topology};
@@ -151,7 +151,7 @@ impl FileOptions {
 pub struct Input {
     /// Les Houches, HepMC, CSV, TSV, Parquet or ROOT, plain or gzipped, or - for standard input
     #[arg(value_name = "FILE", required = true)]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
 
     #[command(flatten)]
     pub options: FileOptions,
@@ -160,6 +160,11 @@ pub struct Input {
 impl Input {
     pub fn read_options(&self, topology: Option<&dyn Topology>) -> ReadOptions {
         topology.into_iter().fold(self.options.options(), ReadOptions::topology)
+    }
+
+    /// With the missing momentum and the ids, if these effects need them.
+    pub fn read_options_for(&self, topology: Option<&dyn Topology>, effects: &Effects) -> ReadOptions {
+        self.read_options(topology).missing(effects.uses_missing()).ids(effects.needs_ids())
     }
 
     pub fn read(&self, options: &ReadOptions, account: &mut Account) -> Result<(Events, Counts)> {
@@ -215,6 +220,12 @@ fn fixed_mass(text: &str) -> Result<(String, f64), String> {
 }
 
 impl Fitting {
+    /// What `--draws` means for a reconstruction. Zero stands for none.
+    pub fn draws_each(&self) -> Result<usize> {
+        ensure!(self.draws != Some(0), "--draws: give 1 or more, or leave it out for the means and errors");
+        Ok(self.draws.unwrap_or(0))
+    }
+
     pub fn options(&self) -> FitOptions {
         let mut options = FitOptions::new().method(self.method).prior(self.prior).seed(self.seed);
         options = self.max_mass.into_iter().fold(options, FitOptions::max_mass);

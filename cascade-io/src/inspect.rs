@@ -120,12 +120,13 @@ impl Inspection {
         let (mut particles, mut columns) = (Vec::new(), Vec::new());
         if let Some(table) = table {
             columns.push(table.columns_in(path));
+            let table = table.cascades;
             if !table.missing.is_empty() {
-                let events = Events::new(table.particles.len(), table.momenta);
+                let events = Events::new(table.visibles, table.momenta);
                 let events = events.and_then(|events| events.with_missing(&table.missing));
                 warnings.extend(events.iter().flat_map(doubts_of_missing).map(|doubt| doubt.to_string()));
             }
-            particles = table.particles;
+            particles = table.roster.0;
         }
         Self { format, events, chains: Vec::new(), decays: Vec::new(), particles, columns, warnings }
     }

@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cascades;
 mod columns;
 mod error;
 mod format;
@@ -22,6 +23,7 @@ mod memory;
 mod options;
 mod pool;
 mod read;
+mod reconstruct;
 mod record;
 mod table;
 mod tally;
@@ -36,13 +38,16 @@ pub use format::Format;
 pub use inspect::{ChainCount, DecayCount, Inspection, VisibleCount, inspect};
 pub use options::{ChainIds, ReadOptions, Unit};
 pub use read::{Reading, read, read_columns};
+pub use reconstruct::{Written, reconstruct};
 pub use toys::{read_toys, write_toys};
 pub use write::{write_atomically, write_cascades, write_events};
 
 /// For the Python module. It is not covered by the promise of a stable interface.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::cascades::Origin;
     pub use crate::memory::InMemory;
+    pub use crate::reconstruct::lines::{Cells, Lines};
     pub use crate::table::Part;
     pub use crate::weights::warning_of_few;
 }

@@ -24,7 +24,7 @@ impl InMemory<'_> {
     /// # Errors
     /// As that.
     pub fn read(self, options: &ReadOptions) -> Result<Reading, Error> {
-        let mut pool = Pool::new(options);
+        let mut pool = Pool::new(options, None);
         pool.add_table(Path::new(NAME), |tally| self.collect(options, tally))?;
         pool.finish(Path::new(NAME))
     }

@@ -25,6 +25,7 @@ pub struct ReadOptions {
     pub(crate) visible_masses: Option<Vec<f64>>,
     pub(crate) max_cascades: u64,
     pub(crate) max_gap: f64,
+    pub(crate) origins: bool,
 }
 
 impl Default for ReadOptions {
@@ -47,6 +48,7 @@ impl Default for ReadOptions {
             visible_masses: None,
             max_cascades: 5_000_000,
             max_gap: 2.0,
+            origins: false,
         }
     }
 }
@@ -165,6 +167,13 @@ impl ReadOptions {
     #[must_use]
     pub fn max_gap(self, gigabytes: f64) -> Self {
         Self { max_gap: gigabytes, ..self }
+    }
+
+    /// Notes where each cascade stands in the input, and what its objects are called there.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn origins(self, origins: bool) -> Self {
+        Self { origins, ..self }
     }
 
     pub(crate) fn wants_pairs(&self) -> bool {

@@ -1,5 +1,6 @@
 //! From files to events.
 
+use crate::cascades::Origin;
 use crate::error::Error;
 use crate::memory::InMemory;
 use crate::pool::Pool;
@@ -22,6 +23,8 @@ pub struct Reading {
     pub columns: Vec<Columns>,
     /// What was assumed or left out, which the user should be told.
     pub warnings: Vec<String>,
+    #[doc(hidden)]
+    pub origins: Vec<Origin>,
 }
 
 /// Reads the cascades of one or more files, in any of the formats. The path `-` is standard input.
@@ -29,7 +32,10 @@ pub struct Reading {
 /// # Errors
 /// If a file cannot be read or has a bad event, or if the files hold no cascades, several kinds or too many.
 pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Reading, Error> {
-    let mut pool = Pool::new(options);
+    read_into(Pool::new(options, None), paths)
+}
+
+pub(crate) fn read_into(mut pool: Pool, paths: &[impl AsRef<Path>]) -> Result<Reading, Error> {
     for path in paths {
         pool.add_file(path.as_ref())?;
     }

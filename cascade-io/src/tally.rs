@@ -1,6 +1,7 @@
 //! What reading a file counted, assumed and left out.
 
 use crate::ReadOptions;
+use crate::cascades::Cascades;
 use crate::error::{Fault, Place};
 use cascade_runtime::{Counts, Reason, Rounding};
 use std::path::Path;
@@ -8,8 +9,14 @@ use std::path::Path;
 /// So many stored values show how they were rounded.
 const VALUES_KEPT: usize = 1200;
 
+type Join<'a> = dyn FnMut(Cascades, Rounding) -> Result<(), Fault> + 'a;
+
 #[derive(Default)]
-pub(crate) struct Tally {
+pub(crate) struct Tally<'a> {
+    /// Takes a table's cascades in batches, if they are not to be kept.
+    pub join: Option<&'a mut Join<'a>>,
+    /// The events of the earlier files, if origins are wanted.
+    earlier: Option<u64>,
     skip_bad: bool,
     max_cascades: u64,
     /// The good events.
@@ -26,9 +33,33 @@ pub(crate) struct Tally {
     notes: Vec<String>,
 }
 
-impl Tally {
+/// What stays of it once its file has ended.
+pub(crate) struct Closed {
+    pub kept: u64,
+    pub counts: Counts,
+    pub warnings: Vec<String>,
+}
+
+impl Tally<'_> {
     pub fn new(options: &ReadOptions, kept: u64) -> Self {
-        Self { skip_bad: options.skip_bad, max_cascades: options.max_cascades, kept, ..Self::default() }
+        let earlier = options.origins.then_some(0);
+        Self {
+            skip_bad: options.skip_bad,
+            max_cascades: options.max_cascades,
+            kept,
+            earlier,
+            ..Self::default()
+        }
+    }
+
+    /// For a file that follows so many events.
+    pub fn after(self, events: u64) -> Self {
+        Self { earlier: self.earlier.map(|_| events), ..self }
+    }
+
+    /// The number of events before the one that is being read, over all files. None unless origins are wanted.
+    pub fn origin(&self) -> Option<u64> {
+        self.earlier.map(|earlier| earlier + self.read())
     }
 
     /// Counts an event. A bad one ends the reading, unless bad events are to be skipped.
@@ -122,10 +153,8 @@ impl Tally {
         self.weights
     }
 
-    /// Adds this file's events to the counts of all.
-    pub fn add_to(&self, counts: &mut Counts) {
-        counts.events_read += self.counts.events_read;
-        self.counts.left_out.iter().for_each(|(&reason, &count)| counts.leave_out(reason, count));
+    pub fn close(self, file: &Path) -> Closed {
+        Closed { kept: self.kept, counts: self.counts.clone(), warnings: self.warnings(file) }
     }
 
     pub fn warnings(self, file: &Path) -> Vec<String> {

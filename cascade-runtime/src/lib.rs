@@ -61,6 +61,8 @@ pub use tasks::fit::status::Status;
 pub use tasks::fit::warning::Warning;
 pub use tasks::identify::{Candidate, Identification, identify};
 pub use tasks::measure::measure;
+pub use tasks::reconstruct::Reconstructor;
+pub use tasks::reconstruct::result::{Draw, Permutation, Reconstructed, Reconstruction};
 pub use tasks::study::experiment::Experiment;
 pub use tasks::study::summary::{Choice, Direction, MassSummary, Summary};
 pub use tasks::study::toys::{Study, Toy};
@@ -131,6 +133,7 @@ pub mod __private {
     pub use crate::tasks::fit::closure;
     pub use crate::tasks::fit::imperfect::closure::Closure;
     pub use crate::tasks::fit::response::summary::Ratios;
+    pub use crate::tasks::reconstruct::REFERENCE_EVENTS;
     pub use crate::tasks::study::experiment::check_toys;
     pub use cascade_macros::expand;
     pub use fearless_simd::Simd;

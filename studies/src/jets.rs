@@ -54,15 +54,16 @@ impl Process {
 const BACKGROUND: f64 = 0.05;
 
 /// A title, its case, and the numbers of toys and of their events. A case learns its response, so it is made only if wanted.
-type Row = (&'static str, fn(&'static str, (u64, usize)) -> Result<Case>, (u64, usize));
+type Row = (&'static str, MakeCase, (u64, usize));
+pub type MakeCase = fn(&'static str, (u64, usize)) -> Result<Case>;
 
-fn tops(title: &'static str, size: (u64, usize)) -> Result<Case> {
+pub fn tops(title: &'static str, size: (u64, usize)) -> Result<Case> {
     let effects = Effects::new().widths(&[1.4, 2.085, 0.0]).angular("W", &[0.3, 0.7, 0.0]);
     let case = TOP.case(title, size, effects.min_pt(&[30.0, 20.0].repeat(2)))?;
     Ok(Case { options: case.options.clone().fix("nu", 0.0), reported: &[2, 1], ..case })
 }
 
-fn squarks(title: &'static str, size: (u64, usize)) -> Result<Case> {
+pub fn squarks(title: &'static str, size: (u64, usize)) -> Result<Case> {
     let effects = Effects::new().widths(&[4.0, 0.04, 0.3, 0.0]).unordered(&[2, 3]).unordered(&[5, 6]);
     SQUARK.case(title, size, effects.min_pt(&[50.0, 10.0, 10.0].repeat(2)))
 }

@@ -1,15 +1,18 @@
 //! The long studies behind the figures in `docs/`. Each rewrites its tables and plots there.
 
 mod case;
+mod claims;
 mod closure;
 mod detectors;
 mod docs;
 mod imperfect;
 mod jets;
 mod numerics;
+mod pair_chains;
 mod pairs;
 mod paper;
 mod priors;
+mod reconstruction;
 mod shape;
 
 use anyhow::Result;
@@ -73,6 +76,10 @@ enum Part {
     PairFiles,
     /// Toys of pairs, and with the missing momentum
     Pairs,
+    /// The claimed and the real probabilities of pairs of chains
+    PairChains,
+    /// The coverage of single events' momenta and permutations
+    Reconstruction,
     /// Toys with energy scales, a calibration, and jets of any mass
     Detectors,
     /// Toys with a learnt response, and with lost and spare jets
@@ -102,6 +109,8 @@ impl Part {
             Self::Priors => priors::run(docs),
             Self::PairFiles => pairs::files(docs),
             Self::Pairs => pairs::toys(docs),
+            Self::PairChains => pair_chains::run(docs),
+            Self::Reconstruction => reconstruction::run(docs),
             Self::Detectors => detectors::toys(docs),
             Self::Jets => jets::toys(docs),
             Self::JetClosure => jets::closure(docs),
@@ -140,7 +149,8 @@ mod tests {
             ),
             ("spin-and-shape.md", &[Part::Shape, Part::Madgraph]),
             ("few-events.md", &[Part::Priors]),
-            ("pairs.md", &[Part::PairFiles, Part::Pairs, Part::SmallPairs]),
+            ("pairs.md", &[Part::PairFiles, Part::Pairs, Part::SmallPairs, Part::PairChains]),
+            ("reconstruction.md", &[Part::Reconstruction]),
             ("detectors.md", &[Part::Detectors]),
             ("jets.md", &[Part::Jets]),
         ] {

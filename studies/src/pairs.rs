@@ -12,7 +12,7 @@ pub const TOP: &str = "t > b W, W > l nu";
 const W_WEIGHTS: [f64; 3] = [0.3, 0.7, 0.0];
 
 /// That of MadGraph's measured files, from the resolution and the cuts of one chain.
-fn detector(resolution: &[f64], min_pt: &[f64]) -> Effects {
+pub fn detector(resolution: &[f64], min_pt: &[f64]) -> Effects {
     let effects = Effects::new().resolution(&resolution.repeat(2)).min_pt(&min_pt.repeat(2));
     effects.max_eta(2.5).min_dr(0.4).missing_resolution(15.0)
 }

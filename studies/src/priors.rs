@@ -1,10 +1,11 @@
 //! What the prior does to a small sample.
 
 use crate::case::{Case, table};
-use crate::docs::{Docs, percent};
+use crate::claims::{self, Claim};
+use crate::docs::Docs;
 use anyhow::Result;
 use cascade_runtime::prelude::*;
-use cascade_runtime::{Prior, identify};
+use cascade_runtime::{Identification, Prior, identify};
 use rand::{Rng, RngExt};
 use rayon::prelude::*;
 
@@ -12,10 +13,7 @@ const PAGE: &str = "few-events.md";
 const PRIORS: [Prior; 2] = [Prior::Flat, Prior::ScaleFree];
 
 /// Spectra are drawn up to the larger of these, and for the scale-free prior from the smaller.
-const SCALES: [f64; 2] = [20.0, 2000.0];
-
-/// The ends of the ranges of the winner's probability.
-const CLAIMS: [f64; 4] = [0.0, 0.6, 0.95, 1.1];
+pub const SCALES: [f64; 2] = [20.0, 2000.0];
 
 pub fn run(docs: &Docs) -> Result<()> {
     let case = |title, topology, masses, events, prior| -> Result<Case> {
@@ -47,12 +45,11 @@ pub fn run(docs: &Docs) -> Result<()> {
             }
         }
     }
-    let headings =
-        ["spectra", "events", "prior", "right", "claims below 0.6", "0.6 to 0.95", "0.95 and above"];
+    let headings = [&["spectra", "events", "prior"][..], &claims::HEADINGS].concat();
     docs.table(PAGE, "identify", &headings, &rows)
 }
 
-fn drawn_spectrum(count: usize, prior: Prior, rng: &mut impl Rng) -> Vec<f64> {
+pub fn drawn_spectrum(count: usize, prior: Prior, rng: &mut impl Rng) -> Vec<f64> {
     let [least, most] = SCALES;
     // The largest of `count` uniform numbers, or flat in the logarithm.
     let parent = match prior {
@@ -67,7 +64,7 @@ fn drawn_spectrum(count: usize, prior: Prior, rng: &mut impl Rng) -> Vec<f64> {
 /// The chains of three visibles take turns at being the true one.
 fn calibration(docs: &Docs, is_drawn: bool, events: usize, prior: Prior) -> Result<Vec<String>> {
     let chains = crate::paper::topology::with_visibles(3);
-    let toy = |seed: u64| -> Result<(f64, bool)> {
+    let toy = |seed: u64| -> Result<Claim> {
         let (truth, mut rng) = (chains[seed as usize % chains.len()], seeded_rng(seed));
         let options = FitOptions::new().prior(prior).draws(200).seed(seed);
         let (masses, options) = match is_drawn {
@@ -75,25 +72,14 @@ fn calibration(docs: &Docs, is_drawn: bool, events: usize, prior: Prior) -> Resu
             false => (crate::paper::topology::masses(truth).to_vec(), options),
         };
         let ranked = identify(&chains, &truth.sample(&Spectrum::new(&masses)?, events, &mut rng)?, &options)?;
-        Ok((ranked.ranking[0].probability.unwrap_or(0.0), ranked.best == Some(truth.name())))
+        Ok(claim(&ranked, truth))
     };
     let toys: Vec<_> = (0..docs.part_of(400)).into_par_iter().map(toy).collect::<Result<_>>()?;
 
-    let right =
-        |toys: &[(f64, bool)]| percent(toys.iter().filter(|toy| toy.1).count() as f64 / toys.len() as f64);
-    let in_range = |ends: &[f64]| {
-        let own: Vec<_> =
-            toys.iter().copied().filter(|(claim, _)| (ends[0]..ends[1]).contains(claim)).collect();
-        let claimed = own.iter().map(|(claim, _)| claim).sum::<f64>() / own.len() as f64;
-        if own.is_empty() {
-            "none".to_owned()
-        } else {
-            format!("{}: {}, {}", own.len(), percent(claimed), right(&own))
-        }
-    };
     let spectra = if is_drawn { "from the prior" } else { "the paper's" };
-    Ok([spectra.to_owned(), events.to_string(), prior.to_string(), right(&toys)]
-        .into_iter()
-        .chain(CLAIMS.windows(2).map(in_range))
-        .collect())
+    Ok([vec![spectra.to_owned(), events.to_string(), prior.to_string()], claims::cells(&toys)].concat())
+}
+
+pub fn claim(ranked: &Identification, truth: &dyn Topology) -> Claim {
+    Claim { probability: ranked.ranking[0].probability.unwrap_or(0.0), is_right: ranked.best == Some(truth.name()) }
 }

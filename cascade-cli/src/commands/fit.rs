@@ -46,12 +46,7 @@ impl Fit {
             (&self.input.read_options(None).optional_columns(true), Some(&*chain)),
             &mut account,
         )?;
-        let files = self
-            .input
-            .read_options(Some(&*chain))
-            .missing(effects.uses_missing())
-            .ids(effects.needs_ids())
-            .optional_columns(has_samples);
+        let files = self.input.read_options_for(Some(&*chain), &effects).optional_columns(has_samples);
         let (events, counts) = self.input.read(&files, &mut account)?;
         let options = self.calibration.apply(self.fitting.options(), &files, &mut account)?;
         account.check_mappings()?;

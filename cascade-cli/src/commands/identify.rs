@@ -35,7 +35,11 @@ impl Identify {
         let (mut account, files) =
             (Account::default(), self.input.read_options(None).optional_columns(self.effects.has_files()));
         let effects = self.effects.apply(Effects::new(), (&files, None), &mut account)?;
-        let files = files.pair(self.pair).missing(effects.uses_missing()).ids(effects.needs_ids());
+        let files = self
+            .input
+            .read_options_for(None, &effects)
+            .optional_columns(self.effects.has_files())
+            .pair(self.pair);
         let (events, counts) = self.input.read(&files, &mut account)?;
         account.check_mappings()?;
 

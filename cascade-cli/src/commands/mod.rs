@@ -8,6 +8,7 @@ mod fit;
 mod formulas;
 mod identify;
 mod inspect;
+mod reconstruct;
 mod sample;
 mod study;
 
@@ -19,6 +20,7 @@ use clap::Subcommand;
 pub enum Command {
     Fit(fit::Fit),
     Identify(identify::Identify),
+    Reconstruct(reconstruct::Reconstruct),
     Sample(sample::Sample),
     Extract(extract::Extract),
     Density(density::Density),
@@ -47,6 +49,7 @@ impl Command {
         match self {
             Self::Fit(command) => return command.run(output),
             Self::Identify(command) => return command.run(output),
+            Self::Reconstruct(command) => return command.run(output),
             Self::Study(command) => return command.run(output),
             Self::Merge(command) => return command.run(output),
             Self::Endpoints(command) => command.run(output),

@@ -11,8 +11,8 @@ use std::path::Path;
 impl Pool<'_> {
     pub(super) fn no_cascades(&self) -> String {
         let mut others = BTreeMap::new();
-        for (_, content) in &self.files {
-            let Content::Record(selection) = content else { continue };
+        for file in &self.files {
+            let Content::Record(selection) = &file.content else { continue };
             selection
                 .others
                 .iter()

@@ -1,6 +1,7 @@
 //! Counts the variants of cascades in the records, and settles which chain the user means.
 
 use super::kind::{Daughters, Kind, Pattern, Variant, merges_to, topology, visibles};
+use crate::error::Fault;
 use crate::{ChainIds, ReadOptions};
 use cascade_runtime::__private::Sort;
 use cascade_runtime::Reason;
@@ -18,6 +19,15 @@ pub(crate) struct Census<'a> {
     skipped: Option<usize>,
     places: BTreeMap<Variant, usize>,
     pub entries: Vec<Entry>,
+    /// The chain whose cascades have been passed on before the input has ended.
+    held: Option<Pattern>,
+}
+
+/// The chosen chain and for a pair the second one, with the fate of each entry under each.
+pub(crate) struct Choice {
+    /// Empty if no cascade is wanted. There is then one list of fates.
+    pub patterns: Vec<Pattern>,
+    pub fates: Vec<Vec<Fate>>,
 }
 
 pub(crate) struct Entry {
@@ -41,7 +51,7 @@ impl<'a> Census<'a> {
         let wanted = options.topology.map(|chains| Daughters::from_slice(chains.first.daughters));
         let second = options.topology.and_then(|chains| chains.branches().nth(1));
         let skipped = options.wants_pairs().then(|| second.map_or(0, |second| second.first_mass));
-        Self { options, wanted, skipped, places: BTreeMap::new(), entries: Vec::new() }
+        Self { options, wanted, skipped, places: BTreeMap::new(), entries: Vec::new(), held: None }
     }
 
     /// The index of a variant's entry.
@@ -74,8 +84,31 @@ impl<'a> Census<'a> {
         tail.is_some_and(|(wanted, skipped)| merges_to(reading, &wanted[skipped..]))
     }
 
+    /// By the input so far.
+    pub fn settled(&self) -> Result<Choice, Fault> {
+        let refusal = |problem: String| Fault::new(problem).fatal();
+        let chosen = self.choose().map_err(refusal)?;
+        if self.held.as_ref().is_some_and(|held| Some(held) != chosen.as_ref()) {
+            let problem = "the later events favour another chain than the first did: choose one with `chain`";
+            return Err(refusal(problem.to_owned()));
+        }
+        let Some(chosen) = chosen else {
+            return Ok(Choice {
+                patterns: Vec::new(),
+                fates: vec![vec![Fate::Unrelated; self.entries.len()]],
+            });
+        };
+        let patterns = self.with_second(&chosen).map_err(refusal)?;
+        Ok(Choice { fates: patterns.iter().map(|pattern| self.fates(pattern)).collect(), patterns })
+    }
+
+    /// Later events may then no longer change it.
+    pub fn hold_to_its_choice(&mut self) {
+        self.held = self.choose().ok().flatten();
+    }
+
     /// The chosen chain, and for a pair the second one.
-    pub fn with_second(&self, chosen: &Pattern) -> Result<Vec<Pattern>, String> {
+    fn with_second(&self, chosen: &Pattern) -> Result<Vec<Pattern>, String> {
         let Some(skipped) = self.skipped else { return Ok(vec![chosen.clone()]) };
         if skipped > 0 && self.wanted.as_ref() != Some(&chosen.daughters) {
             let listed = topology(&chosen.daughters);
@@ -89,7 +122,7 @@ impl<'a> Census<'a> {
     }
 
     /// The chain to read, or None if no cascade is wanted.
-    pub fn choose(&self) -> Result<Option<Pattern>, String> {
+    fn choose(&self) -> Result<Option<Pattern>, String> {
         let mut candidates = self.candidates();
         candidates.sort_by_cached_key(|it| Reverse((self.standing(it), self.cascades(it))));
         let Some(best) = candidates.first().map(|first| self.standing(first)) else { return Ok(None) };
@@ -149,7 +182,7 @@ impl<'a> Census<'a> {
     }
 
     /// One for each entry.
-    pub fn fates(&self, chosen: &Pattern) -> Vec<Fate> {
+    fn fates(&self, chosen: &Pattern) -> Vec<Fate> {
         let fate = |Entry { variant, readings, .. }: &Entry| {
             let as_many_visibles =
                 || variant.readings().iter().any(|it| visibles(it) == visibles(&chosen.daughters));

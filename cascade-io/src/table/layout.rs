@@ -83,7 +83,7 @@ impl Layout {
             true => (visible, format!("a candidate for {}", self.roster.0[visible.place])),
             false => (visible, format!("visible {}", visible.place + 1)),
         });
-        for (visible, role) in listed.chain(self.truth.iter().map(|it| (it, it.name.clone()))) {
+        for (visible, role) in listed.chain(self.truth.iter().map(|it| (it, it.name.to_string()))) {
             let meanings = visible.basis.map(|component| format!("{} of {role}", component.spelling()));
             used.extend(visible.columns.iter().copied().zip(meanings));
             used.extend(visible.id.map(|index| (Column::plain(index), format!("id of {role}"))));

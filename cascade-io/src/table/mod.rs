@@ -27,25 +27,19 @@ pub use name::Part;
 pub(crate) use rows::Rows;
 
 use crate::ReadOptions;
+use crate::cascades::{Cascades, Origin};
 use crate::columns::Columns;
 use crate::error::{Fault, Place};
+use crate::pool::joined::BATCH;
 use crate::tally::{Tally, reserve};
-use cascade_runtime::__private::Row;
-use cascade_runtime::{Momentum, Reason, Rounding};
+use cascade_runtime::{Reason, Rounding};
 use layout::{Layout, ONE_ROW_A_PARTICLE, check_count};
 use missing::Missing;
 use std::path::Path;
 
 /// The cascades of one table.
 pub(crate) struct Collected {
-    pub particles: Vec<String>,
-    pub momenta: Vec<Momentum>,
-    /// Empty unless the events have spare objects, ids or their truth.
-    pub rows: Vec<Row>,
-    /// Empty without a column of weights.
-    pub weights: Vec<f64>,
-    /// Empty unless every row has it.
-    pub missing: Vec<[f64; 2]>,
+    pub cascades: Cascades,
     pub rounding: Rounding,
     pub columns: Columns,
 }
@@ -60,10 +54,7 @@ impl Collected {
 pub(crate) struct Collector<'a> {
     options: &'a ReadOptions,
     layout: Layout,
-    momenta: Vec<Momentum>,
-    rows: Vec<Row>,
-    weights: Vec<f64>,
-    missing: Vec<[f64; 2]>,
+    cascades: Cascades,
     /// The last row's event number, and how many rows have had the number of the row before.
     last_event: f64,
     rows_sharing_an_event: u64,
@@ -89,16 +80,12 @@ impl<'a> Collector<'a> {
         let layout = Layout::new(names, options, tally)
             .map_err(|problem| Fault { place: header, ..Fault::new(problem) })?;
         check_count(&layout.roster.0, options).map_err(Fault::new)?;
-        Ok(Self {
-            options,
-            layout,
-            momenta: Vec::new(),
-            rows: Vec::new(),
-            weights: Vec::new(),
-            missing: Vec::new(),
-            last_event: f64::NAN,
-            rows_sharing_an_event: 0,
-        })
+        let cascades = Cascades {
+            visibles: layout.roster.0.len(),
+            roster: layout.roster.clone(),
+            ..Cascades::default()
+        };
+        Ok(Self { options, layout, cascades, last_event: f64::NAN, rows_sharing_an_event: 0 })
     }
 
     /// `cell` gives the number in a column, and `is_empty` whether it has none. A bad row leaves nothing behind.
@@ -108,9 +95,14 @@ impl<'a> Collector<'a> {
         is_empty: &dyn Fn(usize) -> bool,
         tally: &mut Tally,
     ) -> Result<(), Fault> {
-        let before = self.momenta.len();
-        reserve(&mut self.momenta, self.layout.visibles.len())?;
-        let appended = self.append_row(cell, is_empty, tally).inspect_err(|_| self.momenta.truncate(before));
+        if tally.join.is_some() && self.cascades.len() >= BATCH {
+            let (batch, rounding) = (self.cascades.take(), self.rounding(tally));
+            tally.join.as_mut().map_or(Ok(()), |join| join(batch, rounding))?;
+        }
+        let before = self.cascades.momenta.len();
+        reserve(&mut self.cascades.momenta, self.layout.visibles.len())?;
+        let appended =
+            self.append_row(cell, is_empty, tally).inspect_err(|_| self.cascades.momenta.truncate(before));
         appended.map_err(|fault| objects::with_advice(fault, &self.layout, is_empty))
     }
 
@@ -122,21 +114,23 @@ impl<'a> Collector<'a> {
     ) -> Result<(), Fault> {
         let mut cell =
             |column: usize| cell(column).map_err(|problem| in_column(&self.layout.names[column], &problem));
-        let (first, mut row) = (self.momenta.len(), None);
+        let (first, mut row, mut names) = (self.cascades.momenta.len(), None, Vec::new());
         if self.layout.has_rows() {
-            let Some((momenta, own)) = objects::read(&self.layout, &mut cell, is_empty, tally)? else {
+            let Some(seated) = objects::read(&self.layout, &mut cell, is_empty, tally)? else {
                 tally.pass_over(Reason::TooFewObjects);
                 return Ok(());
             };
-            self.momenta.extend(momenta);
-            row = Some(own);
+            names.extend(tally.origin().iter().flat_map(|_| seated.names()));
+            self.cascades.momenta.extend(seated.visibles);
+            row = Some(seated.row);
         } else {
             for visible in &self.layout.visibles {
                 let stored = visible.stored(&mut cell)?;
                 tally.store(&stored[..3]);
-                self.momenta.push(visible.momentum(stored)?);
+                self.cascades.momenta.push(visible.momentum(stored)?);
             }
-            self.options.screen(&self.momenta[first..]).map_err(Fault::new)?;
+            names.extend(tally.origin().iter().flat_map(|_| &self.layout.visibles).map(|it| it.name.clone()));
+            self.options.screen(&self.cascades.momenta[first..]).map_err(Fault::new)?;
         }
         let weight = self.layout.weight.map(&mut cell).transpose()?;
         let missing = self.layout.missing.as_ref().map(|missing| {
@@ -157,16 +151,17 @@ impl<'a> Collector<'a> {
             self.rows_sharing_an_event += u64::from(std::mem::replace(&mut self.last_event, event) == event);
         }
         tally.keep(1)?;
-        reserve(&mut self.rows, usize::from(row.is_some()))?;
-        self.rows.extend(row);
+        reserve(&mut self.cascades.rows, usize::from(row.is_some()))?;
+        self.cascades.rows.extend(row);
+        self.cascades.origins.extend(tally.origin().map(|event| Origin { event, names }));
         if let Some(missing) = missing {
-            reserve(&mut self.missing, 1)?;
-            self.missing.push(missing);
+            reserve(&mut self.cascades.missing, 1)?;
+            self.cascades.missing.push(missing);
         }
         if let Some(weight) = weight {
             tally.weigh(weight);
-            reserve(&mut self.weights, 1)?;
-            self.weights.push(weight);
+            reserve(&mut self.cascades.weights, 1)?;
+            self.cascades.weights.push(weight);
         }
         Ok(())
     }
@@ -174,7 +169,7 @@ impl<'a> Collector<'a> {
     fn give_up_missing(&mut self, cause: &str, tally: &mut Tally) {
         if self.layout.missing.take().is_some() {
             tally.note(&Missing::left_out(cause));
-            self.missing.clear();
+            self.cascades.missing.clear();
         }
     }
 
@@ -213,19 +208,17 @@ impl<'a> Collector<'a> {
             return Err(Fault::new(ONE_ROW_A_PARTICLE));
         }
         // No collider reaches such energies, but many experiments count in MeV.
-        let beyond_the_lhc = self.momenta.iter().filter(|momentum| momentum.components()[0] > 14e3).count();
-        if 2 * beyond_the_lhc > self.momenta.len() {
+        let beyond_the_lhc =
+            self.cascades.momenta.iter().filter(|momentum| momentum.components()[0] > 14e3).count();
+        if 2 * beyond_the_lhc > self.cascades.momenta.len() {
             tally.note("most energies exceed 14 TeV, so the momenta may be in MeV: if so, use `unit` MeV");
         }
-        Ok(Collected {
-            particles: self.layout.roster.0.clone(),
-            rows: self.rows,
-            rounding: self.layout.in_cartesian_gev(tally.rounding()),
-            columns: self.layout.account(),
-            momenta: self.momenta,
-            weights: self.weights,
-            missing: self.missing,
-        })
+        let (rounding, columns) = (self.rounding(tally), self.layout.account());
+        Ok(Collected { cascades: self.cascades, rounding, columns })
+    }
+
+    fn rounding(&self, tally: &Tally) -> Rounding {
+        self.layout.in_cartesian_gev(tally.rounding())
     }
 }
 

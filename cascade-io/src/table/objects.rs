@@ -8,15 +8,39 @@ use crate::error::{Fault, excerpt};
 use crate::tally::Tally;
 use cascade_runtime::__private::{Object, Row};
 use cascade_runtime::Momentum;
+use std::sync::Arc;
 
-/// Its visibles and the rest. None if a starred family has too few objects for its places.
-pub(super) fn read(
-    layout: &Layout,
+pub(super) struct Seated<'a> {
+    pub visibles: Vec<Momentum>,
+    pub row: Row,
+    /// Each object with the columns that it came from.
+    sources: Vec<(Momentum, &'a Visible)>,
+}
+
+impl Seated<'_> {
+    /// Those of its visibles, and then of its spare objects.
+    pub fn names(&self) -> Vec<Arc<str>> {
+        let mut left = self.sources.clone();
+        let name = |momentum: &Momentum| {
+            let (_, source) = left.remove(left.iter().position(|(own, _)| own == momentum)?);
+            Some(source.name.clone())
+        };
+        self.visibles
+            .iter()
+            .chain(self.row.spares.iter().map(|spare| &spare.momentum))
+            .filter_map(name)
+            .collect()
+    }
+}
+
+/// None if a starred family has too few objects for its places.
+pub(super) fn read<'a>(
+    layout: &'a Layout,
     cell: &mut impl FnMut(usize) -> Result<f64, Fault>,
     is_empty: &dyn Fn(usize) -> bool,
     tally: &mut Tally,
-) -> Result<Option<(Vec<Momentum>, Row)>, Fault> {
-    let mut objects = Vec::new();
+) -> Result<Option<Seated<'a>>, Fault> {
+    let (mut objects, mut sources) = (Vec::new(), Vec::new());
     for visible in &layout.visibles {
         let may_be_absent = layout.roster.is_starred(visible.place);
         if may_be_absent && visible.columns.iter().all(|column| is_empty(column.index)) {
@@ -33,14 +57,17 @@ pub(super) fn read(
             whole_number(cell(column)?).map_err(in_column)
         };
         let id = visible.id.map(id).transpose()?.unwrap_or(0);
-        objects.push(Object { place: visible.place, momentum: visible.momentum(stored)?, id });
+        let momentum = visible.momentum(stored)?;
+        objects.push(Object { place: visible.place, momentum, id });
+        sources.push((momentum, visible));
     }
     let truth =
         layout.truth.iter().map(|it: &Visible| it.momentum(it.stored(cell)?)).collect::<Result<_, _>>()?;
-    Ok(layout
-        .roster
-        .seat(layout.roster.0.len(), objects)
-        .map(|(momenta, row)| (momenta, Row { truth, ..row })))
+    Ok(layout.roster.seat(layout.roster.0.len(), objects).map(|(visibles, row)| Seated {
+        visibles,
+        row: Row { truth, ..row },
+        sources,
+    }))
 }
 
 /// Skipping each event that lacks a numbered particle would keep only those with the most jets.

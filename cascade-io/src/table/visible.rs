@@ -8,9 +8,10 @@ use super::name::Name;
 use crate::ReadOptions;
 use crate::error::{Fault, excerpt};
 use cascade_runtime::Momentum;
+use std::sync::Arc;
 
 pub(super) struct Visible {
-    pub name: String,
+    pub name: Arc<str>,
     /// The index of the place that it is listed for.
     pub place: usize,
     /// The column of its id, if that is wanted.
@@ -57,7 +58,7 @@ impl Visible {
         }
         let id = options.ids.then(|| ids::find(names, candidate)).flatten();
         Ok(Self {
-            name: candidate.name.clone(),
+            name: candidate.name.as_str().into(),
             place,
             id,
             basis,

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod lhe;
+pub(crate) mod stream;
 mod tables;
 
 pub use atomic::write_atomically;
@@ -20,7 +21,10 @@ fn endings(path: &Path) -> (String, bool) {
     (plain.unwrap_or(&name).rsplit_once('.').map_or("", |(_, ending)| ending).to_owned(), plain.is_some())
 }
 
-fn write(path: &Path, content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>) -> Result<(), Error> {
+pub(crate) fn write(
+    path: &Path,
+    content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+) -> Result<(), Error> {
     write_atomically(path, |out| {
         if !endings(path).1 {
             return content(out);
@@ -37,14 +41,22 @@ fn write(path: &Path, content: impl FnOnce(&mut (dyn Write + Send)) -> io::Resul
 /// # Errors
 /// If the file cannot be written, or its name promises another format.
 pub fn write_events(path: &Path, events: &Events) -> Result<(), Error> {
+    match delimiter(path)? {
+        Some(delimiter) => write(path, |out| tables::delimited(out, events, delimiter)),
+        None => write(path, |out| tables::parquet(out, events).map_err(io::Error::other)),
+    }
+}
+
+/// That of a table of this name. None for Parquet.
+pub(crate) fn delimiter(path: &Path) -> Result<Option<&'static str>, Error> {
     match endings(path).0.as_str() {
-        "parquet" | "pq" => write(path, |out| tables::parquet(out, events).map_err(io::Error::other)),
-        "tsv" => write(path, |out| tables::delimited(out, events, "\t")),
+        "parquet" | "pq" => Ok(None),
+        "tsv" => Ok(Some("\t")),
         ending @ ("lhe" | "root" | "hepmc" | "hepmc2" | "hepmc3" | "h5" | "xlsx" | "json") => Err(
             Fault::new(format!("these events cannot be written as .{ending}: use .csv, .tsv or .parquet"))
                 .in_file(path),
         ),
-        _ => write(path, |out| tables::delimited(out, events, ",")),
+        _ => Ok(Some(",")),
     }
 }
 

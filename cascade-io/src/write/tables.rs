@@ -90,17 +90,24 @@ pub(super) fn delimited(out: &mut dyn Write, events: &Events, delimiter: &str) -
     Ok(())
 }
 
-/// An absent object's cells are NaN.
-pub(super) fn parquet(out: &mut (dyn Write + Send), events: &Events) -> parquet::errors::Result<()> {
-    let columns = columns(events);
-    let fields: String = columns.iter().map(|column| format!("required double {};", column.name)).collect();
+pub(super) fn parquet_file<W: Write + Send>(
+    out: W,
+    fields: &str,
+) -> parquet::errors::Result<SerializedFileWriter<W>> {
     let schema = Arc::new(parse_message_type(&format!("message cascades {{ {fields} }}"))?);
     // The crate writes no checksums of pages, but gzip has its own. Full digits hardly compress, so level 0 only stores them.
     let properties = WriterProperties::builder()
         .set_compression(Compression::GZIP(GzipLevel::try_new(0)?))
         .set_dictionary_enabled(false)
         .set_statistics_enabled(EnabledStatistics::None);
-    let mut file = SerializedFileWriter::new(out, schema, Arc::new(properties.build()))?;
+    SerializedFileWriter::new(out, schema, Arc::new(properties.build()))
+}
+
+/// An absent object's cells are NaN.
+pub(super) fn parquet(out: &mut (dyn Write + Send), events: &Events) -> parquet::errors::Result<()> {
+    let columns = columns(events);
+    let fields: String = columns.iter().map(|column| format!("required double {};", column.name)).collect();
+    let mut file = parquet_file(out, &fields)?;
     for first in (0..events.len()).step_by(ROWS_IN_A_GROUP) {
         let (mut group, mut index) = (file.next_row_group()?, 0);
         while let Some(mut column) = group.next_column()? {

@@ -89,6 +89,15 @@ impl Counts {
         }
     }
 
+    /// Adds those of further events.
+    #[doc(hidden)]
+    pub fn add(&mut self, further: &Self) {
+        self.events_read += further.events_read;
+        self.cascades_used += further.cascades_used;
+        self.unexplained += further.unexplained;
+        further.left_out.iter().for_each(|(&reason, &count)| self.leave_out(reason, count));
+    }
+
     /// Takes in the counts of the step that supplied the cascades, such as the reading of a file.
     pub fn include(&mut self, earlier: &Self) {
         self.events_read = earlier.events_read;

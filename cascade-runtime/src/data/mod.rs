@@ -20,3 +20,4 @@ pub(crate) mod response;
 pub(crate) mod rounding;
 mod shell;
 pub(crate) mod spin;
+pub(crate) mod symmetry;

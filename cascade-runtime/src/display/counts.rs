@@ -19,7 +19,7 @@ impl fmt::Display for Counts {
         )?;
         match self.unexplained {
             0 => Ok(()),
-            count => write!(f, "; the fit set aside {count} as unexplained"),
+            count => write!(f, "; set aside {count} as unexplained"),
         }
     }
 }

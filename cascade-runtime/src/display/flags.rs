@@ -3,7 +3,7 @@
 use crate::data::effect_options::EFFECT_OPTIONS;
 
 /// The options beside the effects that messages name.
-const OTHER_OPTIONS: [&str; 22] = [
+const OTHER_OPTIONS: [&str; 23] = [
     "boost",
     "calibration",
     "calibration_masses",
@@ -20,6 +20,7 @@ const OTHER_OPTIONS: [&str; 22] = [
     "pair",
     "particles",
     "prior",
+    "reference",
     "skip_bad",
     "tree",
     "true_missing_resolution",

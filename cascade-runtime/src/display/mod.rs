@@ -5,6 +5,7 @@ mod counts;
 mod fit;
 pub(crate) mod flags;
 mod identification;
+mod reconstruction;
 mod study;
 mod systematics;
 mod warning;

@@ -196,6 +196,11 @@ impl fmt::Display for Warning {
                 "none of the chains describes the data, since the first is itself a poor fit: an effect that the \
                  fits lack can change their order"
             ),
+            Self::SmallReference { events } => write!(
+                f,
+                "{events} events are too few to learn the production or a background from, so the densities and \
+                 spreads are rough: give more of their kind as a `reference`"
+            ),
             Self::CannotDecide => {
                 write!(f, "the data cannot decide between the chains: it takes more events")
             }

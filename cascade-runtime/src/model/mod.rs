@@ -1,6 +1,6 @@
 //! ln L of a sample, as a function of the masses.
 
-mod background;
+pub(crate) mod background;
 pub(crate) mod benchmarks;
 pub(crate) mod climb;
 pub(crate) mod density;
@@ -9,7 +9,7 @@ pub(crate) mod exact;
 mod hypothesis;
 pub(crate) mod interface;
 mod mass_sets;
-mod missing;
+pub(crate) mod missing;
 pub(crate) mod mixture;
 pub(crate) mod nuisance;
 pub(crate) mod precision;

@@ -51,6 +51,13 @@ pub(crate) struct Sample<'a> {
     pub takes_shortcuts: bool,
 }
 
+/// What the signal's density takes from a sample as a whole.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting {
+    unit: f64,
+    recoil: Recoil,
+}
+
 impl<'a> Sample<'a> {
     pub fn new(
         chains: Chains,
@@ -60,37 +67,10 @@ impl<'a> Sample<'a> {
         angles: &[(usize, Angular)],
         seed: u64,
     ) -> Result<Self, Error> {
-        let arrangements = Arrangements::new(events, effects);
-        let sides = chains.branches().map(|branch| Side::new(branch, &arrangements, effects, angles, seed));
         let summed_pts = if effects.uses_missing() { events.summed_pts() } else { Vec::new() };
-        let mut sample = Self {
-            chains,
-            basis: SpinBasis::new(chains, angles)?,
-            sides: sides.collect::<Result<_, _>>()?,
-            effects,
-            lists: effects.response.as_ref().map_or(Vec::new(), |it| Listed::all(&arrangements, it)),
-            arrangements,
-            unit: events.unit(),
-            recoil: Recoil::fit(&summed_pts),
-            summed_pts,
-            median_missing: if effects.uses_missing() { events.median_missing() } else { 0.0 },
-            weights,
-            background: Vec::new(),
-            constant: 0.0,
-            precision: Precision::of(effects),
-            seed,
-            progress: Progress::default(),
-            takes_shortcuts: true,
-        };
-        let Self { arrangements, summed_pts, .. } = &sample;
-        sample.background = background::densities(&Data {
-            chains,
-            effects,
-            arrangements,
-            summed_pts,
-            unit: sample.unit,
-            seed,
-        });
+        let setting = Setting { unit: events.unit(), recoil: Recoil::fit(&summed_pts) };
+        let mut sample = Self { weights, ..Self::within(setting, chains, events, effects, angles, seed)? };
+        sample.background = background::learn(&sample.data())(&sample.data());
         if let Some(index) = sample.background.iter().position(|density| !density.is_normal()) {
             return Err(Error::degenerate(index));
         }
@@ -99,9 +79,51 @@ impl<'a> Sample<'a> {
         Ok(sample)
     }
 
+    /// Events in the setting of a sample, without weights. Their background's density is 1.
+    pub fn within(
+        Setting { unit, recoil }: Setting,
+        chains: Chains,
+        events: &'a Events,
+        effects: &'a Effects,
+        angles: &[(usize, Angular)],
+        seed: u64,
+    ) -> Result<Self, Error> {
+        let arrangements = Arrangements::new(events, effects);
+        let side = |branch| Side::new(branch, (&arrangements, unit), effects, angles, seed);
+        Ok(Self {
+            chains,
+            basis: SpinBasis::new(chains, angles)?,
+            sides: chains.branches().map(side).collect::<Result<_, _>>()?,
+            effects,
+            lists: effects.response.as_ref().map_or(Vec::new(), |it| Listed::all(&arrangements, it, unit)),
+            arrangements,
+            unit,
+            recoil,
+            summed_pts: if effects.uses_missing() { events.summed_pts() } else { Vec::new() },
+            median_missing: if effects.uses_missing() { events.median_missing() } else { 0.0 },
+            weights: &[],
+            background: vec![1.0; events.len()],
+            constant: 0.0,
+            precision: Precision::of(effects),
+            seed,
+            progress: Progress::default(),
+            takes_shortcuts: true,
+        })
+    }
+
+    pub fn setting(&self) -> Setting {
+        Setting { unit: self.unit, recoil: self.recoil }
+    }
+
+    /// As the background takes it.
+    pub fn data(&self) -> Data<'_> {
+        let Self { chains, effects, ref arrangements, ref summed_pts, unit, seed, .. } = *self;
+        Data { chains, effects, arrangements, summed_pts, unit, seed }
+    }
+
     /// One chain's density is one of its invariants. That of a pair or with the missing momentum is one in Π d³p / 2E.
     /// With a response only the missing momentum has a unit.
-    fn log_measure(&self, event: usize) -> f64 {
+    pub fn log_measure(&self, event: usize) -> f64 {
         match &self.chains.first.cone {
             _ if self.effects.has_response() => {
                 -2.0 * f64::from(self.effects.uses_missing()) * self.unit.ln()

@@ -48,12 +48,12 @@ impl<'a> Side<'a> {
     /// The effects and the angles are those of the whole event.
     pub fn new(
         branch: Branch,
-        arrangements: &Arrangements<'a>,
+        (arrangements, unit): (&Arrangements<'a>, f64),
         effects: &'a Effects,
         angles: &[(usize, Angular)],
         seed: u64,
     ) -> Result<Self, Error> {
-        let (events, unit) = (arrangements.events, arrangements.events.unit());
+        let events = arrangements.events;
         let (firsts, own_orders): (Vec<_>, _) =
             arrangements.tables.iter().map(|table| distinct_orders(branch, &table.orders)).unzip();
         let (mut columns, mut arranged, mut of_events) = (Vec::new(), Vec::new(), Vec::new());

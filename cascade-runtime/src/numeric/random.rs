@@ -71,6 +71,7 @@ pub(crate) enum Purpose {
     Systematics,
     Excursions,
     Responses,
+    Histories,
 }
 
 impl Purpose {

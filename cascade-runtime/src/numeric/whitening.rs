@@ -52,7 +52,7 @@ impl Matrix {
     #[inline(always)]
     fn times(&self, vector: impl Iterator<Item = f64> + Clone, start: &[f64]) -> Point {
         let of_band = |band: usize| band_times(&self.bands[band], vector.clone());
-        let first = of_band(0);
+        let first = if self.rows > 0 { of_band(0) } else { [0.0; INLINE] };
         let product =
             |row: usize| if row < INLINE { first[row] } else { of_band(row / INLINE)[row % INLINE] };
         point_of(self.rows, |row| start.get(row).unwrap_or(&0.0) + product(row))

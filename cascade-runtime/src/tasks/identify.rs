@@ -20,6 +20,10 @@ const DECISIVE: f64 = 0.95;
 /// It must also lead by so many times the numerical error of the evidences.
 const CLEAR_LEAD: f64 = 2.0;
 
+/// A chain's trial is not refined if its ln evidence is this far behind another's, and so many of their errors more.
+const HOPELESS_LEAD: f64 = 30.0;
+const HOPELESS_ERRORS: f64 = 5.0;
+
 /// If a chain is measured beyond the default prior, the common prior reaches this many times as far.
 const HEADROOM: f64 = 3.0;
 
@@ -105,9 +109,16 @@ pub fn identify(
         own.progress = options.progress.within(chain.name().to_owned());
         chain.fit_with(events, &own)
     };
-    let fits = parallel::for_each(&chains, |chain| fit(*chain, options))
-        .into_iter()
-        .collect::<Result<Vec<_>, _>>()?;
+    // A wrong chain explains many events only by their tails, whose sums in the laboratory are costly to refine.
+    let has_trials = options.effects.are_in_the_laboratory();
+    let trial = options.clone().trial(has_trials);
+    let trials = for_each_chain(&chains, |index| fit(chains[index], &trial))?;
+    let is_outclassed =
+        |index: usize| has_trials && trials.iter().any(|other| outclasses(other, &trials[index]));
+    let fits = for_each_chain(&chains, |index| {
+        let stands = !has_trials || is_outclassed(index) || is_settled(&trials[index]);
+        if stands { Ok(trials[index].clone()) } else { fit(chains[index], options) }
+    })?;
 
     // Each fit may have widened the default prior for itself, but evidences need a common one.
     let narrowest = options.parameters(&chains[0].mass_names(), events, Vec::new())?.max_mass();
@@ -122,10 +133,33 @@ pub fn identify(
         let first = &fits[index];
         let stands =
             first.max_mass == max_mass || (first.status == Status::RuledOut && first.max_mass > max_mass);
-        if stands { Ok(first.clone()) } else { fit(chains[index], &common) }
+        if stands {
+            Ok(first.clone())
+        } else {
+            fit(chains[index], &common.clone().trial(is_outclassed(index)))
+        }
     };
-    let fits = parallel::for_each_index(chains.len(), refit).into_iter().collect::<Result<_, _>>()?;
-    Ok(rank(fits, max_mass))
+    Ok(rank(for_each_chain(&chains, refit)?, max_mass))
+}
+
+fn for_each_chain(
+    chains: &[&dyn Topology],
+    fit: impl Fn(usize) -> Result<Fit, Error> + Sync,
+) -> Result<Vec<Fit>, Error> {
+    parallel::for_each_index(chains.len(), fit).into_iter().collect()
+}
+
+/// Whether a trial has passed its checks, so that a full fit would add nothing.
+fn is_settled(trial: &Fit) -> bool {
+    matches!(trial.status, Status::Ok | Status::PoorFit)
+        && !trial.warnings.iter().any(|warning| matches!(warning, Warning::LostPeaks { .. }))
+}
+
+/// Whether no finer sum could bring the second chain near the first.
+fn outclasses(leader: &Fit, other: &Fit) -> bool {
+    let evidence = |fit: &Fit| fit.log_evidence.zip(fit.log_evidence_error);
+    let Some(((best, own_error), (log, error))) = evidence(leader).zip(evidence(other)) else { return false };
+    best - log > HOPELESS_LEAD + HOPELESS_ERRORS * error.hypot(own_error)
 }
 
 /// The chains that suit the events. Their densities must be those of the same measured quantities.

@@ -3,5 +3,6 @@
 pub(crate) mod fit;
 pub(crate) mod identify;
 pub(crate) mod measure;
+pub(crate) mod reconstruct;
 pub(crate) mod study;
 pub(crate) mod topology;

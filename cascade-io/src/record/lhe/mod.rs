@@ -14,8 +14,8 @@ use markup::{EVENT_END, Markup, Name, Piece, attribute};
 
 const CUT_OFF: &str = "the file is cut off: it ends without `</LesHouchesEvents>`";
 
-struct Reader<'a, 'b> {
-    tally: &'a mut Tally,
+struct Reader<'a, 'b, 't> {
+    tally: &'a mut Tally<'t>,
     visit: &'a mut Visitor<'b>,
     record: Record,
     draft: Option<Draft>,
@@ -83,7 +83,7 @@ pub(crate) fn read(
     reader.finish(lines.place())
 }
 
-impl Reader<'_, '_> {
+impl Reader<'_, '_, '_> {
     fn take(&mut self, piece: Piece, place: Place) -> Result<(), Fault> {
         match (piece, &mut self.draft) {
             (Piece::Text { text, starts_line }, Some(draft)) => {

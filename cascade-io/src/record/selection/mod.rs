@@ -13,6 +13,7 @@ use crate::error::Fault;
 use crate::tally::{Tally, reserve};
 use crate::{ReadOptions, Unit};
 use cascade_runtime::{Momentum, Rounding};
+use selected::Selected;
 use std::collections::BTreeMap;
 
 /// The readings that were kept from one file.
@@ -30,6 +31,8 @@ pub(crate) struct Selection {
     /// Until a cascade is kept: all chains, so that a refusal can list them.
     pub others: BTreeMap<Kind, u64>,
     unit: Unit,
+    /// What is known of those that were taken out.
+    selected: Selected,
 }
 
 /// One reading of one cascade.
@@ -42,6 +45,8 @@ struct Kept {
     has_unseen_visible: bool,
     is_unbalanced: bool,
     weight: Option<f64>,
+    /// The number of events before its own, if origins are wanted.
+    origin: Option<u64>,
 }
 
 impl Selection {
@@ -56,7 +61,12 @@ impl Selection {
             imbalances,
             others,
             unit: Unit::GeV,
+            selected: Selected::default(),
         }
+    }
+
+    pub fn len(&self) -> usize {
+        self.kept.len()
     }
 
     /// An event is taken whole or not at all.
@@ -148,6 +158,7 @@ impl Selection {
             has_unseen_visible,
             is_unbalanced: imbalance.is_some(),
             weight: family.record.weight,
+            origin: tally.origin(),
         });
         Ok(())
     }

@@ -1,23 +1,19 @@
 //! Takes the cascades of the chosen chain from those that were kept, alone or in pairs.
 
 use super::{Kept, Selection};
+use crate::cascades::{Cascades, Origin};
 use crate::error::Fault;
 use crate::record::Few;
-use crate::record::census::{Census, Fate};
+use crate::record::census::{Census, Choice, Fate};
 use crate::record::joint::Joint;
 use crate::record::kind::visibles;
 use crate::tally::reserve;
 use cascade_runtime::Momentum;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A file's cascades of the chosen chain, and what the user should know about them.
+/// What the user should know about a file's cascades of the chosen chain.
 #[derive(Default)]
 pub(crate) struct Selected {
-    pub momenta: Vec<Momentum>,
-    /// NaN for an event that has none.
-    pub weights: Vec<f64>,
-    /// Empty unless pairs or the missing momentum are wanted.
-    pub missing: Vec<[f64; 2]>,
     pub events_of_other_chains: u64,
     pub unpaired: u64,
     pub with_other_invisibles: u64,
@@ -33,47 +29,53 @@ pub(crate) struct Selected {
 }
 
 impl Selection {
-    /// `fates` are those for the chosen chain, and for a pair those for the second one too.
-    pub fn finish(mut self, census: &Census, fates: &[Vec<Fate>]) -> Result<Selected, Fault> {
-        let is_unrelated = |entries: &Few<usize>| entries.iter().all(|&it| fates[0][it] == Fate::Unrelated);
-        let unrelated = self.events.iter().filter(|(entries, _)| is_unrelated(entries));
-        let mut selected = Selected {
-            events_of_other_chains: unrelated.map(|(_, count)| count).sum(),
-            ..Selected::default()
-        };
+    /// Takes out the chosen cascades, and forgets all that were kept.
+    pub fn take_chosen(&mut self, census: &Census, choice: &Choice) -> Result<Cascades, Fault> {
+        let visibles = choice.patterns.iter().map(|pattern| visibles(&pattern.daughters)).sum();
+        let mut taken = Cascades { visibles, ..Cascades::default() };
         match self.joints.is_empty() {
-            true => self.take_cascades(census, &fates[0], &mut selected),
-            false => self.take_events(census, fates, &mut selected)?,
+            true => self.take_cascades(census, &choice.fates[0], &mut taken),
+            false => self.take_events(census, &choice.fates, &mut taken)?,
         }
-        Ok(selected)
+        (self.kept, self.momenta, self.joints, self.invisibles) = Default::default();
+        Ok(taken)
+    }
+
+    /// Once all are taken out.
+    pub fn finish(self, choice: &Choice) -> Selected {
+        let is_unrelated =
+            |entries: &Few<usize>| entries.iter().all(|&it| choice.fates[0][it] == Fate::Unrelated);
+        let unrelated = self.events.iter().filter(|(entries, _)| is_unrelated(entries));
+        Selected { events_of_other_chains: unrelated.map(|(_, count)| count).sum(), ..self.selected }
     }
 
     /// Each on its own, in the memory that they have.
-    fn take_cascades(&mut self, census: &Census, fates: &[Fate], selected: &mut Selected) {
+    fn take_cascades(&mut self, census: &Census, fates: &[Fate], taken: &mut Cascades) {
         let (mut start, mut end) = (0, 0);
         for kept in &self.kept {
             let count = kept.visibles(census);
             if kept.is_used(fates) {
                 self.momenta.copy_within(start..start + count, end);
                 end += count;
-                selected.weights.push(kept.weight.unwrap_or(f64::NAN));
-                selected.note(kept, &self.imbalances);
+                kept.add_its_event_to(taken);
+                self.selected.note(kept, &self.imbalances);
             }
             start += count;
         }
         self.momenta.truncate(end);
-        selected.momenta = std::mem::take(&mut self.momenta);
+        taken.momenta = std::mem::take(&mut self.momenta);
     }
 
     /// Event by event, with the missing momentum.
     fn take_events(
-        &self,
+        &mut self,
         census: &Census,
         fates: &[Vec<Fate>],
-        selected: &mut Selected,
+        taken: &mut Cascades,
     ) -> Result<(), Fault> {
+        let selected = &mut self.selected;
         let (mut kept, mut rest) = (self.kept.iter(), &self.momenta[..]);
-        reserve(&mut selected.momenta, self.momenta.len())?;
+        reserve(&mut taken.momenta, self.momenta.len())?;
         for joints in self.joints.chunk_by(|a, b| a.event == b.event) {
             let mut cascades = Vec::new();
             for (joint, kept) in joints.iter().zip(kept.by_ref()) {
@@ -90,13 +92,13 @@ impl Selection {
             selected.unpaired += u64::from(groups.is_empty() && !firsts.is_empty());
             for group in groups {
                 let missing = self.invisibles.missing(&Vec::from_iter(group.iter().map(|it| it.joint)));
-                selected.missing.push(missing.pt);
+                taken.missing.push(missing.pt);
                 selected.with_other_invisibles += u64::from(missing.has_others);
                 selected.with_unknowns += u64::from(!missing.unknown_ids.is_empty());
                 selected.unknown_ids.extend(missing.unknown_ids);
-                selected.weights.push(group[0].kept.weight.unwrap_or(f64::NAN));
+                group[0].kept.add_its_event_to(taken);
                 for cascade in group {
-                    selected.momenta.extend(cascade.momenta);
+                    taken.momenta.extend(cascade.momenta);
                     selected.note(cascade.kept, &self.imbalances);
                 }
             }
@@ -122,6 +124,11 @@ fn pair<'a>(firsts: &[Found<'a>], seconds: &[Found<'a>]) -> Option<Vec<Found<'a>
 impl Kept {
     fn visibles(&self, census: &Census) -> usize {
         visibles(&census.entries[self.entry as usize].readings[usize::from(self.reading)])
+    }
+
+    fn add_its_event_to(&self, taken: &mut Cascades) {
+        taken.weights.push(self.weight.unwrap_or(f64::NAN));
+        taken.origins.extend(self.origin.map(|event| Origin { event, names: Vec::new() }));
     }
 
     fn is_used(&self, fates: &[Fate]) -> bool {

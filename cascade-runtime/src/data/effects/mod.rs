@@ -227,6 +227,12 @@ impl Effects {
         Self { spins: Vec::new(), free_shape: false, ..self.clone() }
     }
 
+    /// Without a free shape, and so without the cuts that one stands for.
+    pub(crate) fn unshaped(&self) -> Self {
+        let cuts = if self.are_in_the_laboratory() { self.cuts.clone() } else { Cuts::default() };
+        Self { free_shape: false, cuts, ..self.clone() }
+    }
+
     /// The widths and the resolution or response, and the unknown order unless the visibles are put in order.
     pub(crate) fn smearing(&self, is_ordered: bool) -> Self {
         let Self { widths, resolution, unordered, simulation, .. } = self.clone();

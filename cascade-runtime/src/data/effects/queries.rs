@@ -83,13 +83,15 @@ impl Effects {
     /// Whether the event has the same chain twice, with the same resolution and cuts.
     pub(crate) fn treat_the_chains_alike(&self, chains: Chains) -> bool {
         let half = chains.first.visibles();
-        let is_alike = |visible: usize| {
-            let errors = |visible| COMPARED_ENERGIES.map(|energy| self.relative_error(visible, energy));
-            errors(visible) == errors(visible + half)
-                && self.response.iter().all(|it| it.kind_of[visible] == it.kind_of[visible + half])
-                && self.cuts.min_pt.iter().all(|least| least[visible] == least[visible + half])
-        };
-        chains.visibles() == 2 * half && (0..half).all(is_alike)
+        chains.visibles() == 2 * half && (0..half).all(|visible| self.treat_alike([visible, visible + half]))
+    }
+
+    /// Whether two visibles have the same resolution and cuts.
+    pub(crate) fn treat_alike(&self, [one, other]: [usize; 2]) -> bool {
+        let errors = |visible| COMPARED_ENERGIES.map(|energy| self.relative_error(visible, energy));
+        errors(one) == errors(other)
+            && self.response.iter().all(|it| it.kind_of[one] == it.kind_of[other])
+            && self.cuts.min_pt.iter().all(|least| least[one] == least[other])
     }
 
     /// The number of orders in which the unordered visibles may stand.

@@ -93,31 +93,9 @@ impl Effects {
     /// Refuses events that lack what these effects need, or have what only a response can use.
     pub(crate) fn check_objects(&self, chains: Chains, events: &Events) -> Result<(), Error> {
         self.check_opposite(chains.visibles())?;
-        let stars = |events: &Events| {
-            let roster = events.roster();
-            Vec::from_iter(
-                (0..events.visibles())
-                    .map(|it| roster.is_starred(it).then(|| roster.first_of_its_family(it))),
-            )
-        };
-        match &self.simulation {
-            None if events.roster().has_stars() => {
-                let problem =
-                    "a starred name needs a `response`, from which the spare objects' density is learnt";
-                return Err(Error::invalid("particles", problem));
-            }
-            Some(simulation)
-                if simulation.visibles() == events.visibles() && stars(simulation) != stars(events) =>
-            {
-                return Err(Error::invalid(
-                    "response",
-                    "it must have the same starred `particles` as the events",
-                ));
-            }
-            Some(simulation) => {
-                simulation.check_unit_against(events).map_err(|it| Error::invalid("response", it))?
-            }
-            None => {}
+        self.check_stars_against(events)?;
+        if let Some(simulation) = &self.simulation {
+            simulation.check_unit_against(events).map_err(|it| Error::invalid("response", it))?;
         }
         let has_ids =
             |number: &&usize| (0..events.len()).any(|event| events.objects(event)[*number - 1].id != 0);
@@ -132,20 +110,52 @@ impl Effects {
         }
     }
 
+    pub(crate) fn check_stars_against(&self, events: &Events) -> Result<(), Error> {
+        let stars = |events: &Events| {
+            let roster = events.roster();
+            Vec::from_iter(
+                (0..events.visibles())
+                    .map(|it| roster.is_starred(it).then(|| roster.first_of_its_family(it))),
+            )
+        };
+        match &self.simulation {
+            None if events.roster().has_stars() => {
+                let problem =
+                    "a starred name needs a `response`, from which the spare objects' density is learnt";
+                Err(Error::invalid("particles", problem))
+            }
+            Some(simulation)
+                if simulation.visibles() == events.visibles() && stars(simulation) != stars(events) =>
+            {
+                Err(Error::invalid("response", "it must have the same starred `particles` as the events"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The events that pass the selection of a response, and whose ids allow a permutation.
     pub(crate) fn select<'a>(&self, distinct: Distinct<'a>) -> Result<Distinct<'a>, Error> {
-        if self.response.is_none() && self.opposite.is_empty() {
+        if !self.select_events() {
             return Ok(distinct);
         }
-        let rules = self.rules(&distinct.events);
-        let selected = distinct.selected(|events, index| {
-            let objects = self.listed(events, index).ok_or(Reason::FailedCuts)?;
-            let seated = events.reseated(index, objects).ok_or(Reason::FailedCuts)?;
-            let is_possible =
-                rules.opposite.is_empty() || !rules.permutations(&seated.objects(0)).orders.is_empty();
-            if is_possible { Ok(seated) } else { Err(Reason::NotOpposite) }
-        });
+        let selected = distinct.selected(|events, index| self.selected(events, index));
         selected.map_err(|counts| Error::invalid("events", format!("none is left: {}", counts.reasons())))
+    }
+
+    fn select_events(&self) -> bool {
+        self.response.is_some() || !self.opposite.is_empty()
+    }
+
+    /// One event alone, with the objects that its list would have.
+    pub(crate) fn selected(&self, events: &Events, index: usize) -> Result<Events, Reason> {
+        if !self.select_events() {
+            return Ok(events.subset(&[index]));
+        }
+        let objects = self.listed(events, index).ok_or(Reason::FailedCuts)?;
+        let seated = events.reseated(index, objects).ok_or(Reason::FailedCuts)?;
+        let is_possible = self.opposite.is_empty()
+            || !self.rules(events).permutations(&seated.objects(0)).orders.is_empty();
+        if is_possible { Ok(seated) } else { Err(Reason::NotOpposite) }
     }
 
     fn listed(&self, events: &Events, index: usize) -> Option<Vec<Object>> {

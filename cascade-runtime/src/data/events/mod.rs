@@ -236,7 +236,9 @@ impl Events {
     }
 
     /// The events with these indices.
-    pub(crate) fn subset(&self, indices: &[usize]) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn subset(&self, indices: &[usize]) -> Self {
         let momenta = indices.iter().flat_map(|&index| &self[index]).copied().collect();
         let weights = self.weights().map(|weights| indices.iter().map(|&index| weights[index]).collect());
         let missing = self.missing().map(|missing| indices.iter().map(|&index| missing[index]).collect());

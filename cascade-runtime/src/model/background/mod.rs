@@ -16,7 +16,7 @@ use crate::data::orders::spans;
 use crate::numeric::parallel;
 use crate::numeric::statistics::mean;
 use coordinates::coordinates;
-pub(super) use data::Data;
+pub(crate) use data::Data;
 use examples::{Example, given_examples, measured, mixed_examples};
 use learnt::{Background, Charted};
 use product::Product;
@@ -27,38 +27,45 @@ const LEAST_WITHIN: f64 = 0.3;
 /// So many arrangements are worked on at a time.
 const BATCH: usize = 256;
 
-/// The density at each event, averaged over its orders.
-pub(super) fn densities(data: &Data) -> Vec<f64> {
+/// Gives the density at each of any events, averaged over its orders. They must have the unit that it was learnt in.
+pub(crate) type Shape = Box<dyn Fn(&Data) -> Vec<f64> + Send + Sync>;
+
+pub(crate) fn learn(data: &Data) -> Shape {
     if let Some(response) = &data.effects.response {
-        return listed::densities(data, response);
+        let mixed = listed::Mixed::learn(data, response);
+        return Box::new(move |data| mixed.densities(data));
     }
-    let given = data.effects.background_sample.as_deref();
-    let joint = || {
-        let examples = given.map_or_else(|| mixed_examples(data), |given| given_examples(data, given));
-        let independent = given.map_or(2 * data.len(), |it| it.len() / 2);
-        let background = Background::learn(
-            parallel::for_each(&examples, |example| chart(data, example)).into_iter(),
-            independent,
-        );
-        move |events: &[Example]| background.densities(events.iter().map(|event| chart(data, event)))
-    };
     if !data.effects.uses_missing() {
-        return mean_over_orders(data, joint());
+        return joint_shape(learn_jointly(data), 1.0);
     }
     let mut mixed = mixed_examples(data);
     let product = Product::learn(data, &mut mixed);
-    if given.is_none() {
-        return mean_over_orders(data, |events| product.densities(events));
+    if data.effects.background_sample.is_none() {
+        return Box::new(move |data| mean_over_orders(data, |events| product.densities(events)));
+    }
+    let joint = learn_jointly(data);
+    if !data.effects.cuts.are_stated() {
+        return joint_shape(joint, 1.0);
     }
     // A part of the Gaussians lies beyond the cuts. The mixed events, whose density is known, show what is left.
-    let joint = joint();
-    let ratios = joint(&mixed).into_iter().zip(product.densities(&mixed)).map(|(joint, mixed)| joint / mixed);
-    let within = if data.effects.cuts.are_stated() {
-        mean(&ratios.collect::<Vec<_>>()).clamp(LEAST_WITHIN, 1.0)
-    } else {
-        1.0
-    };
-    mean_over_orders(data, joint).into_iter().map(|density| density / within).collect()
+    let at_mixed = joint.densities(mixed.iter().map(|event| chart(data, event)));
+    let ratios = at_mixed.into_iter().zip(product.densities(&mixed)).map(|(joint, mixed)| joint / mixed);
+    joint_shape(joint, mean(&ratios.collect::<Vec<_>>()).clamp(LEAST_WITHIN, 1.0))
+}
+
+fn learn_jointly(data: &Data) -> Background {
+    let given = data.effects.background_sample.as_deref();
+    let examples = given.map_or_else(|| mixed_examples(data), |given| given_examples(data, given));
+    let independent = given.map_or(2 * data.len(), |it| it.len() / 2);
+    Background::learn(parallel::for_each(&examples, |example| chart(data, example)).into_iter(), independent)
+}
+
+/// This fraction of the joint density lies within the cuts.
+fn joint_shape(joint: Background, within: f64) -> Shape {
+    Box::new(move |data| {
+        let densities = |events: &[Example]| joint.densities(events.iter().map(|event| chart(data, event)));
+        mean_over_orders(data, densities).into_iter().map(|density| density / within).collect()
+    })
 }
 
 fn mean_over_orders(data: &Data, densities: impl Fn(&[Example]) -> Vec<f64> + Sync) -> Vec<f64> {

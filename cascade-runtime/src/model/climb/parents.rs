@@ -34,15 +34,24 @@ pub(crate) struct Parent {
     pub mass_squared: Column<f32>,
     /// With a response, what its chain puts into the missing momentum.
     pub missing: [Column<f32>; 2],
+    /// If they are wanted, E, px, py and pz of each heavy particle, from the parent down.
+    pub heavies: Vec<Column<f32>>,
     /// Those of each component. An impossible point has zeros, and any momentum.
     pub weights: Vec<Column<f32>>,
 }
 
 // Once a parent is weighed, its columns hold its coordinates and the sum of its weights.
 impl Parent {
+    /// So many coordinates come before those of any heavy particles.
+    pub const COORDINATES: usize = 5;
+
     #[inline(always)]
     pub fn coordinate(&self, axis: usize) -> &Column<f32> {
-        if axis < 3 { &self.momentum[axis] } else { &self.missing[axis - 3] }
+        match axis {
+            ..3 => &self.momentum[axis],
+            3..Self::COORDINATES => &self.missing[axis - 3],
+            _ => &self.heavies[axis - Self::COORDINATES],
+        }
     }
 
     #[inline(always)]
@@ -63,10 +72,11 @@ pub(crate) struct Parents<'a> {
 }
 
 impl<'a> Parents<'a> {
-    pub fn new(side: &'a Side<'a>, levels: &'a [Level]) -> Self {
+    pub fn new(side: &'a Side<'a>, levels: &'a [Level], with_heavies: bool) -> Self {
+        let heavies = vec![Column::default(); if with_heavies { 4 * (levels.len() + 1) } else { 0 }];
         let weights = vec![Column::default(); side.basis.components()];
         let (momentum, mass_squared, missing) = Default::default();
-        let parent = Parent { momentum, mass_squared, missing, weights };
+        let parent = Parent { momentum, mass_squared, missing, heavies, weights };
         Self {
             climber: Climber::new(side, levels, side.chain.climb_single),
             parents: vec![parent; PARENTS_PER_POINT],
@@ -155,7 +165,36 @@ impl Top<'_, '_> {
             for (weight, component) in parent.weights.iter_mut().zip(&self.climber.components) {
                 rows.set(weight, rows.get(component) * fraction);
             }
+            if !parent.heavies.is_empty() {
+                self.descend(rows, &frame, own, parent);
+            }
             (cos, sin) = (-sin, cos);
+        }
+    }
+
+    /// Each heavy particle is the one above it, less the true visibles of that one's decay.
+    #[inline(always)]
+    fn descend<S: Simd>(
+        &self,
+        rows: Rows<f32, S>,
+        frame: &Frame<Column<f32>>,
+        own: Vector<f32, S>,
+        parent: &mut Parent,
+    ) {
+        let steps = &self.climber.ascent.steps;
+        for axis in 0..4 {
+            let mut heavy = rows.get(&parent.momentum[axis]);
+            rows.set(&mut parent.heavies[axis], heavy);
+            for (level, step) in steps.iter().enumerate().rev() {
+                let along = |vector: usize| &frame.vectors[vector][axis];
+                let visibles = match level {
+                    // V_0 = V_0² W_0 + (V_0·V_1) W_1.
+                    0 => rows.get(along(0)).fused(own, rows.get(along(1)) * rows.get(frame.cross)),
+                    _ => rows.get(along(3 + level)),
+                };
+                heavy = heavy - visibles * rows.get(&step.scale);
+                rows.set(&mut parent.heavies[4 * (steps.len() - level) + axis], heavy);
+            }
         }
     }
 

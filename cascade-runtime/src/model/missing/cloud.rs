@@ -12,7 +12,7 @@ use std::ops::Range;
 const LANES: usize = 16;
 
 /// The most that a junction has.
-const MOST_COORDINATES: usize = 5;
+const MOST_COORDINATES: usize = Parent::COORDINATES;
 
 pub(super) type Coordinates<S> = [Vector<f32, S>; MOST_COORDINATES];
 
@@ -73,6 +73,21 @@ impl Cloud {
     /// What a lone chain is paired with.
     pub fn origin() -> Self {
         Self::of(&[[&[0.0; MOST_COORDINATES][..], &[1.0]].concat()], MOST_COORDINATES)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// One of its points alone.
+    pub(super) fn point(&self, index: usize) -> Self {
+        let numbers = self.values.chunks(self.room).map(|column| column[index]);
+        Self::of(&[numbers.collect()], self.coordinates)
+    }
+
+    /// Each component of each heavy particle's momentum, for all its points.
+    pub(super) fn heavies(&self) -> impl Iterator<Item = &[f32]> {
+        (Parent::COORDINATES..self.coordinates).map(|index| &self.values[index * self.room..][..self.len])
     }
 
     /// That of all points and components.
@@ -180,6 +195,13 @@ impl PairSum {
                 }
             }
         }
+    }
+
+    /// What each point of the second cloud has added to the latest sum, if that had these clouds and one component.
+    pub(super) fn parts(&self, [first, second]: [&Cloud; 2]) -> impl Iterator<Item = f64> {
+        let len = if first.len == 0 { 0 } else { second.len };
+        let weight = |point: usize| second.values[second.coordinates * second.room + point];
+        (0..len).map(move |point| f64::from(self.sums[point] * weight(point)) * first.scale * second.scale)
     }
 
     /// One vector of the second cloud stays in registers while the first goes by. The falls and their powers of two

@@ -2,10 +2,10 @@
 
 use super::cloud::{Cloud, PairSum};
 use super::coupling::Coupling;
-use crate::data::orders::spans;
+use super::paired::{OwnOrder, Paired};
 use crate::model::climb::errors::{Level, levels};
 use crate::model::climb::integral::requests;
-use crate::model::climb::parents::Parents;
+use crate::model::climb::parents::{Parent, Parents};
 use crate::model::climb::points::{Points, Request};
 use crate::model::climb::quadrature::Quadrature;
 use crate::model::hypothesis::Hypothesis;
@@ -20,7 +20,7 @@ use std::ops::Range;
 const LEAST_ERROR: f64 = 0.005;
 
 /// Two chains' points are paired within runs of so many. More pairs would cost more than fresh points.
-const RUN: usize = 32;
+pub(super) const RUN: usize = 32;
 
 /// Orders are skipped if together they provably hold less than this fraction of their event's density.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -32,6 +32,7 @@ pub(crate) struct Joined<'a> {
     events: Vec<EventPoints>,
     /// What a search adds to the resolution, in GeV.
     missing_blur: f64,
+    has_heavies: bool,
     pub instructions: fearless_simd::Level,
     pub negligible: f64,
 }
@@ -49,14 +50,6 @@ struct EventPoints {
 struct Workspace<'a> {
     parents: Parents<'a>,
     orders: Vec<OwnOrder>,
-}
-
-/// One side in one of its own orders.
-#[derive(Clone, Default)]
-struct OwnOrder {
-    /// The first so many of the clouds are those of its runs.
-    clouds: Vec<Cloud>,
-    runs: usize,
 }
 
 impl<'a> Joined<'a> {
@@ -82,74 +75,61 @@ impl<'a> Joined<'a> {
         let events = events.iter().zip(sample.spans(events)).map(draw).collect();
         // A search blurs the missing momentum as much as two visibles of its size.
         let missing_blur = 2.0 * blur * sample.median_missing;
-        Self { sample, levels, events, missing_blur, instructions: instructions(), negligible: NEGLIGIBLE }
+        Self {
+            sample,
+            levels,
+            events,
+            missing_blur,
+            has_heavies: false,
+            instructions: instructions(),
+            negligible: NEGLIGIBLE,
+        }
+    }
+
+    /// Its clouds then hold the momenta of all heavy particles too.
+    pub(super) fn with_heavies(self) -> Self {
+        Self { has_heavies: true, ..self }
     }
 
     /// For each event, each order and each component. An event's orders add up to its ratio.
     pub fn ratios(&self, hypothesis: &Hypothesis) -> Vec<f64> {
-        let (sample, components) = (self.sample, self.sample.basis.components());
-        let sizes = || self.events.iter().map(|points| points.runs.len() * components);
-        let mut ratios = vec![0.0; sizes().sum()];
-        let Some(laboratory) = hypothesis.laboratory else { return ratios };
-
-        let mut sides = Vec::new();
-        for ((side, levels), own) in sample.sides.iter().zip(&self.levels).zip(&hypothesis.sides) {
-            let mut parents = Parents::new(side, levels);
-            parents.set_masses(&own.masses);
-            sides.push(Workspace { parents, orders: Vec::new() });
-        }
-        let (mut pair_sum, origin) = (PairSum::new(self.instructions), OwnOrder::origin());
-        for (points, own) in self.events.iter().zip(spans(sizes())) {
-            let coupling =
-                Coupling::new(sample, points.event, laboratory, hypothesis.parent_mass, self.missing_blur);
-            for (index, workspace) in sides.iter_mut().enumerate() {
-                self.find_clouds(index, points, (hypothesis, &coupling), workspace);
-            }
-            let own_orders = |order: usize| {
-                let of =
-                    |side: usize| &sides[side].orders[sample.sides[side].own_orders(points.event)[order]];
-                // A lone chain comes second, since the sum holds the second cloud in vectors.
-                if sides.len() > 1 { [of(0), of(1)] } else { [&origin, of(0)] }
-            };
-            self.sum_orders(points, &coupling, own_orders, &mut pair_sum, &mut ratios[own]);
-        }
+        let (components, mut pair_sum) = (self.sample.basis.components(), PairSum::new(self.instructions));
+        let mut ratios = Vec::new();
+        self.for_each_event(hypothesis, &mut |paired| {
+            let first = ratios.len();
+            ratios.resize(first + paired.runs.len() * components, 0.0);
+            paired.sum_orders(
+                |_| 1.0,
+                self.negligible,
+                |order| {
+                    let own = &mut ratios[first + order * components..][..components];
+                    for (clouds, factor) in paired.runs_of(order) {
+                        paired.coupling.add(order, &mut pair_sum, clouds, factor, own);
+                    }
+                    own.iter().sum()
+                },
+            );
+        });
         ratios
     }
 
-    /// No junction exceeds 1, so the product of two clouds' weights bounds their sum. The orders are summed from the
-    /// largest bound down, until the rest cannot matter.
-    fn sum_orders<'w>(
-        &self,
-        points: &EventPoints,
-        coupling: &Coupling,
-        own_orders: impl Fn(usize) -> [&'w OwnOrder; 2],
-        pair_sum: &mut PairSum,
-        ratios: &mut [f64],
-    ) {
-        let (sample, components) = (self.sample, self.sample.basis.components());
-        let (orders, background) = (sample.arrangements.count(points.event), sample.background[points.event]);
-        let runs_of = |order: usize| {
-            let ([first, second], runs) = (own_orders(order), points.runs[order]);
-            // A run has only its part of a chain's weight.
-            let factor =
-                coupling.weight(order) / background * (first.runs * second.runs) as f64 / runs as f64;
-            (0..runs).map(move |run| ([&first.clouds[run.min(first.runs - 1)], &second.clouds[run]], factor))
-        };
-        let bound =
-            |order: usize| runs_of(order).map(|([a, b], factor)| factor * a.weight() * b.weight()).sum();
-        let mut ranked: Vec<(f64, usize)> =
-            (0..orders).map(|order| (bound(order), order)).filter(|(bound, _)| *bound > 0.0).collect();
-        ranked.sort_unstable_by_key(|(bound, _)| bound.to_bits());
-        (1..ranked.len()).for_each(|index| ranked[index].0 += ranked[index - 1].0);
-
-        let mut sum = 0.0;
-        for &(rest, order) in ranked.iter().rev() {
-            if rest < self.negligible * sum {
-                break;
+    pub(super) fn for_each_event(&self, hypothesis: &Hypothesis, visit: &mut dyn FnMut(&Paired)) {
+        let (sample, origin, mut sides) = (self.sample, [OwnOrder::origin()], Vec::new());
+        for ((side, levels), own) in sample.sides.iter().zip(&self.levels).zip(&hypothesis.sides) {
+            let mut parents = Parents::new(side, levels, self.has_heavies);
+            parents.set_masses(&own.masses);
+            sides.push(Workspace { parents, orders: Vec::new() });
+        }
+        for points in &self.events {
+            let (event, Hypothesis { laboratory, parent_mass, .. }) = (points.event, hypothesis);
+            let coupling = Coupling::new(sample, event, *laboratory, *parent_mass, self.missing_blur);
+            for (index, workspace) in sides.iter_mut().enumerate() {
+                self.find_clouds(index, points, (hypothesis, &coupling), workspace);
             }
-            let own = &mut ratios[order * components..][..components];
-            runs_of(order).for_each(|(clouds, factor)| coupling.add(order, pair_sum, clouds, factor, own));
-            sum += own.iter().sum::<f64>();
+            let of = |side: usize| (&sides[side].orders[..], sample.sides[side].own_orders(event));
+            // A lone chain comes second, since the sum holds the second cloud in vectors.
+            let sides = if sides.len() > 1 { [of(0), of(1)] } else { [(&origin[..], &[][..]), of(0)] };
+            visit(&Paired { coupling, background: sample.background[event], runs: &points.runs, sides });
         }
     }
 
@@ -172,21 +152,17 @@ impl<'a> Joined<'a> {
             let tile = Tile { len: in_tile.len(), instructions: self.instructions };
             let found = parents.find(tile, point);
             found.iter_mut().for_each(|parent| coupling.apply(tile, parent, index));
+            let heavies = found.first().map_or(0, |parent| parent.heavies.len());
+            let coordinates =
+                if heavies > 0 { Parent::COORDINATES + heavies } else { coupling.coordinates() };
             for (&Request { order, count, .. }, (rows, scale)) in requests.iter().zip(&points.arrangements) {
                 for first in (rows.start.max(in_tile.start)..rows.end.min(in_tile.end)).step_by(RUN) {
                     let scale = scale * (hypothesis.sides[index].volume_factor)(side.index(event, order));
                     let (start, run) = (first - in_tile.start, (first - rows.start) / RUN);
                     let (cloud, rows) = (&mut orders[order].clouds[run], start..start + RUN.min(count));
-                    cloud.fill(self.instructions, (found, coupling.coordinates()), rows, scale);
+                    cloud.fill(self.instructions, (found, coordinates), rows, scale);
                 }
             }
         }
-    }
-}
-
-impl OwnOrder {
-    /// What a lone chain is paired with, in every run.
-    fn origin() -> Self {
-        Self { clouds: vec![Cloud::origin()], runs: 1 }
     }
 }

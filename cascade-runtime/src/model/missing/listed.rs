@@ -17,9 +17,8 @@ pub(crate) struct Listed {
 }
 
 impl Listed {
-    pub fn all(arrangements: &Arrangements, response: &Response) -> Vec<Self> {
-        let (events, unit) = (arrangements.events, arrangements.events.unit());
-        (0..events.len()).map(|event| Self::new(arrangements, event, response, unit)).collect()
+    pub fn all(arrangements: &Arrangements, response: &Response, unit: f64) -> Vec<Self> {
+        (0..arrangements.events.len()).map(|event| Self::new(arrangements, event, response, unit)).collect()
     }
 
     fn new(arrangements: &Arrangements, event: usize, response: &Response, unit: f64) -> Self {

@@ -22,6 +22,8 @@ mod coupling;
 pub(super) mod efficiency;
 pub(super) mod integral;
 pub(super) mod listed;
+mod paired;
+pub(crate) mod posterior;
 mod production;
 #[cfg(test)]
 mod tests;

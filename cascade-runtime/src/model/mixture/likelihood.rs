@@ -82,6 +82,12 @@ impl<'a> Mixture<'a> {
         self.for_each(points, |evaluation| log_sum(&evaluation.node_logs))
     }
 
+    /// The fraction of the signal that passes any modelled cuts, with these coefficients of its components.
+    pub fn efficiency_at(&self, point: &Point, coefficients: &[f64]) -> f64 {
+        let of_components = self.efficiency.as_ref().map(|it| it.at(std::slice::from_ref(point)).concat());
+        of_components.map_or(1.0, |efficiencies| dot(&efficiencies, coefficients))
+    }
+
     fn evaluate(&self, point: &[f64], by_order: Vec<f64>, efficiencies: Option<Vec<f64>>) -> Evaluation {
         let impossible = vec![f64::NEG_INFINITY; self.nodes.nodes.len()];
         let mut evaluation = Evaluation { node_logs: impossible, by_order, efficiencies, shaped: None };

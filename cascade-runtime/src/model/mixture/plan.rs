@@ -126,7 +126,7 @@ impl<'a> Plan<'a> {
             let signal = 1.0 - plan.integration.floor;
             let demand = Demand {
                 probes: &thinned(outline, PROBES),
-                masses: plan.free_masses().len(),
+                masses: plan.free_masses().len().max(1),
                 coefficients: &Vec::from_iter(plan.coefficients.iter().map(|it| signal * it)),
                 noise: plan.noise / effort.sqrt(),
                 points: (effort * least_points(sample, draws) as f64) as usize,

@@ -17,7 +17,7 @@ use crate::kinematics::momentum::Momentum;
 const TOLERATED_BEYOND: f64 = 0.005;
 
 /// What seems wrong with it, if the fit uses it. What rules out any result is an error.
-pub(super) fn doubts(problem: &Problem) -> Result<Vec<MissingDoubt>, Error> {
+pub(crate) fn doubts(problem: &Problem) -> Result<Vec<MissingDoubt>, Error> {
     if !problem.options.effects.uses_missing() {
         return Ok(Vec::new());
     }
@@ -48,12 +48,15 @@ pub(super) fn describe(problem: &Problem, fit: &mut Fit) {
             _ => fit.production.push(estimate.clone()),
         }
     }
-    // A response has applied the cuts itself.
-    let Some(resolution) = options.effects.missing else { return };
-    if let MissingResolution::Stated(error) = resolution {
+    if let Some(MissingResolution::Stated(error)) = options.effects.missing {
         fit.missing_resolution = Some(Estimate::point(RESOLUTION_NAME.to_owned(), error, true));
     }
+    fit.warnings.extend(beyond_the_cuts(problem));
+}
 
+pub(crate) fn beyond_the_cuts(&Problem { events, options, .. }: &Problem) -> Option<Warning> {
+    // A response has applied the cuts itself.
+    options.effects.missing?;
     let orders = options.effects.rules(events).shuffles();
     let passes = |event: &[Momentum], order: &Vec<usize>| {
         options.effects.cuts.pass(&Vec::from_iter(order.iter().map(|&column| event[column])))
@@ -62,7 +65,5 @@ pub(super) fn describe(problem: &Problem, fit: &mut Fit) {
         !options.effects.cuts.pass_missing(**missing) || !orders.iter().any(|order| passes(event, order))
     };
     let count = events.iter().zip(events.missing().unwrap_or_default()).filter(fails).count();
-    if count as f64 > TOLERATED_BEYOND * events.len() as f64 {
-        fit.warnings.push(Warning::BeyondTheCuts { count });
-    }
+    (count as f64 > TOLERATED_BEYOND * events.len() as f64).then_some(Warning::BeyondTheCuts { count })
 }

@@ -9,17 +9,17 @@ mod goodness;
 mod idle;
 pub(crate) mod imperfect;
 pub(crate) mod method;
-mod missing;
+pub(super) mod missing;
 pub(crate) mod options;
 pub(crate) mod parts;
-mod problem;
+pub(super) mod problem;
 pub(crate) mod response;
 pub(crate) mod result;
 mod shape_check;
 pub(crate) mod status;
 mod summary;
 mod systematics;
-mod unknowns;
+pub(super) mod unknowns;
 pub(crate) mod warning;
 
 use crate::data::distinct::Distinct;
@@ -77,7 +77,7 @@ pub(super) fn with_a_learnt_response(
     Ok(options.clone().effects(options.effects.learn_watched(chains, &options.progress)?))
 }
 
-fn used_events<'a>(events: &'a Events, options: &FitOptions) -> Result<Distinct<'a>, Error> {
+pub(super) fn used_events<'a>(events: &'a Events, options: &FitOptions) -> Result<Distinct<'a>, Error> {
     options.effects.select(Distinct::new(events))
 }
 
@@ -141,7 +141,7 @@ fn solve(problem: &Problem) -> Result<Fit, Error> {
              a response, a second chain or the missing momentum",
         )),
         (_, false, _) => {
-            let (sample, budget) = (problem.sample()?, Budget::new());
+            let (sample, budget) = (problem.sample()?, Budget::new(options.is_a_trial));
             Ok(widening(problem, |parameters| imperfect::fit(problem, &sample, parameters, &budget)))
         }
         (Method::Posterior, true, Some(formulas)) => {
@@ -169,7 +169,8 @@ fn bytes_per_event(problem: &Problem, is_perfect: bool) -> usize {
 /// Fits again under a wider prior if the default one may be what stands in the way.
 fn widening(problem: &Problem, fit: impl Fn(&Parameters) -> Fit) -> Fit {
     let first = fit(&problem.parameters);
-    if problem.options.max_mass.is_some() || (!first.masses.is_empty() && first.status != Status::Runaway) {
+    let is_final = problem.options.max_mass.is_some() || problem.options.is_a_trial;
+    if is_final || (!first.masses.is_empty() && first.status != Status::Runaway) {
         return first;
     }
     let wider = fit(&problem.parameters.widened(WIDENING));

@@ -29,6 +29,8 @@ pub struct FitOptions {
     pub(crate) draws: usize,
     pub(crate) progress: Progress,
     pub(crate) shortcuts: bool,
+    /// Whether a rough evidence will do, so that the fit neither refines its sums nor widens its prior.
+    pub(crate) is_a_trial: bool,
 }
 
 /// The default prior reaches this many times the largest visible mass.
@@ -50,6 +52,7 @@ impl Default for FitOptions {
             draws: 1000,
             progress: Progress::default(),
             shortcuts: true,
+            is_a_trial: false,
         }
     }
 }
@@ -128,6 +131,10 @@ impl FitOptions {
         Self { shortcuts: false, ..self }
     }
 
+    pub(crate) fn trial(self, is_a_trial: bool) -> Self {
+        Self { is_a_trial, ..self }
+    }
+
     /// The options in words. Stored studies compare these texts, so a default adds nothing to them.
     pub(crate) fn describe(&self) -> String {
         let mut parts = vec![format!("method {}", self.method), format!("seed {}", self.seed)];
@@ -166,6 +173,9 @@ impl FitOptions {
             return Err(Error::invalid("draws", format!("{} is not from 100 to 1000000", self.draws)));
         }
         let fixed = self.fixed_masses(names)?;
+        if fixed.iter().all(Option::is_some) {
+            return Err(Error::invalid("fixed masses", "all are fixed, so there is nothing to fit"));
+        }
         let heaviest_fixed = fixed.iter().flatten().next().copied().unwrap_or(0.0);
         let default = || round_up(DEFAULT_REACH * events.largest_visible_mass() + heaviest_fixed);
         let max_mass = self.max_mass.unwrap_or_else(default);
@@ -181,7 +191,13 @@ impl FitOptions {
         Ok(Parameters::new(&masses, nuisances, self.prior, [least, max_mass]))
     }
 
-    fn fixed_masses(&self, names: &[&str]) -> Result<Vec<Option<f64>>, Error> {
+    /// Only the effects and what steers the numerics.
+    pub(crate) fn without_priors(&self) -> Self {
+        let Self { effects, seed, progress, shortcuts, .. } = self.clone();
+        Self { effects, seed, progress, shortcuts, ..Self::default() }
+    }
+
+    pub(crate) fn fixed_masses(&self, names: &[&str]) -> Result<Vec<Option<f64>>, Error> {
         let invalid = |problem: String| Error::invalid("fixed masses", problem);
         let mut fixed = vec![None; names.len()];
         for (name, mass) in &self.fixed {
@@ -193,9 +209,6 @@ impl FitOptions {
             if *mass == 0.0 && index + 1 < names.len() {
                 return Err(invalid(format!("`{name}` decays, so it cannot be massless")));
             }
-        }
-        if fixed.iter().all(Option::is_some) {
-            return Err(invalid("all are fixed, so there is nothing to fit".to_owned()));
         }
         Spectrum::new(&fixed.iter().flatten().copied().collect::<Vec<_>>())?;
         Ok(fixed)

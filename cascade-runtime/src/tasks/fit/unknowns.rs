@@ -12,7 +12,7 @@ use crate::numeric::random::{Purpose, normal};
 /// After the search, each of them is spread by this much about its typical value.
 const FIRST_SPREAD: f64 = 0.15;
 
-pub(super) fn unknowns(chains: Chains, effects: &Effects, events: &Events) -> Vec<Unknown> {
+pub(crate) fn unknowns(chains: Chains, effects: &Effects, events: &Events) -> Vec<Unknown> {
     if effects.are_in_the_laboratory() { Unknown::all(chains, effects, events) } else { Vec::new() }
 }
 
@@ -28,7 +28,7 @@ pub(super) fn held(sample: &Sample, parameters: &Parameters) -> Parameters {
 }
 
 /// A peak of the search, with room in the parameters that it held.
-pub(super) fn released(sample: &Sample, mut peak: Peak) -> Peak {
+pub(crate) fn released(sample: &Sample, mut peak: Peak) -> Peak {
     let mut rng = Purpose::Scan.stream(sample.seed, 1);
     for point in &mut peak.points {
         point[sample.chains.masses()..]

@@ -141,4 +141,7 @@ pub enum Warning {
     LikeJets { visibles: Vec<usize> },
     /// The most probable chain is itself a poor fit.
     NoChainDescribes,
+    /// A reconstruction has only so many events to learn the production and the background from.
+    #[non_exhaustive]
+    SmallReference { events: usize },
 }

@@ -53,7 +53,7 @@ fn by_draws(sample: &Sample, parameters: &Parameters, mut peak: Peak) -> Peak {
 }
 
 /// For a costly one, which is smooth. The cuts and the production enter here.
-pub(super) fn by_slopes(sample: &Sample, parameters: &Parameters, peak: Peak) -> Peak {
+pub(crate) fn by_slopes(sample: &Sample, parameters: &Parameters, peak: Peak) -> Peak {
     let (mut peak, mut rng) = (Peak::around(peak.points), Purpose::Outlines.stream(sample.seed, 0));
     for _ in 0..MAX_STEPS {
         let plan = Plan::rough(sample, &parameters.free, &peak.points);

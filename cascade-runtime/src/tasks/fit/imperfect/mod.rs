@@ -1,6 +1,6 @@
 //! The posterior of imperfect data: search for peaks, approach each, and settle those that matter.
 
-pub(super) mod approach;
+pub(crate) mod approach;
 pub(super) mod budget;
 mod check;
 pub(crate) mod closure;
@@ -32,14 +32,15 @@ const NEGLIGIBLE_WEIGHT: f64 = 0.01;
 pub(super) fn fit(problem: &Problem, sample: &Sample, parameters: &Parameters, budget: &Budget) -> Fit {
     let (mut best, mut summit) = (problem.no_result(parameters, Warning::NoPeakFound), f64::NEG_INFINITY);
     for search in 0..SEARCHES {
-        if best.status == Status::Ok || !budget.affords(1.0) {
+        if best.status == Status::Ok || !budget.affords_a_peak() {
             break;
         }
         let peaks = separate_peaks(sample, parameters, search);
         if let Some(highest) = peaks.first().filter(|peak| peak.height > summit + Peak::HOPELESS) {
             summit = highest.height;
-            let settle =
-                |peak| budget.affords(1.0).then(|| settle::settle(problem, sample, parameters, peak, budget));
+            let settle = |peak| {
+                budget.affords_a_peak().then(|| settle::settle(problem, sample, parameters, peak, budget))
+            };
             let fits: Vec<_> = peaks.iter().map(|peak| settle(peak).flatten()).collect();
             best = combined(fits).unwrap_or(best);
         }

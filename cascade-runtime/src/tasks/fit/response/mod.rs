@@ -1,5 +1,5 @@
 //! What a response adds to a result: its summary, its warnings, and the error from its simulation's size.
 
-pub(super) mod doubts;
+pub(crate) mod doubts;
 pub(super) mod sensitivity;
 pub(crate) mod summary;

@@ -1,0 +1,47 @@
+//! The permutations that no event can tell apart: those of like visibles in one decay, and of two like chains.
+
+use super::effects::Effects;
+use crate::kinematics::chains::Chains;
+use std::collections::HashMap;
+
+pub(crate) struct Symmetry {
+    /// The pairs of places that are alike and in the same decay, each with its earlier place first.
+    swaps: Vec<[usize; 2]>,
+    has_like_chains: bool,
+}
+
+impl Symmetry {
+    pub fn new(chains: Chains, effects: &Effects) -> Self {
+        let mut swaps = Vec::new();
+        for branch in chains.branches() {
+            for emitted in branch.chain.emissions() {
+                let pairs =
+                    emitted.clone().flat_map(|one| (one + 1..emitted.end).map(move |other| [one, other]));
+                swaps.extend(pairs.map(|pair| pair.map(|place| branch.first_visible + place)));
+            }
+        }
+        swaps.retain(|&pair| effects.treat_alike(pair));
+        Self { swaps, has_like_chains: effects.treat_the_chains_alike(chains) }
+    }
+
+    /// For the first of each set of equivalent orders their number, and zero for the rest.
+    pub fn multiplicities(&self, orders: &[Vec<usize>]) -> Vec<f64> {
+        let (mut multiplicities, mut firsts) = (vec![0.0; orders.len()], HashMap::new());
+        for (index, order) in orders.iter().enumerate() {
+            multiplicities[*firsts.entry(self.standard(order)).or_insert(index)] += 1.0;
+        }
+        multiplicities
+    }
+
+    /// The same for all equivalent orders.
+    fn standard(&self, order: &[usize]) -> Vec<usize> {
+        let mut sorted = order.to_vec();
+        for &[one, other] in &self.swaps {
+            if sorted[one] > sorted[other] {
+                sorted.swap(one, other);
+            }
+        }
+        let (first, second) = sorted.split_at(order.len() / 2);
+        if self.has_like_chains && second < first { [second, first].concat() } else { sorted }
+    }
+}
