@@ -8,7 +8,7 @@ from . import _native
 from ._array import Events
 from ._chain import Chain, Endpoint, Likelihood, formulas, identify
 from ._events import CascadeWarning, inspect, read, write
-from ._results import Estimate, Fit, Identification, Inspection, Study, merge
+from ._results import Estimate, Fit, Identification, Inspection, Reconstruction, Study, merge
 
 __version__: str = _native.VERSION
 
@@ -22,6 +22,7 @@ __all__ = [
     "Identification",
     "Inspection",
     "Likelihood",
+    "Reconstruction",
     "Study",
     "formulas",
     "identify",

@@ -3,6 +3,7 @@
 import math
 import pathlib
 import tempfile
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -14,9 +15,9 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._array import Events, wrap
 from ._columns import Array, aligned
-from ._events import ReadOptions, check_names, floats, native, paths, table_options
+from ._events import CascadeWarning, ReadOptions, check_names, floats, native, paths, table_options
 from ._options import Angular, EffectOptions, FitOptions, Resolution, calibration_samples, effects, fitting
-from ._results import Fit, Identification, Study, merge
+from ._results import Fit, Identification, Reconstruction, Study, merge
 
 # A study on a cluster is cut into about so many tasks, so that a lost worker costs little.
 TASKS = 200
@@ -145,7 +146,7 @@ class Chain:
     ) -> Events:
         """Passes a generator's events through a resolution, cuts and an unknown order."""
         check_names(options, EffectOptions)
-        truth = native(events, self._native, None, beside(events, options, missing, weights), keep_missing=True)
+        truth = native(events, self._native, None, beside(events, options, missing, weights), keep="missing")
         return wrap(self._native.measure(truth, effects(options, len(self.visible_names)), seed))
 
     def fit(
@@ -176,6 +177,35 @@ class Chain:
         for simulated, masses in calibration_samples(calibration, calibration_masses):
             calibrations.append((native(simulated, self._native, visible_masses, beside(simulated, options)), masses))
         return Fit(self._native.fit(sample, fitting(options, calibrations), effects(options, len(self.visible_names))))
+
+    def reconstruct(
+        self,
+        events: Any,
+        masses: ArrayLike,
+        *,
+        reference: Any = None,
+        visible_masses: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        missing: Any = None,
+        **options: Unpack[FitOptions],
+    ) -> Reconstruction:
+        """Each event's density, permutation and heavy particles at these masses, with one row for each of the input's.
+
+        `draws` gives so many rows for each event instead, each drawn from its posterior. The production and any
+        background or spin are learnt from the first 1,000 events, or from those of `reference`.
+        """
+        check_names(options, FitOptions)
+        check_missing_is_used(missing, options)
+        draws = 0 if options.get("draws") is None else positive("draws", options["draws"])
+        reading = beside(events, options, missing, weights)
+        sample = typical = native(events, self._native, visible_masses, reading, keep="origins")
+        if reference is not None:
+            typical = native(reference, self._native, visible_masses, beside(reference, options))
+        model = effects(options, len(self.visible_names))
+        table = Reconstruction(*self._native.reconstruct((sample, typical), (floats(masses), draws), fitting(options), model))
+        for warning in table.warnings:
+            warnings.warn(warning, CascadeWarning, stacklevel=2)
+        return table
 
     def study(
         self,

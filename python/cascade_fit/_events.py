@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TypedDict, Unpack
+from typing import Any, Literal, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,10 @@ from ._array import Events, wrap
 from ._columns import Column, aligned, are_records, as_momenta, has_names, of_events, of_missing, of_weights
 from ._lists import as_table, families
 from ._results import Inspection, Path
+
+# What a reading keeps beside the events. With "missing", a row with a bad missing momentum is a bad one, as in the
+# program's `extract`. "origins" are each event's row and the names of its objects.
+Keep = Literal["nothing", "missing", "origins"]
 
 
 class CascadeWarning(UserWarning):
@@ -85,7 +89,7 @@ class Source(NamedTuple):
         return of_events(self.data, starred) + of_missing(self.missing) + of_weights(self.weights)
 
 
-def reading(options: ReadOptions, visible_masses: list[float] | None, keep_missing: bool = False) -> dict[str, Any]:
+def reading(options: ReadOptions, visible_masses: list[float] | None, keep: Keep = "nothing") -> dict[str, Any]:
     chain = options.get("chain")
     if chain is not None and not isinstance(chain, str):
         chain = ",".join("/".join(map(str, np.atleast_1d(place))) for place in chain)
@@ -94,7 +98,8 @@ def reading(options: ReadOptions, visible_masses: list[float] | None, keep_missi
         "tree": None,
         "pair": False,
         "missing": False,
-        "keep_missing": keep_missing,
+        "keep_missing": keep == "missing",
+        "origins": keep == "origins",
         "ids": False,
         "truth": False,
         "skip_bad": False,
@@ -125,11 +130,12 @@ def as_they_are(data: Any, masses: list[float] | None) -> _native.Events:
     return events if masses is None else events.with_visible_masses(masses)
 
 
-def convert(source: Source, chain: _native.Chain | None, masses: list[float] | None, keep: bool) -> _native.Events:
+def convert(source: Source, chain: _native.Chain | None, masses: list[float] | None, keep: Keep) -> _native.Events:
     data, missing, weights, options = source
     if files := paths(data):
         unweighted = options if weights is None else options | ReadOptions(ignore_weights=True)
-        events = _native.read(files, chain, reading(unweighted, masses, keep and missing is None))
+        is_replaced = keep == "missing" and missing is not None
+        events = _native.read(files, chain, reading(unweighted, masses, "nothing" if is_replaced else keep))
     elif options or has_names(data):
         # Read together, a row that is skipped takes its missing momentum and its weight with it.
         return _native.read_columns(source.columns(), chain, reading(options, masses, keep))
@@ -146,11 +152,10 @@ def native(
     visible_masses: ArrayLike | None,
     options: ReadOptions,
     *,
-    keep_missing: bool = False,
+    keep: Keep = "nothing",
 ) -> _native.Events:
-    """`keep_missing` makes a row with a bad missing momentum a bad one, as in the program's `extract`."""
     source = Source.of(data, options)
-    events = convert(source, chain, None if visible_masses is None else floats(visible_masses), keep_missing)
+    events = convert(source, chain, None if visible_masses is None else floats(visible_masses), keep)
     told = data._source.warnings if isinstance(data, Events) and data._source else []
     news = [warning for warning in events.warnings if warning not in told]
     if isinstance(data, Events) and data._had_weights and source.weights is None and not options.get("ignore_weights"):
@@ -189,7 +194,7 @@ def read(
 
 def write(path: Path, events: Any, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]) -> None:
     """Writes anything that `read` takes as CSV, TSV or Parquet in GeV, by the ending of the name."""
-    native(events, None, visible_masses, options, keep_missing=True).write(path)
+    native(events, None, visible_masses, options, keep="missing").write(path)
 
 
 def inspect(path: Any, *, visible_masses: ArrayLike | None = None, **options: Unpack[ReadOptions]) -> Inspection:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
 from ._columns import Array
@@ -150,6 +151,18 @@ class Study(Illustrated):
     def to_csv(self, path: Path) -> None:
         """Saves each toy's result, as `--toys-csv` does."""
         self._outcome.write_toys(path)
+
+
+class Reconstruction(dict[str, NDArray[Any]]):
+    """The program's columns by name, as pandas and pyarrow take them. An empty cell is NaN, or an empty text."""
+
+    def __init__(self, columns: list[tuple[str, Any]], summary: str) -> None:
+        super().__init__((name, np.asarray(cells)) for name, cells in columns)
+        described = json.loads(summary)
+        self.counts: dict[str, Any] = described["counts"]
+        self.rough: int = described["rough"]
+        self.nuisances = [Estimate(**nuisance) for nuisance in described["nuisances"]]
+        self.warnings: list[str] = described["warnings"]
 
 
 class Inspection(Result):

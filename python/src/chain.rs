@@ -2,10 +2,11 @@
 
 use crate::events::Events;
 use crate::options::{Fitting, Imperfections, spectrum};
+use crate::reconstruction::{Reconstructed, reconstructed};
 use crate::results::{Outcome, Subject};
 use crate::running::{interruptible, invalid};
 use cascade_codegen::DecayGraph;
-use cascade_runtime::{Effects, Experiment, Simulation, Topology, measure, seeded_rng};
+use cascade_runtime::{Effects, Experiment, Reconstructor, Simulation, Topology, measure, seeded_rng};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use std::ops::ControlFlow;
@@ -96,6 +97,23 @@ impl Chain {
             (self.0.clone(), events.events.clone(), fitting.options(&subject.effects)?);
         let fit = interruptible(py, move |_| chain.fit_with(&events, &options))?;
         Ok(Outcome::of_fit(self.0.clone(), subject, fit))
+    }
+
+    fn reconstruct<'py>(
+        &self,
+        py: Python<'py>,
+        (events, reference): (Py<Events>, Py<Events>),
+        (masses, draws): (Vec<f64>, usize),
+        fitting: Fitting,
+        effects: Imperfections,
+    ) -> PyResult<Reconstructed<'py>> {
+        let (chain, masses, options) =
+            (self.0.clone(), spectrum(&masses, None)?, fitting.options(&effects.effects()?)?);
+        let (given, reference) = (events.get().events.clone(), reference.get().events.clone());
+        let result = interruptible(py, move |_| {
+            Reconstructor::new(&*chain, &masses, &reference, &options)?.draws(draws).reconstruct(&given)
+        })?;
+        reconstructed(py, result, events.get(), draws)
     }
 
     /// `plan` is the number of events, the first toy, the number of toys, and whether to rank chains.

@@ -2,7 +2,7 @@
 
 use crate::rows::{PlainRow, plain_row, row};
 use crate::running::{interruptible, invalid};
-use cascade_io::__private::warning_of_few;
+use cascade_io::__private::{Origin, warning_of_few};
 use cascade_runtime::__private::Roster;
 use cascade_runtime::{Counts, Momentum, Rounding};
 use numpy::{
@@ -17,19 +17,22 @@ pub struct Events {
     pub events: Arc<cascade_runtime::Events>,
     /// None unless they were read from a file or a table.
     pub counts: Option<Counts>,
+    /// Empty unless they were asked for then.
+    pub origins: Vec<Origin>,
     #[pyo3(get)]
     pub warnings: Vec<String>,
 }
 
 impl From<cascade_io::Reading> for Events {
     fn from(reading: cascade_io::Reading) -> Self {
-        Self { events: Arc::new(reading.events), counts: Some(reading.counts), warnings: reading.warnings }
+        let cascade_io::Reading { events, counts, origins, warnings, .. } = reading;
+        Self { events: Arc::new(events), counts: Some(counts), origins, warnings }
     }
 }
 
 impl From<cascade_runtime::Events> for Events {
     fn from(events: cascade_runtime::Events) -> Self {
-        Self { events: Arc::new(events), counts: None, warnings: Vec::new() }
+        Self { events: Arc::new(events), counts: None, origins: Vec::new(), warnings: Vec::new() }
     }
 }
 
@@ -39,7 +42,12 @@ impl Events {
         change: impl FnOnce(cascade_runtime::Events) -> Result<cascade_runtime::Events, cascade_runtime::Error>,
     ) -> PyResult<Self> {
         let events = Arc::new(change((*self.events).clone()).map_err(invalid)?);
-        Ok(Self { events, counts: self.counts.clone(), warnings: self.warnings.clone() })
+        Ok(Self {
+            events,
+            counts: self.counts.clone(),
+            origins: self.origins.clone(),
+            warnings: self.warnings.clone(),
+        })
     }
 
     pub fn warned(mut self, warnings: impl IntoIterator<Item = String>) -> Self {

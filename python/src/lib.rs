@@ -4,6 +4,7 @@ mod chain;
 mod events;
 mod options;
 mod reading;
+mod reconstruction;
 mod results;
 mod rows;
 mod running;

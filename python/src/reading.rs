@@ -24,6 +24,7 @@ pub struct Reading {
     keep_missing: bool,
     ids: bool,
     truth: bool,
+    origins: bool,
     skip_bad: bool,
     ignore_weights: bool,
     visible_masses: Option<Vec<f64>>,
@@ -40,6 +41,7 @@ impl Reading {
             .missing(self.missing)
             .keep_missing(self.keep_missing)
             .ids(self.ids)
+            .origins(self.origins)
             .truth(self.truth);
         if let Some(chain) = chain {
             options = options.topology(&*chain.0);

@@ -19,7 +19,9 @@ pub fn claimed_and_real(claims: &[Claim]) -> [f64; 2] {
 }
 
 pub fn by_range(claims: &[Claim]) -> impl Iterator<Item = Vec<Claim>> {
-    let within = |ends: &[f64]| claims.iter().copied().filter(|it| (ends[0]..ends[1]).contains(&it.probability)).collect();
+    let within = |ends: &[f64]| {
+        claims.iter().copied().filter(|it| (ends[0]..ends[1]).contains(&it.probability)).collect()
+    };
     RANGES.windows(2).map(within)
 }
 

@@ -9,14 +9,14 @@ use cascade_io::ReadOptions;
 use cascade_runtime::prelude::*;
 
 /// One of the showered samples, with its chain and the masses of its toys.
-struct Process {
+pub struct Process {
     name: &'static str,
     topology: &'static str,
     particles: &'static str,
     masses: &'static [f64],
 }
 
-const TOP: Process = Process {
+pub const TOP: Process = Process {
     name: "top",
     topology: pairs::TOP,
     particles: "jet*,lep1,jet*,lep2",
@@ -38,12 +38,19 @@ const GLUINO: Process = Process {
 };
 
 impl Process {
-    fn case(&self, title: &'static str, (toys, events): (u64, usize), effects: Effects) -> Result<Case> {
-        let pair = cascade_topologies::find_with(self.topology, Some(self.topology))?;
+    pub fn pair(&self) -> Result<Box<dyn Topology>> {
+        Ok(cascade_topologies::find_with(self.topology, Some(self.topology))?)
+    }
+
+    /// Pythia's events, with their truth.
+    pub fn simulation(&self) -> Result<Events> {
         let columns = self.particles.split(',').fold(ReadOptions::new(), ReadOptions::particle);
         let file = data("showered").join(format!("{}_simulated.csv.gz", self.name));
-        let simulation = cascade_io::read(&[file], &columns.topology(&*pair).truth(true))?.events;
-        let effects = effects.max_eta(2.5).response(simulation).learn(pair.chains())?;
+        Ok(cascade_io::read(&[file], &columns.topology(&*self.pair()?).truth(true))?.events)
+    }
+
+    fn case(&self, title: &'static str, (toys, events): (u64, usize), effects: Effects) -> Result<Case> {
+        let effects = effects.max_eta(2.5).response(self.simulation()?).learn(self.pair()?.chains())?;
         let case = Case::new(title, toys, effects.clone().background(BACKGROUND))?;
         let case = case.of(self.topology, self.masses)?.assuming(effects.fitted_background());
         Ok(Case { second: Some(self.topology), events, ..case })
@@ -57,9 +64,13 @@ const BACKGROUND: f64 = 0.05;
 type Row = (&'static str, MakeCase, (u64, usize));
 pub type MakeCase = fn(&'static str, (u64, usize)) -> Result<Case>;
 
+/// With the cuts on their pT.
+pub fn top_physics() -> Effects {
+    Effects::new().widths(&[1.4, 2.085, 0.0]).angular("W", &[0.3, 0.7, 0.0]).min_pt(&[30.0, 20.0].repeat(2))
+}
+
 pub fn tops(title: &'static str, size: (u64, usize)) -> Result<Case> {
-    let effects = Effects::new().widths(&[1.4, 2.085, 0.0]).angular("W", &[0.3, 0.7, 0.0]);
-    let case = TOP.case(title, size, effects.min_pt(&[30.0, 20.0].repeat(2)))?;
+    let case = TOP.case(title, size, top_physics())?;
     Ok(Case { options: case.options.clone().fix("nu", 0.0), reported: &[2, 1], ..case })
 }
 

@@ -14,6 +14,7 @@ mod paper;
 mod priors;
 mod reconstruction;
 mod shape;
+mod spectra;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
@@ -80,6 +81,8 @@ enum Part {
     PairChains,
     /// The coverage of single events' momenta and permutations
     Reconstruction,
+    /// The spectra of reconstructed top pairs
+    Spectra,
     /// Toys with energy scales, a calibration, and jets of any mass
     Detectors,
     /// Toys with a learnt response, and with lost and spare jets
@@ -111,6 +114,7 @@ impl Part {
             Self::Pairs => pairs::toys(docs),
             Self::PairChains => pair_chains::run(docs),
             Self::Reconstruction => reconstruction::run(docs),
+            Self::Spectra => spectra::plot(docs),
             Self::Detectors => detectors::toys(docs),
             Self::Jets => jets::toys(docs),
             Self::JetClosure => jets::closure(docs),
@@ -150,7 +154,7 @@ mod tests {
             ("spin-and-shape.md", &[Part::Shape, Part::Madgraph]),
             ("few-events.md", &[Part::Priors]),
             ("pairs.md", &[Part::PairFiles, Part::Pairs, Part::SmallPairs, Part::PairChains]),
-            ("reconstruction.md", &[Part::Reconstruction]),
+            ("reconstruction.md", &[Part::Reconstruction, Part::Spectra]),
             ("detectors.md", &[Part::Detectors]),
             ("jets.md", &[Part::Jets]),
         ] {

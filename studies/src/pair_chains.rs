@@ -13,10 +13,13 @@ const TOYS: u64 = 100;
 
 pub fn run(docs: &Docs) -> Result<()> {
     let mut rows = Vec::new();
-    // A quick look takes the small samples alone.
-    for &pairs in &[20, 100][..if docs.effort < 0.01 { 1 } else { 2 }] {
+    // The smallest samples leave enough doubt to test the lower claims. A quick look takes them alone.
+    for &pairs in &[5, 20, 100][..if docs.effort < 0.01 { 1 } else { 3 }] {
         for has_missing in [false, true] {
-            let title = format!("{pairs} pairs {} the missing momentum", if has_missing { "with" } else { "without" });
+            let title = format!(
+                "{pairs} pairs {} the missing momentum",
+                if has_missing { "with" } else { "without" }
+            );
             if docs.wants(&title) {
                 let toys = (0..docs.part_of(TOYS)).into_par_iter().map(|seed| toy(pairs, has_missing, seed));
                 let (claims, untested): (Vec<_>, Vec<bool>) = toys.collect::<Result<_>>()?;
@@ -32,13 +35,15 @@ pub fn run(docs: &Docs) -> Result<()> {
 
 /// The four chains take turns at being the true one, with a spectrum from the prior.
 fn toy(pairs: usize, has_missing: bool, seed: u64) -> Result<(Claim, bool)> {
-    let rivals: Vec<_> = cascade_topologies::pairs().iter().copied().filter(|it| it.visibles() == 6).collect();
+    let rivals: Vec<_> =
+        cascade_topologies::pairs().iter().copied().filter(|it| it.visibles() == 6).collect();
     let (truth, mut rng) = (rivals[seed as usize % rivals.len()], seeded_rng(seed));
     let spectrum = Spectrum::new(&drawn_spectrum(truth.stages() + 1, Prior::Flat, &mut rng))?;
     let smeared = Effects::new().resolution(&[0.1; 6]);
     let effects = if has_missing { smeared.missing_resolution(15.0) } else { smeared };
 
-    let events = truth.simulate(&spectrum, pairs, &Simulation::new().effects(effects.clone()), &mut rng)?.events;
+    let events =
+        truth.simulate(&spectrum, pairs, &Simulation::new().effects(effects.clone()), &mut rng)?.events;
     let options = FitOptions::new().effects(effects).max_mass(SCALES[1]).draws(EFFECTIVE_DRAWS).seed(seed);
     let ranked = identify(&rivals, &events, &options)?;
     Ok((claim(&ranked, truth), ranked.ranking.iter().any(|it| it.probability.is_none())))

@@ -81,5 +81,8 @@ fn calibration(docs: &Docs, is_drawn: bool, events: usize, prior: Prior) -> Resu
 }
 
 pub fn claim(ranked: &Identification, truth: &dyn Topology) -> Claim {
-    Claim { probability: ranked.ranking[0].probability.unwrap_or(0.0), is_right: ranked.best == Some(truth.name()) }
+    Claim {
+        probability: ranked.ranking[0].probability.unwrap_or(0.0),
+        is_right: ranked.best == Some(truth.name()),
+    }
 }

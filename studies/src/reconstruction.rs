@@ -14,6 +14,10 @@ const EVENTS: u64 = 4000;
 const DRAWS: usize = 99;
 const CENTRAL: std::ops::Range<usize> = 16..84;
 
+/// A resolution keeps a direction but for rounding, and a response turns one object in 10,000 by more than the next.
+const ROUNDING: f64 = 1e-6;
+const LARGEST_TURN: f64 = 0.02;
+
 /// What is true of one toy event.
 struct Truth {
     visibles: Vec<Momentum>,
@@ -38,7 +42,8 @@ fn rows() -> Result<Vec<Row>> {
         Ok(Case { second: Some(topology), ..Case::new(title, 1, detector)?.of(topology, masses)? })
     };
     let any_jet = pairs::detector(&RESOLUTION, &[30.0, 30.0, 10.0, 10.0]).unordered(&[1, 2, 5, 6]);
-    let squarks = pairs::detector(&[0.1, 0.015, 0.015], &[50.0, 10.0, 10.0]).unordered(&[1, 4]).unordered(&[2, 3]);
+    let squarks =
+        pairs::detector(&[0.1, 0.015, 0.015], &[50.0, 10.0, 10.0]).unordered(&[1, 4]).unordered(&[2, 3]);
     let tops = pairs::detector(&[0.12, 0.02], &[30.0, 20.0]).unordered(&[1, 3]);
     let of_w = Effects::new().resolution(&[0.02]).missing_resolution(8.0);
     let (top_widths, top_spin, w_widths) = ([1.5, 2.05, 0.0], [0.3, 0.7, 0.0], [2.085, 0.0]);
@@ -57,7 +62,9 @@ fn rows() -> Result<Vec<Row>> {
         ),
         (paired("gluino pairs, with the jets in any order", "2+2+3", GLUINO, any_jet)?, Effects::new()),
         (
-            Case::new("lone W decays", 1, of_w.clone())?.of("2", &[80.4, 0.0])?.assuming(of_w.widths(&w_widths)),
+            Case::new("lone W decays", 1, of_w.clone())?
+                .of("2", &[80.4, 0.0])?
+                .assuming(of_w.widths(&w_widths)),
             Effects::new().widths(&w_widths),
         ),
         (Case::new("lone gluinos, without the missing momentum", 1, lone)?.moving(), Effects::new()),
@@ -69,7 +76,9 @@ pub fn run(docs: &Docs) -> Result<()> {
     for (case, physics) in self::rows()?.into_iter().filter(|(case, _)| docs.wants(case.title)) {
         rows.push(of_a_resolution(&case, physics, count)?.row(case.title));
     }
-    for (title, case) in [("showered top pairs", jets::tops as jets::MakeCase), ("showered squark pairs", jets::squarks)] {
+    for (title, case) in
+        [("showered top pairs", jets::tops as jets::MakeCase), ("showered squark pairs", jets::squarks)]
+    {
         // A quick look takes the first alone, since each learns its response.
         if docs.wants(title) && (docs.effort >= 0.01 || title.contains("top")) {
             rows.push(of_a_response(&case(title, (1, count))?)?.row(title));
@@ -96,7 +105,9 @@ fn of_a_resolution(case: &Case, physics: Effects, count: usize) -> Result<Figure
         invisibles: heavies.chunks(chain.stages() + 1).map(|side| side[chain.stages()]).collect(),
     };
     let mut all = simulated.events.iter().zip(heavies.chunks(heavies.len() / count)).map(truth);
-    let own = |event: &[Momentum]| all.find(|truth| event.iter().any(|it| are_parallel(it, &truth.visibles[0])));
+    let own = |event: &[Momentum]| {
+        all.find(|truth| event.iter().any(|it| angle(it, &truth.visibles[0]) < ROUNDING))
+    };
     let truths: Vec<_> = events.iter().filter_map(own).collect();
     Figures::new(case, &events, &truths)
 }
@@ -112,20 +123,25 @@ fn of_a_response(case: &Case) -> Result<Figures> {
     Figures::new(&case, &events, &Vec::from_iter((0..events.len()).map(truth)))
 }
 
-fn are_parallel(one: &Momentum, other: &Momentum) -> bool {
+fn angle(one: &Momentum, other: &Momentum) -> f64 {
     let direction = |it: &Momentum| nalgebra::Vector3::from_column_slice(&it.components()[1..]).normalize();
-    (direction(one) - direction(other)).norm() < 1e-6
+    (direction(one) - direction(other)).norm()
 }
 
 impl Figures {
     fn new(case: &Case, events: &Events, truths: &[Truth]) -> Result<Self> {
         let chain = case.chain()?;
-        let result = Reconstructor::new(&*chain, &case.truth, events, &case.options)?.draws(DRAWS).reconstruct(events)?;
+        let result = Reconstructor::new(&*chain, &case.truth, events, &case.options)?
+            .draws(DRAWS)
+            .reconstruct(events)?;
         let mut figures = Self { unexplained: result.counts.unexplained, ..Self::default() };
         for (index, (own, truth)) in result.events.iter().zip(truths).enumerate() {
             let Some(own) = own else { continue };
             let objects = events.objects(index);
-            let object_of = |visible| objects.iter().position(|object| are_parallel(&object.momentum, visible));
+            let object_of = |visible| {
+                let angles = objects.iter().map(|object| angle(&object.momentum, visible)).enumerate();
+                angles.filter(|it| it.1 < LARGEST_TURN).min_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
+            };
             let is_right = truth.visibles.iter().map(object_of).eq(own.permutation.objects.iter().copied());
             figures.claims.push(Claim { probability: own.permutation.probability, is_right });
             for (side, invisible) in truth.invisibles.iter().enumerate() {
@@ -170,9 +186,17 @@ mod tests {
         for (case, physics) in rows().unwrap() {
             let figures = of_a_resolution(&case, physics, 1000).unwrap();
             let tolerance = |claims: &[Claim], p: f64| 4.0 * (p * (1.0 - p) / claims.len() as f64).sqrt();
-            assert!((figures.coverage() - 0.68).abs() < tolerance(&figures.claims, 0.68), "{:?}", figures.row(case.title));
+            assert!(
+                (figures.coverage() - 0.68).abs() < tolerance(&figures.claims, 0.68),
+                "{:?}",
+                figures.row(case.title)
+            );
             let [claimed, real] = claims::claimed_and_real(&figures.claims);
-            assert!((claimed - real).abs() < tolerance(&figures.claims, claimed.min(0.99)), "{:?}", figures.row(case.title));
+            assert!(
+                (claimed - real).abs() < tolerance(&figures.claims, claimed.min(0.99)),
+                "{:?}",
+                figures.row(case.title)
+            );
         }
     }
 }

@@ -21,6 +21,8 @@ mod missing_momentum;
 mod pairs;
 mod paper_tables;
 mod public_files;
+mod reconstructed_tables;
+mod reconstruction;
 mod records;
 mod sampler;
 mod spin_and_shape;

@@ -59,14 +59,14 @@ impl Lines {
         is_behind
     }
 
-    /// Those of a whole result, for an input of so many events. Without origins, that is the events themselves.
-    pub fn add_all(&mut self, result: &Reconstruction, events: &Events, origins: &[Origin], read: u64) {
+    /// Those of a whole result, whose counts are those of the input. Without origins, that is the events themselves.
+    pub fn add_all(&mut self, result: &Reconstruction, events: &Events, origins: &[Origin]) {
         for (index, own) in result.events.iter().enumerate() {
             let origin = origins.get(index).cloned().unwrap_or_else(|| Origin::unknown(events, index));
             while self.skip_towards(origin.event) {}
             self.add(origin.event, &origin.names, own.as_ref());
         }
-        while self.skip_towards(read) {}
+        while self.skip_towards(result.counts.events_read) {}
     }
 
     /// For the input's event that has so many before it.
