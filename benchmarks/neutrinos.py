@@ -7,7 +7,8 @@ pair is weighted by the spectrum of m(b l). The jets with the largest sum of wei
 
 import cmath
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, ParamSpec, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -21,6 +22,17 @@ SMEARINGS = 100
 
 # The spectra of m(b l) and of the pair's mass have bins of so many GeV.
 BIN = 5.0
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def compiled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    return cast(Callable[Arguments, Result], njit(fastmath=True)(function))
+
+
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    return cast(Callable[Arguments, Result], njit(inline="always")(function))
 
 
 class Knowledge(NamedTuple):
@@ -46,30 +58,32 @@ class Tuning(NamedTuple):
     weighs_ranks: bool = False
     # Whether all solutions count, each weighted by the spectrum of the pair's mass.
     weighs_pairs: bool = False
+    # Whether the pT and the pair's mass are averaged themselves, over all choices of jets.
+    averages_all: bool = False
 
 
-@njit(inline="always")
+@inlined
 def dot(a: Four, b: Four) -> float:
     return a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3]
 
 
-@njit(inline="always")
+@inlined
 def plus(a: Four, factor: float, b: Four) -> Four:
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2], a[3] + factor * b[3]
 
 
-@njit(inline="always")
+@inlined
 def times(factor: float, a: Four) -> Four:
     return factor * a[0], factor * a[1], factor * a[2], factor * a[3]
 
 
-@njit(inline="always")
+@inlined
 def momentum(pt: float, eta: float, phi: float, mass: float) -> Four:
     pz = pt * math.sinh(eta)
     return math.sqrt(pt * pt + pz * pz + mass * mass), pt * math.cos(phi), pt * math.sin(phi), pz
 
 
-@njit(fastmath=True)
+@compiled
 def ellipse(jet: Four, lepton: Four, w_mass: float) -> tuple[bool, Four, Four, Four]:
     """Whether the neutrino has one, and its centre and two axes as four-vectors."""
     cross, square = dot(jet, lepton), BOTTOM * BOTTOM
@@ -88,7 +102,7 @@ def ellipse(jet: Four, lepton: Four, w_mass: float) -> tuple[bool, Four, Four, F
     return True, centre, times(first, normal), times(second, time)
 
 
-@njit(fastmath=True)
+@compiled
 def real_roots(b: float, c: float, d: float, e: float, roots: Array) -> int:
     """Fills in those of x^4 + b x^3 + c x^2 + d x + e by Ferrari's method, and gives their number."""
     p, q = c - 0.375 * b * b, d - 0.5 * b * c + 0.125 * b**3
@@ -110,7 +124,7 @@ def real_roots(b: float, c: float, d: float, e: float, roots: Array) -> int:
     return count
 
 
-@njit(fastmath=True)
+@compiled
 def solve(
     visibles: tuple[Four, Four, Four, Four], w_masses: tuple[float, float], missing: tuple[float, float], tops: Array
 ) -> int:
@@ -128,7 +142,10 @@ def solve(
     x, y = missing[0] - centre[1] - other[1], missing[1] - centre[2] - other[2]
     u0, v0 = (x * fourth[2] - y * fourth[1]) / area, (y * third[1] - x * third[2]) / area
     uc, vc = (first[2] * fourth[1] - first[1] * fourth[2]) / area, (first[1] * third[2] - first[2] * third[1]) / area
-    us, vs = (second[2] * fourth[1] - second[1] * fourth[2]) / area, (second[1] * third[2] - second[2] * third[1]) / area
+    us, vs = (
+        (second[2] * fourth[1] - second[1] * fourth[2]) / area,
+        (second[1] * third[2] - second[2] * third[1]) / area,
+    )
     # With t = tan(angle / 2), each times 1 + t^2 is a quadratic in t, and u^2 + v^2 = 1 is a quartic.
     u2, u1, un, v2, v1, vn = u0 - uc, 2 * us, u0 + uc, v0 - vc, 2 * vs, v0 + vc
     lead = u2 * u2 + v2 * v2 - 1
@@ -147,12 +164,12 @@ def solve(
     return count
 
 
-@njit(inline="always")
+@inlined
 def height(spectrum: Array, mass_squared: float) -> float:
     return float(spectrum[min(int(math.sqrt(max(mass_squared, 0.0)) / BIN), len(spectrum) - 1)])
 
 
-@njit(fastmath=True)
+@compiled
 def smeared(jets: Array, known: Knowledge, out: Array) -> None:
     """Each jet once for each smearing: its four-momentum, and what that adds to its measured px and py."""
     for index in range(len(jets)):
@@ -166,14 +183,14 @@ def smeared(jets: Array, known: Knowledge, out: Array) -> None:
             out[index, smearing, 4], out[index, smearing, 5] = quark[1] - measured[1], quark[2] - measured[2]
 
 
-@njit(inline="always")
+@inlined
 def four(row: Array) -> Four:
     return row[0], row[1], row[2], row[3]
 
 
-@njit(fastmath=True)
+@compiled
 def add_solutions(tops: Array, count: int, weight: float, known: Knowledge, tuning: Tuning, sums: Array) -> float:
-    """Adds the weighted tops to the sums, and gives the sum of their weights."""
+    """Adds to the sums each weighted top with its pT and the pair's mass, and gives the sum of the weights."""
     total, lightest, least = 0.0, 0, 1e30
     for index in range(count):
         pair = plus(four(tops[index, 0]), 1.0, four(tops[index, 1]))
@@ -183,15 +200,21 @@ def add_solutions(tops: Array, count: int, weight: float, known: Knowledge, tuni
     if not tuning.weighs_pairs:
         tops[4, 1, lightest] = weight
     for index in range(count):
-        total += tops[4, 1, index]
+        own, pair = tops[4, 1, index], plus(four(tops[index, 0]), 1.0, four(tops[index, 1]))
+        total += own
         for side in range(2):
             for axis in range(4):
-                sums[side, axis] += tops[4, 1, index] * tops[index, side, axis]
+                sums[side, axis] += own * tops[index, side, axis]
+            if tuning.averages_all:
+                sums[side, 4] += own * math.sqrt(tops[index, side, 1] ** 2 + tops[index, side, 2] ** 2)
+                sums[side, 5] += own * math.sqrt(dot(pair, pair))
     return total
 
 
-@njit(fastmath=True)
-def weigh(quarks: tuple[Array, Array], rest: Array, known: Knowledge, tuning: Tuning, tops: Array, sums: Array) -> float:
+@compiled
+def weigh(
+    quarks: tuple[Array, Array], rest: Array, known: Knowledge, tuning: Tuning, tops: Array, sums: Array
+) -> float:
     """The sum of weights of one choice of jets. `rest` has each smearing's leptons, W masses and missing momentum."""
     total = 0.0
     for smearing in range(SMEARINGS):
@@ -206,7 +229,7 @@ def weigh(quarks: tuple[Array, Array], rest: Array, known: Knowledge, tuning: Tu
     return total
 
 
-@njit(fastmath=True)
+@compiled
 def smeared_rest(leptons: Array, missing: Array, known: Knowledge, tuning: Tuning, rest: Array) -> None:
     for smearing in range(SMEARINGS):
         for axis in range(2):
@@ -223,18 +246,18 @@ def smeared_rest(leptons: Array, missing: Array, known: Knowledge, tuning: Tunin
             rest[smearing, 8 + side] = W + 0.5 * W_WIDTH * math.tan(3.09 * (np.random.random() - 0.5))
 
 
-@njit(fastmath=True)
+@compiled
 def reconstruct(jets: Array, leptons: Array, missing: Array, known: Knowledge, tuning: Tuning) -> tuple[Array, Array]:
-    """For each event the index of each lepton's jet, or -1 without a solution, and each lepton's top.
+    """For each event the index of each lepton's jet, or -1 without a solution, and the means of `add_solutions`.
 
     Jets and leptons are rows of pT, eta and phi. The jets fall in pT, and an absent one has a pT of zero.
     """
     np.random.seed(1)
-    chosen, results = np.full((len(jets), 2), -1.0), np.zeros((len(jets), 2, 4))
+    chosen, results = np.full((len(jets), 2), -1.0), np.zeros((len(jets), 2, 6))
     quarks, rest = np.zeros((jets.shape[1], SMEARINGS, 6)), np.zeros((SMEARINGS, 12))
-    tops, sums = np.zeros((5, 2, 4)), np.zeros((2, 4))
+    tops, sums = np.zeros((5, 2, 4)), np.zeros((2, 6))
     for event in range(len(jets)):
-        count, best = min(tuning.jets, np.count_nonzero(jets[event, :, 0])), 0.0
+        count, best, scores = min(tuning.jets, np.count_nonzero(jets[event, :, 0])), 0.0, 0.0
         smeared(jets[event, :count], known, quarks)
         smeared_rest(leptons[event], missing[event], known, tuning, rest)
         for one in range(count):
@@ -242,7 +265,9 @@ def reconstruct(jets: Array, leptons: Array, missing: Array, known: Knowledge, t
                 sums[:] = 0
                 total = weigh((quarks[one], quarks[other]), rest, known, tuning, tops, sums) if one != other else 0.0
                 score = total * (known.ranks[one, other] if tuning.weighs_ranks else 1.0)
+                scores += score
+                if score > 0 and (tuning.averages_all or score > best):
+                    results[event] += (sums / total - results[event]) * (score / scores if tuning.averages_all else 1.0)
                 if score > best:
                     best, chosen[event, 0], chosen[event, 1] = score, one, other
-                    results[event] = sums / total
     return chosen, results

@@ -3,10 +3,9 @@
 Both learn from one half of Pythia's simulated top pairs, and are tried on the other. Both run on one core.
 """
 
-import itertools
 import tempfile
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ OPTIONS = (
     "--with 2+2 --masses 172.5,80.385,0 --particles jet*,lep1,jet*,lep2 --widths 1.4,2.085,0 --angular M1=0.3,0.7,0 "
     "--min-pt 30,20,30,20 --max-eta 2.5"
 )
-JETS, DRAWS, ROUNDS = 6, 64, 3
+JETS, DRAWS, ROUNDS = 6, 64, 2
 
 # A jet within this distance in eta and phi is a quark's.
 MATCHED = 0.4
@@ -29,8 +28,15 @@ MATCHED = 0.4
 # The rival's smearings come in so many ranges of pT.
 PT_RANGES = 4
 
-# Cascade's speed is that of so many more copies of the events, which leaves out the learning.
-COPIES = 2
+# What the rival may be tuned to, for each field of its `Tuning`.
+CHOICES: dict[str, list[Any]] = {
+    "jets": [2, 3, 4, JETS],
+    "share": [0.0, 0.25, 0.5, 1.0],
+    "noise": [0.0, 10.0, 20.0, 30.0, 45.0, 60.0],
+    "weighs_ranks": [False, True],
+    "weighs_pairs": [False, True],
+    "averages_all": [False, True],
+}
 
 
 def polar(table: Any, names: list[str]) -> Array:
@@ -122,19 +128,30 @@ class Answer:
 
 def by_the_rival(sample: Sample, known: Knowledge, tuning: Tuning) -> Answer:
     jets, tops = neutrinos.reconstruct(sample.jets, sample.leptons, sample.missing, known, tuning)
-    return Answer.of_mean_tops(jets[:, 0] >= 0, jets, tops)
+    if tuning.averages_all:
+        return Answer(jets[:, 0] >= 0, jets, tops[..., 4], tops[:, 0, 5])
+    return Answer.of_mean_tops(jets[:, 0] >= 0, jets, tops[..., :4])
 
 
 def best_tuning(sample: Sample, known: Knowledge) -> Tuning:
-    """It has the least product of the two errors, over the shares that are solved and rightly paired."""
+    """It has the least product of the two errors, over the shares that are solved and rightly paired.
 
+    One field is changed at a time, until no change helps.
+    """
+
+    @cache
     def cost(tuning: Tuning) -> float:
         answer = by_the_rival(sample, known, tuning)
         errors = answer.errors(sample, answer.is_solved)
         return float(np.prod(errors) / answer.is_solved.mean() / answer.rightly_paired(sample))
 
-    choices = itertools.product([2, 3, 4, JETS], [0.0, 0.5, 1.0], [0.0, 10.0, 20.0, 30.0], [False, True], [False, True])
-    return min((Tuning(*choice) for choice in choices), key=cost)
+    best = Tuning()
+    while True:
+        neighbours = [best._replace(**{field: value}) for field, values in CHOICES.items() for value in values]
+        better = min(best, *neighbours, key=cost)
+        if better == best:
+            return best
+        best = better
 
 
 def by_cascade(table: Any, draws: int) -> Answer:
@@ -146,13 +163,16 @@ def by_cascade(table: Any, draws: int) -> Answer:
     is_solved = likeliest["log_density"].notna().to_numpy()
     if not draws:
         return Answer.of_mean_tops(is_solved, jets, tops[:, 0])
-    return Answer(is_solved, jets, np.hypot(tops[..., 1], tops[..., 2]).mean(axis=1), mass(tops.sum(axis=2)).mean(axis=1))
+    return Answer(
+        is_solved, jets, np.hypot(tops[..., 1], tops[..., 2]).mean(axis=1), mass(tops.sum(axis=2)).mean(axis=1)
+    )
 
 
-def reconstructed(folder: Path, copies: int, draws: int) -> float:
-    files, more = [folder / "test.csv"] * copies, f" --draws {draws}" if draws else ""
-    command = f"reconstruct 2+2 {OPTIONS} --threads 1{more}"
-    return cascade(command, *files, "--response", folder / "train.csv", "-o", folder / f"{draws}.parquet").seconds
+def reconstructed(folder: Path, name: str, draws: int) -> float:
+    """The seconds for the table of this name."""
+    command = f"reconstruct 2+2 {OPTIONS} --threads 1" + (f" --draws {draws}" if draws else "")
+    samples = ["--response", folder / "train.csv", "--reference", folder / "test.csv"]
+    return cascade(command, folder / f"{name}.csv", *samples, "-o", folder / f"{name}{draws}.parquet").seconds
 
 
 def row(title: str, answer: Answer, sample: Sample, common: Any, rate: Figure) -> list[str]:
@@ -172,16 +192,15 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for half, own in halves.items():
-            own.to_csv(folder / f"{half}.csv", index=False)
-
-        def per_copy(draws: int) -> float:
-            return (reconstructed(folder, 1 + COPIES, draws) - reconstructed(folder, 1, draws)) / COPIES
-
+        for part, own in (halves | {"single": table[:1]}).items():
+            own.to_csv(folder / f"{part}.csv", index=False)
         ways = {"Cascade, from its mean momenta": 0, f"Cascade, from {DRAWS} draws": DRAWS}
-        seconds = interleaved(works + [partial(per_copy, draws) for draws in ways.values()], ROUNDS)
-        answers |= {title: by_cascade(pd.read_parquet(folder / f"{n}.parquet"), n) for title, n in ways.items()}
+        works += [partial(reconstructed, folder, "test", draws) for draws in ways.values()]
+        *seconds, learning = interleaved([*works, partial(reconstructed, folder, "single", 0)], ROUNDS)
+        answers |= {title: by_cascade(pd.read_parquet(folder / f"test{n}.parquet"), n) for title, n in ways.items()}
 
+    # Neither side's time includes its learning, which is all that a single event takes.
+    seconds[len(tunings) :] = [own - learning for own in seconds[len(tunings) :]]
     common = np.all([answer.is_solved for answer in answers.values()], axis=0)
     rates = [own.per(len(common)) for own in seconds]
     rows = [row(*named, test, common, rate) for named, rate in zip(answers.items(), rates, strict=True)]

@@ -18,6 +18,9 @@ class Figure:
     def __truediv__(self, other: "Figure") -> "Figure":
         return Figure([ours / theirs for ours, theirs in zip(self.values, other.values, strict=True)])
 
+    def __sub__(self, other: "Figure") -> "Figure":
+        return Figure([ours - theirs for ours, theirs in zip(self.values, other.values, strict=True)])
+
     def times(self, factor: float) -> "Figure":
         return Figure([value * factor for value in self.values])
 
