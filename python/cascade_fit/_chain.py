@@ -202,7 +202,9 @@ class Chain:
         if reference is not None:
             typical = native(reference, self._native, visible_masses, beside(reference, options))
         model = effects(options, len(self.visible_names))
-        table = Reconstruction(*self._native.reconstruct((sample, typical), (floats(masses), draws), fitting(options), model))
+        table = Reconstruction(
+            *self._native.reconstruct((sample, typical), (floats(masses), draws), fitting(options), model)
+        )
         for warning in table.warnings:
             warnings.warn(warning, CascadeWarning, stacklevel=2)
         return table

@@ -31,6 +31,14 @@ def shape(text):
     return re.sub(r"[-−+]?[\d.]+", "#", text).split()
 
 
+def run_as_shown(session):
+    """Runs one `console` block of the manual, and gives what it prints."""
+    command, shown = session.removeprefix("$ ").split("\n", 1)
+    run = subprocess.run(command, shell=True, check=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert shape(run.stdout) == shape(shown)
+    return run.stdout
+
+
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     for folder in ["examples", "tests"]:

@@ -2,7 +2,6 @@
 
 import pickle
 import re
-import subprocess
 from pathlib import Path
 
 import awkward as ak
@@ -10,7 +9,7 @@ import cascade_fit
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import DATA, blocks, cascade_json, shape
+from conftest import DATA, blocks, cascade_json, run_as_shown
 
 PAIR = cascade_fit.Chain("2+2").with_("2+2")
 PARTICLES = ["jet*", "lep1", "jet*", "lep2"]
@@ -85,10 +84,7 @@ def test_a_table_of_records_may_hold_a_list_and_the_truth(table, tmp_path):
 
 def test_the_worked_example_gives_the_top_and_the_w(checkout):
     [session] = blocks("docs/jets.md", "console")
-    command, shown = session.removeprefix("$ ").split("\n", 1)
-    run = subprocess.run(command, shell=True, check=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    assert shape(run.stdout) == shape(shown)
-    rows = re.findall(r"(?m)^(?:t|W) +([\d.]+) +\+([\d.]+) ", run.stdout)
+    rows = re.findall(r"(?m)^(?:t|W) +([\d.]+) +\+([\d.]+) ", run_as_shown(session))
     for (value, error), truth in zip(np.array(rows, dtype=float), [167, 80.385], strict=True):
         assert abs(value - truth) < 2.5 * error and error < 1.3
     assert "jet*" in Path("top.html").read_text()

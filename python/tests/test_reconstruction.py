@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet
 import pytest
-from conftest import DATA, blocks, cascade, cascade_json
+from conftest import DATA, blocks, cascade, cascade_json, run_as_shown
 
 TOPS, MASSES = cascade_fit.Chain("2+2").with_("2+2"), [173, 80.4, 0]
 DETECTOR = {"resolution": [0.12, 0.02] * 2, "missing_resolution": 15, "unordered": [1, 3]}
@@ -77,7 +77,7 @@ def test_a_permutation_has_the_inputs_names_however_its_jets_are_sorted():
 
 def test_the_manuals_page_gives_spectra_of_all_its_events(checkout):
     [session], [code] = (blocks("docs/reconstruction.md", language) for language in ("console", "python"))
-    assert_prints(session)
+    run_as_shown(session)
     Path("spectra.py").write_text(code)
     found = runpy.run_path("spectra.py")
     assert 950 < found["mass_spectrum"].sum() <= 1000

@@ -9,19 +9,20 @@ use cascade_runtime::prelude::*;
 use cascade_runtime::{Prior, Simulation, identify};
 use rayon::prelude::*;
 
-const TOYS: u64 = 100;
+/// The numbers of pairs, and of their toys. Only the smallest samples leave enough doubt to test the lower claims.
+const SAMPLES: [(usize, u64); 3] = [(5, 100), (20, 100), (100, 40)];
 
 pub fn run(docs: &Docs) -> Result<()> {
     let mut rows = Vec::new();
-    // The smallest samples leave enough doubt to test the lower claims. A quick look takes them alone.
-    for &pairs in &[5, 20, 100][..if docs.effort < 0.01 { 1 } else { 3 }] {
+    // A quick look takes the smallest alone.
+    for &(pairs, toys) in &SAMPLES[..if docs.effort < 0.01 { 1 } else { 3 }] {
         for has_missing in [false, true] {
             let title = format!(
                 "{pairs} pairs {} the missing momentum",
                 if has_missing { "with" } else { "without" }
             );
             if docs.wants(&title) {
-                let toys = (0..docs.part_of(TOYS)).into_par_iter().map(|seed| toy(pairs, has_missing, seed));
+                let toys = (0..docs.part_of(toys)).into_par_iter().map(|seed| toy(pairs, has_missing, seed));
                 let (claims, untested): (Vec<_>, Vec<bool>) = toys.collect::<Result<_>>()?;
                 let untested = untested.into_iter().filter(|it| *it).count();
                 rows.push([vec![title], claims::cells(&claims), vec![untested.to_string()]].concat());

@@ -4,7 +4,7 @@ use crate::jets::{TOP_NAMES, pair, showered, simulated_tops};
 use crate::pairs::{quick, simulate};
 use cascade_io::ReadOptions;
 use cascade_runtime::prelude::*;
-use cascade_runtime::{Experiment, Identification, Simulation, Warning, identify};
+use cascade_runtime::{Candidate, Experiment, Identification, Simulation, Warning, identify};
 use cascade_tests::{chain, data};
 use cascade_topologies::{all, pairs};
 
@@ -37,6 +37,21 @@ fn a_lone_chain_is_named_with_its_missing_momentum() {
     for (name, masses) in [("2+2", &TOP[..]), ("3", &[173.0, 0.0])] {
         let events = simulate(&chain(name), masses, 200, &effects);
         assert_names(&identify(all(), &events, &quick(effects.clone()).fix("invisible", 0.0)).unwrap(), name);
+    }
+}
+
+#[test]
+fn chains_that_are_left_after_a_trial_lose_in_full_fits_too() {
+    let effects = Effects::new().resolution(&[0.1, 0.02, 0.02]).missing_resolution(10.0);
+    let events = simulate(&chain("2+2+2"), &[500.0, 350.0, 200.0, 100.0], 60, &effects);
+    let ranked = identify(all(), &events, &quick(effects.clone())).unwrap();
+    assert_names(&ranked, "2+2+2");
+    let best = ranked.ranking[0].fit.log_evidence.unwrap();
+    for Candidate { fit, .. } in &ranked.ranking {
+        let full =
+            chain(fit.topology).fit_with(&events, &quick(effects.clone()).max_mass(ranked.max_mass)).unwrap();
+        let [own, of_full] = [fit, &full].map(|it| best - it.log_evidence.unwrap_or(f64::NEG_INFINITY));
+        assert!((own - of_full).abs() < 1.0 || own.min(of_full) > 20.0, "{ranked}\n{full}");
     }
 }
 

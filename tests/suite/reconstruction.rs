@@ -60,16 +60,16 @@ fn without_effects_the_density_is_that_of_phase_space() {
     }
 }
 
-/// Under one normalised density, the ratio of another to it has a mean of 1. The cuts pass a quarter more of the heavier tops.
+/// Under one normalised density, the ratio of another to it has a mean of 1. The cuts pass a sixth more of the heavier tops.
 #[test]
 fn the_densities_within_cuts_make_a_true_likelihood_ratio() {
-    let (tops, effects) = (pair("2+2"), top_detector().min_pt(&[50.0, 20.0].repeat(2)).max_eta(2.5));
+    let (tops, effects) = (pair("2+2"), top_detector().min_pt(&[80.0, 20.0].repeat(2)).max_eta(2.5));
     let events = simulate(&*tops, &[180.0, 80.4, 0.0], 1500, &effects);
     let [lighter, own] = [173.0, 180.0].map(|top| each(&*tops, &[top, 80.4, 0.0], &events, &effects));
     let log = |event: &Option<Reconstructed>| event.as_ref().map_or(f64::NEG_INFINITY, |it| it.log_density);
     let logs = Vec::from_iter(lighter.iter().zip(&own).map(|(lighter, own)| log(lighter) - log(own)));
     let ratio = mean(logs.iter().map(|log| log.exp()));
-    assert!((ratio - 1.0).abs() < 0.12 && mean(logs.iter().map(|log| log.max(-5.0))) < 0.0, "{ratio}");
+    assert!((ratio - 1.0).abs() < 0.07 && mean(logs.iter().map(|log| log.max(-5.0))) < 0.0, "{ratio}");
 }
 
 #[test]
