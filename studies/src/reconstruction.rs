@@ -14,7 +14,7 @@ const EVENTS: u64 = 4000;
 const DRAWS: usize = 99;
 const CENTRAL: std::ops::Range<usize> = 16..84;
 
-/// A resolution keeps a direction but for rounding, and a response turns one object in 10,000 by more than the next.
+/// A resolution keeps a direction but for rounding, and a response hardly ever turns a jet by more than the next.
 const ROUNDING: f64 = 1e-6;
 const LARGEST_TURN: f64 = 0.02;
 
@@ -123,6 +123,19 @@ fn of_a_response(case: &Case) -> Result<Figures> {
     Figures::new(&case, &events, &Vec::from_iter((0..events.len()).map(truth)))
 }
 
+/// For each place, the object that its true particle has left. A quark may be lost. A lepton is not, but may turn far.
+fn true_objects(events: &Events, event: usize, truth: &Truth) -> Vec<Option<usize>> {
+    let is_jet = |place: usize| events.roster().is_starred(place);
+    let objects = events.objects(event);
+    let object_of = |(place, visible): (usize, &Momentum)| {
+        let alike = objects.iter().enumerate().filter(|(_, object)| is_jet(object.place) == is_jet(place));
+        let turns = alike.map(|(index, object)| (index, angle(&object.momentum, visible)));
+        let (nearest, turn) = turns.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        (turn < LARGEST_TURN || !is_jet(place)).then_some(nearest)
+    };
+    truth.visibles.iter().enumerate().map(object_of).collect()
+}
+
 fn angle(one: &Momentum, other: &Momentum) -> f64 {
     let direction = |it: &Momentum| nalgebra::Vector3::from_column_slice(&it.components()[1..]).normalize();
     (direction(one) - direction(other)).norm()
@@ -137,12 +150,7 @@ impl Figures {
         let mut figures = Self { unexplained: result.counts.unexplained, ..Self::default() };
         for (index, (own, truth)) in result.events.iter().zip(truths).enumerate() {
             let Some(own) = own else { continue };
-            let objects = events.objects(index);
-            let object_of = |visible| {
-                let angles = objects.iter().map(|object| angle(&object.momentum, visible)).enumerate();
-                angles.filter(|it| it.1 < LARGEST_TURN).min_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
-            };
-            let is_right = truth.visibles.iter().map(object_of).eq(own.permutation.objects.iter().copied());
+            let is_right = true_objects(events, index, truth) == own.permutation.objects;
             figures.claims.push(Claim { probability: own.permutation.probability, is_right });
             for (side, invisible) in truth.invisibles.iter().enumerate() {
                 figures.add(own, (side + 1) * (chain.stages() + 1) - 1, invisible);
