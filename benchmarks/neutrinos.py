@@ -257,7 +257,7 @@ def reconstruct(jets: Array, leptons: Array, missing: Array, known: Knowledge, t
     quarks, rest = np.zeros((jets.shape[1], SMEARINGS, 6)), np.zeros((SMEARINGS, 12))
     tops, sums = np.zeros((5, 2, 4)), np.zeros((2, 6))
     for event in range(len(jets)):
-        count, best, scores = min(tuning.jets, np.count_nonzero(jets[event, :, 0])), 0.0, 0.0
+        count, best, scores = min(tuning.jets, int(np.count_nonzero(jets[event, :, 0]))), 0.0, 0.0
         smeared(jets[event, :count], known, quarks)
         smeared_rest(leptons[event], missing[event], known, tuning, rest)
         for one in range(count):

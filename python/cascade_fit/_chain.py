@@ -62,7 +62,7 @@ def beside(data: Any, options: EffectOptions, missing: Any = None, weights: Arra
     if weights is not None and not isinstance(weights, str) and np.nansum(aligned(weights)) <= 0:
         raise ValueError("weights: their sum is not positive, so they describe no sample")
     is_demanded = missing is None and options.get("missing_resolution") is not None
-    of_a_table = table_options(data, options.get("particles"), ids=options.get("opposite") is not None)
+    of_a_table = table_options(data, options, ids=options.get("opposite") is not None)
     return {**of_a_table, "missing": True if is_demanded else missing, "weights": weights}
 
 
@@ -203,7 +203,7 @@ class Chain:
             typical = native(reference, self._native, visible_masses, beside(reference, options))
         model = effects(options, len(self.visible_names))
         table = Reconstruction(
-            *self._native.reconstruct((sample, typical), (floats(masses), draws), fitting(options), model)
+            *self._native.reconstruct(sample, typical, (floats(masses), draws), fitting(options), model)
         )
         for warning in table.warnings:
             warnings.warn(warning, CascadeWarning, stacklevel=2)

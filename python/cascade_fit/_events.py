@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple, TypedDict, Unpack
+from typing import Any, Literal, NamedTuple, TypedDict, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,8 +23,22 @@ class CascadeWarning(UserWarning):
     """Something was assumed or left out while reading events."""
 
 
-class ReadOptions(TypedDict, total=False):
-    """The program's options of the same names.
+class FileOptions(TypedDict, total=False):
+    """The program's options of the same names. In a fit they hold for all that it reads."""
+
+    chain: str | Sequence[int | Sequence[int]]
+    unit: str
+    columns: Mapping[str, str]
+    particles: Sequence[str]
+    tree: str
+    skip_bad: bool
+    ignore_weights: bool
+    max_cascades: int
+    max_gap: float
+
+
+class ReadOptions(FileOptions, total=False):
+    """What to read beside the visibles.
 
     `missing` is True to demand the missing momentum of a file or a table, or it gives it, in the `unit` of the events.
     `weights` gives each event's weight, in place of any that the events have. `ids` reads the ids or charges that
@@ -32,20 +46,11 @@ class ReadOptions(TypedDict, total=False):
     `pair` takes the two like chains of each event of a record together, whatever their topology.
     """
 
-    chain: str | Sequence[int | Sequence[int]]
-    unit: str
-    columns: Mapping[str, str]
-    particles: Sequence[str]
-    tree: str
     pair: bool
     missing: Any
     weights: ArrayLike | None
     ids: bool
     truth: bool
-    skip_bad: bool
-    ignore_weights: bool
-    max_cascades: int
-    max_gap: float
 
 
 def check_names(options: Mapping[str, Any], known: Any) -> None:
@@ -165,11 +170,13 @@ def native(
     return events
 
 
-def table_options(data: Any, particles: Sequence[str] | None, *, ids: bool = False, truth: bool = False) -> ReadOptions:
-    """How a fit reads a file or a table. Events that are read already need nothing, and records no names."""
-    if not (paths(data) or has_names(data)):
-        return {}
-    return {"particles": () if particles is None or are_records(data) else particles, "ids": ids, "truth": truth}
+def table_options(data: Any, options: Mapping[str, Any], *, ids: bool = False, truth: bool = False) -> ReadOptions:
+    """How a fit with these options reads its events. Only a file or a table has names, ids or a truth to ask for."""
+    given = {name: options[name] for name in FileOptions.__annotations__ if options.get(name) is not None}
+    is_table = bool(paths(data)) or has_names(data)
+    if are_records(data) or not is_table:
+        given.pop("particles", None)
+    return cast(ReadOptions, (given | {"ids": ids, "truth": truth}) if is_table else given)
 
 
 def read(

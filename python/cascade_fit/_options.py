@@ -1,14 +1,14 @@
 """The keywords of fits and simulations. They carry the names of the program's options."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._columns import aligned
-from ._events import floats, native, table_options
+from ._events import FileOptions, floats, native, table_options
 
 # A function of the energy is tabulated here, so that the fit never waits for the interpreter.
 ENERGIES = np.geomspace(1e-3, 1e6, 1500).tolist()
@@ -17,17 +17,16 @@ Resolution = ArrayLike | Sequence[float | str] | Callable[[int, float], float]
 Angular = Mapping[str, ArrayLike]
 
 
-class EffectOptions(TypedDict, total=False):
+class EffectOptions(FileOptions, total=False):
     """The types of the library's effects.
 
     `resolution` may have terms such as "0.5/sqrt+0.05", or be a function of the visible's index and its energy.
-    `response` is a simulation with its truth, and `particles` names the places of any file or table that is read.
+    `response` is a simulation with its truth.
     """
 
     widths: ArrayLike
     resolution: Resolution
     response: Any
-    particles: Sequence[str]
     max_candidates: int
     opposite: Sequence[int] | Sequence[Sequence[int]]
     scale_error: ArrayLike
@@ -108,7 +107,7 @@ def effects(options: Mapping[str, Any], visibles: int) -> dict[str, Any]:
         if value is None:
             continue
         if kind != "text":
-            reading = table_options(value, options.get("particles"), truth=kind == "simulation")
+            reading = table_options(value, options, truth=kind == "simulation")
             given["samples"].append((name, native(value, None, None, reading)))
         elif name == "resolution" and callable(value):
             errors = [[float(value(visible, energy)) for energy in ENERGIES] for visible in range(visibles)]

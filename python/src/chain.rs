@@ -99,21 +99,24 @@ impl Chain {
         Ok(Outcome::of_fit(self.0.clone(), subject, fit))
     }
 
+    /// `plan` is the masses and the number of draws.
     fn reconstruct<'py>(
         &self,
         py: Python<'py>,
-        (events, reference): (Py<Events>, Py<Events>),
-        (masses, draws): (Vec<f64>, usize),
+        events: &Events,
+        reference: &Events,
+        plan: (Vec<f64>, usize),
         fitting: Fitting,
         effects: Imperfections,
     ) -> PyResult<Reconstructed<'py>> {
+        let (masses, draws) = plan;
         let (chain, masses, options) =
             (self.0.clone(), spectrum(&masses, None)?, fitting.options(&effects.effects()?)?);
-        let (given, reference) = (events.get().events.clone(), reference.get().events.clone());
+        let (given, reference) = (events.events.clone(), reference.events.clone());
         let result = interruptible(py, move |_| {
             Reconstructor::new(&*chain, &masses, &reference, &options)?.draws(draws).reconstruct(&given)
         })?;
-        reconstructed(py, result, events.get(), draws)
+        reconstructed(py, result, events, draws)
     }
 
     /// `plan` is the number of events, the first toy, the number of toys, and whether to rank chains.

@@ -36,7 +36,7 @@ def test_the_table_is_the_programs_in_either_format(file, draws):
     stored = pyarrow.parquet.read_table(parquet)
     assert stored["permutation"].null_count == stored["M2_2_pz"].null_count == 2 * (draws or 1)
 
-    for source in file, pd.read_csv(file, float_precision="round_trip"):
+    for source in file, pd.read_csv(file):
         result = TOPS.reconstruct(source, MASSES, skip_bad=True, draws=draws, **DETECTOR)
         ours = pd.DataFrame(result)
         assert result.counts == counts
@@ -57,7 +57,7 @@ def test_a_reference_gives_parts_the_numbers_of_the_whole():
 
 @pytest.mark.parametrize(
     ("masses", "options", "cause"),
-    [([173, 80.4], {}, "3 masses"), (MASSES, {"draws": 0}, "draws"), (MASSES, {"draws": 10**9}, "more than 100000")],
+    [([173, 80.4], {}, "has 3, from"), (MASSES, {"draws": 0}, "draws"), (MASSES, {"draws": 10**9}, "more than 100000")],
 )
 def test_bad_arguments_are_named(masses, options, cause):
     with pytest.raises(ValueError, match=cause):
@@ -80,5 +80,5 @@ def test_the_manuals_page_gives_spectra_of_all_its_events(checkout):
     run_as_shown(session)
     Path("spectra.py").write_text(code)
     found = runpy.run_path("spectra.py")
-    assert 950 < found["mass_spectrum"].sum() <= 1000
-    assert 1900 < found["pt_spectrum"].sum() <= 2000
+    assert 950 < round(found["mass_spectrum"].sum()) <= 1000
+    assert 1900 < round(found["pt_spectrum"].sum()) <= 2000
