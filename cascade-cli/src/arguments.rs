@@ -1,13 +1,10 @@
 //! Arguments that several commands share.
 
-use crate::account::Account;
 use anyhow::{Result, anyhow, ensure};
-use cascade_io::{ChainIds, ReadOptions, Unit};
-use cascade_runtime::__private::number;
-use cascade_runtime::{Counts, Effects, Events, FitOptions, Method, Prior, Simulation, Spectrum, Topology};
+use cascade_runtime::__private::{Names, number};
+use cascade_runtime::{Effects, FitOptions, Method, Prior, Simulation, Spectrum, Topology};
 use cascade_topologies::Chain;
 use clap::Args;
-use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct ChainArgument {
@@ -41,15 +38,37 @@ impl ChainArguments {
 
 #[derive(Args)]
 pub struct Masses {
-    /// The masses in GeV, from the parent down to the invisible particle
-    #[arg(long, required = true, value_name = "M,M,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
-    masses: Vec<f64>,
+    /// The masses in GeV, from the parent down to the invisible particle, or by name as in t=173,W=80.4,nu=0
+    #[arg(long, required = true, value_name = "M,M,…", allow_hyphen_values = true)]
+    masses: Vec<String>,
 }
 
 impl Masses {
-    pub fn spectrum(&self) -> Result<Spectrum> {
-        Ok(Spectrum::new(&self.masses)?)
+    pub fn spectrum(&self, names: &Names) -> Result<Spectrum> {
+        spectrum("masses", &self.masses.join(","), names)
     }
+}
+
+/// The error for a flag's value.
+pub fn refusal(flag: &str, text: &str, problem: &str) -> anyhow::Error {
+    anyhow!("invalid value '{text}' for --{flag}: {problem}")
+}
+
+pub fn spectrum(flag: &str, text: &str, names: &Names) -> Result<Spectrum> {
+    Ok(Spectrum::new(&names.masses(text).map_err(|problem| refusal(flag, text, &problem))?)?)
+}
+
+pub fn visible_masses(texts: &[String], names: &Names) -> Result<Option<Vec<f64>>> {
+    let text = (!texts.is_empty()).then(|| texts.join(","));
+    let masses =
+        |text: String| names.visible_masses(&text).map_err(|it| refusal("visible-masses", &text, &it));
+    text.map(masses).transpose()
+}
+
+/// What the particles may be called, with any chain and the names that a table has for its visibles.
+pub fn names(chain: Option<&dyn Topology>, particles: &[String]) -> Names {
+    let (heavies, visibles) = chain.map(|it| (it.mass_names(), it.visible_names())).unwrap_or_default();
+    Names::new(&heavies, &visibles, particles)
 }
 
 /// A spectrum to generate from.
@@ -58,127 +77,17 @@ pub struct Truth {
     #[command(flatten)]
     masses: Masses,
 
-    /// The visibles' masses in GeV, in order of emission [default: massless]
-    #[arg(long, value_name = "M,M,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
-    visible_masses: Option<Vec<f64>>,
+    /// The visibles' masses in GeV, in order of emission or by name [default: massless]
+    #[arg(long, value_name = "M,M,…", allow_hyphen_values = true)]
+    visible_masses: Vec<String>,
 }
 
 impl Truth {
-    pub fn spectrum(&self) -> Result<Spectrum> {
-        let spectrum = self.masses.spectrum()?;
-        match &self.visible_masses {
-            Some(visibles) => Ok(spectrum.with_visible_masses(visibles)?),
+    pub fn spectrum(&self, names: &Names) -> Result<Spectrum> {
+        let spectrum = self.masses.spectrum(names)?;
+        match visible_masses(&self.visible_masses, names)? {
+            Some(visibles) => Ok(spectrum.with_visible_masses(&visibles)?),
             None => Ok(spectrum),
-        }
-    }
-}
-
-/// Those that a response or a background sample needs too.
-#[derive(Args)]
-pub struct TableOptions {
-    /// The unit of the momenta: MeV, GeV or TeV [default: the file's, or GeV]
-    #[arg(long, help_heading = "Files")]
-    unit: Option<Unit>,
-
-    /// Say what a table's columns mean, such as E1=jet_energy
-    #[arg(long, value_name = "MEANING=NAME,…", value_delimiter = ',', value_parser = column, help_heading = "Files")]
-    columns: Vec<(String, String)>,
-
-    /// The table's particles to use, in order of emission, such as jet1,jet2,lep1. With jet*, any jet can take that place
-    #[arg(long, value_name = "NAME,…", value_delimiter = ',', help_heading = "Files")]
-    particles: Vec<String>,
-
-    /// The tree to read from a ROOT file
-    #[arg(long, value_name = "NAME", help_heading = "Files")]
-    tree: Option<String>,
-
-    /// Skip bad events, and count them
-    #[arg(long, help_heading = "Files")]
-    skip_bad: bool,
-
-    /// Let every cascade count once, whatever its weight
-    #[arg(long, help_heading = "Files")]
-    ignore_weights: bool,
-}
-
-#[derive(Args)]
-pub struct FileOptions {
-    /// Select cascades by their heavy particles; a/b lets one place take either id
-    #[arg(long, value_name = "PDG,PDG,…", allow_hyphen_values = true, help_heading = "Files")]
-    chain: Option<ChainIds>,
-
-    #[command(flatten)]
-    table: TableOptions,
-
-    /// The visibles' masses in GeV, in order of emission [default: read from the events]
-    #[arg(long, value_name = "M,M,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = number, help_heading = "Files")]
-    visible_masses: Option<Vec<f64>>,
-
-    /// The most cascades to keep [default: 5000000]
-    #[arg(long, value_name = "N", help_heading = "Files")]
-    max_cascades: Option<u64>,
-
-    /// The most gigabytes to go through without finding a cascade [default: 2]
-    #[arg(long, value_name = "GB", value_parser = number, help_heading = "Files")]
-    max_gap: Option<f64>,
-}
-
-pub fn column(text: &str) -> Result<(String, String), String> {
-    let (meaning, name) = text.split_once('=').ok_or("expected MEANING=NAME, such as E1=jet_energy")?;
-    Ok((meaning.trim().to_owned(), name.trim().to_owned()))
-}
-
-impl TableOptions {
-    pub fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::new().skip_bad(self.skip_bad).ignore_weights(self.ignore_weights);
-        options = self.unit.into_iter().fold(options, ReadOptions::unit);
-        options = self.tree.iter().fold(options, |options, name| options.tree(name));
-        options = self.particles.iter().fold(options, |options, name| options.particle(name));
-        self.columns.iter().fold(options, |options, (meaning, name)| options.column(meaning, name))
-    }
-}
-
-impl FileOptions {
-    pub fn options(&self) -> ReadOptions {
-        let mut options = self.chain.iter().cloned().fold(self.table.options(), ReadOptions::chain);
-        options = self.visible_masses.as_deref().into_iter().fold(options, ReadOptions::visible_masses);
-        options = self.max_cascades.into_iter().fold(options, ReadOptions::max_cascades);
-        self.max_gap.into_iter().fold(options, ReadOptions::max_gap)
-    }
-}
-
-#[derive(Args)]
-pub struct Input {
-    /// Les Houches, HepMC, CSV, TSV, Parquet or ROOT, plain or gzipped, or - for standard input
-    #[arg(value_name = "FILE", required = true)]
-    pub files: Vec<PathBuf>,
-
-    #[command(flatten)]
-    pub options: FileOptions,
-}
-
-impl Input {
-    pub fn read_options(&self, topology: Option<&dyn Topology>) -> ReadOptions {
-        topology.into_iter().fold(self.options.options(), ReadOptions::topology)
-    }
-
-    /// With the missing momentum and the ids, if these effects need them.
-    pub fn read_options_for(&self, topology: Option<&dyn Topology>, effects: &Effects) -> ReadOptions {
-        self.read_options(topology).missing(effects.uses_missing()).ids(effects.needs_ids())
-    }
-
-    pub fn read(&self, options: &ReadOptions, account: &mut Account) -> Result<(Events, Counts)> {
-        account.read(&self.files, options)
-    }
-
-    /// Names the file in an error that its events caused.
-    pub fn blame(&self, error: cascade_runtime::Error) -> anyhow::Error {
-        let files: Vec<_> = self.files.iter().map(|file| file.display().to_string()).collect();
-        match error {
-            cascade_runtime::Error::BadEvent { .. } => {
-                anyhow!("{}, among the cascades read: {error}", files.join(" + "))
-            }
-            _ => error.into(),
         }
     }
 }
@@ -201,8 +110,8 @@ pub struct Fitting {
     #[arg(long, value_name = "NAME=M", value_delimiter = ',', value_parser = fixed_mass)]
     fix: Vec<(String, f64)>,
 
-    /// The effective number of posterior draws to reach [default: 1000]
-    #[arg(long, value_name = "N")]
+    /// The effective number of posterior draws to reach
+    #[arg(long, value_name = "N", default_value = "1000")]
     draws: Option<usize>,
 
     /// Work out the real likelihood at every draw, with no emulator. It is slow, and tests the usual result

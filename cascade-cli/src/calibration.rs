@@ -1,11 +1,12 @@
 //! The arguments that name simulated samples of known masses.
 
 use crate::account::Account;
-use crate::arguments::column;
+use crate::arguments::spectrum;
+use crate::input::column;
 use anyhow::{Context, Result, bail, ensure};
 use cascade_io::{ReadOptions, Unit};
-use cascade_runtime::__private::number;
-use cascade_runtime::{FitOptions, Spectrum};
+use cascade_runtime::__private::Names;
+use cascade_runtime::FitOptions;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -15,9 +16,9 @@ pub struct Calibration {
     #[arg(long, value_name = "FILE", help_heading = "Calibration")]
     calibration: Vec<PathBuf>,
 
-    /// That sample's true masses in GeV, from the parent down; once for each sample
-    #[arg(long, value_name = "M,M,…", allow_hyphen_values = true, value_parser = spectrum, help_heading = "Calibration")]
-    calibration_masses: Vec<Spectrum>,
+    /// That sample's true masses in GeV, from the parent down or by name; once for each sample
+    #[arg(long, value_name = "M,M,…", allow_hyphen_values = true, help_heading = "Calibration")]
+    calibration_masses: Vec<String>,
 
     /// The unit of the samples' momenta, if it is not that of the data
     #[arg(long, value_name = "UNIT", requires = "calibration", help_heading = "Calibration")]
@@ -26,11 +27,6 @@ pub struct Calibration {
     /// What the samples' columns mean, beyond --columns
     #[arg(long, value_name = "MEANING=NAME,…", value_delimiter = ',', value_parser = column, requires = "calibration", help_heading = "Calibration")]
     calibration_columns: Vec<(String, String)>,
-}
-
-fn spectrum(text: &str) -> Result<Spectrum, String> {
-    let masses: Vec<_> = text.split(',').map(number).collect::<Result<_, _>>()?;
-    Spectrum::new(&masses).map_err(|error| error.to_string())
 }
 
 impl Calibration {
@@ -42,7 +38,7 @@ impl Calibration {
     pub fn apply(
         &self,
         mut options: FitOptions,
-        files: &ReadOptions,
+        (files, names): (&ReadOptions, &Names),
         account: &mut Account,
     ) -> Result<FitOptions> {
         let (samples, spectra) = (self.calibration.len(), self.calibration_masses.len());
@@ -55,12 +51,13 @@ impl Calibration {
             files = files.column(meaning, name);
         }
         for (path, truth) in self.calibration.iter().zip(&self.calibration_masses) {
+            let truth = spectrum("calibration-masses", truth, names).context("--calibration-masses")?;
             let (events, _) = account.read(&[path], &files).context("--calibration")?;
             let absent = account.columns.last().map_or(&[][..], |table| &table.absent);
             if let Some((_, name)) = self.calibration_columns.iter().find(|(_, name)| absent.contains(name)) {
                 bail!("--calibration-columns: {} has no column {name:?}", path.display());
             }
-            options = options.calibration(events, truth);
+            options = options.calibration(events, &truth);
         }
         Ok(options)
     }

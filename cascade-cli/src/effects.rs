@@ -1,9 +1,10 @@
 //! The arguments that describe imperfect data, made from the library's list of them.
 
 use crate::account::Account;
-use anyhow::{Result, anyhow};
+use crate::arguments::refusal;
+use anyhow::Result;
 use cascade_io::ReadOptions;
-use cascade_runtime::__private::{EFFECT_OPTIONS, EffectOption, OptionValue, flag};
+use cascade_runtime::__private::{EFFECT_OPTIONS, EffectOption, Names, OptionValue, flag};
 use cascade_runtime::{Effects, Topology};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use std::path::PathBuf;
@@ -19,7 +20,24 @@ impl<const TRUE: bool> EffectArguments<TRUE> {
     /// Each option with its flag.
     fn options() -> impl Iterator<Item = (&'static EffectOption, String)> {
         let offered = EFFECT_OPTIONS.iter().filter(|option| !TRUE || option.has_true_value);
-        offered.map(|option| (option, format!("{}{}", if TRUE { "true-" } else { "" }, flag(option.name))))
+        offered.map(|option| (option, Self::flag(option)))
+    }
+
+    fn flag(option: &EffectOption) -> String {
+        format!("{}{}", if TRUE { "true-" } else { "" }, flag(option.name))
+    }
+
+    /// With the numbers in place of `--widths header`.
+    pub fn with_header_widths(
+        mut self,
+        widths: impl FnOnce() -> Result<Vec<f64>, cascade_io::Error>,
+    ) -> Result<Self> {
+        let asked =
+            self.texts.iter_mut().find(|(option, texts)| option.name == "widths" && texts == &["header"]);
+        if let Some((_, texts)) = asked {
+            *texts = widths()?.iter().map(|width| format!("{width:?}")).collect();
+        }
+        Ok(self)
     }
 
     pub fn has_files(&self) -> bool {
@@ -31,12 +49,13 @@ impl<const TRUE: bool> EffectArguments<TRUE> {
         &self,
         mut effects: Effects,
         (files, chain): (&ReadOptions, Option<&dyn Topology>),
+        names: &Names,
         account: &mut Account,
     ) -> Result<Effects> {
         for (option, texts) in &self.texts {
             effects = option
-                .set(effects, texts)
-                .map_err(|problem| anyhow!("--{}: {problem}", flag(option.name)))?;
+                .set(effects, texts, names)
+                .map_err(|problem| refusal(&Self::flag(option), &texts.join(" "), &problem))?;
         }
         for (option, path) in &self.files {
             let files = match option.value {
@@ -59,14 +78,11 @@ impl<const TRUE: bool> Args for EffectArguments<TRUE> {
                 false => option.help.to_owned(),
             };
             let argument = Arg::new(name.clone()).long(name).value_name(option.value_name).help(help);
-            let check = |text: &str| option.set(Effects::new(), &[text.to_owned()]).map(|_| text.to_owned());
             match option.value {
                 OptionValue::Sample(_) | OptionValue::Simulation(_) => {
                     argument.value_parser(value_parser!(PathBuf))
                 }
-                OptionValue::Text(_) => {
-                    argument.action(ArgAction::Append).allow_hyphen_values(true).value_parser(check)
-                }
+                OptionValue::Text(_) => argument.action(ArgAction::Append).allow_hyphen_values(true),
             }
             .help_heading("Imperfect data")
         }))

@@ -1,17 +1,19 @@
 //! The `cascade` program: arguments and presentation only.
 
 mod account;
+mod analysis;
 mod arguments;
 mod calibration;
 mod commands;
 mod effects;
+mod input;
 mod output;
 mod pictures;
 mod waiting;
 
 use anyhow::Context;
 use cascade_runtime::__private::with_flags;
-use clap::Parser;
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 use commands::{Command, Outcome};
 use output::Output;
 use std::process::ExitCode;
@@ -27,7 +29,8 @@ use std::process::ExitCode;
     after_help = "Examples:
   cascade sample 2+2+3 --masses 500,400,150,100 -o events.csv
   cascade fit 2+2+3 events.csv --report fit.html
-  cascade identify events.csv"
+  cascade identify events.csv
+  cascade run analysis.toml"
 )]
 struct Program {
     #[command(subcommand)]
@@ -42,8 +45,13 @@ struct Program {
     threads: Option<u16>,
 }
 
+/// With `run`, which stands for another command, and the flag that writes its file.
+fn program() -> clap::Command {
+    analysis::added_to(Program::command())
+}
+
 fn main() -> ExitCode {
-    match run(Program::parse()) {
+    match start(&program().get_matches()) {
         Ok(Outcome::Result) => ExitCode::SUCCESS,
         Ok(Outcome::NoResult) => ExitCode::from(1),
         Err(error) => {
@@ -53,9 +61,18 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(program: Program) -> anyhow::Result<Outcome> {
+fn start(matches: &ArgMatches) -> anyhow::Result<Outcome> {
+    let Some(file) = analysis::Run::among(matches) else { return run(matches) };
+    run(&file.arguments(&program(), matches)?).with_context(|| file.path.display().to_string())
+}
+
+fn run(matches: &ArgMatches) -> anyhow::Result<Outcome> {
+    let given = analysis::Invocation::among(&program(), matches);
+    given.iter().try_for_each(analysis::Invocation::save)?;
+    let program = Program::from_arg_matches(matches)?;
     if let Some(threads) = program.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().context("--threads")?;
     }
-    program.command.run(Output { json: program.json })
+    let record = given.filter(|it| program.json || it.has_a_report()).map(|it| it.record());
+    program.command.run(&Output { json: program.json, record })
 }

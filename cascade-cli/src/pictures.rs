@@ -1,5 +1,7 @@
 //! The arguments that ask for a report or its plots.
 
+use crate::analysis::Record;
+use crate::output::{Output, typed_command};
 use anyhow::{Context, Result};
 use cascade_io::write_atomically;
 use cascade_report::Report;
@@ -22,6 +24,7 @@ impl Pictures {
     /// The report is drawn only if it is asked for.
     pub fn save(
         &self,
+        output: &Output,
         report: impl FnOnce() -> Report,
         seed: Option<u64>,
         warnings: &[String],
@@ -29,10 +32,11 @@ impl Pictures {
         if self.report.is_none() && self.plots.is_none() {
             return Ok(());
         }
-        let report = report().with_flags();
+        let report =
+            report().with_flags().with_analysis(output.record.iter().flat_map(Record::blocks).collect());
         if let Some(path) = &self.report {
             write_atomically(path, |out| {
-                out.write_all(report.html(&command_line(), seed, warnings).as_bytes())
+                out.write_all(report.html(&typed_command(), seed, warnings).as_bytes())
             })?;
         }
         if let Some(folder) = &self.plots {
@@ -43,14 +47,4 @@ impl Pictures {
         }
         Ok(())
     }
-}
-
-/// As it could be typed into a shell again.
-fn command_line() -> String {
-    let quoted = std::env::args_os().skip(1).map(|argument| {
-        let word = argument.to_string_lossy();
-        let plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "+-_.,/=:".contains(c));
-        if plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
-    });
-    ["cascade".to_owned()].into_iter().chain(quoted).collect::<Vec<_>>().join(" ")
 }

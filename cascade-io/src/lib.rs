@@ -14,10 +14,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod analysis;
 mod cascades;
 mod columns;
 mod error;
 mod format;
+mod header;
 mod inspect;
 mod memory;
 mod options;
@@ -25,6 +27,7 @@ mod pool;
 mod read;
 mod reconstruct;
 mod record;
+mod shell;
 mod table;
 mod tally;
 mod text;
@@ -35,6 +38,7 @@ mod write;
 pub use columns::{Columns, UsedColumn};
 pub use error::{Error, Place};
 pub use format::Format;
+pub use header::header_widths;
 pub use inspect::{ChainCount, DecayCount, Inspection, VisibleCount, inspect};
 pub use options::{ChainIds, ReadOptions, Unit};
 pub use read::{Reading, read, read_columns};
@@ -42,12 +46,14 @@ pub use reconstruct::{Written, reconstruct};
 pub use toys::{read_toys, write_toys};
 pub use write::{write_atomically, write_cascades, write_events};
 
-/// For the Python module. It is not covered by the promise of a stable interface.
+/// For the program and the Python module. It is not covered by the promise of a stable interface.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::analysis::{Analysis, Given, Setting};
     pub use crate::cascades::Origin;
     pub use crate::memory::InMemory;
     pub use crate::reconstruct::lines::{Cells, Lines};
+    pub use crate::shell::command_line;
     pub use crate::table::Part;
     pub use crate::weights::warning_of_few;
 }

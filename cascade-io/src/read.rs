@@ -4,8 +4,9 @@ use crate::cascades::Origin;
 use crate::error::Error;
 use crate::memory::InMemory;
 use crate::pool::Pool;
+use crate::record::card::Card;
 use crate::table::Part;
-use crate::{Columns, ReadOptions};
+use crate::{ChainIds, Columns, ReadOptions};
 use cascade_runtime::{Counts, Events};
 use std::path::Path;
 
@@ -25,6 +26,9 @@ pub struct Reading {
     pub warnings: Vec<String>,
     #[doc(hidden)]
     pub origins: Vec<Origin>,
+    /// Those of the cascades that were chosen from a record.
+    pub(crate) chain: Option<ChainIds>,
+    pub(crate) card: Card,
 }
 
 /// Reads the cascades of one or more files, in any of the formats. The path `-` is standard input.

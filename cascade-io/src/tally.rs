@@ -3,6 +3,7 @@
 use crate::ReadOptions;
 use crate::cascades::Cascades;
 use crate::error::{Fault, Place};
+use crate::record::card::Card;
 use cascade_runtime::{Counts, Reason, Rounding};
 use std::path::Path;
 
@@ -25,6 +26,7 @@ pub(crate) struct Tally<'a> {
     pub kept: u64,
     /// Events that yield something although nothing is kept, as in an inspection.
     pub listed: u64,
+    pub card: Card,
     counts: Counts,
     first_skipped: Option<Fault>,
     /// The least and the largest.
@@ -37,6 +39,7 @@ pub(crate) struct Tally<'a> {
 pub(crate) struct Closed {
     pub kept: u64,
     pub counts: Counts,
+    pub card: Card,
     pub warnings: Vec<String>,
 }
 
@@ -154,7 +157,12 @@ impl Tally<'_> {
     }
 
     pub fn close(self, file: &Path) -> Closed {
-        Closed { kept: self.kept, counts: self.counts.clone(), warnings: self.warnings(file) }
+        Closed {
+            kept: self.kept,
+            counts: self.counts.clone(),
+            card: self.card.clone(),
+            warnings: self.warnings(file),
+        }
     }
 
     pub fn warnings(self, file: &Path) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! The posterior of each mass and of each pair.
 
 use crate::Plot;
+use crate::contours::Density;
 use crate::plot::{Axis, COLOURS, Cell, Histogram, INK, Mark, Panel, central_range, figure};
 use cascade_runtime::Fit;
 
@@ -58,11 +59,11 @@ impl Marginal {
             let (x, y) = (edges(&self.histogram, place / BINS), edges(&other.histogram, place % BINS));
             Cell { x, y, shade: (count / most).sqrt(), text: String::new() }
         };
-        Panel::new(self.axis.clone(), other.axis.clone()).with(
-            Mark::Cells(counts.into_iter().enumerate().map(cell).collect()),
-            COLOURS[0],
-            "",
-        )
+        let cells = Mark::Cells(counts.into_iter().enumerate().map(cell).collect());
+        let panel = Panel::new(self.axis.clone(), other.axis.clone()).with(cells, COLOURS[0], "");
+        let Some(density) = Density::new(&self.draws, &other.draws) else { return panel };
+        let outer = panel.with(Mark::Segments(density.contour(0.95)), COLOURS[3], "95% region");
+        outer.with(Mark::Segments(density.contour(0.68)), INK, "68% region")
     }
 }
 

@@ -67,7 +67,7 @@ pub(crate) fn page(report: &Report, command: &str, seed: Option<u64>, warnings: 
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n{diagram}\n{results}{plots}\
-         <footer><p>Cascade {version}{seed}<br><code>{command}</code></p></footer>\n</html>\n",
+         <footer><p>Cascade {version}{seed}<br><code>{command}</code></p>\n{analysis}</footer>\n</html>\n",
         title = escaped(&report.title),
         diagram = report.diagram.as_deref().unwrap_or(""),
         results = fragment(&report.blocks, warnings.iter().chain(&report.warnings)),
@@ -75,5 +75,6 @@ pub(crate) fn page(report: &Report, command: &str, seed: Option<u64>, warnings: 
         version = env!("CARGO_PKG_VERSION"),
         seed = seed.map_or(String::new(), |seed| format!(", seed {seed}")),
         command = escaped(command),
+        analysis = fragment(&report.analysis, []),
     )
 }

@@ -11,6 +11,7 @@
 //! # Ok::<(), cascade_runtime::Error>(())
 //! ```
 
+mod contours;
 mod corner;
 mod diagram;
 mod html;
@@ -34,6 +35,8 @@ pub struct Report {
     blocks: Vec<Block>,
     warnings: Vec<String>,
     plots: Vec<Plot>,
+    /// What it was made from.
+    analysis: Vec<Block>,
 }
 
 struct Plot {
@@ -56,6 +59,7 @@ impl Report {
                 .chain(model::plots(chain, events, effects, fit))
                 .chain(response::plot(fit))
                 .collect(),
+            analysis: Vec::new(),
         }
     }
 
@@ -72,6 +76,7 @@ impl Report {
             blocks: ranked.blocks(),
             warnings: ranked.warnings.iter().map(ToString::to_string).collect(),
             plots: ranking::plot(ranked).into_iter().collect(),
+            analysis: Vec::new(),
         };
         if let Some(&chain) = chains.iter().find(|chain| Some(chain.name()) == ranked.best) {
             let best = Self::of_fit(
@@ -96,6 +101,7 @@ impl Report {
             blocks: study.summary().blocks(),
             warnings: Vec::new(),
             plots: study::plots(study),
+            analysis: Vec::new(),
         }
     }
 
@@ -104,6 +110,13 @@ impl Report {
     #[must_use]
     pub fn with_flags(self) -> Self {
         Self { warnings: self.warnings.iter().map(|warning| with_flags(warning)).collect(), ..self }
+    }
+
+    /// With the options and the inputs that it was made from.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_analysis(self, analysis: Vec<Block>) -> Self {
+        Self { analysis, ..self }
     }
 
     /// The page, which needs no network. It records the command, the seed and the version, and

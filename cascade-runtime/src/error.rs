@@ -70,3 +70,25 @@ pub(crate) fn check_count(what: &'static str, expected: usize, found: usize) -> 
         false => Err(Error::invalid(what, format!("expected {expected} values, but got {found}"))),
     }
 }
+
+/// What to tell a user whose word is none of the choices.
+pub fn nearest_or_all(word: &str, choices: &[impl AsRef<str>]) -> String {
+    /// That of two words which share a start or most of their letters.
+    const LEAST_LIKENESS: f64 = 0.7;
+
+    let mut distinct: Vec<&str> = Vec::new();
+    for choice in choices.iter().map(AsRef::as_ref) {
+        if !distinct.contains(&choice) {
+            distinct.push(choice);
+        }
+    }
+    let word = word.to_lowercase();
+    let likeness = |choice: &str| strsim::jaro_winkler(&word, &choice.to_lowercase());
+    // That likeness misses a slip in a short word.
+    let is_a_slip = |choice: &str| word.len() > 2 && strsim::osa_distance(&word, &choice.to_lowercase()) == 1;
+    let near = distinct.iter().filter(|choice| likeness(choice) > LEAST_LIKENESS || is_a_slip(choice));
+    match near.max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) => format!("did you mean '{nearest}'?"),
+        None => format!("choose from {}", distinct.join(", ")),
+    }
+}

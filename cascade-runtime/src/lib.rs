@@ -108,12 +108,14 @@ macro_rules! cascade {
 pub mod __private {
     pub use crate::data::degenerate::is_degenerate;
     pub use crate::data::distinct::count_repeats;
-    pub use crate::data::effect_options::{EFFECT_OPTIONS, EffectOption, OptionValue, number};
+    pub use crate::data::effect_options::{EFFECT_OPTIONS, EffectOption, OptionValue};
     pub use crate::data::events::worth;
     pub use crate::data::missing_doubts::{MissingDoubt, doubts_of_missing};
+    pub use crate::data::names::{Names, number};
     pub use crate::data::objects::{Object, Roster, Row};
     pub use crate::display::blocks::{Block, Blocks, Table, decimals, significant};
     pub use crate::display::flags::{flag, with_flags};
+    pub use crate::error::nearest_or_all;
     pub use crate::kinematics::ascent::{Ascent, ClimbKernel, Part, climb_tile};
     pub use crate::kinematics::chains::{Branch, Chains};
     pub use crate::kinematics::derived::{

@@ -5,6 +5,7 @@ components (E, px, py, pz) and the visibles in order of emission.
 """
 
 from . import _native
+from ._analysis import Analysis
 from ._array import Events
 from ._chain import Chain, Endpoint, Likelihood, formulas, identify
 from ._events import CascadeWarning, inspect, read, write
@@ -13,6 +14,7 @@ from ._results import Estimate, Fit, Identification, Inspection, Reconstruction,
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Analysis",
     "CascadeWarning",
     "Chain",
     "Endpoint",

@@ -4,7 +4,7 @@ import math
 import pathlib
 import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, Unpack
@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._array import Events, wrap
 from ._columns import Array, aligned
-from ._events import CascadeWarning, ReadOptions, check_names, floats, native, paths, table_options
+from ._events import CascadeWarning, ReadOptions, Values, check_names, floats, masses_of, native, paths, table_options
 from ._options import Angular, EffectOptions, FitOptions, Resolution, calibration_samples, effects, fitting
 from ._results import Fit, Identification, Reconstruction, Study, merge
 
@@ -53,8 +53,8 @@ class Likelihood:
         return self._chain.likelihood, (wrap(self._events),)
 
 
-def spectrum(masses: ArrayLike, visible_masses: ArrayLike | None) -> tuple[list[float], list[float] | None]:
-    return floats(masses), None if visible_masses is None else floats(visible_masses)
+def spectrum(chain: _native.Chain, masses: Values, visibles: Values | None) -> tuple[list[float], list[float] | None]:
+    return masses_of(chain, masses), None if visibles is None else masses_of(chain, visibles, of_visibles=True)
 
 
 def beside(data: Any, options: EffectOptions, missing: Any = None, weights: ArrayLike | None = None) -> ReadOptions:
@@ -109,10 +109,10 @@ class Chain:
 
     def sample(
         self,
-        masses: ArrayLike,
+        masses: Values,
         events: int = 100,
         *,
-        visible_masses: ArrayLike | None = None,
+        visible_masses: Values | None = None,
         boost: float = 0.0,
         production: ArrayLike | None = None,
         seed: int = 0,
@@ -120,18 +120,22 @@ class Chain:
     ) -> Events:
         """Draws unweighted events. Masses run from the parent down to the invisible particle."""
         check_names(options, EffectOptions)
-        truth, actual = spectrum(masses, visible_masses), effects(options, len(self.visible_names))
+        truth, actual = spectrum(self._native, masses, visible_masses), effects(options, self._native)
         return wrap(self._native.sample(truth, positive("events", events), motion(boost, production), actual, seed))
 
-    def endpoints(self, masses: ArrayLike, *, visible_masses: ArrayLike | None = None) -> list[Endpoint]:
+    def endpoints(self, masses: Values, *, visible_masses: Values | None = None) -> list[Endpoint]:
         """The endpoint of every subset of two or more visibles."""
-        return [Endpoint(*endpoint) for endpoint in self._native.endpoints(spectrum(masses, visible_masses))]
+        return [
+            Endpoint(*endpoint) for endpoint in self._native.endpoints(spectrum(self._native, masses, visible_masses))
+        ]
 
-    def log_densities(self, events: Any, masses: ArrayLike, *, visible_masses: ArrayLike | None = None) -> Array:
+    def log_densities(self, events: Any, masses: Values, *, visible_masses: Values | None = None) -> Array:
         """ln L of each event, or -inf for one that the masses cannot produce."""
-        return self._native.log_densities(native(events, self._native, visible_masses, {}), floats(masses))
+        return self._native.log_densities(
+            native(events, self._native, visible_masses, {}), masses_of(self._native, masses)
+        )
 
-    def likelihood(self, events: Any, *, visible_masses: ArrayLike | None = None) -> Likelihood:
+    def likelihood(self, events: Any, *, visible_masses: Values | None = None) -> Likelihood:
         """Prepares the events once, for fast calls at many spectra."""
         return Likelihood(self, native(events, self._native, visible_masses, {}))
 
@@ -147,17 +151,17 @@ class Chain:
         """Passes a generator's events through a resolution, cuts and an unknown order."""
         check_names(options, EffectOptions)
         truth = native(events, self._native, None, beside(events, options, missing, weights), keep="missing")
-        return wrap(self._native.measure(truth, effects(options, len(self.visible_names)), seed))
+        return wrap(self._native.measure(truth, effects(options, self._native), seed))
 
     def fit(
         self,
         events: Any,
         *,
-        visible_masses: ArrayLike | None = None,
+        visible_masses: Values | None = None,
         weights: ArrayLike | None = None,
         missing: Any = None,
         calibration: Any = None,
-        calibration_masses: ArrayLike | None = None,
+        calibration_masses: Values | Sequence[Values] | None = None,
         **options: Unpack[FitOptions],
     ) -> Fit:
         """Measures the masses. It needs no start values.
@@ -174,17 +178,17 @@ class Chain:
                 "or else pick one particle an event, as with `jets[:, 0]`"
             )
         calibrations = []
-        for simulated, masses in calibration_samples(calibration, calibration_masses):
+        for simulated, masses in calibration_samples(self._native, calibration, calibration_masses):
             calibrations.append((native(simulated, self._native, visible_masses, beside(simulated, options)), masses))
-        return Fit(self._native.fit(sample, fitting(options, calibrations), effects(options, len(self.visible_names))))
+        return Fit(self._native.fit(sample, fitting(options, calibrations), effects(options, self._native, events)))
 
     def reconstruct(
         self,
         events: Any,
-        masses: ArrayLike,
+        masses: Values,
         *,
         reference: Any = None,
-        visible_masses: ArrayLike | None = None,
+        visible_masses: Values | None = None,
         weights: ArrayLike | None = None,
         missing: Any = None,
         **options: Unpack[FitOptions],
@@ -201,9 +205,11 @@ class Chain:
         sample = typical = native(events, self._native, visible_masses, reading, keep="origins")
         if reference is not None:
             typical = native(reference, self._native, visible_masses, beside(reference, options))
-        model = effects(options, len(self.visible_names))
+        model = effects(options, self._native, events)
         table = Reconstruction(
-            *self._native.reconstruct(sample, typical, (floats(masses), draws), fitting(options), model)
+            *self._native.reconstruct(
+                sample, typical, (masses_of(self._native, masses), draws), fitting(options), model
+            )
         )
         for warning in table.warnings:
             warnings.warn(warning, CascadeWarning, stacklevel=2)
@@ -211,13 +217,13 @@ class Chain:
 
     def study(
         self,
-        masses: ArrayLike,
+        masses: Values,
         events: int = 100,
         toys: int = 100,
         *,
         first_toy: int = 0,
         max_toys: int | None = None,
-        visible_masses: ArrayLike | None = None,
+        visible_masses: Values | None = None,
         identify: bool = False,
         true_background: float | None = None,
         true_resolution: Resolution | None = None,
@@ -243,7 +249,7 @@ class Chain:
         actual = {**options, **{name: value for name, value in overrides.items() if value is not None}}
         run = partial(
             self._toys,
-            spectrum(masses, visible_masses),
+            spectrum(self._native, masses, visible_masses),
             positive("events", events),
             identify,
             options,
@@ -273,7 +279,7 @@ class Chain:
         first: int,
         count: int,
     ) -> Study:
-        models = (effects(assumed, len(self.visible_names)), effects(actual, len(self.visible_names)), moving)
+        models = (effects(assumed, self._native), effects(actual, self._native), moving)
         return Study(self._native.study(truth, (events, first, count, identify), fitting(assumed), models))
 
 
@@ -289,7 +295,7 @@ def identify(
     events: Any,
     *,
     pair: bool = False,
-    visible_masses: ArrayLike | None = None,
+    visible_masses: Values | None = None,
     weights: ArrayLike | None = None,
     missing: Any = None,
     **options: Unpack[FitOptions],
@@ -299,7 +305,9 @@ def identify(
     check_missing_is_used(missing, options)
     reading = beside(events, options, missing, weights) | (ReadOptions(pair=pair) if paths(events) else {})
     sample = native(events, None, visible_masses, reading)
-    return Identification(_native.identify(sample, pair, fitting(options), effects(options, sample.array().shape[1])))
+    return Identification(
+        _native.identify(sample, pair, fitting(options), effects(options, sample.array().shape[1], events))
+    )
 
 
 def formulas(topology: str, format: Literal["text", "latex", "markdown", "rust", "dot"] = "text") -> str:

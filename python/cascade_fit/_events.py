@@ -19,6 +19,10 @@ from ._results import Inspection, Path
 Keep = Literal["nothing", "missing", "origins"]
 
 
+# A value for each particle, in the chain's order or by name.
+Values = ArrayLike | Mapping[str, float]
+
+
 class CascadeWarning(UserWarning):
     """Something was assumed or left out while reading events."""
 
@@ -55,11 +59,19 @@ class ReadOptions(FileOptions, total=False):
 
 def check_names(options: Mapping[str, Any], known: Any) -> None:
     for name in options.keys() - known.__annotations__.keys():
-        raise TypeError(f"there is no option {name!r}: choose from {', '.join(known.__annotations__)}")
+        raise TypeError(f"there is no option {name!r}: {_native.nearest_or_all(name, list(known.__annotations__))}")
 
 
 def floats(values: ArrayLike) -> list[float]:
     return [float(value) for value in np.atleast_1d(np.asarray(values, dtype=np.float64))]
+
+
+def masses_of(chain: _native.Chain | None, masses: Values, *, of_visibles: bool = False) -> list[float]:
+    if not isinstance(masses, Mapping):
+        return floats(masses)
+    if chain is None:
+        raise ValueError("visible_masses: without a chain the visibles have no names, so give a list")
+    return chain.named_masses(",".join(f"{name}={float(mass)!r}" for name, mass in masses.items()), of_visibles)
 
 
 class Source(NamedTuple):
@@ -154,13 +166,14 @@ def convert(source: Source, chain: _native.Chain | None, masses: list[float] | N
 def native(
     data: Any,
     chain: _native.Chain | None,
-    visible_masses: ArrayLike | None,
+    visible_masses: Values | None,
     options: ReadOptions,
     *,
     keep: Keep = "nothing",
 ) -> _native.Events:
     source = Source.of(data, options)
-    events = convert(source, chain, None if visible_masses is None else floats(visible_masses), keep)
+    masses = None if visible_masses is None else masses_of(chain, visible_masses, of_visibles=True)
+    events = convert(source, chain, masses, keep)
     told = data._source.warnings if isinstance(data, Events) and data._source else []
     news = [warning for warning in events.warnings if warning not in told]
     if isinstance(data, Events) and data._had_weights and source.weights is None and not options.get("ignore_weights"):
@@ -184,7 +197,7 @@ def read(
     topology: str | None = None,
     *,
     with_: str | None = None,
-    visible_masses: ArrayLike | None = None,
+    visible_masses: Values | None = None,
     **options: Unpack[ReadOptions],
 ) -> Events:
     """Reads the cascades of one or more files, or of a table in memory.

@@ -8,13 +8,16 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._columns import aligned
-from ._events import FileOptions, floats, native, table_options
+from ._events import FileOptions, Values, floats, masses_of, native, paths, reading, table_options
 
 # A function of the energy is tabulated here, so that the fit never waits for the interpreter.
 ENERGIES = np.geomspace(1e-3, 1e6, 1500).tolist()
 
-Resolution = ArrayLike | Sequence[float | str] | Callable[[int, float], float]
+Resolution = Values | Sequence[float | str] | Mapping[str, float | str] | Callable[[int, float], float]
 Angular = Mapping[str, ArrayLike]
+
+# One group of visibles or several, by their numbers or names.
+Groups = Sequence[int | str] | Sequence[Sequence[int | str]]
 
 
 class EffectOptions(FileOptions, total=False):
@@ -24,19 +27,19 @@ class EffectOptions(FileOptions, total=False):
     `response` is a simulation with its truth.
     """
 
-    widths: ArrayLike
+    widths: Values | Literal["header"]
     resolution: Resolution
     response: Any
     max_candidates: int
-    opposite: Sequence[int] | Sequence[Sequence[int]]
-    scale_error: ArrayLike
+    opposite: Groups
+    scale_error: Values
     background: float | Literal["fit"]
     background_sample: Any
-    unordered: Sequence[int] | Sequence[Sequence[int]]
+    unordered: Groups
     spin: Mapping[str, float | str]
     angular: Angular
     shape: Literal["free"]
-    min_pt: ArrayLike
+    min_pt: Values
     max_eta: float
     min_dr: float
     min_missing: float
@@ -69,12 +72,16 @@ def fitting(options: FitOptions, calibrations: Calibrations = ()) -> dict[str, A
     return {name: options.get(name, default) for name, default in defaults.items()} | lists
 
 
-def calibration_samples(samples: Any, masses: ArrayLike | None) -> list[tuple[Any, list[float]]]:
+def calibration_samples(chain: _native.Chain, samples: Any, masses: Any) -> list[tuple[Any, list[float]]]:
     """Each sample with its masses. Rows of masses go with a list of samples."""
     if samples is None and masses is None:
         return []
     if samples is None or masses is None:
         raise ValueError("calibration: a simulated sample and its `calibration_masses` go together")
+    if isinstance(masses, Mapping):
+        return [(samples, masses_of(chain, masses))]
+    if isinstance(masses, list | tuple):
+        masses = [masses_of(chain, row) if isinstance(row, Mapping) else row for row in masses]
     rows = aligned(masses)
     if rows.ndim < 2:
         return [(samples, floats(rows))]
@@ -100,17 +107,25 @@ def texts(value: Any) -> list[str]:
     return [text(part) for part in parts] if all(map(is_list, parts)) else [text(parts)]
 
 
-def effects(options: Mapping[str, Any], visibles: int) -> dict[str, Any]:
-    given: dict[str, Any] = {"texts": [], "samples": [], "resolution_table": None}
+def effects(options: Mapping[str, Any], chain: _native.Chain | int, data: Any = None) -> dict[str, Any]:
+    """Rival chains are given by their number of visibles. `data` may be files whose header has the widths."""
+    named = None if isinstance(chain, int) else chain
+    _, heavies, visibles = named.names() if named else ("", [], [])
+    if isinstance(options.get("widths"), str) and options["widths"] == "header" and paths(data):
+        widths = _native.header_widths(paths(data), named, reading(table_options(data, options), None))
+        options = {**options, "widths": widths}
+    names = (heavies, visibles, list(options.get("particles") or ()))
+    given: dict[str, Any] = {"texts": [], "samples": [], "names": names, "resolution_table": None}
     for name, kind in _native.effect_options():
         value = options.get(name)
         if value is None:
             continue
         if kind != "text":
-            reading = table_options(value, options, truth=kind == "simulation")
-            given["samples"].append((name, native(value, None, None, reading)))
+            how = table_options(value, options, truth=kind == "simulation")
+            given["samples"].append((name, native(value, None, None, how)))
         elif name == "resolution" and callable(value):
-            errors = [[float(value(visible, energy)) for energy in ENERGIES] for visible in range(visibles)]
+            count = chain if isinstance(chain, int) else len(visibles)
+            errors = [[float(value(visible, energy)) for energy in ENERGIES] for visible in range(count)]
             given["resolution_table"] = (ENERGIES, errors)
         else:
             given["texts"].append((name, texts(value)))

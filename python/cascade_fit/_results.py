@@ -174,6 +174,7 @@ class Inspection(Result):
         self.events: int = self._json["events"]
         self.chains: list[dict[str, Any]] = self._json["chains"]
         self.columns: list[dict[str, Any]] = self._json["columns"]
+        self.command: str | None = self._json["command"]
 
 
 def merge(paths: Sequence[Path]) -> Study:

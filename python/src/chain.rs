@@ -6,6 +6,7 @@ use crate::reconstruction::{Reconstructed, reconstructed};
 use crate::results::{Outcome, Subject};
 use crate::running::{interruptible, invalid};
 use cascade_codegen::DecayGraph;
+use cascade_runtime::__private::Names;
 use cascade_runtime::{Effects, Experiment, Reconstructor, Simulation, Topology, measure, seeded_rng};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -38,6 +39,13 @@ impl Chain {
 
     fn names(&self) -> (&str, Vec<&str>, Vec<&str>) {
         (self.0.name(), self.0.mass_names(), self.0.visible_names())
+    }
+
+    /// From a text such as `t=173,W=80.4,nu=0`, those of the heavy particles or of the visibles.
+    fn named_masses(&self, text: &str, of_visibles: bool) -> PyResult<Vec<f64>> {
+        let names = Names::new(&self.0.mass_names(), &self.0.visible_names(), &[]);
+        let masses = if of_visibles { names.visible_masses(text) } else { names.masses(text) };
+        masses.map_err(|problem| invalid(format!("masses: {problem}")))
     }
 
     fn measure(&self, py: Python, events: &Events, effects: Imperfections, seed: u64) -> PyResult<Events> {

@@ -2,7 +2,7 @@
 
 use crate::events::Events;
 use crate::running::invalid;
-use cascade_runtime::__private::{EFFECT_OPTIONS, EffectOption, OptionValue};
+use cascade_runtime::__private::{EFFECT_OPTIONS, EffectOption, Names, OptionValue};
 use cascade_runtime::{Effects, FitOptions, Spectrum};
 use pyo3::prelude::*;
 
@@ -31,6 +31,8 @@ pub struct Imperfections {
     /// Keywords with their values, as they would follow the program's flags.
     texts: Vec<(String, Vec<String>)>,
     samples: Vec<(String, Py<Events>)>,
+    /// Those of the heavy particles, of the visibles, and of a table's particles.
+    names: (Vec<String>, Vec<String>, Vec<String>),
     /// Rising energies, and each visible's relative error at them.
     resolution_table: Option<(Vec<f64>, Vec<Vec<f64>>)>,
 }
@@ -44,10 +46,13 @@ fn effect_option(name: &str) -> PyResult<&'static EffectOption> {
 
 impl Imperfections {
     pub fn effects(self) -> PyResult<Effects> {
-        let mut effects = Effects::new();
+        let (heavies, visibles, particles) = &self.names;
+        let [heavies, visibles] =
+            [heavies, visibles].map(|all| Vec::from_iter(all.iter().map(String::as_str)));
+        let (mut effects, names) = (Effects::new(), Names::new(&heavies, &visibles, particles));
         for (name, texts) in &self.texts {
             let refusal = |problem| invalid(format!("{name}: {problem}, not {}", texts.join(" ")));
-            effects = effect_option(name)?.set(effects, texts).map_err(refusal)?;
+            effects = effect_option(name)?.set(effects, texts, &names).map_err(refusal)?;
         }
         for (name, sample) in &self.samples {
             effects = effect_option(name)?.set_sample(effects, (*sample.get().events).clone());

@@ -117,6 +117,17 @@ pub fn read(py: Python, paths: Vec<PathBuf>, chain: Option<&Chain>, reading: Rea
 }
 
 #[pyfunction]
+pub fn header_widths(
+    py: Python,
+    paths: Vec<PathBuf>,
+    chain: Option<&Chain>,
+    reading: Reading,
+) -> PyResult<Vec<f64>> {
+    let options = reading.options(chain)?;
+    interruptible(py, move |_| cascade_io::header_widths(&paths, &options))
+}
+
+#[pyfunction]
 pub fn inspect(py: Python, path: PathBuf, reading: Reading) -> PyResult<Outcome> {
     let options = reading.options(None)?;
     interruptible(py, move |_| cascade_io::inspect(&path, &options)).map(Outcome::of_inspection)

@@ -37,8 +37,8 @@ def recipe(table, particles=(), **names):
 
 
 def example(table):
-    """Runs the command that reads this table. Gives its masses with their errors."""
-    [session] = [block for block in blocks(PAGE, "console") if f" {table} " in block]
+    """Runs the command that reads this file. Gives its masses with their errors."""
+    [session] = [block for block in blocks(PAGE, "console") if table in block.split()]
     command, shown = session.removeprefix("$ ").split("\n", 1)
     printed = subprocess.run(command, shell=True, check=True, capture_output=True, text=True).stdout
     assert shape(printed) == shape(re.sub(r"(?m)^warning: .*\n", "", shown))
@@ -62,7 +62,7 @@ def test_delphes_gives_the_table_of_a_response(checkout):
 
 
 def test_two_b_jets_give_a_calibrated_top(checkout):
-    found = example("tests/data/madgraph/delphes_tt_166.csv.gz")
+    found = example("examples/calibrated-tops.toml")
     for (value, error), truth in zip(found.values(), [166, 80.4], strict=True):
         assert abs(value - truth) < 2.5 * error and error <= 2.2
 

@@ -1,6 +1,5 @@
 use crate::output::print;
 use anyhow::Result;
-use clap::CommandFactory;
 use clap_complete::Shell;
 
 /// Print completions for a shell
@@ -15,7 +14,7 @@ pub struct Completions {
 impl Completions {
     pub fn run(self) -> Result<()> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut crate::Program::command(), "cascade", &mut script);
+        clap_complete::generate(self.shell, &mut crate::program(), "cascade", &mut script);
         print(String::from_utf8_lossy(&script))
     }
 }

@@ -1,5 +1,6 @@
 use crate::account::Account;
-use crate::arguments::{ChainArgument, Input, Masses};
+use crate::arguments::{ChainArgument, Masses};
+use crate::input::Input;
 use crate::output::Output;
 use anyhow::Result;
 use cascade_runtime::__private::{Table, count_repeats};
@@ -20,12 +21,12 @@ pub struct Density {
 }
 
 impl Density {
-    pub fn run(self, output: Output) -> Result<()> {
+    pub fn run(self, output: &Output) -> Result<()> {
         let chain = self.topology.find()?;
         let mut account = Account::default();
-        let (events, counts) = self.input.read(&self.input.read_options(Some(&chain)), &mut account)?;
+        let (events, counts) = self.input.read(&self.input.read_options(Some(&chain))?, &mut account)?;
         let densities = chain
-            .log_densities(&events, &self.masses.spectrum()?)
+            .log_densities(&events, &self.masses.spectrum(&self.input.options.names(Some(&chain)))?)
             .map_err(|error| self.input.blame(error))?;
         if let repeats @ 1.. = count_repeats(&events) {
             let warning = format!(

@@ -1,4 +1,4 @@
-use crate::arguments::{ChainArgument, Truth};
+use crate::arguments::{ChainArgument, Truth, names};
 use crate::output::Output;
 use anyhow::Result;
 use cascade_runtime::__private::{Table, significant};
@@ -17,9 +17,9 @@ pub struct Endpoints {
 }
 
 impl Endpoints {
-    pub fn run(self, output: Output) -> Result<()> {
+    pub fn run(self, output: &Output) -> Result<()> {
         let chain = self.topology.find()?;
-        let endpoints = chain.endpoints(&self.truth.spectrum()?)?;
+        let endpoints = chain.endpoints(&self.truth.spectrum(&names(Some(&chain), &[]))?)?;
         let names = chain.visible_names();
         let mut table = Table::new(&["visibles", "max m [GeV]", "max m² [GeV²]", "from"]);
         for endpoint in &endpoints {

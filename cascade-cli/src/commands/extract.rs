@@ -1,7 +1,8 @@
 use super::sample::report_table;
 use crate::account::Account;
-use crate::arguments::{ChainArguments, Input};
+use crate::arguments::ChainArguments;
 use crate::effects::EffectArguments;
+use crate::input::Input;
 use crate::output::Output;
 use anyhow::Result;
 use cascade_runtime::{Effects, measure};
@@ -45,11 +46,12 @@ pub struct Extract {
 }
 
 impl Extract {
-    pub fn run(self, output: Output) -> Result<()> {
+    pub fn run(self, output: &Output) -> Result<()> {
         let (chain, mut account) = (self.topology.find()?, Account::default());
-        let effects =
-            self.effects.apply(Effects::new(), (&self.input.options.options(), None), &mut account)?;
-        let files = self.input.read_options(Some(&*chain)).missing(effects.uses_missing()).keep_missing(true);
+        let (files, names) =
+            (self.input.read_options(Some(&*chain))?, self.input.options.names(Some(&*chain)));
+        let effects = self.effects.apply(Effects::new(), (&files, None), &names, &mut account)?;
+        let files = files.missing(effects.uses_missing()).keep_missing(true);
         let (truth, read) = self.input.read(&files, &mut account)?;
         let (events, mut counts) = measure(&*chain, &truth, &effects, self.seed)?;
         counts.include(&read);

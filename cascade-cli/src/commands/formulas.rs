@@ -28,7 +28,7 @@ enum Format {
 }
 
 impl Formulas {
-    pub fn run(self, output: Output) -> Result<()> {
+    pub fn run(self, output: &Output) -> Result<()> {
         let graph: DecayGraph = self.topology.description.parse()?;
         let formulas = match self.format {
             Format::Text => graph.text(),

@@ -1,13 +1,14 @@
 use super::Outcome;
 use crate::account::Account;
-use crate::arguments::{Fitting, Input};
+use crate::arguments::Fitting;
 use crate::effects::EffectArguments;
+use crate::input::Input;
 use crate::output::Output;
 use crate::pictures::Pictures;
 use crate::waiting::{warn_beforehand, with_a_bar};
 use anyhow::Result;
 use cascade_report::Report;
-use cascade_runtime::{Effects, identify};
+use cascade_runtime::identify;
 
 /// Rank every chain with the file's number of visibles
 #[derive(clap::Args)]
@@ -31,16 +32,10 @@ pub struct Identify {
 }
 
 impl Identify {
-    pub fn run(self, output: Output) -> Result<Outcome> {
-        let (mut account, files) =
-            (Account::default(), self.input.read_options(None).optional_columns(self.effects.has_files()));
-        let effects = self.effects.apply(Effects::new(), (&files, None), &mut account)?;
-        let files = self
-            .input
-            .read_options_for(None, &effects)
-            .optional_columns(self.effects.has_files())
-            .pair(self.pair);
-        let (events, counts) = self.input.read(&files, &mut account)?;
+    pub fn run(self, output: &Output) -> Result<Outcome> {
+        let mut account = Account::default();
+        let (effects, files) = self.input.prepare(None, (self.effects, false), &mut account)?;
+        let (events, counts) = self.input.read(&files.pair(self.pair), &mut account)?;
         account.check_mappings()?;
 
         warn_beforehand(&account, &events, &effects);
@@ -51,6 +46,7 @@ impl Identify {
         ranked.include_counts(&counts);
         output.result_from(&account, &ranked, &ranked)?;
         self.pictures.save(
+            output,
             || Report::of_identification(chains, &events, &effects, &ranked),
             Some(self.fitting.seed),
             &account.warnings,

@@ -1,4 +1,4 @@
-use crate::arguments::FileOptions;
+use crate::input::FileOptions;
 use crate::output::Output;
 use anyhow::Result;
 use std::path::PathBuf;
@@ -16,8 +16,8 @@ pub struct Inspect {
 }
 
 impl Inspect {
-    pub fn run(self, output: Output) -> Result<()> {
-        let inspection = cascade_io::inspect(&self.file, &self.options.options())?;
+    pub fn run(self, output: &Output) -> Result<()> {
+        let inspection = cascade_io::inspect(&self.file, &self.options.options(None)?)?;
         output.result(&inspection, &inspection, &[])
     }
 }

@@ -45,7 +45,7 @@ impl Outcome {
 }
 
 impl Command {
-    pub fn run(self, output: Output) -> Result<Outcome> {
+    pub fn run(self, output: &Output) -> Result<Outcome> {
         match self {
             Self::Fit(command) => return command.run(output),
             Self::Identify(command) => return command.run(output),

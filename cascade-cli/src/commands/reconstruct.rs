@@ -1,12 +1,13 @@
 use super::Outcome;
 use crate::account::Account;
-use crate::arguments::{ChainArguments, Fitting, Input, Masses};
+use crate::arguments::{ChainArguments, Fitting, Masses};
 use crate::effects::EffectArguments;
+use crate::input::Input;
 use crate::output::{Output, tell, warn};
 use crate::waiting::with_a_bar;
 use anyhow::Result;
 use cascade_runtime::__private::with_flags;
-use cascade_runtime::{Effects, Events, FitOptions, Reconstructor};
+use cascade_runtime::{Events, FitOptions, Reconstructor};
 use std::path::{Path, PathBuf};
 
 /// The options of a fit that given masses leave nothing to do.
@@ -15,7 +16,7 @@ const OF_A_FIT_ALONE: [&str; 5] = ["method", "prior", "max_mass", "fix", "no_sho
 /// Write each event's density, permutation and heavy particles' momenta at given masses
 #[derive(clap::Args)]
 #[command(mut_args(|it| if OF_A_FIT_ALONE.contains(&it.get_id().as_str()) { it.hide(true) } else { it }))]
-#[command(mut_arg("draws", |it| it.help("Write so many draws from each event's posterior, in place of its means and errors")))]
+#[command(mut_arg("draws", |it| it.default_value(None).help("Write so many draws from each event's posterior, in place of its means and errors")))]
 #[command(after_help = "Examples:
   cascade reconstruct 2+2 pairs.csv --with 2+2 --masses 172.5,80.4,0 -o tops.csv \\
       --resolution 0.12,0.02,0.12,0.02 --unordered 1,3 --missing-resolution 15
@@ -45,14 +46,12 @@ pub struct Reconstruct {
 }
 
 impl Reconstruct {
-    pub fn run(self, output: Output) -> Result<Outcome> {
-        let (chain, masses, mut account) =
-            (self.topology.find()?, self.masses.spectrum()?, Account::default());
+    pub fn run(self, output: &Output) -> Result<Outcome> {
+        let (chain, mut account) = (self.topology.find()?, Account::default());
+        let masses = self.masses.spectrum(&self.input.options.names(Some(&*chain)))?;
         let draws = self.fitting.draws_each()?;
-        let of_samples = self.input.read_options(None).optional_columns(true);
-        let effects = self.effects.apply(Effects::new(), (&of_samples, Some(&*chain)), &mut account)?;
-        let has_samples = self.effects.has_files() || self.reference.is_some();
-        let files = self.input.read_options_for(Some(&*chain), &effects).optional_columns(has_samples);
+        let (effects, files) =
+            self.input.prepare(Some(&*chain), (self.effects, self.reference.is_some()), &mut account)?;
         let reference = self.reference.as_ref().map(|path| account.read(&[path], &files)).transpose()?;
 
         let written = with_a_bar(self.fitting.options().effects(effects), |options: &FitOptions| {

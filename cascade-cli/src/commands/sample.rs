@@ -1,6 +1,7 @@
 use crate::account::Account;
-use crate::arguments::{ChainArguments, Motion, TableOptions, Truth};
+use crate::arguments::{ChainArguments, Motion, Truth};
 use crate::effects::EffectArguments;
+use crate::input::TableOptions;
 use crate::output::{Output, tell, warn};
 use anyhow::Result;
 use cascade_runtime::{Counts, Effects, Events, Topology, seeded_rng};
@@ -40,15 +41,19 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn run(self, output: Output) -> Result<()> {
+    pub fn run(self, output: &Output) -> Result<()> {
         let chain = self.topology.find()?;
-        let mut account = Account::default();
-        let effects =
-            self.effects.apply(Effects::new(), (&self.tables.options(), Some(&*chain)), &mut account)?;
+        let (mut account, names) = (Account::default(), self.tables.names(Some(&*chain)));
+        let effects = self.effects.apply(
+            Effects::new(),
+            (&self.tables.options(), Some(&*chain)),
+            &names,
+            &mut account,
+        )?;
         effects.check_all_are_stated()?;
         let options = self.motion.simulation(effects);
         let simulated = chain.simulate(
-            &self.truth.spectrum()?,
+            &self.truth.spectrum(&names)?,
             self.events.get(),
             &options,
             &mut seeded_rng(self.seed),
@@ -60,7 +65,7 @@ impl Sample {
 
 /// Says what was written, unless the events themselves have gone to standard output.
 pub fn report_table(
-    output: Output,
+    output: &Output,
     chain: &dyn Topology,
     events: &Events,
     file: &Path,

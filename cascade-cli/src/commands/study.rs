@@ -1,7 +1,8 @@
 use super::Outcome;
 use crate::account::Account;
-use crate::arguments::{ChainArguments, Fitting, Motion, TableOptions, Truth};
+use crate::arguments::{ChainArguments, Fitting, Motion, Truth};
 use crate::effects::EffectArguments;
+use crate::input::TableOptions;
 use crate::output::Output;
 use crate::pictures::Pictures;
 use anyhow::{Context, Result};
@@ -81,18 +82,18 @@ struct Results {
 }
 
 impl Study {
-    pub fn run(self, output: Output) -> Result<Outcome> {
+    pub fn run(self, output: &Output) -> Result<Outcome> {
         let chain = self.topology.find()?;
-        let mut account = Account::default();
+        let (mut account, names) = (Account::default(), self.tables.names(Some(&*chain)));
         let files = (&self.tables.options(), Some(&*chain));
-        let assumed = self.effects.apply(Effects::new(), files, &mut account)?;
-        let actual = self.true_effects.apply(assumed.clone(), files, &mut account)?;
+        let assumed = self.effects.apply(Effects::new(), files, &names, &mut account)?;
+        let actual = self.true_effects.apply(assumed.clone(), files, &names, &mut account)?;
         if actual.fits_background() {
             account
                 .warnings
                 .push("the toys have no background: --true-background gives them some".to_owned());
         }
-        let experiment = Experiment::new(&*chain, self.truth.spectrum()?, self.events.get())
+        let experiment = Experiment::new(&*chain, self.truth.spectrum(&names)?, self.events.get())
             .options(self.fitting.options().effects(assumed))
             .simulation(self.motion.simulation(actual));
         let rivals = cascade_topologies::rivals(chain.chains().is_pair());
@@ -112,7 +113,7 @@ impl Study {
 }
 
 impl Merge {
-    pub fn run(self, output: Output) -> Result<Outcome> {
+    pub fn run(self, output: &Output) -> Result<Outcome> {
         let study = cascade_io::read_toys(&self.files)?;
         let gaps = study.toys.windows(2).filter(|pair| pair[1].number > pair[0].number + 1);
         let warnings =
@@ -126,7 +127,7 @@ impl Results {
     fn present(
         &self,
         study: &cascade_runtime::Study,
-        output: Output,
+        output: &Output,
         mut warnings: Vec<String>,
     ) -> Result<Outcome> {
         let summary = study.summary();
@@ -140,7 +141,7 @@ impl Results {
         if let Some(path) = &self.toys_csv {
             cascade_io::write_toys(path, study)?;
         }
-        self.pictures.save(|| Report::of_study(study), None, &warnings)?;
+        self.pictures.save(output, || Report::of_study(study), None, &warnings)?;
         Ok(Outcome::of(summary.failed < summary.toys))
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod joined;
 
 use crate::cascades::Cascades;
 use crate::error::{Error, Fault};
+use crate::record::card::Card;
 use crate::record::census::{Census, Choice};
 use crate::record::selection::Selection;
 use crate::table::Collected;
@@ -24,6 +25,7 @@ pub(crate) struct Pool<'a> {
     counts: Counts,
     columns: Vec<Columns>,
     warnings: Vec<String>,
+    card: Card,
 }
 
 struct File {
@@ -42,9 +44,9 @@ enum Content {
 impl<'a> Pool<'a> {
     /// A receiver is given all but the last batch of cascades while they are read.
     pub fn new(options: &'a ReadOptions, receiver: Option<&'a mut Receiver<'a>>) -> Self {
-        let (files, kept, counts, columns, warnings) = Default::default();
+        let (files, kept, counts, columns, warnings, card) = Default::default();
         let (census, joined) = (Census::new(options), Joined::new(options, receiver));
-        Self { options, census, files, joined, kept, counts, columns, warnings }
+        Self { options, census, files, joined, kept, counts, columns, warnings, card }
     }
 
     pub fn add_file(&mut self, path: &Path) -> Result<(), Error> {
@@ -104,6 +106,7 @@ impl<'a> Pool<'a> {
         self.files.push(File { path: path.to_owned(), content, rounding, joined: 0 });
         self.kept = tally.kept;
         self.counts.add(&tally.counts);
+        self.card.join(&tally.card);
         self.warnings.extend(tally.warnings);
     }
 
@@ -124,11 +127,12 @@ impl<'a> Pool<'a> {
             self.account_for_variants(chosen, &choice.fates[0]);
         }
         let (events, origins) = self.joined.take().map_err(|fault| fault.in_file(first))?;
-        let Self { mut counts, columns, mut warnings, joined, .. } = self;
+        let Self { mut counts, columns, mut warnings, joined, card, .. } = self;
         counts.cascades_used = joined.count;
         warnings.extend(joined.warnings());
         let skipped = counts.left_out.get(&Reason::Bad).copied().unwrap_or(0);
-        Ok(Reading { events, skipped, counts, columns, warnings, origins })
+        let chain = choice.patterns.first().map(|chosen| chosen.ids.clone());
+        Ok(Reading { events, skipped, counts, columns, warnings, origins, chain, card })
     }
 
     fn join(&mut self, choice: &Choice) -> Result<(), Error> {

@@ -59,6 +59,15 @@ impl Kind {
         self.ids.iter().map(|&id| name(id)).collect()
     }
 
+    /// With the electron's neutrino for the muon's, since the cascades that end in them have the same masses.
+    pub fn whatever_the_flavour(&self) -> Self {
+        let mut pooled = self.clone();
+        if let Some(end @ 14) = pooled.ids.last_mut() {
+            *end = 12;
+        }
+        pooled
+    }
+
     pub fn pattern(&self) -> Pattern {
         Pattern {
             ids: ChainIds(self.ids.iter().map(|&id| vec![id]).collect()),

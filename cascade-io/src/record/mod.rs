@@ -1,5 +1,6 @@
 //! Generators' event records: particles with links to their mothers.
 
+pub(crate) mod card;
 pub(crate) mod cascade;
 pub(crate) mod census;
 mod emission;

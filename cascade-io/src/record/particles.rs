@@ -64,13 +64,13 @@ pub(super) fn may_be_unlisted(id: u32) -> bool {
     !matches!(id, 13 | 15 | 111 | 130 | 211 | 221 | 310 | 311 | 321)
 }
 
-pub(super) fn is_neutrino(id: u32) -> bool {
+pub(crate) fn is_neutrino(id: u32) -> bool {
     matches!(id, 12 | 14 | 16)
 }
 
 /// Whether a new particle escapes unseen if it does not decay: neutralinos, sneutrinos, the
 /// gravitino, neutral Kaluza–Klein states, heavy neutrinos and the ids for dark matter.
-pub(super) fn is_dark(id: u32) -> bool {
+pub(crate) fn is_dark(id: u32) -> bool {
     let neutral_partner = id >= 1_000_000
         && id % 100_000 < 100
         && matches!(id % 100, 12 | 14 | 16 | 22 | 23 | 25 | 35 | 39 | 45);
@@ -83,6 +83,28 @@ pub(super) fn is_dark(id: u32) -> bool {
 pub(super) fn only_branches(id: u32) -> bool {
     let diquark = (1000..10_000).contains(&id) && (id / 10).is_multiple_of(10);
     diquark || matches!(id, 0..=5 | 11 | 21 | 22 | 81..=100 | 990 | 2212)
+}
+
+/// 2J + 1, if the id tells it.
+pub(crate) fn spin_states(id: u32) -> Option<u32> {
+    let of_the_standard_model = |id: u32| match id {
+        1..=8 | 11..=18 => Some(2),
+        21..=24 | 32..=34 => Some(3),
+        25 | 35..=37 | 45 | 46 => Some(1),
+        _ => None,
+    };
+    match (id / 100_000, of_the_standard_model(id % 100_000)) {
+        (0, None) => quarks(id).map(|_| (id % 10).max(1)),
+        // A Kaluza–Klein state has the spin of its partner, and a superpartner differs from it by a half.
+        (0 | 51 | 61, own) => own,
+        (10 | 20, Some(partner)) => Some(if partner == 2 { 1 } else { 2 }),
+        _ => None,
+    }
+}
+
+/// In GeV, as the Particle Data Group's review of 2022 has them.
+pub(crate) fn known_width(id: u32) -> Option<f64> {
+    [(6, 1.42), (23, 2.495), (24, 2.085)].into_iter().find(|(known, _)| *known == id).map(|(_, width)| width)
 }
 
 /// The masses in GeV by which to check a file's unit, to a factor of two.

@@ -4,7 +4,7 @@ use super::cascade::Ends;
 use super::census::choices;
 use super::family::Family;
 use super::kind::{Daughters, Kind, Variant, visibles};
-use super::particles::class;
+use super::particles::{class, is_dark, is_neutrino};
 use super::selection::count_chains;
 use super::{Few, Record};
 use crate::ChainIds;
@@ -20,13 +20,16 @@ pub(crate) struct Survey<'a> {
     variants: BTreeMap<Variant, (Vec<Daughters>, Vec<ByVisibles>)>,
     /// The number of decays of each parent and daughters.
     pub decays: BTreeMap<(u32, Few<u32>), u64>,
+    /// For each chain whatever its flavour, the events whose only invisible particles end one such cascade, or two.
+    pub complete_events: BTreeMap<Kind, [u64; 2]>,
     /// Until a chain is found: those that end in a particle of unknown id.
     guesses: BTreeMap<Kind, u64>,
 }
 
 impl<'a> Survey<'a> {
     pub fn new(chosen: Option<&'a ChainIds>) -> Self {
-        Self { chosen, variants: BTreeMap::new(), decays: BTreeMap::new(), guesses: BTreeMap::new() }
+        let (variants, decays, complete_events, guesses) = Default::default();
+        Self { chosen, variants, decays, complete_events, guesses }
     }
 
     pub fn take(&mut self, record: &Record) -> Result<(), Fault> {
@@ -40,8 +43,10 @@ impl<'a> Survey<'a> {
         if self.variants.is_empty() {
             count_chains(&family, &mut self.guesses);
         }
+        let mut kinds = BTreeMap::<Kind, usize>::new();
         family.for_each_cascade(Ends::of(self.chosen), |cascade| {
             let variant = cascade.variant();
+            *kinds.entry(variant.listed.whatever_the_flavour()).or_default() += 1;
             let whole = u64::from(variant.whole);
             let (readings, shown) = self.variants.entry(variant).or_insert_with_key(|variant| {
                 let readings = variant.readings();
@@ -53,8 +58,13 @@ impl<'a> Survey<'a> {
                 let counts = shown.entry(classes).or_default();
                 *counts = [counts[0] + 1, counts[1] + whole];
             }
-            Ok(())
-        })
+            Ok::<(), Fault>(())
+        })?;
+        let invisibles = family.finals(|id| is_neutrino(id) || is_dark(id)).len();
+        for (kind, count) in kinds.into_iter().filter(|&(_, count)| count == invisibles && count <= 2) {
+            self.complete_events.entry(kind).or_default()[count - 1] += 1;
+        }
+        Ok(())
     }
 
     /// Each chain as some cascades list it, with all that it selects.

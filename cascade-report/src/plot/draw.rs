@@ -68,7 +68,7 @@ impl LegendEntry<'_> {
     fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Drawn {
         let ((x, y), stroke) = (self.place, self.colour.stroke_width(2));
         match self.mark {
-            Mark::Line(_) => area.draw(&PathElement::new([(x, y), (x + 24, y)], stroke)),
+            Mark::Line(_) | Mark::Segments(_) => area.draw(&PathElement::new([(x, y), (x + 24, y)], stroke)),
             Mark::Dashes(_) | Mark::Rule(_) => [x, x + 14]
                 .into_iter()
                 .try_for_each(|x| area.draw(&PathElement::new([(x, y), (x + 9, y)], stroke))),
@@ -104,6 +104,11 @@ fn draw_mark(chart: &mut Chart, mark: &Mark, colour: Colour, [x, y]: [&Axis; 2])
     match mark {
         Mark::Line(points) => chart.draw_series(LineSeries::new(points.clone(), stroke)),
         Mark::Dashes(points) => chart.draw_series(dashes(points.clone())),
+        Mark::Segments(segments) => {
+            let shown =
+                segments.iter().filter(|ends| ends.iter().all(|end| x.holds(end.0) && y.holds(end.1)));
+            chart.draw_series(shown.map(|&ends| PathElement::new(ends, stroke)))
+        }
         Mark::Rule(place) if !x.holds(*place) => return Ok(()),
         Mark::Rule(place) => {
             chart.draw_series(dashes(vec![(*place, y.range().start), (*place, y.range().end)]))

@@ -28,6 +28,8 @@ pub const INK: Colour = RGBColor(40, 40, 40);
 pub enum Mark {
     Line(Vec<(f64, f64)>),
     Dashes(Vec<(f64, f64)>),
+    /// Straight pieces of a curve, in any order.
+    Segments(Vec<[(f64, f64); 2]>),
     /// x, y and the error of y.
     Points(Vec<(f64, f64, f64)>),
     Filled(Histogram),
@@ -74,6 +76,7 @@ impl Mark {
     fn extent(&self) -> Vec<(f64, f64)> {
         match self {
             Self::Line(points) | Self::Dashes(points) => points.clone(),
+            Self::Segments(segments) => segments.concat(),
             Self::Points(points) => {
                 points.iter().flat_map(|&(x, y, error)| [(x, y - error), (x, y + error)]).collect()
             }

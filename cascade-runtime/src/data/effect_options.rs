@@ -2,6 +2,7 @@
 
 use super::effects::Effects;
 use super::events::Events;
+use super::names::{Names, named, number, numbers};
 
 /// An option as users give it.
 pub struct EffectOption {
@@ -18,7 +19,7 @@ pub struct EffectOption {
 }
 
 /// Sets an option from the text of each time that it was given, or says what was expected.
-type Setter = fn(Effects, &[String]) -> Result<Effects, String>;
+type Setter = fn(Effects, &[String], &Names) -> Result<Effects, String>;
 
 /// What an option takes.
 pub enum OptionValue {
@@ -37,8 +38,12 @@ impl EffectOption {
     ///
     /// # Errors
     /// With what was expected.
-    pub fn set(&self, effects: Effects, texts: &[String]) -> Result<Effects, String> {
-        if let Text(set) = self.value { set(effects, texts) } else { Err("expected events".to_owned()) }
+    pub fn set(&self, effects: Effects, texts: &[String], names: &Names) -> Result<Effects, String> {
+        if let Text(set) = self.value {
+            set(effects, texts, names)
+        } else {
+            Err("expected events".to_owned())
+        }
     }
 
     /// Sets an option that takes events.
@@ -51,17 +56,22 @@ impl EffectOption {
 pub const EFFECT_OPTIONS: &[EffectOption] = &[
     EffectOption {
         name: "widths",
-        value_name: "W,W,…",
-        help: "Breit-Wigner widths in GeV, one for each mass; the last is 0",
-        value: Text(|effects, texts| Ok(effects.widths(&numbers(&texts.join(","))?))),
+        value_name: "W,W,…|header",
+        help: "Breit-Wigner widths in GeV: one for each mass with a last of 0, or by name as in t=1.5,W=2.05, or those in the file's `header`",
+        value: Text(|effects, texts, names| match texts.join(",").as_str() {
+            "header" => Err("only events that are read from a generator's file have a header".to_owned()),
+            text => Ok(effects.widths(&numbers(&names.of_heavies(text)?)?)),
+        }),
         has_true_value: false,
     },
     EffectOption {
         name: "resolution",
         value_name: "R,R,…",
-        help: "The relative energy error of each visible, such as 0.1,0.1,0.02,0.02. Each may have a stochastic term, as in 0.5/sqrt+0.05",
-        value: Text(|effects, texts| {
-            let terms: Result<Vec<_>, _> = texts.join(",").split(',').map(resolution_terms).collect();
+        help: "The relative energy error of each visible, such as 0.1,0.1,0.02,0.02 or q=0.1,l=0.02. Each may have a stochastic term, as in 0.5/sqrt+0.05",
+        value: Text(|effects, texts, names| {
+            let text = texts.join(",");
+            let terms: Result<Vec<_>, _> =
+                names.of_visibles(&text)?.iter().map(|entry| resolution_terms(entry.value)).collect();
             Ok(effects.resolution_terms(&terms?))
         }),
         has_true_value: true,
@@ -77,7 +87,7 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
         name: "max_candidates",
         value_name: "N",
         help: "Try only the N hardest objects for a starred name, such as jet* [default: all]",
-        value: Text(|effects, texts| {
+        value: Text(|effects, texts, _| {
             Ok(effects.max_candidates(only(texts)?.parse().or(Err("expected a whole number such as 4"))?))
         }),
         has_true_value: false,
@@ -86,8 +96,8 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
         name: "opposite",
         value_name: "I,J",
         help: "These two visibles are a particle and its antiparticle, by the table's id columns; repeatable",
-        value: Text(|effects, texts| {
-            texts.iter().try_fold(effects, |effects, text| match visibles(text)?[..] {
+        value: Text(|effects, texts, names| {
+            texts.iter().try_fold(effects, |effects, text| match names.numbered(text)?[..] {
                 [first, second] => Ok(effects.opposite(first, second)),
                 _ => Err("expected two visibles' numbers, such as 2,3".to_owned()),
             })
@@ -97,15 +107,19 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
     EffectOption {
         name: "scale_error",
         value_name: "S,S,…",
-        help: "The relative uncertainty of each visible's energy scale. Visibles with the same value share one scale",
-        value: Text(|effects, texts| Ok(effects.scale_error(&numbers(&texts.join(","))?))),
+        help: "The relative uncertainty of each visible's energy scale. Each name, as in b=0.02, has one scale. In a list, visibles with the same value share one",
+        value: Text(|effects, texts, names| {
+            let text = texts.join(",");
+            let entries = names.of_visibles(&text)?;
+            Ok(effects.scale_error(&numbers(&entries)?).scales_called(entries.iter().map(|entry| entry.name)))
+        }),
         has_true_value: false,
     },
     EffectOption {
         name: "background",
         value_name: "F|fit",
         help: "The fraction of events that are not this cascade, or `fit` to fit it",
-        value: Text(|effects, texts| match only(texts)? {
+        value: Text(|effects, texts, _| match only(texts)? {
             "fit" => Ok(effects.fitted_background()),
             text => {
                 Ok(effects.background(number(text).or(Err("expected a fraction such as 0.2, or `fit`"))?))
@@ -123,9 +137,9 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
     EffectOption {
         name: "unordered",
         value_name: "I,J,…",
-        help: "Visibles whose places among each other are unknown, such as 1,2; repeatable",
-        value: Text(|effects, texts| {
-            texts.iter().try_fold(effects, |effects, text| Ok(effects.unordered(&visibles(text)?)))
+        help: "Visibles whose places among each other are unknown, such as 1,2, or b for all of that name; repeatable",
+        value: Text(|effects, texts, names| {
+            texts.iter().try_fold(effects, |effects, text| Ok(effects.unordered(&names.numbered(text)?)))
         }),
         has_true_value: false,
     },
@@ -133,7 +147,7 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
         name: "spin",
         value_name: "NAME=J",
         help: "This intermediate particle has spin 1/2 or 1 at most, and its angular weights are fitted; repeatable",
-        value: Text(|effects, texts| {
+        value: Text(|effects, texts, _| {
             texts.iter().flat_map(|text| text.split(',')).try_fold(effects, |effects, text| {
                 let (name, spin) = named(text).ok_or("expected NAME=J, such as Y=1/2")?;
                 Ok(effects.spin(name, spin.parse().or(Err("expected a spin of 1/2 or 1 after the `=`"))?))
@@ -145,11 +159,12 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
         name: "angular",
         value_name: "NAME=W,W,…",
         help: "Its angular weights, if they are known: two for spin 1/2, three or four for spin 1; repeatable",
-        value: Text(|mut effects, texts| {
+        value: Text(|mut effects, texts, _| {
             effects.angular.clear();
             texts.iter().try_fold(effects, |effects, text| {
                 let (name, weights) = named(text).ok_or("expected NAME=W,W,…, such as W=0.3,0.7,0")?;
-                Ok(effects.angular(name, &numbers(weights)?))
+                let weights: Result<Vec<_>, _> = weights.split(',').map(number).collect();
+                Ok(effects.angular(name, &weights?))
             })
         }),
         has_true_value: true,
@@ -158,7 +173,7 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
         name: "shape",
         value_name: "free",
         help: "Fit a smooth unknown factor on the density too, for cuts and matrix elements",
-        value: Text(|effects, texts| match only(texts)? {
+        value: Text(|effects, texts, _| match only(texts)? {
             "free" => Ok(effects.free_shape()),
             _ => Err("expected `free`".to_owned()),
         }),
@@ -167,36 +182,38 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
     EffectOption {
         name: "min_pt",
         value_name: "P,P,…",
-        help: "The cut on each visible's transverse momentum in GeV. Without the missing momentum or a response, any cut frees the shape",
-        value: Text(|effects, texts| Ok(effects.min_pt(&numbers(&texts.join(","))?))),
+        help: "The cut on each visible's transverse momentum in GeV, such as 30,20 or b=30,l=20. Without the missing momentum or a response, any cut frees the shape",
+        value: Text(|effects, texts, names| {
+            Ok(effects.min_pt(&numbers(&names.of_visibles(&texts.join(","))?)?))
+        }),
         has_true_value: false,
     },
     EffectOption {
         name: "max_eta",
         value_name: "X",
         help: "The cut on every visible's pseudorapidity",
-        value: Text(|effects, texts| Ok(effects.max_eta(number(only(texts)?)?))),
+        value: Text(|effects, texts, _| Ok(effects.max_eta(number(only(texts)?)?))),
         has_true_value: false,
     },
     EffectOption {
         name: "min_dr",
         value_name: "X",
         help: "The cut on the separation of every two visibles",
-        value: Text(|effects, texts| Ok(effects.min_dr(number(only(texts)?)?))),
+        value: Text(|effects, texts, _| Ok(effects.min_dr(number(only(texts)?)?))),
         has_true_value: false,
     },
     EffectOption {
         name: "min_missing",
         value_name: "GEV",
         help: "The cut on the missing transverse momentum",
-        value: Text(|effects, texts| Ok(effects.min_missing(number(only(texts)?)?))),
+        value: Text(|effects, texts, _| Ok(effects.min_missing(number(only(texts)?)?))),
         has_true_value: false,
     },
     EffectOption {
         name: "missing_resolution",
         value_name: "GEV|fit",
         help: "Use the missing transverse momentum, with this error of its own on each component, or `fit` to fit that",
-        value: Text(|effects, texts| match only(texts)? {
+        value: Text(|effects, texts, _| match only(texts)? {
             "fit" => Ok(effects.fitted_missing_resolution()),
             text => {
                 Ok(effects.missing_resolution(number(text).or(Err("expected GeV such as 15, or `fit`"))?))
@@ -208,19 +225,6 @@ pub const EFFECT_OPTIONS: &[EffectOption] = &[
 
 fn only(texts: &[String]) -> Result<&str, String> {
     if let [text] = texts { Ok(text.trim()) } else { Err("expected one value".to_owned()) }
-}
-
-/// Parses one finite number.
-///
-/// # Errors
-/// If the text is anything else.
-pub fn number(text: &str) -> Result<f64, String> {
-    let value = text.trim().parse().ok().filter(|value: &f64| value.is_finite());
-    value.ok_or_else(|| "expected a finite number".to_owned())
-}
-
-fn numbers(text: &str) -> Result<Vec<f64>, String> {
-    text.split(',').map(number).collect()
 }
 
 /// `0.05`, `0.5/sqrt`, or the two joined by `+` in either order.
@@ -236,15 +240,6 @@ fn resolution_terms(text: &str) -> Result<[f64; 2], String> {
         .or_else(|| Some([stochastic(text)?, 0.0]))
         .or_else(|| sums.find_map(|(first, second)| both(first, second).or(both(second, first))));
     terms.ok_or_else(|| "expected a finite number, or terms such as 0.5/sqrt+0.05".to_owned())
-}
-
-fn visibles(text: &str) -> Result<Vec<usize>, String> {
-    let numbers: Result<_, _> = text.split(',').map(|number| number.trim().parse()).collect();
-    numbers.or(Err("expected the visibles' numbers, such as 1,2".to_owned()))
-}
-
-fn named(text: &str) -> Option<(&str, &str)> {
-    text.rsplit_once('=').map(|(name, value)| (name.trim(), value.trim()))
 }
 
 #[cfg(test)]

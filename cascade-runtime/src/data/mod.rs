@@ -9,6 +9,7 @@ pub(crate) mod effects;
 pub(crate) mod events;
 pub(crate) mod laboratory;
 pub(crate) mod missing_doubts;
+pub(crate) mod names;
 pub(crate) mod nudges;
 pub(crate) mod objects;
 pub(crate) mod orders;

@@ -47,6 +47,24 @@ impl Spin {
         }
     }
 
+    /// The inverse of [`raised`](Self::raised), for a distribution that this spin allows.
+    pub(crate) fn lowered(self, weights: &[f64], from: Self) -> Vec<f64> {
+        match self {
+            _ if self == from => weights.to_vec(),
+            Self::Zero => vec![1.0],
+            _ => vec![1.5 * weights[0], 1.5 * weights[2]],
+        }
+    }
+
+    /// Its shapes, but for their normalisation.
+    pub(crate) fn shape_names(self) -> &'static [&'static str] {
+        match self {
+            Self::Zero => &["isotropic"],
+            Self::Half => &["1 + cos θ", "1 − cos θ"],
+            Self::One => &["(1 + cos θ)²", "sin² θ", "(1 − cos θ)²", "cos² θ"],
+        }
+    }
+
     /// The number of its shapes that are linearly independent: 2J + 1. They are its basis.
     pub(crate) fn basis_size(self) -> usize {
         self as usize + 1
@@ -147,5 +165,6 @@ mod tests {
             ];
             assert!(differences.iter().all(|difference| difference.abs() < 1e-12), "{differences:?}");
         }
+        assert_eq!(Spin::Half.lowered(&Spin::Half.raised(&[0.25, 0.75], Spin::One), Spin::One), [0.25, 0.75]);
     }
 }

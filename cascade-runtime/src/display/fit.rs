@@ -33,6 +33,24 @@ impl Estimate {
     }
 }
 
+impl AngularFit {
+    /// One for each shape that is present. A chiral coupling puts a weight at exactly 0 or 1, where it has no error.
+    fn rows(&self) -> impl Iterator<Item = Vec<String>> {
+        let has_width = |interval: Option<[f64; 2]>| interval.is_some_and(|[low, high]| high > low);
+        let present = self.shapes.iter().filter(move |it| it.value > 0.0 || has_width(it.interval95));
+        present.map(move |weight| {
+            let mut cells = weight.cells();
+            cells[0] = format!("{}: {}", self.name, weight.name);
+            for (cell, interval) in cells[2..].iter_mut().zip([weight.interval68, weight.interval95]) {
+                if !has_width(interval) {
+                    cell.clear();
+                }
+            }
+            cells
+        })
+    }
+}
+
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
@@ -57,14 +75,28 @@ impl Fit {
     fn estimates(&self) -> Block {
         let headings =
             &["mass", "GeV", "68%", "95%"][..if self.masses[0].interval68.is_some() { 4 } else { 2 }];
-        let [masses, gaps] =
-            [&self.masses, &self.gaps].map(|estimates| estimates.iter().map(Estimate::cells));
-        Table::new(headings).with_rows(masses.chain([Vec::new()]).chain(gaps))
+        // A gap beside a fixed mass would only repeat the other one's errors.
+        let gaps = self.gaps.iter().zip(self.masses.windows(2));
+        let gaps = gaps.filter(|(_, ends)| !ends[0].fixed && !ends[1].fixed).map(|(gap, _)| gap.cells());
+        let gaps: Vec<_> = gaps.collect();
+        let blank = (!gaps.is_empty()).then(Vec::new);
+        Table::new(headings).with_rows(self.masses.iter().map(Estimate::cells).chain(blank).chain(gaps))
     }
 
+    /// What was fitted beside the masses and the angular weights.
     fn nuisance_table(&self) -> Option<Block> {
-        let table = Table::new(&["parameter", "value", "68%", "95%"]);
-        (!self.nuisances.is_empty()).then(|| table.with_rows(self.nuisances.iter().map(Estimate::cells)))
+        let weights = || self.angular.iter().flat_map(|particle| &particle.weights);
+        let is_shown = |it: &&Estimate| !it.fixed && weights().all(|weight| weight.name != it.name);
+        let rows: Vec<_> = self.nuisances.iter().filter(is_shown).map(Estimate::cells).collect();
+        (!rows.is_empty()).then(|| Table::new(&["parameter", "value", "68%", "95%"]).with_rows(rows))
+    }
+
+    fn shape_table(&self) -> Option<Block> {
+        let rows: Vec<_> = self.angular.iter().flat_map(AngularFit::rows).collect();
+        let has_errors = rows.iter().any(|cells| !cells[3].is_empty());
+        let headings = &["decay angle", "weight", "68%", "95%"][..if has_errors { 4 } else { 2 }];
+        let cut = |cells: &Vec<String>| cells[..headings.len()].to_vec();
+        (!rows.is_empty()).then(|| Table::new(headings).with_rows(rows.iter().map(cut)))
     }
 
     fn response_table(&self) -> Option<Block> {
@@ -174,6 +206,7 @@ impl Blocks for Fit {
                 self.response_table(),
                 self.nuisance_table(),
                 self.spin_table(),
+                self.shape_table(),
                 self.correlation_table(),
                 self.solutions(),
             ];

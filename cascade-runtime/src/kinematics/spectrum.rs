@@ -2,7 +2,7 @@
 
 use super::chains::Chains;
 use super::derived::Derived;
-use crate::error::{Error, check_count, check_sizes};
+use crate::error::{Error, check_count, check_sizes, nearest_or_all};
 use crate::numeric::point::{Point, point_of};
 use crate::numeric::whitening::Straightening;
 
@@ -108,7 +108,7 @@ impl Spectrum {
 pub(crate) fn particle_index(names: &[&str], name: &str) -> Result<usize, String> {
     let by_number = || (0..names.len()).find(|index| name == format!("M{index}"));
     let index = names.iter().position(|known| *known == name).or_else(by_number);
-    index.ok_or_else(|| format!("no particle is called `{name}`: choose from {}", names.join(", ")))
+    index.ok_or_else(|| format!("no particle is called `{name}`: {}", nearest_or_all(name, names)))
 }
 
 /// Each ln(M_i² − M_(i+1)²), and for the invisible mass m, −ln(1 − m²/M²) with M that of its parent.

@@ -238,7 +238,7 @@ fn reconstruct(
 }
 
 /// Two chains in one event, from [`Topology::with`]. The second one's visibles are numbered on from the
-/// first one's. Its name, stages, masses and formulas are those of the first.
+/// first one's, and take its names if they have none. Its name, stages, masses and formulas are those of the first.
 #[derive(Clone, Debug)]
 pub struct Pair {
     chains: Chains,
@@ -254,13 +254,16 @@ impl Pair {
         second: &dyn Topology,
     ) -> Result<Self, Error> {
         let chains = first.with(second.chains())?;
-        // Visibles that have only numbers are numbered on.
-        let numbered = |(index, name): (usize, &str)| match name == (index + 1).to_string() {
-            true => (first.visibles() + index + 1).to_string(),
-            false => name.to_owned(),
+        // A visible without a name takes that of its like in the first chain, or else is numbered on.
+        let skipped = first.visibles() - second.visibles();
+        let is_unnamed = |name: &str, index: usize| name == (index + 1).to_string();
+        let named = |(index, name): (usize, &str)| match visible_names[skipped + index] {
+            _ if !is_unnamed(name, index) => name.to_owned(),
+            like if !is_unnamed(like, skipped + index) => like.to_owned(),
+            _ => (first.visibles() + index + 1).to_string(),
         };
-        let own = visible_names.into_iter().map(str::to_owned);
-        let visible_names = own.chain(second.visible_names().into_iter().enumerate().map(numbered)).collect();
+        let own = visible_names.iter().map(|&name| name.to_owned());
+        let visible_names = own.chain(second.visible_names().into_iter().enumerate().map(named)).collect();
         Ok(Self { chains, mass_names: mass_names.into_iter().map(str::to_owned).collect(), visible_names })
     }
 }

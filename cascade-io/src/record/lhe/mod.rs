@@ -85,6 +85,9 @@ pub(crate) fn read(
 
 impl Reader<'_, '_, '_> {
     fn take(&mut self, piece: Piece, place: Place) -> Result<(), Fault> {
+        if let (Piece::Hidden(text) | Piece::Text { text, .. }, None) = (&piece, &self.draft) {
+            self.tally.card.take(text);
+        }
         match (piece, &mut self.draft) {
             (Piece::Text { text, starts_line }, Some(draft)) => {
                 draft.take(text, starts_line, place, &mut self.record)

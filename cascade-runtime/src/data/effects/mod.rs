@@ -31,6 +31,8 @@ pub struct Effects {
     pub(crate) widths: Option<Vec<f64>>,
     resolution: Option<Resolution>,
     pub(crate) scale_errors: Option<Vec<f64>>,
+    /// For each visible, if the scales were given by name.
+    scale_names: Option<Vec<String>>,
     pub(crate) background: Option<Fraction>,
     pub(crate) background_sample: Option<Arc<Events>>,
     /// Visibles' numbers, from 1.
@@ -102,7 +104,7 @@ impl Effects {
     /// same value share one scale. A simulation draws each scale once, and a fit adds their effect to its intervals.
     #[must_use]
     pub fn scale_error(self, errors: &[f64]) -> Self {
-        Self { scale_errors: Some(errors.to_vec()), ..self }
+        Self { scale_errors: Some(errors.to_vec()), scale_names: None, ..self }
     }
 
     /// The fraction of the events that are not this cascade.
@@ -262,6 +264,7 @@ impl Effects {
             self.widths.as_ref().map(|widths| format!("widths {widths:?}")),
             self.resolution.as_ref().map(|resolution| format!("resolution {resolution:?}")),
             self.scale_errors.as_ref().map(|errors| format!("scale error {errors:?}")),
+            self.scale_names.as_ref().map(|names| format!("scales of {names:?}")),
             background,
             self.background_sample.as_ref().map(|sample| format!("background sample of {}", sample.len())),
         ];

@@ -80,9 +80,8 @@ impl Effects {
                 "a group cannot mix a starred name with other names: give all its places that one name";
             return Err(Error::invalid("unordered visibles", problem));
         }
-        let errors =
-            self.scale_errors.iter().flat_map(|errors| errors.iter().enumerate().map(move |it| (errors, it)));
-        match errors.into_iter().all(|(all, (place, own))| all[roster.first_of_its_family(place)] == *own) {
+        let scaled = 0..self.scale_errors.as_ref().map_or(0, Vec::len);
+        match scaled.into_iter().all(|place| self.share_a_scale(place, roster.first_of_its_family(place))) {
             true => Ok(()),
             false => {
                 Err(Error::invalid("scale error", "the places of a starred name must have the same one"))

@@ -36,6 +36,8 @@ pub struct AngularFit {
     pub mean_weights: Vec<f64>,
     /// Each spin that was allowed, with all equally likely beforehand.
     pub spins: Vec<SpinProbability>,
+    /// The weights if the most probable spin is the true one, named by that spin's shapes. Empty if they were stated.
+    pub shapes: Vec<Estimate>,
 }
 
 /// How probable one spin is.

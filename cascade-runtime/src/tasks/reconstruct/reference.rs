@@ -65,7 +65,7 @@ impl Reference {
         })
     }
 
-    /// What was fitted or assumed, by the names that a fit gives it.
+    /// What was fitted or assumed.
     pub fn nuisances(&self, problem: &Problem) -> Vec<Estimate> {
         let effects = &problem.options.effects;
         let of_laboratory = unknowns(problem.chains, effects, problem.events);
@@ -74,9 +74,9 @@ impl Reference {
         let fitted_background = self.background.iter().filter(|_| effects.fits_background());
         all.extend(fitted_background.map(|(fraction, _)| ("background".to_owned(), *fraction)));
         for ((heavy, given), (_, stated)) in problem.angles.iter().zip(&self.angles) {
-            if let (Angular::Fitted(_), Angular::Stated(_, weights)) = (given, stated) {
-                let name = |number: usize| format!("{} weight {number}", problem.names[*heavy]);
-                all.extend((1..).map(name).zip(weights.iter().copied()));
+            if let (Angular::Fitted(_), Angular::Stated(spin, weights)) = (given, stated) {
+                let name = |shape: &&str| format!("{}: {shape}", problem.names[*heavy]);
+                all.extend(spin.shape_names().iter().map(name).zip(weights.iter().copied()));
             }
         }
         all.into_iter().map(|(name, value)| Estimate::point(name, value, false)).collect()

@@ -49,14 +49,17 @@ impl Marginals {
             match angular {
                 Angular::Stated(spin, weights) => {
                     let spins = vec![SpinProbability { spin: *spin, probability: 1.0 }];
-                    marginals.add_weights(name, weights.iter().map(|&weight| vec![weight]).collect(), spins);
+                    let draws = weights.iter().map(|&weight| vec![weight]).collect();
+                    marginals.add_weights(name, draws, spins, Vec::new());
                 }
                 Angular::Fitted(largest) => {
                     let Some((grid, probabilities)) = grids.next() else { continue };
                     let picks = resample(&probabilities, count, &mut rng);
                     let draws = |shape: usize| picks.iter().map(|&pick| grid[pick].reported[shape]).collect();
                     let spins = spin_probabilities(grid, &probabilities, *largest);
-                    marginals.add_weights(name, (0..largest.shapes()).map(draws).collect(), spins);
+                    let values = Vec::from_iter(picks.iter().map(|&pick| &grid[pick]));
+                    let shapes = shapes_of_the_likeliest(&spins, &values, *largest);
+                    marginals.add_weights(name, (0..largest.shapes()).map(draws).collect(), spins, shapes);
                 }
             }
         }
@@ -64,7 +67,13 @@ impl Marginals {
     }
 
     /// A weight with a single draw is a stated one.
-    fn add_weights(&mut self, name: &str, draws: Vec<Vec<f64>>, spins: Vec<SpinProbability>) {
+    fn add_weights(
+        &mut self,
+        name: &str,
+        draws: Vec<Vec<f64>>,
+        spins: Vec<SpinProbability>,
+        shapes: Vec<Estimate>,
+    ) {
         let mean_weights = draws.iter().map(|draws| mean(draws)).collect();
         let mut weights = Vec::new();
         for (number, draws) in (1..).zip(draws) {
@@ -73,7 +82,7 @@ impl Marginals {
             weights.push(Estimate::from_draws(parameter.name.clone(), &draws, fixed.is_some()));
             self.parameters.push((parameter, draws));
         }
-        self.angular.push(AngularFit { name: name.to_owned(), weights, mean_weights, spins });
+        self.angular.push(AngularFit { name: name.to_owned(), weights, mean_weights, spins, shapes });
     }
 
     pub fn describe(self, fit: &mut Fit) {
@@ -90,6 +99,18 @@ fn fractions(grid: &[Value], probabilities: &[f64], count: usize, rng: &mut Rand
         .into_iter()
         .map(|pick| (grid[pick].location[0] + step * (rng.random::<f64>() - 0.5)).sin().powi(2))
         .collect()
+}
+
+/// From those of the drawn values that have the most probable spin.
+fn shapes_of_the_likeliest(spins: &[SpinProbability], drawn: &[&Value], largest: Spin) -> Vec<Estimate> {
+    let likeliest = spins.iter().max_by(|a, b| a.probability.total_cmp(&b.probability));
+    let spin = likeliest.map_or(largest, |it| it.spin);
+    let own = drawn.iter().filter(|value| value.spin == spin);
+    let weights: Vec<_> = own.map(|value| spin.lowered(&value.reported, largest)).collect();
+    let estimate = |(shape, &name): (usize, &&str)| {
+        Estimate::from_draws(name.to_owned(), &Vec::from_iter(weights.iter().map(|all| all[shape])), false)
+    };
+    spin.shape_names().iter().enumerate().map(estimate).collect()
 }
 
 fn spin_probabilities(grid: &[Value], probabilities: &[f64], largest: Spin) -> Vec<SpinProbability> {

@@ -31,7 +31,7 @@ pub(super) fn shifts(
             scale.move_by(errors, &mut factors);
             let mut own = options.clone().effects(options.effects.rescaled(&factors));
             own.draws = (options.draws / FEWER_DRAWS).max(100);
-            own.progress = options.progress.within(format!("{} {way}", scale.name()));
+            own.progress = options.progress.within(format!("{} {way}", scale.name));
             let moved = refit(&events.rescaled(&factors), &own)?;
             if moved.status.has_result() && (moved.status != Status::Runaway || fit.status == Status::Runaway)
             {
@@ -42,10 +42,10 @@ pub(super) fn shifts(
         }
         fit.nuisances.push(prior(&scale));
         if ways.is_empty() {
-            fit.warnings.push(Warning::ScaleUntested { name: scale.name() });
+            fit.warnings.push(Warning::ScaleUntested { name: scale.name.clone() });
             fit.status = Status::NotConverged;
         } else {
-            all.push(Shifts { name: scale.name(), ways: Ways::UpOrDown(ways) });
+            all.push(Shifts { name: scale.name.clone(), ways: Ways::UpOrDown(ways) });
         }
     }
     Ok(all)
@@ -55,5 +55,5 @@ pub(super) fn shifts(
 fn prior(scale: &Scale) -> Estimate {
     let interval = |errors: f64| Some([-errors, errors].map(|errors| (errors * scale.error).exp()));
     let (interval68, interval95) = (interval(1.0), interval(normal_quantile(0.975)));
-    Estimate { interval68, interval95, ..Estimate::point(scale.name(), 1.0, false) }
+    Estimate { interval68, interval95, ..Estimate::point(scale.name.clone(), 1.0, false) }
 }

@@ -1,7 +1,11 @@
 //! The program as a user meets it: arguments, streams, JSON keys and exit codes.
 
+mod analysis_files;
+mod generators;
+mod names;
+
 use serde_json::{Value, json};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 struct Run {
@@ -12,12 +16,36 @@ struct Run {
 
 /// Runs in the project's root. Arguments are split at spaces.
 fn cascade(arguments: &str) -> Run {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let run = Command::new(env!("CARGO_BIN_EXE_cascade"))
-        .args(arguments.split(' '))
-        .current_dir(root)
-        .output()
-        .unwrap();
+    finished(Command::new(env!("CARGO_BIN_EXE_cascade")).args(arguments.split(' ')).current_dir(root()))
+}
+
+/// Runs a line of the shell in a folder.
+fn typed(folder: &Path, line: &str) -> Run {
+    let line = format!("cascade() {{ \"$CASCADE\" \"$@\"; }}; {line}");
+    finished(
+        Command::new("sh")
+            .args(["-c", &line])
+            .env("CASCADE", env!("CARGO_BIN_EXE_cascade"))
+            .current_dir(folder),
+    )
+}
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+impl Run {
+    fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("{}", self.err))
+    }
+
+    fn assert_refused(&self, cause: &str) {
+        assert!(self.code == 2 && self.out.is_empty() && self.err.contains(cause), "{cause}: {}", self.err);
+    }
+}
+
+fn finished(command: &mut Command) -> Run {
+    let run = command.output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Run { code: run.status.code().unwrap(), out: text(run.stdout), err: text(run.stderr) }
 }
@@ -25,7 +53,7 @@ fn cascade(arguments: &str) -> Run {
 fn json_of(arguments: &str, code: i32) -> Value {
     let run = cascade(&format!("{arguments} --json"));
     assert_eq!(run.code, code, "{}", run.err);
-    serde_json::from_str(&run.out).unwrap()
+    run.json()
 }
 
 const EXAMPLE: &str = "examples/gluino.csv";
@@ -126,8 +154,7 @@ fn bad_input_is_explained_on_standard_error_with_code_2() {
         ("sample 2+2 --masses 5,3,1 -n 99999999999999999", "memory"),
         ("sample 2+2 --masses 5,3,1 -o no/such/folder.csv", "cannot write"),
     ] {
-        let run = cascade(arguments);
-        assert!(run.code == 2 && run.out.is_empty() && run.err.contains(cause), "{arguments}: {}", run.err);
+        cascade(arguments).assert_refused(cause);
     }
 }
 

@@ -1,5 +1,7 @@
 //! What a file holds.
 
+mod suggestion;
+
 use crate::error::Error;
 use crate::record::Few;
 use crate::record::kind::{Kind, topology};
@@ -37,6 +39,10 @@ pub struct Inspection {
     pub particles: Vec<String>,
     /// In a table, what became of its columns. It is a list of one, as in a [`Reading`](crate::Reading).
     pub columns: Vec<Columns>,
+    /// For an event record, a command line that fits its most telling chain, with the widths and spins that are known.
+    pub command: Option<String>,
+    /// The decaying particles of that chain whose widths are not.
+    pub without_widths: Vec<String>,
     /// What was assumed or left out.
     pub warnings: Vec<String>,
 }
@@ -109,7 +115,10 @@ pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, Error> 
     };
     let mut decays: Vec<_> = survey.decays.iter().map(decay).collect();
     decays.sort_stably_by_key(|decay| Reverse(decay.count));
-    Ok(Inspection { chains, decays, ..Inspection::new(path, format, table, tally) })
+    let suggestion = suggestion::suggest(path, options, &survey, &tally.card);
+    let (command, without_widths) = suggestion.map(|it| (it.command, it.without_widths)).unzip();
+    let without_widths = without_widths.unwrap_or_default();
+    Ok(Inspection { chains, decays, command, without_widths, ..Inspection::new(path, format, table, tally) })
 }
 
 impl Inspection {
@@ -128,7 +137,19 @@ impl Inspection {
             }
             particles = table.roster.0;
         }
-        Self { format, events, chains: Vec::new(), decays: Vec::new(), particles, columns, warnings }
+        let (chains, decays, command, without_widths) = Default::default();
+        Self { format, events, chains, decays, particles, columns, command, without_widths, warnings }
+    }
+
+    /// The command, behind what it lacks.
+    #[doc(hidden)]
+    pub fn advice(&self) -> Option<String> {
+        let command = self.command.as_ref()?;
+        let lacking = match self.without_widths.join(", ") {
+            names if names.is_empty() => names,
+            names => format!(", once you add any widths of {names}, which it does not state"),
+        };
+        Some(format!("this fit suits the file{lacking}:\n{command}"))
     }
 }
 
@@ -212,7 +233,7 @@ impl Blocks for Inspection {
         };
         let more = (count > ROWS_SHOWN)
             .then(|| Block::Text(format!("and {} more, which --json lists", count - ROWS_SHOWN)));
-        [summary, table].into_iter().chain(more).collect()
+        [summary, table].into_iter().chain(more).chain(self.advice().map(Block::Text)).collect()
     }
 }
 
