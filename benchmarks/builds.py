@@ -1,4 +1,4 @@
-"""Builds from nothing, beside those of the first release, and what one chain costs a user's crate."""
+"""Builds from nothing, and what one chain costs a user's crate."""
 
 import shutil
 import subprocess
@@ -6,11 +6,9 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from measure import PROJECT, TARGET, Rows, Run, run
+from measure import PROJECT, Rows, Run, run
 from timing import interleaved
 
-RELEASE = "9d03cba"
-# With a file that both commits have.
 FIRST_COMMAND = "cargo run -q --release -- fit 2+2+3 examples/gluino.csv"
 TESTS = "cargo test -q --workspace"
 
@@ -27,13 +25,6 @@ def checkout(commit: str, folder: Path) -> Path:
 def within(folder: Path, *command: str) -> Run:
     """With a target folder of its own."""
     return run("env", "-u", "CARGO_TARGET_DIR", *command, folder=folder)
-
-
-def release() -> Path:
-    """Its program."""
-    folder = checkout(RELEASE, TARGET / RELEASE)
-    within(folder, "cargo", "build", "-q", "--release")
-    return folder / "target/release/cascade"
 
 
 def cold(folder: Path, *command: str) -> Run:
@@ -55,12 +46,12 @@ def cold_cpu_time(folder: Path, command: str) -> float:
 
 def from_nothing(folder: Path) -> Rows:
     """Of the last commit. Each run takes minutes, which evens out the noise, so there is one round of the tests."""
-    clones = [checkout(commit, folder / commit) for commit in ("HEAD", RELEASE)]
-    build, earlier_build = interleaved([partial(cold_time, clone, FIRST_COMMAND) for clone in clones], 2)
-    tests, earlier_tests = interleaved([partial(cold_cpu_time, clone, TESTS) for clone in clones], 1)
+    clone = checkout("HEAD", folder)
+    [build] = interleaved([partial(cold_time, clone, FIRST_COMMAND)], 2)
+    [tests] = interleaved([partial(cold_cpu_time, clone, TESTS)], 1)
     return [
-        ["the first `cargo run --release`, on the clock", str(build), str(earlier_build), str(build / earlier_build)],
-        ["`cargo test --workspace`, in CPU time", str(tests), str(earlier_tests), str(tests / earlier_tests)],
+        ["the first `cargo run --release`, on the clock", str(build)],
+        ["`cargo test --workspace`, in CPU time", str(tests)],
     ]
 
 

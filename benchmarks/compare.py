@@ -1,4 +1,4 @@
-"""Times Cascade beside its peers, and rewrites the tables of docs/speed.md: all, or those that are named."""
+"""Times Cascade beside its peers, and rewrites the tables of docs/reference/speed.md: all, or those that are named."""
 
 import os
 import sys
@@ -16,10 +16,7 @@ from measure import PROJECT, Rows, publish, run
 
 # Each has its headings, and is measured in an empty folder.
 TABLES: dict[str, tuple[str, Callable[[Path], Rows]]] = {
-    "fits": (
-        f"fit | milliseconds | times as fast as at {builds.RELEASE}",
-        lambda folder: fits.beside_the_release(folder, builds.release()),
-    ),
+    "fits": ("fit | milliseconds", fits.ordinary_samples),
     "large": ("sample | events | seconds | µs an event | peak MB", fits.large_samples),
     "kernels": (
         "work | baseline | nanoseconds | ratio | % of the CPU's peak",
@@ -32,7 +29,7 @@ TABLES: dict[str, tuple[str, Callable[[Path], Rows]]] = {
     "draws": ("chain and masses | Cascade | numpy and emcee | ratio", fits.draws),
     "other": ("work | seconds | baseline | ratio", fits.other_work),
     "chain": ("in the crate | seconds", builds.one_chain),
-    "builds": (f"from nothing | seconds | at {builds.RELEASE} | ratio", builds.from_nothing),
+    "builds": ("from nothing | seconds", builds.from_nothing),
 }
 
 
@@ -44,7 +41,7 @@ def main() -> None:
     for name in names:
         headings, measure = TABLES[name]
         with tempfile.TemporaryDirectory() as folder:
-            publish(PROJECT / "docs/speed.md", name, headings.split(" | "), measure(Path(folder)))
+            publish(PROJECT / "docs/reference/speed.md", name, headings.split(" | "), measure(Path(folder)))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Whole runs of the program: beside emcee and pylhe, beside the first release, and on large samples."""
+"""Whole runs of the program: beside emcee and pylhe, and on small and large samples."""
 
 import itertools
 import json
@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import pylhe
-from measure import FIRST, PROGRAM, Rows, cascade, run, with_memory
+from measure import FIRST, Rows, cascade, with_memory
 from posterior import by_emcee
 from timing import Work, interleaved, timed
 
@@ -17,10 +17,10 @@ TOP, TOP_WIDTHS = "2+2 --masses 173,80.4,0", "--widths 1.49,2.05,0 --angular Y=0
 PAIR = "--with 2+2 --resolution 0.12,0.02,0.12,0.02 --missing-resolution 15 --min-pt 30,20,30,20 --max-eta 2.5 --min-dr 0.4 --unordered 1,3"
 
 
-def each_seed(arguments: str, *more: object, program: Path = PROGRAM) -> Work:
+def each_seed(arguments: str, *more: object) -> Work:
     """Every round takes the next seed."""
     seeds = itertools.count()
-    return lambda: run(program, *arguments.split(), *more, "--seed", next(seeds)).seconds
+    return lambda: cascade(arguments, *more, "--seed", next(seeds)).seconds
 
 
 def per_effective_draw(topology: str, file: Path) -> Work:
@@ -43,14 +43,14 @@ def draws(folder: Path) -> Rows:
     return rows
 
 
-def beside_the_release(folder: Path, release: Path) -> Rows:
+def ordinary_samples(folder: Path) -> Rows:
     rows, file = [], folder / "events.csv"
     tops = "--widths 1.49,2.05,0"
     cases = [
         ("100 perfect events", FIRST, "2+2+3", 15),
         ("300 events with resolution", f"{FIRST} -n 300 {RESOLUTION}", f"2+2+3 {RESOLUTION}", 9),
         (
-            "300 events with all four effects",
+            "300 events with resolution, widths, background and unordered visibles",
             f"{FIRST} -n 300 {EFFECTS} --background 0.2",
             f"2+2+3 {EFFECTS} --background fit",
             9,
@@ -64,8 +64,8 @@ def beside_the_release(folder: Path, release: Path) -> Rows:
     ]
     for title, sample, fit, rounds in cases:
         cascade(f"sample {sample} -o", file)
-        ours, theirs = interleaved([each_seed(f"fit {fit}", file, program=it) for it in (PROGRAM, release)], rounds)
-        rows.append([title, str(ours.times(1e3)), str(theirs / ours)])
+        [seconds] = interleaved([each_seed(f"fit {fit}", file)], rounds)
+        rows.append([title, str(seconds.times(1e3))])
     return rows
 
 

@@ -63,7 +63,7 @@ def integrals_and_likelihood(ours: Ours) -> Rows:
     of_events = 2 * LIKELIHOOD_OPERATIONS
     return [
         [
-            "the climb, for each point",
+            "the integral over true energies, for each point",
             "numba",
             *beside(ours, "climb", timed(lambda: climb(events, squares), 10), points, of_climb),
         ],
@@ -78,7 +78,7 @@ def integrals_and_likelihood(ours: Ours) -> Rows:
             *beside(ours, "likelihood", ours.work("nalgebra"), 1000, of_events),
         ],
         [
-            "the same",
+            "ln L of 1,000 perfect events, for each",
             "the unrolled scalar determinant",
             *beside(ours, "likelihood", ours.work("unrolled"), 1000, of_events),
         ],

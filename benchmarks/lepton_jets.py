@@ -119,4 +119,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         samples = simulate(Path(scratch))
         headings = ["analysis", "rms error", "bias", "stated error", "poor fits", "failed"]
-        publish(PROJECT / "docs/detectors.md", "atlas", headings, [summary(name, samples) for name in ANALYSES])
+        publish(
+            PROJECT / "docs/reference/open-data.md", "atlas", headings, [summary(name, samples) for name in ANALYSES]
+        )

@@ -1,4 +1,4 @@
-"""The top and the W mass from the endpoints of MT2 and its subsystems, on the top toys of docs/pairs.md.
+"""The top and the W mass from the endpoints of MT2 and its subsystems, on the top toys of docs/reference/pairs.md.
 
 The endpoints get every advantage: the exact shape of each smeared edge, their response to the masses and their
 covariance all come from large simulations at and around the true masses.
@@ -109,7 +109,7 @@ def main() -> None:
 
     rows = [[title, *rms_errors(central, moved, toys)] for title, (central, *moved, toys) in ranges.items()]
     headings = ["what is fitted of each distribution", "rms error of the top", "of the W"]
-    publish(PROJECT / "docs/pairs.md", "mt2", headings, rows)
+    publish(PROJECT / "docs/reference/pairs.md", "mt2", headings, rows)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""`cascade reconstruct` beside the analytic solution of the two neutrinos, for docs/reconstruction.md.
+"""`cascade reconstruct` beside the analytic solution of the two neutrinos, for docs/reference/reconstruction.md.
 
 Both learn from one half of Pythia's simulated top pairs, and are tried on the other. Both run on one core.
 """
@@ -185,7 +185,10 @@ def main() -> None:
     halves = {"train": table[: len(table) // 2], "test": table[len(table) // 2 :]}
     train, test = map(Sample, halves.values())
     known = train.knowledge()
-    tunings = {"the analytic solution, as published": Tuning(), "the same, tuned": best_tuning(train, known)}
+    tunings = {
+        "the analytic solution, as published": Tuning(),
+        "the analytic solution, tuned": best_tuning(train, known),
+    }
     print(tunings)
     answers = {title: by_the_rival(test, known, tuning) for title, tuning in tunings.items()}
     works: list[Work] = [timed(partial(by_the_rival, test, known, tuning)) for tuning in tunings.values()]
@@ -205,7 +208,7 @@ def main() -> None:
     rates = [own.per(len(common)) for own in seconds]
     rows = [row(*named, test, common, rate) for named, rate in zip(answers.items(), rates, strict=True)]
     headings = ["method", "solved", "rightly paired", "error of the top's pT", "of the pair's mass", "events a second"]
-    publish(PROJECT / "docs/reconstruction.md", "rival", headings, rows)
+    publish(PROJECT / "docs/reference/reconstruction.md", "rival", headings, rows)
 
 
 if __name__ == "__main__":

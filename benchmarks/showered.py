@@ -1,4 +1,4 @@
-"""Fits of Pythia's showered pairs with a response, for the tables of docs/jets.md."""
+"""Fits of Pythia's showered pairs with a response, for the tables of docs/reference/jets.md."""
 
 import argparse
 import json
@@ -16,7 +16,7 @@ from jet_tables import keep_hardest_jets, keep_matched_jets, make_jets_gaussian
 from measure import PROJECT, Rows, cascade, publish
 from shower import write_sample
 
-PAGE = PROJECT / "docs/jets.md"
+PAGE = PROJECT / "docs/reference/jets.md"
 
 SAMPLES, FIRST_SEED = 20, 2001
 

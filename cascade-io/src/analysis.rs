@@ -1,4 +1,4 @@
-//! Analysis files: a command and its options, in TOML. `docs/commands.md` describes them.
+//! Analysis files: a command and its options, in TOML. `docs/reference/commands.md` describes them.
 
 use crate::error::{Error, Fault, Place, printable};
 use crate::write::write_atomically;

@@ -1,4 +1,4 @@
-//! Event files in, event files out. `docs/formats.md` describes what is read.
+//! Event files in, event files out. `docs/reference/formats.md` describes what is read.
 //!
 //! ```
 //! use cascade_io::ReadOptions;

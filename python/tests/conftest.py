@@ -31,11 +31,30 @@ def shape(text):
     return re.sub(r"[-−+]?[\d.]+", "#", text).split()
 
 
+def estimates(text):
+    """Each value that has errors, with their mean."""
+    rows = re.findall(r"(-?[\d.]+) +\+([\d.]+) -([\d.]+) ", text)
+    return [(float(value), (float(up) + float(down)) / 2) for value, up, down in rows]
+
+
+def assert_as_shown(printed, shown):
+    """Another CPU gives other random numbers, so a value may move by its error and an error by a half. Counts may not."""
+    assert shape(printed) == shape(shown)
+    for ours, (value, error) in zip(estimates(printed), estimates(shown), strict=True):
+        assert ours == (pytest.approx(value, abs=error), pytest.approx(error, rel=0.5)), printed
+    evidences = [re.findall(r"(-[\d.]+) ± ([\d.]+)", text) for text in (printed, shown)]
+    for (ours, _), (value, error) in zip(*evidences, strict=True):
+        assert float(ours) == pytest.approx(float(value), abs=6 * float(error)), printed
+    counts = [re.findall(r"\d+ (?:events|cascades|toys)", text) for text in (printed, shown)]
+    assert counts[0] == counts[1]
+
+
 def run_as_shown(session):
-    """Runs one `console` block of the manual, and gives what it prints."""
+    """Runs one command of a `console` block of the manual, and gives what it prints."""
     command, shown = session.removeprefix("$ ").split("\n", 1)
+    command = command.replace("cargo run --release --", "cascade")
     run = subprocess.run(command, shell=True, check=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    assert shape(run.stdout) == shape(shown)
+    assert_as_shown(run.stdout, shown)
     return run.stdout
 
 

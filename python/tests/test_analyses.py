@@ -1,16 +1,13 @@
-import re
-
 import cascade_fit
 import numpy as np
 import pytest
 from conftest import DATA, PROJECT, blocks, cascade, cascade_json
 
 TOPS = cascade_fit.Chain("top > b W, W > l nu").with_("2+2")
-PAGES = [str(page.relative_to(PROJECT)) for page in [PROJECT / "README.md", *PROJECT.glob("docs/*.md")]]
 EXAMPLES = sorted(PROJECT.glob("examples/*.toml"))
 
-# The tests of their pages run these.
-SHOWN = set(re.findall(r"cascade run examples/(\S+)", "".join(it for page in PAGES for it in blocks(page, "console"))))
+# These take long, so only the tests of their results run them.
+SLOW = {"calibrated-tops.toml", "showered-tops.toml", "top-spectra.toml"}
 
 
 def test_dicts_give_what_the_lists_give():
@@ -52,16 +49,13 @@ def test_the_headers_widths_are_those_that_one_would_type(tmp_path):
         chain.fit(cascade_fit.read(file), widths="header")
 
 
-@pytest.mark.parametrize("example", [it for it in EXAMPLES if it.name not in SHOWN], ids=lambda it: it.name)
+@pytest.mark.parametrize("example", [it for it in EXAMPLES if it.name not in SLOW], ids=lambda it: it.name)
 def test_an_example_gives_the_programs_result(example):
     theirs, ours = cascade_json("run", example), cascade_fit.Analysis(example).run().to_dict()
     assert theirs.get("status") == "ok" or theirs.get("decided") or theirs.get("failed") == 0
     assert ours == {key: theirs[key] for key in ours}
 
 
-def test_the_manual_shows_the_examples_as_they_are():
-    assert SHOWN and SHOWN <= {example.name for example in EXAMPLES}
-    assert all(cascade_fit.Analysis(example).options for example in EXAMPLES if example.name in SHOWN)
-    texts = [example.read_text() for example in EXAMPLES]
-    for shown in (block for page in PAGES for block in blocks(page, "toml") if block.startswith("format")):
-        assert any(text.endswith(shown) for text in texts), shown
+def test_the_guide_shows_the_examples_as_they_are():
+    shown = [block for page in PROJECT.glob("docs/guide/*.md") for block in blocks(page, "toml")]
+    assert shown and all(any(example.read_text().endswith(block) for example in EXAMPLES) for block in shown)

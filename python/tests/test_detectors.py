@@ -1,4 +1,4 @@
-"""The recipes and the worked examples of docs/detectors.md, and the keywords that they lead to."""
+"""The recipes and the worked examples for detectors' files, and the keywords that they lead to."""
 
 import os
 import re
@@ -14,9 +14,9 @@ import pandas as pd
 import pytest
 import uproot
 import vector
-from conftest import DATA, PROGRAM, blocks, cascade_json, shape
+from conftest import DATA, PROGRAM, PROJECT, assert_as_shown, blocks, cascade_json
 
-PAGE = "docs/detectors.md"
+PAGE, OPEN_DATA = "docs/guide/detector-table.md", "docs/reference/open-data.md"
 WEIGHTS = np.linspace(1, 2, 50)
 TOP = cascade_fit.Chain("2+2")
 RECORDED = Path(os.environ.get("CASCADE_SHARED", "")).resolve() / "recorded"
@@ -25,7 +25,7 @@ recorded = pytest.mark.skipif("CASCADE_SHARED" not in os.environ, reason="needs 
 
 def recipe(table, particles=(), **names):
     """Runs the one that writes this table, with other names if they are given, and reads that."""
-    [code] = [block for block in blocks(PAGE, "python") if f'"{table}"' in block]
+    [code] = [block for block in blocks(PAGE, "python") + blocks(OPEN_DATA, "python") if f'"{table}"' in block]
     for old, new in names.items():
         code = code.replace(f'"{old}"', f'"{new}"')
     Path("recipe.py").write_text(code)
@@ -38,10 +38,10 @@ def recipe(table, particles=(), **names):
 
 def example(table):
     """Runs the command that reads this file. Gives its masses with their errors."""
-    [session] = [block for block in blocks(PAGE, "console") if table in block.split()]
+    [session] = [block for block in blocks(PAGE, "console") + blocks(OPEN_DATA, "console") if table in block.split()]
     command, shown = session.removeprefix("$ ").split("\n", 1)
     printed = subprocess.run(command, shell=True, check=True, capture_output=True, text=True).stdout
-    assert shape(printed) == shape(re.sub(r"(?m)^warning: .*\n", "", shown))
+    assert_as_shown(printed, re.sub(r"(?m)^warning: .*\n", "", shown))
     rows = re.findall(r"(?m)^(t|W) +([\d.]+) +\+([\d.]+) -([\d.]+)", printed)
     return {name: (float(value), (float(up) + float(down)) / 2) for name, value, up, down in rows}
 
@@ -61,10 +61,11 @@ def test_delphes_gives_the_table_of_a_response(checkout):
     np.testing.assert_allclose(ours, stored[ours.columns], rtol=1e-6)
 
 
-def test_two_b_jets_give_a_calibrated_top(checkout):
-    found = example("examples/calibrated-tops.toml")
-    for (value, error), truth in zip(found.values(), [166, 80.4], strict=True):
-        assert abs(value - truth) < 2.5 * error and error <= 2.2
+def test_two_b_jets_give_a_calibrated_top():
+    fit = cascade_fit.Analysis(PROJECT / "examples/calibrated-tops.toml").run()
+    for mass, truth in zip(fit.masses[:2], [166, 80.4], strict=True):
+        error = np.ptp(mass.interval68) / 2
+        assert fit.status == "ok" and abs(mass.value - truth) < 2.5 * error and error <= 2.2
 
 
 @recorded

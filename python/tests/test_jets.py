@@ -1,7 +1,6 @@
-"""Jagged lists of jets, responses, and the worked example of docs/jets.md."""
+"""Jagged lists of jets, responses, and the worked example of docs/reference/jets.md."""
 
 import pickle
-import re
 from pathlib import Path
 
 import awkward as ak
@@ -9,7 +8,7 @@ import cascade_fit
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import DATA, blocks, cascade_json, run_as_shown
+from conftest import DATA, PROJECT, cascade_json
 
 PAIR = cascade_fit.Chain("2+2").with_("2+2")
 PARTICLES = ["jet*", "lep1", "jet*", "lep2"]
@@ -83,8 +82,8 @@ def test_a_table_of_records_may_hold_a_list_and_the_truth(table, tmp_path):
 
 
 def test_the_worked_example_gives_the_top_and_the_w(checkout):
-    [session] = blocks("docs/jets.md", "console")
-    rows = re.findall(r"(?m)^(?:t|W) +([\d.]+) +\+([\d.]+) ", run_as_shown(session))
-    for (value, error), truth in zip(np.array(rows, dtype=float), [167, 80.385], strict=True):
-        assert abs(value - truth) < 2.5 * error and error < 1.3
+    fit = cascade_json("run", PROJECT / "examples/showered-tops.toml", "--report", "top.html")
+    for mass, truth in zip(fit["masses"][:2], [167, 80.385], strict=True):
+        error = np.ptp(mass["interval68"]) / 2
+        assert fit["status"] == "ok" and abs(mass["value"] - truth) < 2.5 * error and error < 1.3
     assert "jet*" in Path("top.html").read_text()

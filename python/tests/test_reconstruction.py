@@ -76,7 +76,7 @@ def test_a_permutation_has_the_inputs_names_however_its_jets_are_sorted():
 
 
 def test_the_manuals_page_gives_spectra_of_all_its_events(checkout):
-    [session], [code] = (blocks("docs/reconstruction.md", language) for language in ("console", "python"))
+    [session], [code] = (blocks("docs/guide/each-event.md", language) for language in ("console", "python"))
     run_as_shown(session)
     Path("spectra.py").write_text(code)
     found = runpy.run_path("spectra.py")

@@ -73,20 +73,20 @@ pub fn toys(docs: &Docs) -> Result<()> {
     let cases = [
         parent(Case::new("jets of `1/sqrt+0.05`", 100, stochastic_terms())?.moving()),
         parent(Case::new("the jets' scale off by 3%, with `--scale-error`", 100, scaled.clone())?),
-        parent(Case::new("the same without", 60, scaled)?.assuming(measured())),
+        parent(Case::new("the jets' scale off by 3%, without that option", 60, scaled)?.assuming(measured())),
         lossy("jets that lose 7%")?,
         Case {
             calibration: |options, toy| calibrated(options, toy, &[15.0]),
-            ..lossy("calibrated on 600 events, 15 GeV higher")?
+            ..lossy("jets that lose 7%, calibrated on 600 events 15 GeV higher")?
         },
         Case {
             calibration: |options, toy| calibrated(options, toy, &[-40.0, 60.0]),
-            ..lossy("on two such samples, 40 GeV lower and 60 higher")?
+            ..lossy("jets that lose 7%, calibrated 40 GeV lower and 60 higher")?
         },
         jets("1,000 tops whose b's mass varies", with_jet_masses)?,
-        jets("the same with `--visible-masses 0,0`", |events, toy| {
+        jets("1,000 tops whose b's mass varies, with `--visible-masses 0,0`", |events, toy| {
             Ok(with_jet_masses(events, toy)?.with_visible_masses(&[0.0; 2])?)
         })?,
     ];
-    table(docs, "detectors.md", "toys", &cases)
+    table(docs, "calibration.md", "toys", &cases)
 }

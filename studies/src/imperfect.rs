@@ -20,7 +20,8 @@ pub fn effects(docs: &Docs) -> Result<()> {
         Case::new("20% background, its fraction fitted", 100, new().background(0.2))?
             .assuming(new().fitted_background()),
         Case::new("visibles 1 and 2 unordered", 100, new().unordered(&[1, 2]))?,
-        Case::new("all four together", 400, all().background(0.2))?.assuming(all().fitted_background()),
+        Case::new("resolution, widths, background and unordered visibles", 400, all().background(0.2))?
+            .assuming(all().fitted_background()),
         Case::new("3,000 events rounded to five digits", 100, new())?.distorted(3000, rounded),
         Case::new("weights of 1 and 4 on perfect events, which is warned of", 300, new())?
             .distorted(450, weighted_by_a_step),
@@ -38,9 +39,9 @@ pub fn effects(docs: &Docs) -> Result<()> {
             new().resolution(&RESOLUTION[1..]),
         )?
         .of("2+2+2", &[500.0, 350.0, 200.0, 100.0])?,
-        Case::new("3+3 (500, 300, 100), the same resolution as 2+2+3", 100, measured())?
+        Case::new("3+3 (500, 300, 100), resolution 0.1, 0.1, 0.02, 0.02", 100, measured())?
             .of("3+3", &[500.0, 300.0, 100.0])?,
-        Case::new("2+2+2+2 (600, 480, 350, 200, 100), likewise", 100, measured())?
+        Case::new("2+2+2+2 (600, 480, 350, 200, 100), resolution 0.1, 0.1, 0.02, 0.02", 100, measured())?
             .of("2+2+2+2", &[600.0, 480.0, 350.0, 200.0, 100.0])?,
     ];
     table(docs, PAGE, "effects", &cases)
@@ -72,7 +73,7 @@ pub fn frames(docs: &Docs) -> Result<()> {
         with_masses("visibles 1 and 2 of 10 GeV", [10.0, 10.0, 0.0, 0.0])?,
         with_masses("visible 2 of 80 GeV", [0.0, 80.0, 0.0, 0.0])?,
         Case::new("resolution 1.2 / √E on visibles 1 and 2", 100, stochastic.clone())?.moving(),
-        Case::new("the same, with the parent at rest", 100, stochastic)?,
+        Case::new("resolution 1.2 / √E, with the parent at rest", 100, stochastic)?,
     ];
     table(docs, PAGE, "frames", &cases)
 }

@@ -29,7 +29,7 @@ struct Arguments {
     parts: Vec<Part>,
 
     /// The folder of the pages
-    #[arg(long, default_value = "docs")]
+    #[arg(long, default_value = "docs/reference")]
     docs: PathBuf,
 
     /// The fraction of the toys to run, for a quick look
@@ -136,8 +136,10 @@ mod tests {
 
     #[test]
     fn a_small_run_of_each_study_rewrites_its_page_and_plots() {
-        let (folder, published) =
-            (tempfile::tempdir().unwrap(), PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../docs"));
+        let (folder, published) = (
+            tempfile::tempdir().unwrap(),
+            PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../docs/reference"),
+        );
         for (name, parts) in [
             ("paper.md", &[Part::Paper][..]),
             (
@@ -155,7 +157,7 @@ mod tests {
             ("few-events.md", &[Part::Priors]),
             ("pairs.md", &[Part::PairFiles, Part::Pairs, Part::SmallPairs, Part::PairChains]),
             ("reconstruction.md", &[Part::Reconstruction, Part::Spectra]),
-            ("detectors.md", &[Part::Detectors]),
+            ("calibration.md", &[Part::Detectors]),
             ("jets.md", &[Part::Jets]),
         ] {
             let page = fs::read_to_string(published.join(name)).unwrap();
@@ -167,8 +169,8 @@ mod tests {
             let rewritten = fs::read_to_string(folder.path().join(name)).unwrap();
             assert!(rewritten != page && !rewritten.contains("NaN"), "{rewritten}");
             let links = page.split("](").skip(1).filter_map(|link| link.split(')').next());
-            // The plot of CMS's events comes from a fit of their file, which is not here.
-            for plot in links.filter(|link| link.ends_with(".svg") && !link.starts_with("plots/cms-")) {
+            let of_the_guide = (name == "reconstruction.md").then_some("plots/top-spectra.svg");
+            for plot in links.filter(|link| link.ends_with(".svg")).chain(of_the_guide) {
                 assert!(fs::read_to_string(folder.path().join(plot)).unwrap().contains("</svg>"), "{plot}");
             }
         }

@@ -17,15 +17,14 @@ pub fn shortcuts(docs: &Docs) -> Result<()> {
         // Without the emulator, a walk in more masses at a sharp boundary would take hours.
         Case {
             options: FitOptions::new().effects(Effects::new().free_shape()).fix("W", 80.4).fix("nu", 0.0),
-            ..Case::new("rounded: 300 exact top decays with a known W and a free shape", 1, Effects::new())?
+            ..Case::new("300 exact top decays with a known W and a free shape", 1, Effects::new())?
                 .of(TOP, &[173.0, 80.4, 0.0])?
         },
-        Case::new("climbed: 300 events with resolution", 1, measured())?,
-        Case::new("climbed: 300 events of 3+3, whose posterior is skewed", 1, measured())?
-            .of("3+3", &[500.0, 300.0, 100.0])?,
-        Case::new("climbed: 300 events with a fitted spin and a free shape", 1, measured())?
+        Case::new("300 events with resolution", 1, measured())?,
+        Case::new("300 events of 3+3 with resolution", 1, measured())?.of("3+3", &[500.0, 300.0, 100.0])?,
+        Case::new("300 events with resolution, a fitted spin and a free shape", 1, measured())?
             .assuming(measured().spin("Y", Spin::Half).free_shape()),
-        Case { events: 50, ..pairs::of_tops("joined: 50 top pairs with cuts", 1, pairs::tops())? },
+        Case { events: 50, ..pairs::of_tops("50 top pairs with cuts", 1, pairs::tops())? },
     ];
     let mut rows = Vec::new();
     // A quick look takes the quickest.
@@ -44,8 +43,7 @@ pub fn shortcuts(docs: &Docs) -> Result<()> {
         rows.push([&[case.title.to_owned()][..], &figures].concat());
         eprintln!("{}", rows[rows.len() - 1].join(" | "));
     }
-    let headings =
-        ["event density and sample", "change of a mass", "change of an error", "`numerical_error`"];
+    let headings = ["sample", "change of a mass", "change of an error", "`numerical_error`"];
     docs.table("imperfect-data.md", "shortcuts", &headings, &rows)
 }
 

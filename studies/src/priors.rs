@@ -25,7 +25,13 @@ pub fn run(docs: &Docs) -> Result<()> {
     };
     let cases = [
         case("25 events of 3+3 (500, 300, 100), flat", "3+3", &[500.0, 300.0, 100.0], 25, Prior::Flat)?,
-        case("the same, scale-free", "3+3", &[500.0, 300.0, 100.0], 25, Prior::ScaleFree)?,
+        case(
+            "25 events of 3+3 (500, 300, 100), scale-free",
+            "3+3",
+            &[500.0, 300.0, 100.0],
+            25,
+            Prior::ScaleFree,
+        )?,
         case(
             "15 events of 2+2+2 (500, 350, 200, 100), flat",
             "2+2+2",
@@ -33,7 +39,13 @@ pub fn run(docs: &Docs) -> Result<()> {
             15,
             Prior::Flat,
         )?,
-        case("the same, scale-free", "2+2+2", &[500.0, 350.0, 200.0, 100.0], 15, Prior::ScaleFree)?,
+        case(
+            "15 events of 2+2+2 (500, 350, 200, 100), scale-free",
+            "2+2+2",
+            &[500.0, 350.0, 200.0, 100.0],
+            15,
+            Prior::ScaleFree,
+        )?,
     ];
     table(docs, PAGE, "masses", &cases)?;
 

@@ -17,12 +17,12 @@ pub fn toys(docs: &Docs) -> Result<()> {
     let cut = |weights: &[f64]| with_cuts(measured().angular("Y", weights));
     let free = || measured().spin("Y", Spin::Half).free_shape();
     let cases = [
-        Case::new("P = 2u and cuts", 200, cut(&[0.0, 1.0]))?.assuming(free()),
-        Case::new("P = 2(1 − u) and cuts", 200, cut(&[1.0, 0.0]))?.assuming(free()),
+        Case::new("1 − cos θ for Y, and cuts", 200, cut(&[0.0, 1.0]))?.assuming(free()),
+        Case::new("1 + cos θ for Y, and cuts", 200, cut(&[1.0, 0.0]))?.assuming(free()),
         Case::new("isotropic, no cuts", 100, measured())?.assuming(free()),
-        Case::new("the same events, fitted without spin and shape", 100, measured())?,
-        Case::new("P = 2u and cuts, fitted without them", 40, cut(&[0.0, 1.0]))?.assuming(measured()),
-        Case::new("P = 2(1 − u) and cuts, fitted without them", 40, cut(&[1.0, 0.0]))?.assuming(measured()),
+        Case::new("isotropic, no cuts, fitted without spin and shape", 100, measured())?,
+        Case::new("1 − cos θ and cuts, fitted without them", 40, cut(&[0.0, 1.0]))?.assuming(measured()),
+        Case::new("1 + cos θ and cuts, fitted without them", 40, cut(&[1.0, 0.0]))?.assuming(measured()),
     ];
     table(docs, PAGE, "toys", &cases.map(Case::moving))
 }

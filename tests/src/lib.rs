@@ -99,5 +99,5 @@ pub fn assert_uniform(values: impl IntoIterator<Item = f64>, context: &str) {
 struct Readme;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/macro.md")]
-struct MacroPage;
+#[doc = include_str!("../../docs/guide/new-topology.md")]
+struct NewTopologyPage;

@@ -302,7 +302,7 @@ fn assert_is_named(path: std::path::PathBuf, layout: &str) {
     let options = ReadOptions::new().topology(&chain("2+2"));
     let refusals = [cascade_io::read(&[&path], &options).err(), cascade_io::inspect(&path, &options).err()];
     for message in refusals.map(|error| error.unwrap().to_string()) {
-        assert!(message.contains(layout) && message.contains("docs/detectors.md"), "{message}");
+        assert!(message.contains(layout) && message.contains("docs/guide/detector-table.md"), "{message}");
     }
 }
 

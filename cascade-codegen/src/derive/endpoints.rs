@@ -4,6 +4,17 @@
 //! stage boosts the chain by a rapidity of up to ln(1/r), with r its daughter's mass over its
 //! parent's, and by exactly that much if its digit is 1. The subset is heaviest when the boosts cancel,
 //! which they can unless one of the exact ones exceeds all others together.
+//!
+//! Zeros at either end of a word drop out, and then:
+//!
+//! 1. A 0 before a final 1 drops out.
+//! 2. A leading 1 and a 0 after it merge into one stage, whose parent has the squared mass M_0² − M_1² + M_2².
+//! 3. With no 0 left, let R = Π r_i and let M be the top mass. The endpoint is M² (1 − r_j²)(1 − R²/r_j²) if a stage
+//!    with digit 1 has r_j² < R, and M² (1 − R)² otherwise.
+//! 4. With one run of zeros left, compare Π r before and after it. If the product before is the smaller, the zeros
+//!    drop out. Otherwise the stages before them act as a single 1, and rule 2 applies.
+//!
+//! Only a word with two runs of zeros has no closed form.
 
 use super::kinematics::Kinematics;
 use crate::algebra::{NodeId, Term, Visibles};

@@ -1,4 +1,4 @@
-//! From the decay graph to formulas. `docs/method.md` gives the physics.
+//! From the decay graph to formulas. `docs/reference/method.md` gives the physics.
 
 mod angles;
 mod ascent;

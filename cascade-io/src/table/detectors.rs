@@ -27,7 +27,7 @@ pub(crate) fn explained(fault: Fault, names: &[&str]) -> Fault {
     }
     Fault::new(format!(
         "this is the layout of {layout}, with lists of jets and leptons: select them with uproot and awkward, and \
-         write a table with the Python module cascade_fit, as docs/detectors.md shows\n  as it is: {}",
+         write a table with the Python module cascade_fit, as docs/guide/detector-table.md shows\n  as it is: {}",
         fault.problem
     ))
 }

@@ -21,7 +21,7 @@ const EVENT_NUMBERS: [&str; 10] =
     ["event", "evt", "entry", "eventid", "evtid", "eventnumber", "eventno", "evtnum", "ievent", "ievt"];
 
 pub(super) const ONE_ROW_A_PARTICLE: &str = "the table seems to have one row a particle, but one row a cascade \
-    is read, with the columns E1,px1,py1,pz1,E2,…: see \"One row a particle\" in docs/formats.md to pivot it";
+    is read, with the columns E1,px1,py1,pz1,E2,…: see \"One row a particle\" in docs/reference/formats.md to pivot it";
 
 pub(super) struct Layout {
     pub names: Vec<Name>,
