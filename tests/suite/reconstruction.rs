@@ -152,13 +152,15 @@ fn a_small_reference_and_idle_options_get_warnings_and_wrong_masses_an_error() {
     let (tops, masses) = (pair("2+2"), Spectrum::new(&TOP).unwrap());
     let (event, options) =
         (simulate(&*tops, &TOP, 1, &top_detector()), FitOptions::new().effects(top_detector()));
-    let result = tops.reconstruct(&event, &masses, &options.clone().max_mass(900.0)).unwrap();
+    let with =
+        |options: FitOptions| Reconstructor::new(&*tops, &masses, &event, &options)?.reconstruct(&event);
+    let result = with(options.clone().max_mass(900.0)).unwrap();
     assert!(result.events[0].is_some());
     assert!(matches!(
         result.warnings[..],
         [Warning::SmallReference { events: 1, .. }, Warning::NotUsed { .. }]
     ));
 
-    let error = tops.reconstruct(&event, &masses, &options.fix("Y", 90.0)).unwrap_err();
+    let error = with(options.fix("Y", 90.0)).unwrap_err();
     assert!(error.to_string().contains("`Y` is fixed at 90, but its mass is 80.4"), "{error}");
 }

@@ -71,7 +71,9 @@ fn the_suggestion_for_squarks_runs_and_is_repeated_by_a_fit_that_is_ruled_out() 
         &[561.1, 181.1, 144.1, 96.7],
     );
 
-    let plain = typed(folder.path(), "cascade fit 2+2+2 my*.lhe");
+    // A sharp spectrum may allow a few hundred of these cascades, but none allows them all.
+    let whole = with_a_card("squark_pair_222", SQUARK_CARD, 500);
+    let plain = typed(whole.path(), "cascade fit 2+2+2 my*.lhe");
     assert!(plain.out.contains("ruled_out") && plain.err.contains(expected), "{}", plain.err);
 }
 

@@ -2,8 +2,6 @@
 
 use super::fit::options::FitOptions;
 use super::fit::result::Fit;
-use super::reconstruct::Reconstructor;
-use super::reconstruct::result::Reconstruction;
 use crate::data::events::{Events, count_events};
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
@@ -176,20 +174,6 @@ pub trait Topology: Send + Sync {
     fn fit_with(&self, events: &Events, options: &FitOptions) -> Result<Fit, Error> {
         super::fit::fit(self.chains(), &self.mass_names(), events, options)
     }
-
-    /// Each event's density, permutation and heavy particles at these masses. The events are their own reference.
-    /// A [`Reconstructor`] takes another, and gives draws.
-    ///
-    /// # Errors
-    /// If the masses, the events or the options do not suit the chain.
-    fn reconstruct(
-        &self,
-        events: &Events,
-        masses: &Spectrum,
-        options: &FitOptions,
-    ) -> Result<Reconstruction, Error> {
-        reconstruct(self.chains(), self.mass_names(), events, masses, options)
-    }
 }
 
 // A trait's own methods are compiled anew for every chain, so they only pass their work on.
@@ -225,16 +209,6 @@ fn sample_into(
 
 fn fit_by_default(chains: Chains, names: Vec<&str>, events: &Events) -> Result<Fit, Error> {
     super::fit::fit(chains, &names, events, &FitOptions::new())
-}
-
-fn reconstruct(
-    chains: Chains,
-    names: Vec<&str>,
-    events: &Events,
-    masses: &Spectrum,
-    options: &FitOptions,
-) -> Result<Reconstruction, Error> {
-    Reconstructor::of(chains, &names, masses, events, options)?.reconstruct(events)
 }
 
 /// Two chains in one event, from [`Topology::with`]. The second one's visibles are numbered on from the

@@ -76,18 +76,9 @@ impl Reconstructor {
         chain: &dyn Topology,
         masses: &Spectrum,
         reference: &Events,
-        options: &FitOptions,
-    ) -> Result<Self, Error> {
-        Self::of(chain.chains(), &chain.mass_names(), masses, reference, options)
-    }
-
-    pub(super) fn of(
-        chains: Chains,
-        names: &[&str],
-        masses: &Spectrum,
-        reference: &Events,
         given: &FitOptions,
     ) -> Result<Self, Error> {
+        let (chains, names) = (chain.chains(), &chain.mass_names());
         masses.of_branches(chains)?;
         reference.check_against_all(chains)?;
         check_fixed(given, names, masses.masses())?;
