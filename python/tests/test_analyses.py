@@ -1,3 +1,6 @@
+import json
+import re
+
 import cascade_fit
 import numpy as np
 import pytest
@@ -8,6 +11,11 @@ EXAMPLES = sorted(PROJECT.glob("examples/*.toml"))
 
 # These take long, so only the tests of their results run them.
 SLOW = {"calibrated-tops.toml", "showered-tops.toml", "top-spectra.toml"}
+
+
+def with_flags(result):
+    """Python's warnings name keywords where the program's name flags."""
+    return json.loads(re.sub(r"`(\w+)`", lambda name: "--" + name[1].replace("_", "-"), json.dumps(result)))
 
 
 def test_dicts_give_what_the_lists_give():
@@ -53,7 +61,7 @@ def test_the_headers_widths_are_those_that_one_would_type(tmp_path):
 def test_an_example_gives_the_programs_result(example):
     theirs, ours = cascade_json("run", example), cascade_fit.Analysis(example).run().to_dict()
     assert theirs.get("status") == "ok" or theirs.get("decided") or theirs.get("failed") == 0
-    assert ours == {key: theirs[key] for key in ours}
+    assert with_flags(ours) == {key: theirs[key] for key in ours}
 
 
 def test_the_guide_shows_the_examples_as_they_are():

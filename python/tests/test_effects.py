@@ -4,13 +4,14 @@ import cascade_fit
 import numpy as np
 import pytest
 from cascade_fit import _native
+from cascade_fit._events import FileOptions
 from cascade_fit._options import EffectOptions
 from conftest import cascade, cascade_json
 
 
 def test_the_keywords_the_flags_and_the_library_list_the_same_effects():
     names = [name for name, _ in _native.effect_options()]
-    assert names == [name for name in EffectOptions.__annotations__ if name != "particles"]
+    assert names == [name for name in EffectOptions.__annotations__ if name not in FileOptions.__annotations__]
     for command in ["fit", "identify", "sample", "study"]:
         usage = cascade(command, "--help")
         assert all(f"--{name.replace('_', '-')} " in usage for name in names)
