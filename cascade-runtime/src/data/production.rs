@@ -10,6 +10,8 @@
 
 use crate::error::Error;
 use crate::kinematics::momentum::{Momentum, Transverse};
+use crate::numeric::lanes::Lanes;
+use crate::numeric::point::dot;
 use std::f64::consts::{LN_2, TAU};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,9 +36,21 @@ pub(crate) struct Deviates {
 /// The production of one event, whatever the masses.
 #[derive(Clone, Copy)]
 pub(crate) struct Draw {
-    k: Transverse,
-    rapidities: [f64; 2],
-    sinhs: [f64; 2],
+    pub k: Transverse,
+    pub rapidities: [f64; 2],
+    pub sinhs: [f64; 2],
+}
+
+/// ln of the density of a draw, but for a constant.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct LogDensity {
+    height: f64,
+    per_spread: f64,
+    /// These are zero for a lone parent. The conditional spread is that of one rapidity given the other.
+    correlation: f64,
+    per_conditional: f64,
+    power: f64,
+    per_knee: f64,
 }
 
 impl Production {
@@ -102,19 +116,35 @@ impl Production {
         Draw { k: [k * cos, k * sin], rapidities, sinhs: rapidities.map(f64::sinh) }
     }
 
-    /// ln of the density of a draw, but for a constant.
-    pub fn log_density(self, is_pair: bool) -> impl Fn(&Draw) -> f64 {
-        let (power, knee, spread) = (self.power(), self.knee(), self.rapidity_spread);
-        let conditional = spread * (1.0 - self.correlation.powi(2)).sqrt();
-        let [height_of_first, height_of_rest] = [-spread.ln(), -(self.tail * knee * conditional).ln()];
-        move |&Draw { k: [kx, ky], rapidities: [first, second], .. }| {
-            let of_first = height_of_first - 0.5 * (first / spread).powi(2);
-            if !is_pair {
-                return of_first;
-            }
-            let of_second = -0.5 * ((second - self.correlation * first) / conditional).powi(2);
-            of_first + height_of_rest + of_second - power * (1.0 + (kx * kx + ky * ky) / knee).ln()
+    pub fn log_density(self, is_pair: bool) -> LogDensity {
+        let (knee, spread, correlation) = (self.knee(), self.rapidity_spread, self.correlation);
+        let lone = LogDensity { height: -spread.ln(), per_spread: spread.recip(), ..LogDensity::default() };
+        if !is_pair {
+            return lone;
         }
+        let conditional = spread * (1.0 - correlation.powi(2)).sqrt();
+        LogDensity {
+            height: lone.height - (self.tail * knee * conditional).ln(),
+            correlation,
+            per_conditional: conditional.recip(),
+            power: self.power(),
+            per_knee: knee.recip(),
+            ..lone
+        }
+    }
+}
+
+impl LogDensity {
+    pub fn of(self, &Draw { k, rapidities, .. }: &Draw) -> f64 {
+        self.at(dot(&k, &k), rapidities, f64::ln)
+    }
+
+    #[inline(always)]
+    pub fn at<V: Lanes>(self, k_squared: V, [first, second]: [V; 2], ln: impl Fn(V) -> V) -> V {
+        let first_pull = first * self.per_spread;
+        let second_pull = (second - first * self.correlation) * self.per_conditional;
+        let of_rapidities = (first_pull * first_pull + second_pull * second_pull) * -0.5;
+        of_rapidities - ln(k_squared * self.per_knee + 1.0) * self.power + self.height
     }
 }
 

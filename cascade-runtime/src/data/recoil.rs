@@ -51,17 +51,21 @@ impl Recoil {
         recoil
     }
 
-    fn tail_probability(&self, measured: Transverse) -> f64 {
+    pub fn tail_probability(&self, measured: Transverse) -> f64 {
         let [core, tail] = self.variances.map(|variance| variance.max(f64::MIN_POSITIVE));
         let core_over_tail =
             tail / core * (0.5 * dot(&measured, &measured) * (1.0 / tail - 1.0 / core)).exp();
         self.tail_fraction / (self.tail_fraction + (1.0 - self.tail_fraction) * core_over_tail)
     }
 
+    /// λ of the core and of the tail.
+    pub fn lambdas(&self, resolution: f64) -> [f64; 2] {
+        self.variances.map(|variance| (1.0 - resolution * resolution / variance).max(LEAST_LAMBDA))
+    }
+
     /// For an event with this measured sum, whose error is `resolution`.
     pub fn true_sum(&self, measured: Transverse, resolution: f64) -> TrueSum {
-        let [core, tail] =
-            self.variances.map(|variance| (1.0 - resolution * resolution / variance).max(LEAST_LAMBDA));
+        let [core, tail] = self.lambdas(resolution);
         let lambda = core + self.tail_probability(measured) * (tail - core);
         TrueSum { mean: measured.map(|it| lambda * it), spread: lambda.sqrt() * resolution }
     }

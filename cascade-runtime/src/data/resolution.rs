@@ -1,6 +1,8 @@
 //! The relative error of a visible's energy.
 
 use crate::error::{Error, check_count};
+use crate::numeric::lanes::Lanes;
+use crate::numeric::tile::{Column, Tile, for_rows};
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -40,6 +42,19 @@ impl Resolution {
 
     pub fn at(&self, visible: usize, energy: f64) -> f64 {
         Some(self.stated(visible, energy)).filter(|it| *it > 0.0).map_or(0.0, |it| it.min(MAX_RESOLUTION))
+    }
+
+    /// The same for a column of energies.
+    pub fn at_each(&self, visible: usize, tile: Tile, energies: &Column<f32>) -> Column<f32> {
+        let Self::Terms(terms) = self else {
+            return Column(energies.0.map(|energy| self.at(visible, energy.into()) as f32));
+        };
+        let (Terms { stochastic, constant }, mut errors) = (terms[visible], Column::default());
+        for_rows!(rows in tile => {
+            let variance = rows.get(energies).inverse() * stochastic.powi(2) + constant.powi(2);
+            rows.set(&mut errors, variance.root().min(rows.all(MAX_RESOLUTION)));
+        });
+        errors
     }
 
     pub fn is_perfect(&self) -> bool {

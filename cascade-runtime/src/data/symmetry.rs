@@ -24,13 +24,12 @@ impl Symmetry {
         Self { swaps, has_like_chains: effects.treat_the_chains_alike(chains) }
     }
 
-    /// For the first of each set of equivalent orders their number, and zero for the rest.
-    pub fn multiplicities(&self, orders: &[Vec<usize>]) -> Vec<f64> {
-        let (mut multiplicities, mut firsts) = (vec![0.0; orders.len()], HashMap::new());
-        for (index, order) in orders.iter().enumerate() {
-            multiplicities[*firsts.entry(self.standard(order)).or_insert(index)] += 1.0;
-        }
-        multiplicities
+    /// For each order, the index of the first that is equivalent to it.
+    pub fn firsts(&self, orders: &[Vec<usize>]) -> Vec<usize> {
+        let mut known = HashMap::new();
+        let first =
+            |(index, order): (usize, &Vec<usize>)| *known.entry(self.standard(order)).or_insert(index);
+        orders.iter().enumerate().map(first).collect()
     }
 
     /// The same for all equivalent orders.

@@ -3,7 +3,7 @@
 use crate::error::LARGEST_VALUE;
 
 /// The four-momentum of a visible particle.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 // In this order the sampler writes the four components as one vector.
 #[repr(C)]
 pub struct Momentum {

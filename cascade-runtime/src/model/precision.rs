@@ -1,6 +1,7 @@
 //! How finely a sample's integrals are worked out. Those of a response are far costlier, and so are left rougher.
 
 use crate::data::effects::Effects;
+use std::f64::consts::SQRT_2;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Precision {
@@ -14,8 +15,14 @@ pub(crate) struct Precision {
     pub emulator_range: f64,
     /// The posterior is about this much wider than a rough sum's slopes say, since their noise counts as information.
     pub widening: f64,
+    /// The emulator's first points go this much further along the masses than the outline, since that noise is mostly theirs.
+    pub first_reach: f64,
     /// Whether the result is the mean of two likelihoods or more.
     pub is_pooled: bool,
+    /// Each of those may be so many times as noisy as the result.
+    pub pooling_gain: f64,
+    /// Whether the noise that is left is large enough to be added to the errors.
+    pub states_its_noise: bool,
 }
 
 impl Precision {
@@ -25,8 +32,14 @@ impl Precision {
         mean_points: 512,
         emulator_range: 1.0,
         widening: 1.0,
+        first_reach: 1.0,
         is_pooled: false,
+        pooling_gain: 1.0,
+        states_its_noise: false,
     };
+
+    /// A check with the missing momentum costs too much to be thrown away.
+    const POOLED: Self = Self { first_reach: 1.6, is_pooled: true, pooling_gain: SQRT_2, ..Self::FINE };
 
     const ROUGH: Self = Self {
         noise: [0.2, 0.2],
@@ -34,11 +47,18 @@ impl Precision {
         mean_points: 2048,
         emulator_range: 2.0,
         widening: 1.6,
+        first_reach: 1.0,
         is_pooled: true,
+        pooling_gain: 1.0,
+        states_its_noise: true,
     };
 
     pub fn of(effects: &Effects) -> Self {
-        if effects.has_response() { Self::ROUGH } else { Self::FINE }
+        match (effects.has_response(), effects.uses_missing()) {
+            (true, _) => Self::ROUGH,
+            (false, true) => Self::POOLED,
+            (false, false) => Self::FINE,
+        }
     }
 
     /// By how many of its errors the integrals may move a mass, for so many effective draws, and likewise the

@@ -12,6 +12,7 @@ use crate::data::events::Events;
 use crate::data::orders::{Arrangements, spans};
 use crate::data::recoil::Recoil;
 use crate::data::spin::Angular;
+use crate::data::symmetry::Symmetry;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::momentum::{Transverse, mass_scale, mass_squared};
@@ -29,6 +30,8 @@ pub(crate) struct Sample<'a> {
     pub sides: Vec<Side<'a>>,
     pub effects: &'a Effects,
     pub arrangements: Arrangements<'a>,
+    /// For each table of the arrangements and each of its orders, the first equivalent one.
+    pub equivalents: Vec<Vec<usize>>,
     pub unit: f64,
     /// The parents' summed pT in GeV. Empty unless the missing momentum is used.
     pub summed_pts: Vec<Transverse>,
@@ -90,8 +93,10 @@ impl<'a> Sample<'a> {
     ) -> Result<Self, Error> {
         let arrangements = Arrangements::new(events, effects);
         let side = |branch| Side::new(branch, (&arrangements, unit), effects, angles, seed);
+        let symmetry = Symmetry::new(chains, effects);
         Ok(Self {
             chains,
+            equivalents: arrangements.tables.iter().map(|table| symmetry.firsts(&table.orders)).collect(),
             basis: SpinBasis::new(chains, angles)?,
             sides: chains.branches().map(side).collect::<Result<_, _>>()?,
             effects,
@@ -156,6 +161,18 @@ impl<'a> Sample<'a> {
     /// Where the orders of each of these events stand, in a list of them all.
     pub fn spans(&self, events: &[usize]) -> impl Iterator<Item = Range<usize>> {
         spans(events.iter().map(|&event| self.arrangements.count(event)))
+    }
+
+    /// For each of an event's orders, the first that is equivalent to it. Only that one is worked out.
+    pub fn equivalents(&self, event: usize) -> &[usize] {
+        &self.equivalents[self.arrangements.table_of(event)]
+    }
+
+    /// The number of orders that each of an event's stands for. It is zero for all but the first of equivalent ones.
+    pub fn multiplicities(&self, event: usize) -> Vec<f64> {
+        let mut multiplicities = vec![0.0; self.arrangements.count(event)];
+        self.equivalents(event).iter().for_each(|&first| multiplicities[first] += 1.0);
+        multiplicities
     }
 
     pub fn all_events(&self) -> Vec<usize> {

@@ -1,10 +1,14 @@
 //! Seeded random numbers, in streams that do not depend on the number of threads.
 
+use super::tile::{Column, TILE};
+use fearless_simd::{Level, dispatch};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::StandardNormal;
+use sobol_burley::parts::{hash, owen_scramble_rev, sobol_rev, u32_to_f32_norm};
 use statrs::function::erf::erfc_inv;
 use std::f64::consts::SQRT_2;
+use std::sync::LazyLock;
 
 pub(crate) type Random = Xoshiro256PlusPlus;
 
@@ -100,6 +104,28 @@ impl Quasirandom {
             }
             dimension += 1;
             f64::from(four[(dimension as usize - 1) % 4]) + 0.5 * f64::from(f32::EPSILON)
+        }
+    }
+
+    /// As [`point`](Self::point) with another scrambling, for all the points of one tile.
+    pub fn tile(self, number: usize, instructions: Level) -> impl FnMut() -> Column<f32> {
+        // Before its scrambling a point is linear in the bits of its index, so all tiles follow from the first.
+        static FIRST_TILE: LazyLock<Vec<[u32; TILE]>> = LazyLock::new(|| {
+            let of = |dimension| std::array::from_fn(|row| sobol_rev((row as u32).reverse_bits(), dimension));
+            (0..sobol_burley::NUM_DIMENSIONS).map(of).collect()
+        });
+        let (first, mut dimension) = (number * TILE, 0);
+        let seed = hash(self.0.wrapping_add((first >> 16) as u32));
+        move || {
+            let offset = sobol_rev((first as u32).reverse_bits(), dimension);
+            let (rows, scramble) = (&FIRST_TILE[dimension as usize], hash(seed ^ dimension));
+            let mut column = Column::default();
+            dispatch!(instructions, _ => for (uniform, row) in column.0.iter_mut().zip(rows) {
+                let bits = owen_scramble_rev(row ^ offset, scramble).reverse_bits();
+                *uniform = u32_to_f32_norm(bits) + 0.5 * f32::EPSILON;
+            });
+            dimension += 1;
+            column
         }
     }
 }

@@ -21,6 +21,17 @@ impl<T: Real> Column<T> {
     }
 }
 
+impl Column<f32> {
+    /// Sums side by side, so that the compiler can vectorise them.
+    pub(crate) fn sum(&self) -> f64 {
+        let mut sums = [0.0; 16];
+        for values in self.0.as_chunks::<16>().0 {
+            sums = std::array::from_fn(|lane| sums[lane] + values[lane]);
+        }
+        sums.into_iter().map(f64::from).sum()
+    }
+}
+
 impl<T: Real> Default for Column<T> {
     fn default() -> Self {
         Self::filled(0.0)

@@ -3,6 +3,7 @@
 use super::stage::{BATCH, Stage};
 use super::vectors::{Streams, direction};
 use crate::data::events::Events;
+use crate::data::events::store::Store;
 use crate::error::Error;
 use crate::kinematics::derived::Derived;
 use crate::kinematics::momentum::Momentum;
@@ -29,6 +30,11 @@ pub(crate) fn sample(
 ) -> Result<Events, Error> {
     let mut sampler = Sampler::new(chain, spectrum, rng)?;
     check_memory(count, chain.visibles() * size_of::<Momentum>())?;
+    if let Some(mut store) = Store::in_large_pages(count * chain.visibles()) {
+        sampler.fill(&mut store);
+        return Ok(Events::exact(chain.visibles(), store));
+    }
+    // Batches stay in the cache, which saves filling the whole vector twice.
     let mut momenta = Vec::with_capacity(count * chain.visibles());
     let mut batch = vec![Momentum::default(); BATCH.min(count) * chain.visibles()];
     for done in (0..count).step_by(BATCH) {

@@ -3,6 +3,7 @@
 use super::{Effects, Fraction};
 use crate::data::events::Events;
 use crate::kinematics::chains::Chains;
+use crate::numeric::tile::{Column, Tile};
 
 /// Two resolutions that agree at these energies in GeV count as the same.
 const COMPARED_ENERGIES: [f64; 3] = [1.0, 30.0, 1000.0];
@@ -78,6 +79,10 @@ impl Effects {
 
     pub(crate) fn relative_error(&self, visible: usize, energy: f64) -> f64 {
         self.resolution.as_ref().map_or(0.0, |resolution| resolution.at(visible, energy))
+    }
+
+    pub(crate) fn relative_errors(&self, visible: usize, tile: Tile, energies: &Column<f32>) -> Column<f32> {
+        self.resolution.as_ref().map_or_else(Column::default, |it| it.at_each(visible, tile, energies))
     }
 
     /// Whether the event has the same chain twice, with the same resolution and cuts.

@@ -1,6 +1,7 @@
 //! A sample of cascades.
 
 mod rows;
+pub(crate) mod store;
 
 use super::objects::{Roster, Row};
 use super::rounding::Rounding;
@@ -13,6 +14,7 @@ use crate::numeric::random::{Random, resample};
 use crate::numeric::statistics::{effective_count, mean, quantiles};
 use rand::RngExt;
 use rand::seq::SliceRandom;
+use store::Store;
 
 /// Weights that differ by less than this fraction are equal but for their rounding.
 const SAME_WEIGHT: f64 = 1e-4;
@@ -33,7 +35,7 @@ pub(crate) const OTHER_UNIT: f64 = 100.0;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Events {
     visibles: usize,
-    momenta: Vec<Momentum>,
+    momenta: Store,
     rounding: Rounding,
     /// None if all count alike.
     weights: Option<Vec<f64>>,
@@ -96,10 +98,10 @@ impl Events {
     }
 
     /// For momenta that are on shell by construction.
-    pub(crate) fn exact(visibles: usize, momenta: Vec<Momentum>) -> Self {
+    pub(crate) fn exact(visibles: usize, momenta: impl Into<Store>) -> Self {
         Self {
             visibles,
-            momenta,
+            momenta: momenta.into(),
             rounding: Rounding::NONE,
             weights: None,
             missing: None,
@@ -239,7 +241,7 @@ impl Events {
     #[doc(hidden)]
     #[must_use]
     pub fn subset(&self, indices: &[usize]) -> Self {
-        let momenta = indices.iter().flat_map(|&index| &self[index]).copied().collect();
+        let momenta = Vec::from_iter(indices.iter().flat_map(|&index| &self[index]).copied()).into();
         let weights = self.weights().map(|weights| indices.iter().map(|&index| weights[index]).collect());
         let missing = self.missing().map(|missing| indices.iter().map(|&index| missing[index]).collect());
         let rows = indices.iter().filter_map(|&index| self.rows.get(index).cloned()).collect();
@@ -250,7 +252,7 @@ impl Events {
     /// Parts of one sample as one again. None if there are none.
     pub(crate) fn joined(parts: Vec<Self>) -> Option<Self> {
         parts.into_iter().reduce(|mut all, part| {
-            all.momenta.extend(part.momenta);
+            all.momenta.extend(&part.momenta);
             all.rows.extend(part.rows);
             all.weights.iter_mut().zip(part.weights).for_each(|(all, own)| all.extend(own));
             all.missing.iter_mut().zip(part.missing).for_each(|(all, own)| all.extend(own));

@@ -56,7 +56,7 @@ impl Events {
     /// One event with other objects. None if they are too few.
     pub(crate) fn reseated(&self, event: usize, objects: Vec<Object>) -> Option<Self> {
         let (momenta, row) = self.roster.seat(self.visibles, objects)?;
-        Some(Self { momenta, rows: vec![row], ..self.subset(&[event]) })
+        Some(Self { momenta: momenta.into(), rows: vec![row], ..self.subset(&[event]) })
     }
 
     /// With each object's four-momentum multiplied by its place's factor. The missing momentum takes up the difference.

@@ -40,10 +40,10 @@ impl Energies {
         let errors: Point = visibles.clone().zip(means.iter().copied()).map(error).collect();
         let in_line = fraction_in_line(level, &measured[visibles]);
 
-        let is_all_in_line = level.line == LineKind::Scale && errors.len() == 1 && in_line == 1.0;
-        let deviation = |&error: &f64| {
-            if error == 0.0 || is_all_in_line { 0.0 } else { error * normal_quantile(uniform()) }
-        };
+        if level.line == LineKind::Scale && errors.len() == 1 && in_line == 1.0 {
+            return Self { ratios: means, line_width: errors[0], weight: 1.0 };
+        }
+        let deviation = |&error: &f64| if error == 0.0 { 0.0 } else { error * normal_quantile(uniform()) };
         let deviations: Point = errors.iter().map(deviation).collect();
         let mut energies = match level.line {
             LineKind::Scale => Self::beside_the_line(&deviations, &errors, in_line),

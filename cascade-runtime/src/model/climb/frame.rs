@@ -24,6 +24,9 @@ pub(super) struct Frame<'a, T> {
 /// So many numbers come before the vectors.
 const SCALARS: usize = 5;
 
+/// So many of those are drawn, and the rest follow from the visibles.
+pub(super) const DRAWN: usize = 3;
+
 type Four = Vector4<f64>;
 
 impl<'a, T> Frame<'a, T> {

@@ -5,6 +5,7 @@ use super::errors::{LEAST_ERROR, Level, LineKind};
 use super::unfolding::Unfolding;
 use super::{frame, unfolding};
 use crate::kinematics::breit_wigner;
+use crate::kinematics::momentum::Momentum;
 use crate::model::side::Side;
 use crate::numeric::random::{Purpose, Quasirandom};
 use crate::numeric::tile::{Column, TILE};
@@ -75,7 +76,7 @@ impl<T: Real> Points<T> {
                     column.0[row % TILE] = T::of(number);
                 }
             }
-            arrangements.push((first..first + request.count, largest / request.count as f64));
+            arrangements.push((first..first + request.count, largest / request.count.max(1) as f64));
             first += request.count;
         }
         Self { columns, numbers, arrangements }
@@ -95,6 +96,36 @@ impl<T: Real> Points<T> {
     }
 }
 
+/// The numbers that follow from the true visibles. Where the lines take all errors, every point has the same.
+struct Kinematics<'a> {
+    side: &'a Side<'a>,
+    levels: &'a [Level],
+    truth: Vec<Momentum>,
+    derived: Vec<f64>,
+    /// Empty outside the laboratory.
+    frame: Vec<f64>,
+}
+
+impl<'a> Kinematics<'a> {
+    fn new(side: &'a Side<'a>, levels: &'a [Level], with_a_frame: bool) -> Self {
+        let frame = vec![0.0; if with_a_frame { frame::size(levels) } else { 0 }];
+        Self { side, levels, truth: Vec::new(), derived: vec![0.0; side.chain.climb_count], frame }
+    }
+
+    fn update(&mut self, truth: &[Momentum]) {
+        if self.truth == truth {
+            return;
+        }
+        truth.clone_into(&mut self.truth);
+        (self.side.chain.climb)(truth, &mut self.derived);
+        // V_0² divides, so a massless visible gets a mass that cannot be resolved.
+        self.derived[PRODUCTS] = self.derived[PRODUCTS].max(LEAST_ERROR * LEAST_ERROR);
+        if !self.frame.is_empty() {
+            frame::fill(self.levels, truth, &mut self.frame);
+        }
+    }
+}
+
 /// Point after point, with so many numbers each. Any beyond its own are its frame in the laboratory, and then
 /// what a response puts into the missing momentum.
 pub(crate) fn draw(side: &Side, levels: &[Level], request: Request, numbers: usize) -> Vec<f64> {
@@ -104,6 +135,7 @@ pub(crate) fn draw(side: &Side, levels: &[Level], request: Request, numbers: usi
     let (mut measured, mut unfolding) =
         (side.arranged(event, order).to_vec(), Unfolding::new(side, event, order));
     let (mut points, mut truth) = (vec![0.0; count * numbers], measured.clone());
+    let mut kinematics = Kinematics::new(side, levels, numbers > own_numbers(side));
     for (index, point) in points.chunks_mut(numbers).enumerate() {
         let mut uniform = sequence.point(index);
         let (derived, rest) = point.split_at_mut(side.chain.climb_count);
@@ -133,12 +165,11 @@ pub(crate) fn draw(side: &Side, levels: &[Level], request: Request, numbers: usi
                 *deviate = breit_wigner::deviate(uniform());
             }
         }
-        (side.chain.climb)(&truth, derived);
+        kinematics.update(&truth);
+        derived.copy_from_slice(&kinematics.derived);
         derived[FACTOR] *= weight;
-        // V_0² divides, so a massless visible gets a mass that cannot be resolved.
-        derived[PRODUCTS] = derived[PRODUCTS].max(LEAST_ERROR * LEAST_ERROR);
         if !frame.is_empty() {
-            frame::fill(levels, &truth, frame);
+            frame[frame::DRAWN..].copy_from_slice(&kinematics.frame[frame::DRAWN..]);
         }
         unfolding.iter().for_each(|unfolding| unfolding.fill(levels, &truth, of_missing));
         // It is impossible or degenerate.

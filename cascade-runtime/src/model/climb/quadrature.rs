@@ -18,7 +18,7 @@ impl Allotment<'_> {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Quadrature<'a> {
-    /// Powers of two, from eight up.
+    /// Powers of two, from eight up, or none for an order that is not wanted.
     pub points: Allotment<'a>,
     /// Each replica of the same integral has other points.
     pub replica: usize,

@@ -64,11 +64,17 @@ pub(crate) fn allot(sample: &Sample, first: &Integration, demand: &Demand) -> Ve
 
 impl Roughness {
     fn measure(sample: &Sample, integration: &Integration, demand: &Demand) -> Self {
+        let multiplicities: Vec<_> =
+            (0..sample.len()).flat_map(|event| sample.multiplicities(event)).collect();
         let signals_of = |replica: usize| -> Vec<Vec<f64>> {
             let alone = Integration { replicas: replica..replica + 1, ..integration.clone() };
             let ratios = Densities::new(sample, sample.all_events(), alone).ratios_at(demand.probes);
-            let signal = |components: &[f64]| dot(components, demand.coefficients).max(0.0);
-            ratios.iter().map(|all| all.chunks(demand.coefficients.len()).map(signal).collect()).collect()
+            let signal =
+                |(components, times): (&[f64], &f64)| times * dot(components, demand.coefficients).max(0.0);
+            let signals = |all: &Vec<f64>| {
+                all.chunks(demand.coefficients.len()).zip(&multiplicities).map(signal).collect()
+            };
+            ratios.iter().map(signals).collect()
         };
         let [first, second] = [0, 1].map(|offset| signals_of(integration.replicas.start + offset));
 

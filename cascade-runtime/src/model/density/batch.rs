@@ -37,6 +37,7 @@ pub(super) struct Batch<'a> {
     events: Vec<usize>,
     replicas: Vec<Kind<'a>>,
     floor: f64,
+    has_equivalents: bool,
 }
 
 enum Kind<'a> {
@@ -48,7 +49,12 @@ impl<'a> Batch<'a> {
     /// The events' counts start at the index `first`.
     pub fn new(sample: &'a Sample<'a>, events: &[usize], integration: &Integration, first: usize) -> Self {
         let Integration { pilot, counts, replicas, blur, floor } = integration;
-        let points = Allotment::Each(&counts[first..]);
+        let is_first =
+            events.iter().flat_map(|&event| sample.equivalents(event).iter().zip(0..).map(|(&a, b)| a == b));
+        let counts = Vec::from_iter(
+            is_first.zip(&counts[first..]).map(|(is_first, &count)| if is_first { count } else { 0 }),
+        );
+        let points = Allotment::Each(&counts);
         let kind = |replica| {
             let quadrature = Quadrature { points, replica, blur: *blur };
             match sample.effects.are_in_the_laboratory() {
@@ -61,14 +67,17 @@ impl<'a> Batch<'a> {
             events: events.to_vec(),
             replicas: replicas.clone().map(kind).collect(),
             floor: *floor,
+            has_equivalents: counts.contains(&0),
         }
     }
 
     /// For each event, each of its orders and each component.
     pub fn ratios(&self, hypothesis: &Hypothesis) -> Vec<f64> {
-        let of = |kind: &Kind| match kind {
-            Kind::Apart(sides) => sides.ratios(hypothesis),
-            Kind::Joined(joined) => joined.ratios(hypothesis),
+        let of = |kind: &Kind| {
+            self.with_equivalents(match kind {
+                Kind::Apart(sides) => sides.ratios(hypothesis),
+                Kind::Joined(joined) => joined.ratios(hypothesis),
+            })
         };
         let mut ratios = of(&self.replicas[0]);
         if let Some(other) = self.replicas.get(1) {
@@ -76,6 +85,21 @@ impl<'a> Batch<'a> {
             for orders in self.sample.spans(&self.events) {
                 let own = orders.start * components..orders.end * components;
                 self.average(&mut ratios[own.clone()], &second[own]);
+            }
+        }
+        ratios
+    }
+
+    /// Gives each order the ratios of the first equivalent one. That leaves two like chains' components swapped,
+    /// which their shared coefficients cannot tell.
+    fn with_equivalents(&self, mut ratios: Vec<f64>) -> Vec<f64> {
+        if self.has_equivalents {
+            let components = self.sample.basis.components();
+            for (&event, orders) in self.events.iter().zip(self.sample.spans(&self.events)) {
+                let own = &mut ratios[orders.start * components..];
+                for (order, &first) in self.sample.equivalents(event).iter().enumerate() {
+                    own.copy_within(first * components..(first + 1) * components, order * components);
+                }
             }
         }
         ratios

@@ -7,6 +7,8 @@
 pub(crate) mod allotment;
 mod batch;
 mod sides;
+#[cfg(test)]
+mod tests;
 
 use super::climb::points::own_numbers;
 use super::hypothesis::Hypothesis;

@@ -51,12 +51,13 @@ struct Moments {
 }
 
 impl Posterior {
-    /// For a sample of one event, whose angular weights are all stated. Each order stands for so many equivalent ones.
+    /// For a sample of one event, whose angular weights are all stated. The first of some equivalent orders stands for all.
     /// None if no point explains the event.
-    pub fn new(sample: &Sample, point: &[f64], multiplicities: &[f64], draws: usize) -> Option<Self> {
+    pub fn new(sample: &Sample, point: &[f64], draws: usize) -> Option<Self> {
         let (hypothesis, wanted) = (Hypothesis::new(sample, point), ENOUGH_POINTS.max(draws));
+        let multiplicities = sample.multiplicities(0);
         let mut sums = Sums {
-            multiplicities,
+            multiplicities: &multiplicities,
             of_orders: vec![0.0; multiplicities.len()],
             sides: Default::default(),
             draws: vec![Default::default(); draws],

@@ -78,7 +78,8 @@ impl Reference {
             let (sin, cos) = (TAU * rng.random::<f64>()).sin_cos();
             Momentum::from_rapidity(self.visible_mass, [pt * cos, pt * sin], normal(&mut rng))
         };
-        let momenta = self.scales.iter().cycle().take(count * self.scales.len()).map(visible).collect();
+        let momenta: Vec<_> =
+            self.scales.iter().cycle().take(count * self.scales.len()).map(visible).collect();
         at_the_summed_pt(Events::exact(self.scales.len(), momenta))
     }
 

@@ -119,7 +119,7 @@ impl<'a> Plan<'a> {
     ) -> Self {
         let mut plan = Self {
             effort,
-            noise: sample.precision.noise(draws),
+            noise: sample.precision.pooling_gain * sample.precision.noise(draws),
             ..Self::focused(sample, free, outline, least_fraction(sample))
         };
         if sample.has_integrals() {
@@ -163,7 +163,7 @@ impl<'a> Plan<'a> {
         plan
     }
 
-    fn free_masses(&self) -> &[usize] {
+    pub fn free_masses(&self) -> &[usize] {
         &self.free[..self.free.partition_point(|&index| index < self.sample.chains.masses())]
     }
 

@@ -10,6 +10,7 @@ use crate::kinematics::spectrum::straightening;
 use crate::model::spin_basis::SpinBasis;
 use crate::numeric::frame::most_central;
 use crate::numeric::interpolation::{Design, Interpolation};
+use crate::numeric::parallel;
 use crate::numeric::point::Point;
 use crate::numeric::random::{Purpose, Quasirandom};
 use crate::numeric::statistics::{effective_count, probabilities};
@@ -93,7 +94,8 @@ impl<'a> ScoreTest<'a> {
             let weights = tilted_weights(&simulated, &self.slopes);
             Some(&self.residual.whitening * (simulated.features * weights))
         };
-        let means: Vec<_> = interpolation.points.iter().map(means_at).collect::<Option<_>>()?;
+        let means: Vec<_> =
+            parallel::for_each(&interpolation.points, means_at).into_iter().collect::<Option<_>>()?;
         let slopes = (DMatrix::from_columns(&means) * &interpolation.solution).remove_column(0);
 
         // In the whitened masses y, ln L becomes −y²/2 + N (residual − slopes y)² / 2.

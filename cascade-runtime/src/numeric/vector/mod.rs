@@ -9,6 +9,7 @@ use fearless_simd::prelude::*;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 mod estimates;
+mod functions;
 
 /// An operation as a function of its own, for the instruction set of a vector.
 macro_rules! compiled {

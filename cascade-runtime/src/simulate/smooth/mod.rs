@@ -4,6 +4,7 @@
 
 mod decay;
 mod surroundings;
+pub(crate) mod tiled;
 
 use crate::data::effects::Effects;
 use crate::data::laboratory::Laboratory;
@@ -40,27 +41,12 @@ pub(crate) struct SmoothSimulation<'a> {
     /// Event after event, for each visible and for each stage.
     splits: Vec<Split>,
     cauchy_deviates: Vec<f64>,
-    /// These are empty outside the laboratory. The deviates are those of the true summed pT, and a response has
-    /// surroundings in their place.
-    pub productions: Productions,
+    /// These are empty outside the laboratory. Each production comes with ln of its density. The deviates are those
+    /// of the true summed pT, and a response has surroundings in their place.
+    productions: Vec<(Draw, f64)>,
     missing_deviates: Vec<[f64; 2]>,
     surroundings: Vec<Surroundings>,
     softness: f64,
-}
-
-/// Each event's production, with ln of its density. Other productions only change its weight.
-pub(crate) struct Productions {
-    chains: Chains,
-    draws: Vec<(Draw, f64)>,
-}
-
-impl Productions {
-    /// The factor on each event's weight that the production at this point gives. Empty without a production.
-    pub fn weights(&self, effects: &Effects, point: &[f64]) -> Vec<f64> {
-        let Some(laboratory) = Laboratory::at(self.chains, effects, point) else { return Vec::new() };
-        let log_density = laboratory.production.log_density(self.chains.is_pair());
-        self.draws.iter().map(|(draw, as_drawn)| (log_density(draw) - as_drawn).exp()).collect()
-    }
 }
 
 /// One measured event of isotropic decays.
@@ -99,7 +85,6 @@ impl<'a> SmoothSimulation<'a> {
         sequence: Quasirandom,
         numbers: Range<usize>,
     ) -> Self {
-        let productions = Productions { chains, draws: Vec::new() };
         let ((splits, cauchy_deviates, missing_deviates), first) = (Default::default(), numbers.start);
         let mut new = Self {
             chains,
@@ -108,7 +93,7 @@ impl<'a> SmoothSimulation<'a> {
             first,
             splits,
             cauchy_deviates,
-            productions,
+            productions: Vec::new(),
             missing_deviates,
             surroundings: Vec::new(),
             softness: 0.0,
@@ -121,8 +106,7 @@ impl<'a> SmoothSimulation<'a> {
                 let [rapidities, missing_deviates] =
                     [(); 2].map(|()| [uniform(), uniform()].map(normal_quantile));
                 let drawn = production.draw(Deviates { hardness, turn, rapidities });
-                let log_density = production.log_density(chains.is_pair())(&drawn);
-                new.productions.draws.push((drawn, log_density));
+                new.productions.push((drawn, production.log_density(chains.is_pair()).of(&drawn)));
                 new.missing_deviates.push(missing_deviates);
             }
             for emitted in chains.branches().flat_map(|branch| branch.chain.emissions()) {
@@ -158,8 +142,15 @@ impl<'a> SmoothSimulation<'a> {
         self.splits.len() / self.chains.visibles()
     }
 
+    pub fn productions(&self) -> impl Iterator<Item = &Draw> {
+        self.productions.iter().map(|(draw, _)| draw)
+    }
+
+    /// The factor on each event's weight that the production at this point gives. Empty without a production.
     pub fn production_weights(&self, point: &[f64]) -> Vec<f64> {
-        self.productions.weights(self.effects, point)
+        let Some(laboratory) = Laboratory::at(self.chains, self.effects, point) else { return Vec::new() };
+        let log_density = laboratory.production.log_density(self.chains.is_pair());
+        self.productions.iter().map(|(draw, as_drawn)| (log_density.of(draw) - as_drawn).exp()).collect()
     }
 
     /// Shows each event whose decays are open at this point of a fit. They keep the production of the pilot.
@@ -215,7 +206,7 @@ impl<'a> SmoothSimulation<'a> {
         summed_pt: Transverse,
         visibles: &mut [Momentum],
     ) -> Observed {
-        let ((production, _), cuts) = (self.productions.draws[index], &self.effects.cuts);
+        let ((production, _), cuts) = (self.productions[index], &self.effects.cuts);
         if let Some((response, surroundings)) =
             self.effects.response.as_ref().zip(self.surroundings.get(index))
         {

@@ -11,7 +11,6 @@ use super::fit::{missing, response, used_events, with_a_learnt_response};
 use super::topology::Topology;
 use crate::data::counts::{Counts, Reason};
 use crate::data::events::Events;
-use crate::data::symmetry::Symmetry;
 use crate::error::Error;
 use crate::inference::prior::Prior;
 use crate::kinematics::chains::Chains;
@@ -53,7 +52,6 @@ pub struct Reconstructor {
     chains: Chains,
     options: FitOptions,
     reference: Reference,
-    symmetry: Symmetry,
     draws: usize,
     /// The result for no events.
     blank: Reconstruction,
@@ -103,14 +101,7 @@ impl Reconstructor {
             nuisances: reference.nuisances(&problem),
             warnings,
         };
-        Ok(Self {
-            chains,
-            symmetry: Symmetry::new(chains, &options.effects),
-            options,
-            reference,
-            draws: 0,
-            blank,
-        })
+        Ok(Self { chains, options, reference, draws: 0, blank })
     }
 
     /// Also draws so many histories of each event from its posterior. The default is none.
@@ -174,8 +165,7 @@ impl Reconstructor {
         };
         let seed = own_seed(self.options.seed, &alone[0]);
         let sample = Sample::within(*setting, self.chains, &alone, effects, angles, seed)?;
-        let multiplicities = self.symmetry.multiplicities(&sample.arrangements.of(0).orders);
-        let Some(posterior) = Posterior::new(&sample, point, &multiplicities, self.draws) else {
+        let Some(posterior) = Posterior::new(&sample, point, self.draws) else {
             return Ok(Fate::Unexplained);
         };
 

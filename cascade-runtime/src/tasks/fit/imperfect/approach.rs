@@ -27,12 +27,22 @@ pub(super) fn approach(sample: &Sample, parameters: &Parameters, peak: Peak) -> 
     reached.height.is_finite().then_some(reached)
 }
 
-/// An outline from rough slopes, made as wide as the posterior. A point that would leave the prior stays where it is.
+/// An outline from rough slopes, made as wide as the posterior.
 pub(super) fn widened(sample: &Sample, parameters: &Parameters, outline: Vec<Point>) -> Vec<Point> {
-    let (centre, growth) = (centre(&outline), sample.precision.widening - 1.0);
+    stretched(parameters, outline, &parameters.free, sample.precision.widening)
+}
+
+/// Along some parameters, by a factor. A point that would leave the prior stays where it is.
+pub(super) fn stretched(
+    parameters: &Parameters,
+    outline: Vec<Point>,
+    along: &[usize],
+    factor: f64,
+) -> Vec<Point> {
+    let (centre, growth) = (centre(&outline), factor - 1.0);
     let moved = |point: Point| {
         let mut wider = point.clone();
-        for &index in &parameters.free {
+        for &index in along {
             wider[index] += growth * (point[index] - centre[index]);
         }
         if parameters.contains(&wider) { wider } else { point }

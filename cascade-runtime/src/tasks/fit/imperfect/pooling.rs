@@ -1,4 +1,4 @@
-//! Where each likelihood is very costly, no check is thrown away: the draws move to the mean of all so far.
+//! Where each likelihood is costly, no check is thrown away: the draws move to the mean of all so far.
 //!
 //! The first likelihood gives the posterior its shape, which takes many points. A check takes few and adds a plane.
 //! So more checks are the cheapest way to a finer result, and their spread shows what noise is left.

@@ -1,5 +1,6 @@
 //! The loop at one peak: plan the likelihood, draw, check the draws, and then accept, refine or give up.
 
+use super::approach::stretched;
 use super::budget::Budget;
 use super::pooling::{MOST_POOLED, pooled};
 use super::report::report;
@@ -62,7 +63,8 @@ pub(super) fn settle(
         let plan = Plan::fine(sample, free, &outline, options.draws, round.effort);
         let drawing =
             Drawing { plan: &plan, number, integrals: round.integrals, parameters, options, budget };
-        let drawn = drawing.draw(&outline)?;
+        let reach = if number == 0 { sample.precision.first_reach } else { 1.0 };
+        let drawn = drawing.draw(&stretched(parameters, outline.clone(), plan.free_masses(), reach))?;
         let (Checked { drawn: Drawn { shortcut, posterior }, fresh, check }, integration_errors) =
             match is_pooled {
                 true => pooled(&drawing, drawn, tolerance)?,
@@ -86,7 +88,9 @@ pub(super) fn settle(
         }
 
         let mut fit = report(problem, parameters, (&shortcut, posterior), (&fresh, check));
-        fit.integration_errors = integration_errors;
+        if sample.precision.states_its_noise {
+            fit.integration_errors = integration_errors;
+        }
         if !passes {
             fit.status = Status::NotConverged;
             let is_rough = is_in_range && error.is_finite();

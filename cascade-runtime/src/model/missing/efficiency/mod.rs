@@ -6,6 +6,8 @@
 //! noisy. Across the other parameters ln ε is nearly a quadratic, so an emulator takes it from a few anchors to
 //! every point.
 
+mod block;
+
 use crate::data::production::Production;
 use crate::kinematics::spectrum::straightening;
 use crate::model::sample::Sample;
@@ -15,30 +17,28 @@ use crate::numeric::parallel;
 use crate::numeric::point::{Point, column, thinned};
 use crate::numeric::random::{Purpose, Quasirandom};
 use crate::numeric::statistics::quantiles;
-use crate::simulate::smooth::{Productions, SmoothSimulation, Templates};
+use crate::simulate::smooth::Templates;
+use block::{BLOCK, Block, Source};
 use nalgebra::{DMatrix, DVector};
 
-/// Events are simulated in blocks of so many.
-const BLOCK: usize = 2048;
+/// Blocks are kept up to so many numbers. Any others are simulated anew for each list of points, which bounds the memory.
+const MOST_KEPT: usize = 1 << 26;
+
+/// So many blocks are summed at a time.
+const TOGETHER: usize = 256;
 
 pub(crate) struct Efficiency<'a> {
-    sample: &'a Sample<'a>,
-    templates: Templates<'a>,
-    /// The production that the events are drawn with, as a point.
-    pilot: Point,
-    sequence: Quasirandom,
+    source: Source<'a>,
     blocks: usize,
-    /// With the events at its anchors. None without shortcuts.
-    emulator: Option<(Emulator, Vec<Block>)>,
+    /// None without shortcuts.
+    anchored: Option<Anchored>,
 }
 
-/// Some simulated events, at each of some anchors.
-struct Block {
-    productions: Productions,
-    /// w A, with a row for each anchor and each component, and a column for each event.
-    passing: DMatrix<f32>,
-    /// Σ w for each of those rows.
-    totals: DVector<f64>,
+struct Anchored {
+    anchors: Vec<Point>,
+    emulator: Emulator,
+    /// The first so many blocks.
+    kept: Vec<Block>,
 }
 
 impl<'a> Efficiency<'a> {
@@ -59,69 +59,57 @@ impl<'a> Efficiency<'a> {
             [pilot[index]] = quantiles(&column(outline, index), [0.9]);
         }
         let sequence = Quasirandom::new(&mut Purpose::Efficiency.stream(sample.seed, replica));
-        let mut new = Self { sample, templates, pilot, sequence, blocks: 1, emulator: None };
+        let mut new =
+            Self { source: Source { sample, templates, pilot, sequence }, blocks: 1, anchored: None };
         // Where hardly an event passes there is no peak, and no effort is due.
-        let rough = new.at(std::slice::from_ref(&new.pilot))[0][0].max(0.01);
+        let rough = new.at(std::slice::from_ref(&new.source.pilot))[0][0].max(0.01);
         new.blocks = (passing / rough / BLOCK as f64).ceil() as usize;
         let anchors =
             sample.takes_shortcuts.then(|| anchors(&thinned(outline, 200), &others, masses)).flatten();
-        new.emulator = anchors.map(|(anchors, emulator)| (emulator, new.simulate(&anchors)));
+        new.anchored = anchors.map(|(anchors, emulator)| {
+            let kept = new.blocks.min(MOST_KEPT / new.source.numbers(&anchors));
+            let kept = parallel::for_each_index(kept, |number| new.source.block(number, &anchors));
+            Anchored { anchors, emulator, kept }
+        });
         new
     }
 
     /// For each point and each component. It is NaN or zero where no event passes.
     pub fn at(&self, points: &[Point]) -> Vec<Vec<f64>> {
-        let Some((emulator, blocks)) = &self.emulator else {
-            let direct = |alone: &[Point]| {
-                self.logs(&self.simulate(alone), alone)[0].iter().map(|log| log.exp()).collect()
-            };
+        let Some(Anchored { anchors, emulator, kept }) = &self.anchored else {
+            let direct =
+                |alone: &[Point]| self.logs(alone, &[], alone)[0].iter().map(|log| log.exp()).collect();
             return points.chunks(1).map(direct).collect();
         };
         let emulated = |(logs, point): (DMatrix<f64>, &Point)| {
             (logs * emulator.shares(point)).iter().map(|log| log.exp()).collect()
         };
-        self.logs(blocks, points).into_iter().zip(points).map(emulated).collect()
+        self.logs(anchors, kept, points).into_iter().zip(points).map(emulated).collect()
     }
 
     /// For the production of each point, ln ε of each component in a column for each anchor.
-    fn logs(&self, blocks: &[Block], points: &[Point]) -> Vec<DMatrix<f64>> {
-        let sums_of = |Block { productions, passing, .. }: &Block| {
-            let factors = points.iter().flat_map(|point| productions.weights(self.sample.effects, point));
-            (passing * DMatrix::from_iterator(BLOCK, points.len(), factors.map(|it| it as f32))).cast::<f64>()
+    fn logs(&self, anchors: &[Point], kept: &[Block], points: &[Point]) -> Vec<DMatrix<f64>> {
+        let (source, components) = (&self.source, self.source.sample.basis.components());
+        let wanted: Vec<_> = points.iter().map(|point| source.density_at(point)).collect();
+        let sums_of =
+            |block: &Block| (block.sums(&wanted, source.density_at(&source.pilot)), block.totals.clone());
+        let of_block = |&number: &usize| match kept.get(number) {
+            Some(block) => sums_of(block),
+            None => sums_of(&source.block(number, anchors)),
         };
-        let sums: DMatrix<f64> = parallel::for_each(blocks, sums_of).into_iter().sum();
-        let totals: DVector<f64> = blocks.iter().map(|block| &block.totals).sum();
-        let components = self.sample.basis.components();
+        let rows = components * anchors.len();
+        let (mut sums, mut totals) = (DMatrix::zeros(rows, points.len()), DVector::zeros(rows));
+        for numbers in Vec::from_iter(0..self.blocks).chunks(TOGETHER) {
+            for (own_sums, own_totals) in parallel::for_each(numbers, of_block) {
+                sums += own_sums;
+                totals += own_totals;
+            }
+        }
         let of_point = |point: usize| {
             let logs = sums.column(point).component_div(&totals).map(f64::ln);
-            DMatrix::from_column_slice(components, logs.len() / components, logs.as_slice())
+            DMatrix::from_column_slice(components, anchors.len(), logs.as_slice())
         };
         (0..points.len()).map(of_point).collect()
-    }
-
-    fn simulate(&self, anchors: &[Point]) -> Vec<Block> {
-        parallel::for_each_index(self.blocks, |block| self.block(block, anchors))
-    }
-
-    fn block(&self, block: usize, anchors: &[Point]) -> Block {
-        let Sample { chains, effects, basis, .. } = self.sample;
-        let numbers = block * BLOCK..(block + 1) * BLOCK;
-        let simulation =
-            SmoothSimulation::new(*chains, effects, self.templates, &self.pilot, self.sequence, numbers)
-                .softened();
-        let (components, mut own) = (basis.components(), vec![0.0; basis.components()]);
-        let rows = components * anchors.len();
-        let (mut passing, mut totals) = (DMatrix::zeros(rows, BLOCK), DVector::zeros(rows));
-        for (index, anchor) in anchors.iter().enumerate() {
-            simulation.for_each(anchor, |event| {
-                basis.evaluate(event.cosines, event.weight, &mut own);
-                for (row, weight) in (components * index..).zip(&own) {
-                    passing[(row, event.index)] = (weight * event.acceptance) as f32;
-                    totals[row] += weight;
-                }
-            });
-        }
-        Block { productions: simulation.productions, passing, totals }
     }
 }
 
