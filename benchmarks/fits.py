@@ -107,5 +107,5 @@ def large_samples(folder: Path) -> Rows:
     return [
         *growth(folder, "perfect", FIRST, "2+2+3", [1_000, 10_000, 100_000, 1_000_000]),
         *growth(folder, "with resolution", f"{FIRST} {RESOLUTION}", f"2+2+3 {RESOLUTION}", [1_000, 10_000, 100_000]),
-        *growth(folder, "top pairs", f"{TOP} {pair}", f"2+2 {pair} --fix M2=0", [1_000, 10_000]),
+        *growth(folder, "top pairs", f"{TOP} {pair}", f"2+2 {pair} --fix M2=0", [1_000, 10_000, 100_000]),
     ]
