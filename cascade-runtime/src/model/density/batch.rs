@@ -49,11 +49,9 @@ impl<'a> Batch<'a> {
     /// The events' counts start at the index `first`.
     pub fn new(sample: &'a Sample<'a>, events: &[usize], integration: &Integration, first: usize) -> Self {
         let Integration { pilot, counts, replicas, blur, floor } = integration;
-        let is_first =
-            events.iter().flat_map(|&event| sample.equivalents(event).iter().zip(0..).map(|(&a, b)| a == b));
-        let counts = Vec::from_iter(
-            is_first.zip(&counts[first..]).map(|(is_first, &count)| if is_first { count } else { 0 }),
-        );
+        let multiplicities = events.iter().flat_map(|&event| sample.multiplicities(event));
+        let wanted = |(times, &count): (f64, &usize)| if times > 0.0 { count } else { 0 };
+        let counts: Vec<_> = multiplicities.zip(&counts[first..]).map(wanted).collect();
         let points = Allotment::Each(&counts);
         let kind = |replica| {
             let quadrature = Quadrature { points, replica, blur: *blur };

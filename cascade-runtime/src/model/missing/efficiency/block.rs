@@ -130,10 +130,12 @@ impl Source<'_> {
 impl Block {
     /// Σ w v A, with a column for each wanted production.
     pub fn sums(&self, wanted: &[LogDensity], drawn: LogDensity) -> DMatrix<f64> {
+        let as_drawn: Vec<_> =
+            self.productions.iter().map(|it| it.log_densities(whole_tile(), drawn)).collect();
         let mut weights = Vec::with_capacity(wanted.len() * BLOCK);
         for &density in wanted {
-            for productions in &self.productions {
-                weights.extend_from_slice(&productions.weights(whole_tile(), density, drawn).0);
+            for (productions, as_drawn) in self.productions.iter().zip(&as_drawn) {
+                weights.extend_from_slice(&productions.weights(whole_tile(), density, as_drawn).0);
             }
         }
         (&self.passing * DMatrix::from_vec(BLOCK, wanted.len(), weights)).cast()

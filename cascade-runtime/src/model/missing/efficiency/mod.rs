@@ -91,8 +91,8 @@ impl<'a> Efficiency<'a> {
     fn logs(&self, anchors: &[Point], kept: &[Block], points: &[Point]) -> Vec<DMatrix<f64>> {
         let (source, components) = (&self.source, self.source.sample.basis.components());
         let wanted: Vec<_> = points.iter().map(|point| source.density_at(point)).collect();
-        let sums_of =
-            |block: &Block| (block.sums(&wanted, source.density_at(&source.pilot)), block.totals.clone());
+        let drawn = source.density_at(&source.pilot);
+        let sums_of = |block: &Block| (block.sums(&wanted, drawn), block.totals.clone());
         let of_block = |&number: &usize| match kept.get(number) {
             Some(block) => sums_of(block),
             None => sums_of(&source.block(number, anchors)),

@@ -21,12 +21,20 @@ impl Productions {
         new
     }
 
-    /// The wanted density over the one that they were drawn with.
-    pub fn weights(&self, tile: Tile, wanted: LogDensity, drawn: LogDensity) -> Column<f32> {
-        let ([first, second], mut weights) = (&self.rapidities, Column::default());
+    pub fn log_densities(&self, tile: Tile, density: LogDensity) -> Column<f32> {
+        let ([first, second], mut logs) = (&self.rapidities, Column::default());
         for_rows!(rows in tile => {
-            let (k_squared, rapidities) = (rows.get(&self.k_squared), [rows.get(first), rows.get(second)]);
-            let log = wanted.at(k_squared, rapidities, Vector::ln) - drawn.at(k_squared, rapidities, Vector::ln);
+            let rapidities = [rows.get(first), rows.get(second)];
+            rows.set(&mut logs, density.at(rows.get(&self.k_squared), rapidities, Vector::ln));
+        });
+        logs
+    }
+
+    /// The wanted density over the one that they were drawn with, which has these logarithms.
+    pub fn weights(&self, tile: Tile, wanted: LogDensity, as_drawn: &Column<f32>) -> Column<f32> {
+        let mut weights = self.log_densities(tile, wanted);
+        for_rows!(rows in tile => {
+            let log = rows.get(&weights) - rows.get(as_drawn);
             rows.set(&mut weights, log.exp());
         });
         weights

@@ -130,7 +130,8 @@ fn with_the_same_random_numbers_each_event_equals_its_plain_twin_at_every_level(
                 .production
                 .log_density(case.chains.is_pair())
         });
-        let weights = tile.deviates.productions.weights(tile.tile, wanted, drawn);
+        let productions = &tile.deviates.productions;
+        let weights = productions.weights(tile.tile, wanted, &productions.log_densities(tile.tile, drawn));
         let mut pairs = weights.0.iter().zip(twin.production_weights(&other));
         assert!(pairs.all(|(&fast, plain)| (f64::from(fast) / plain - 1.0).abs() < 1e-4), "{name}");
     }
