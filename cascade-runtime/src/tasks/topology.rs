@@ -87,7 +87,7 @@ pub trait Topology: Send + Sync {
     }
 
     /// As [`sample`](Self::sample), into momenta that the caller keeps, event after event. For a million events that
-    /// is faster, since new memory takes longer to map than to fill.
+    /// is faster, since new memory takes time to map.
     ///
     /// ```
     /// use cascade_runtime::prelude::*;
