@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Fault, Place, printable};
 use crate::write::write_atomically;
+use cascade_runtime::__private::Sort;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::fs::File;
 use std::io::Read;
@@ -71,7 +72,7 @@ impl Analysis {
         check_format(table.get_ref())?;
 
         let mut entries: Vec<_> = table.get_ref().iter().collect();
-        entries.sort_by_key(|(key, _)| key.span().start);
+        entries.sort_stably_by_key(|(key, _)| key.span().start);
         let (mut analysis, mut keys) = (Self::default(), Vec::new());
         for (spelling, value) in entries {
             let (key, place) = (spelling.get_ref().replace('_', "-"), line_at(spelling.span().start));
@@ -127,7 +128,7 @@ impl Given {
             DeValue::Boolean(is_on) => return Ok(Self::Switch(*is_on)),
             DeValue::Table(table) => {
                 let mut entries: Vec<_> = table.iter().collect();
-                entries.sort_by_key(|(name, _)| name.span().start);
+                entries.sort_stably_by_key(|(name, _)| name.span().start);
                 let named = entries
                     .iter()
                     .map(|(name, own)| Ok(format!("{}={}", name.get_ref(), text(own.get_ref())?)));

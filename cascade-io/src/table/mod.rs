@@ -176,10 +176,10 @@ impl<'a> Collector<'a> {
     /// Takes a batch of rows that is stored by column. A missing value is NaN.
     pub fn take_columns(
         &mut self,
-        mut column: impl FnMut(usize) -> Result<Vec<f64>, String>,
+        column: &mut dyn FnMut(usize) -> Result<Vec<f64>, String>,
         tally: &mut Tally,
     ) -> Result<usize, Fault> {
-        let (mut columns, rows) = fetch(&self.layout.names, self.layout.columns(), &mut column)?;
+        let (mut columns, rows) = fetch(&self.layout.names, self.layout.columns(), column)?;
         for index in Vec::from_iter(self.layout.optional_columns()) {
             match column(index) {
                 Ok(numbers) => columns[index] = numbers,
@@ -230,7 +230,7 @@ fn in_column(name: &Name, problem: &str) -> Fault {
 fn fetch(
     names: &[Name],
     wanted: impl Iterator<Item = usize>,
-    mut column: impl FnMut(usize) -> Result<Vec<f64>, String>,
+    column: &mut dyn FnMut(usize) -> Result<Vec<f64>, String>,
 ) -> Result<(Vec<Vec<f64>>, usize), Fault> {
     let (mut columns, mut rows) = (vec![Vec::new(); names.len()], None);
     for index in wanted {
@@ -254,7 +254,7 @@ fn cell(column: &[f64], row: usize) -> Result<f64, String> {
 /// The missing momentum of each row, from columns that hold no visibles. No row can be skipped.
 pub(crate) fn missing_alone(
     names: &[Name],
-    column: impl FnMut(usize) -> Result<Vec<f64>, String>,
+    column: &mut dyn FnMut(usize) -> Result<Vec<f64>, String>,
     events: usize,
     options: &ReadOptions,
     tally: &mut Tally,

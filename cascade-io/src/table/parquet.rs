@@ -59,7 +59,7 @@ fn read_rows(
         let mut group =
             Group { reader: file.get_row_group(index).map_err(damaged)?, columns: HashMap::new() };
         while tally.read() <= announced
-            && collector.take_columns(|column| group.next_batch(column), tally)? > 0
+            && collector.take_columns(&mut |column| group.next_batch(column), tally)? > 0
         {}
     }
     if tally.read() != announced {

@@ -3,6 +3,7 @@
 use super::candidates::{Candidate, named};
 use super::heading::{TRUTH, particle_name};
 use crate::error::excerpt;
+use cascade_runtime::__private::Sort;
 
 const INVISIBLE: &str = "invisible";
 
@@ -65,7 +66,7 @@ fn take_numbered(candidates: &mut Vec<Candidate>, family: &str) -> Vec<Candidate
         own == family && number.is_some() && it.columns.len() > 1
     };
     let mut members: Vec<_> = candidates.extract_if(.., is_member).collect();
-    members.sort_by_key(|it| it.family_and_number().1);
+    members.sort_stably_by_key(|it| it.family_and_number().1);
     members
 }
 

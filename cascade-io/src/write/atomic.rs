@@ -13,6 +13,13 @@ pub fn write_atomically(
     path: &Path,
     content: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
 ) -> Result<(), Error> {
+    write_boxed(path, Box::new(content))
+}
+
+type Content<'a> = Box<dyn FnOnce(&mut (dyn Write + Send)) -> io::Result<()> + 'a>;
+
+/// It is compiled once, whatever the content.
+fn write_boxed(path: &Path, content: Content) -> Result<(), Error> {
     let buffered = |sink: &mut (dyn Write + Send)| {
         let mut sink = BufWriter::new(sink);
         content(&mut sink)?;

@@ -3,6 +3,7 @@
 use super::spelling::Quantity::{self, *};
 use super::spelling::Spelling;
 use crate::table::name::{Name, Part, listed};
+use cascade_runtime::__private::Sort;
 
 /// Components come before a size and an angle.
 const FORMS: [[Quantity; 2]; 2] = [[X, Y], [Size, Angle]];
@@ -64,7 +65,7 @@ impl<'a> Offers<'a> {
 
     fn choose(&self) -> Result<Option<Choice>, String> {
         let mut kinds: Vec<_> = self.all.iter().map(|(_, spelling)| spelling.kind.as_str()).collect();
-        kinds.sort_unstable();
+        kinds.sort_stably_by(Ord::cmp);
         kinds.dedup();
         let mut wholes: Vec<(&str, Choice)> = Vec::new();
         for kind in kinds {
