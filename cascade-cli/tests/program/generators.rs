@@ -82,7 +82,7 @@ fn tops_are_suggested_as_pairs_with_no_mass_but_the_neutrinos() {
     let folder = with_a_card("ttbar", "BLOCK MASS\n 6 173\nDECAY 6 1.4915\n", 100);
     let command = suggested(folder.path(), "my events.lhe");
     let expected = "cascade fit 't > q W, W > l nu' 'my events.lhe' --chain 6,24,12/14 --with 2+2 \
-                    --missing-resolution 5 --fix nu=0 --widths t=1.4915,W=2.085 --spin W=1";
+                    --missing-resolution 8 --fix nu=0 --widths t=1.4915,W=2.085 --spin W=1";
     assert_eq!(command, expected);
     assert_measures(&typed(folder.path(), &format!("{command} --draws 100 --json")).json(), &[173.0, 80.419]);
 }

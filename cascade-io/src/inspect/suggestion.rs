@@ -16,8 +16,8 @@ const MOST_VISIBLES: usize = 5;
 /// Fewer visibles have one invariant mass at most, so their masses need the missing momentum.
 const SELF_SUFFICIENT: usize = 3;
 
-/// A fit needs one above zero. This suits exact events at a collider's scale, in GeV.
-const MISSING_RESOLUTION: &str = "5";
+/// In GeV. Exact events have none, but with less than this the points of two tops' integrals too seldom meet.
+const MISSING_RESOLUTION: &str = "8";
 
 /// A lone chain takes the missing momentum if it is the only source in this share of its events.
 const MOSTLY_ALONE: f64 = 0.9;
