@@ -1,4 +1,4 @@
-//! Several walkers: they start apart, climb on their own, and then sample until they agree.
+//! Several walkers: they start apart, ascend on their own, and then sample until they agree.
 
 use super::convergence::Mixing;
 use super::evidence::bridge;
@@ -56,16 +56,16 @@ fn dispersed(target: &Target, start: &Point, outline: &[Point], rng: &mut Random
 impl Ensemble {
     /// `start` must have a finite density. `outline` is an earlier guess at the posterior's shape, or empty.
     pub fn warm_up(target: &Target, start: &Point, outline: &[Point], seed: u64) -> Self {
-        let climb = |index: usize| {
+        let ascend = |index: usize| {
             let mut rng = Purpose::Walkers.stream(seed, index);
             let mut walker = Walker::new(target, dispersed(target, start, outline, &mut rng), rng);
             (Peak::walked_by(&mut walker, target, outline), walker)
         };
-        let mut climbed = parallel::for_each_index(WALKERS, climb);
-        climbed.sort_rising(|it| -it.0.height);
-        let (summit, leader) = (climbed[0].0.height, climbed[0].1.point.clone());
+        let mut arrived = parallel::for_each_index(WALKERS, ascend);
+        arrived.sort_rising(|it| -it.0.height);
+        let (summit, leader) = (arrived[0].0.height, arrived[0].1.point.clone());
         let mut ensemble = Self { walkers: Vec::new(), recent: Vec::new(), seed };
-        for (peak, mut walker) in climbed {
+        for (peak, mut walker) in arrived {
             match peak.height < summit - Peak::HOPELESS {
                 true => walker.move_to(target, leader.clone()),
                 false => ensemble.recent.extend(peak.points),

@@ -1,4 +1,4 @@
-//! The climb to a peak, and the cloud of points at its top.
+//! The ascent to a peak, and the cloud of points at its top.
 
 use super::importance::{Adapted, adapt};
 use super::target::Target;
@@ -71,7 +71,7 @@ impl Peak {
     }
 
     /// The peak of another target that is reached from here.
-    pub fn climb(&self, target: &Target, mut rng: Random) -> Self {
+    pub fn ascend(&self, target: &Target, mut rng: Random) -> Self {
         if target.model.boundary() == Boundary::Smooth
             && let Some(Adapted { points, height, has_arrived: true }) = adapt(target, &self.points, &mut rng)
         {
@@ -80,7 +80,7 @@ impl Peak {
         self.walk(target, rng)
     }
 
-    /// As [`climb`](Self::climb) on a smooth target, but content with coming nearer.
+    /// As [`ascend`](Self::ascend) on a smooth target, but content with coming nearer.
     pub fn approach(&self, target: &Target, mut rng: Random) -> Self {
         match adapt(target, &self.points, &mut rng) {
             Some(Adapted { points, height, .. }) => Self { points, height },

@@ -9,7 +9,7 @@ pub(crate) struct Precision {
     noise: [f64; 2],
     /// The part of that noise which two replicas show. They mostly miss the rare points of lost particles.
     pub seen_noise: f64,
-    /// The most points for an event in the mean.
+    /// The most points for an event in the mean, at an effort of 1.
     pub mean_points: usize,
     /// The emulator's range ends where it expects this error in ln L.
     pub emulator_range: f64,
@@ -21,7 +21,7 @@ pub(crate) struct Precision {
     pub is_pooled: bool,
     /// Each of those may be so many times as noisy as the result.
     pub pooling_gain: f64,
-    /// Whether the noise that is left is large enough to be added to the errors.
+    /// The noise that is left of a pooled result is in its errors. This says whether it is large enough to be listed too.
     pub states_its_noise: bool,
 }
 

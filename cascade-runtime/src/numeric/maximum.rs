@@ -7,7 +7,7 @@ use super::parallel;
 use super::point::dot;
 use nalgebra::{DMatrix, DVector};
 
-/// The climb ends when a step gains less than this in ln L, or after so many steps.
+/// The ascent ends when a step gains less than this in ln L, or after so many steps.
 const SETTLED: f64 = 0.05;
 const MAX_STEPS: usize = 60;
 
@@ -31,7 +31,7 @@ pub(crate) struct Maximum {
     pub spread: DMatrix<f64>,
 }
 
-/// `logs` gives each event's ln L at a point. The climb starts at the priors' centres. None if ln L is no number there.
+/// `logs` gives each event's ln L at a point. The ascent starts at the priors' centres. None if ln L is no number there.
 pub(crate) fn maximise(
     logs: &(dyn Fn(&[f64]) -> Vec<f64> + Sync),
     weights: &[f64],

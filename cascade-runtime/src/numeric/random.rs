@@ -76,6 +76,7 @@ pub(crate) enum Purpose {
     Excursions,
     Responses,
     Histories,
+    Noise,
 }
 
 impl Purpose {

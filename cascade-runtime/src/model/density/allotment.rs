@@ -31,9 +31,9 @@ pub(crate) struct Demand<'a> {
     pub masses: usize,
     /// The signal's fraction times the coefficient of each component.
     pub coefficients: &'a [f64],
-    /// The integrals may move a mass by so many of its errors, and get at least so many points in the mean.
+    /// The integrals may move a mass by so many of its errors, with a mean number of points in this range.
     pub noise: f64,
-    pub points: usize,
+    pub points: [f64; 2],
 }
 
 /// For each event and each order.
@@ -118,8 +118,7 @@ impl Roughness {
         let sum: f64 = needs.iter().sum();
         let seen_noise = sample.precision.seen_noise * demand.noise;
         let for_the_noise = sum * (sum / seen_noise.powi(2)).powf(CONVERGENCE.recip());
-        let [fewest, most] =
-            [demand.points, sample.precision.mean_points].map(|mean| (mean * sample.len()) as f64);
+        let [fewest, most] = demand.points.map(|mean| mean * sample.len() as f64);
         let total = for_the_noise.min(most).max(fewest);
         let count = |need: &f64| (total * need / sum).log2().round().exp2() as usize;
         needs

@@ -28,7 +28,7 @@ pub(crate) struct Mixture<'a> {
     pub sample: &'a Sample<'a>,
     pub densities: Densities<'a>,
     /// Those of the events that it holds, or none if all count alike.
-    weights: Vec<f64>,
+    pub weights: Vec<f64>,
     pub nodes: Nodes,
     /// These two need all events.
     pub(super) efficiency: Option<Efficiency<'a>>,

@@ -50,6 +50,11 @@ const SIZES: Sizes = Sizes { nodes: 1024.0, tilts: 24.0, for_the_shape: 24.0, pa
 /// The effort that does on the way to the peak.
 const ROUGH: f64 = 0.25;
 
+/// The noise of rough slopes counts as information, and makes an outline too narrow to plan for. So a small sample
+/// gets the points of so many events, though at most the next number of times its own.
+const FEWEST_ON_THE_WAY: usize = 500;
+const MOST_GAIN_ON_THE_WAY: usize = 8;
+
 #[derive(Clone)]
 pub(crate) struct Plan<'a> {
     pub sample: &'a Sample<'a>,
@@ -63,6 +68,8 @@ pub(crate) struct Plan<'a> {
     pub effort: f64,
     /// What the integrals may move a mass by at an effort of 1.
     noise: f64,
+    /// That of the outline for which the events have got their points, if they have.
+    allotted_in: Option<Frame>,
 }
 
 /// Those of an event in the mean, however smooth its integral seems.
@@ -80,6 +87,10 @@ fn least_fraction(sample: &Sample) -> f64 {
         Some(Fraction::Fixed(fraction)) if fraction > 0.0 => fraction,
         _ => STRAY_FRACTION,
     }
+}
+
+fn pilot<'a>(sample: &Sample, free: &[usize], outline: &'a [Point]) -> &'a Point {
+    most_central(outline, free, straightening(sample.chains.masses()))
 }
 
 /// A quick likelihood of at most so many events, which holds anywhere. It knows neither cuts nor shape.
@@ -106,7 +117,10 @@ pub(crate) fn coarse_mixture<'a>(
 impl<'a> Plan<'a> {
     /// For the way to the peak.
     pub fn rough(sample: &'a Sample<'a>, free: &'a [usize], outline: &[Point]) -> Self {
-        Self::focused(sample, free, outline, least_fraction(sample).max(STRAYS_ON_THE_WAY))
+        let mut plan = Self::focused(sample, free, outline, least_fraction(sample).max(STRAYS_ON_THE_WAY));
+        let more = (FEWEST_ON_THE_WAY / sample.len()).clamp(1, MOST_GAIN_ON_THE_WAY);
+        plan.integration.counts.iter_mut().for_each(|count| *count <<= more.ilog2());
+        plan
     }
 
     /// For a result of so many effective draws. The time grows about as the effort.
@@ -129,15 +143,17 @@ impl<'a> Plan<'a> {
                 masses: plan.free_masses().len().max(1),
                 coefficients: &Vec::from_iter(plan.coefficients.iter().map(|it| signal * it)),
                 noise: plan.noise / effort.sqrt(),
-                points: (effort * least_points(sample, draws) as f64) as usize,
+                points: [least_points(sample, draws), sample.precision.mean_points]
+                    .map(|it| effort * it as f64),
             };
             plan.integration.counts = allot(sample, &plan.integration, &demand);
+            plan.allotted_in = Frame::new(outline, plan.free_masses(), straightening(sample.chains.masses()));
         }
         plan
     }
 
     fn focused(sample: &'a Sample<'a>, free: &'a [usize], outline: &[Point], fraction: f64) -> Self {
-        let pilot = most_central(outline, free, straightening(sample.chains.masses()));
+        let pilot = pilot(sample, free, outline);
         let mut integration =
             Integration { floor: fraction, ..Integration::coarse(sample, &sample.all_events(), pilot, 0.0) };
         // A lone chain in the laboratory has no partner to multiply its points with.
@@ -156,6 +172,7 @@ impl<'a> Plan<'a> {
             coefficients: sample.basis.even(),
             effort: ROUGH,
             noise: 0.2,
+            allotted_in: None,
         };
         let has_unknowns = fixed.is_none() || sample.effects.has_free_shape();
         let passes = if sample.basis.components() > 1 { FOCUSINGS } else { usize::from(has_unknowns) };
@@ -169,13 +186,9 @@ impl<'a> Plan<'a> {
 
     /// Each event has the points that it needs across the outline. Elsewhere it may have so few that a check misses
     /// the same part of its integral as the draws did.
-    pub fn holds_for(&self, outline: &[Point], draws: &[Point]) -> bool {
-        if !self.sample.has_integrals() {
-            return true;
-        }
-        let frame = Frame::new(outline, self.free_masses(), straightening(self.sample.chains.masses()));
+    pub fn holds_for(&self, draws: &[Point]) -> bool {
         let farthest = (PLANNED_REACH * (self.sample.len() as f64).sqrt()).max(2.0);
-        frame.is_none_or(|frame| frame.reach_of(draws) < farthest)
+        self.allotted_in.as_ref().is_none_or(|frame| frame.reach_of(draws) < farthest)
     }
 
     /// Learns from one likelihood where the next should look.
@@ -183,13 +196,23 @@ impl<'a> Plan<'a> {
         let mixture = self.mixture(pass, outline);
         let (verdicts, nodes) = (Verdicts::new(&mixture, &thinned(outline, PROBES)), mixture.nodes);
         if verdicts.log_likelihoods.iter().all(|log| log.is_finite()) {
-            let as_signal = |(event, probability): (usize, &f64)| self.sample.weight(event) * probability;
-            self.signal_weights = verdicts.signal_probabilities.iter().enumerate().map(as_signal).collect();
-            self.arranged = verdicts.typical(self.sample).into_iter().map(|it| it.visibles).collect();
-            self.integration.floor = nodes.mean_fraction(&verdicts.nodes);
-            self.coefficients = nodes.mean_coefficients(&verdicts.nodes);
-            self.nodes = nodes.focused(&verdicts.nodes);
+            self.learn(nodes, &verdicts);
         }
+    }
+
+    /// From the verdicts of a likelihood with these nodes.
+    pub fn learn(&mut self, nodes: Nodes, verdicts: &Verdicts) {
+        let as_signal = |(event, probability): (usize, &f64)| self.sample.weight(event) * probability;
+        self.signal_weights = verdicts.signal_probabilities.iter().enumerate().map(as_signal).collect();
+        self.arranged = verdicts.typical(self.sample).into_iter().map(|it| it.visibles).collect();
+        self.integration.floor = nodes.mean_fraction(&verdicts.nodes);
+        self.coefficients = nodes.mean_coefficients(&verdicts.nodes);
+        self.nodes = nodes.focused(&verdicts.nodes);
+    }
+
+    /// Follows an outline on its way to the peak.
+    pub fn move_to(&mut self, outline: &[Point]) {
+        self.integration.pilot = pilot(self.sample, self.free, outline).clone();
     }
 
     /// The likelihood with this number, for points near an outline. A free shape enters once the plan knows which events are signal.

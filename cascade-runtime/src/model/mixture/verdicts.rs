@@ -30,10 +30,10 @@ pub(crate) struct Typical {
 }
 
 impl Verdicts {
-    /// For a mixture of all events.
+    /// For the events that the mixture holds.
     pub fn new(mixture: &Mixture, draws: &[Point]) -> Self {
         let (events, spans) =
-            (mixture.sample.len(), Vec::from_iter(mixture.sample.spans(&mixture.densities.events)));
+            (mixture.densities.events.len(), Vec::from_iter(mixture.sample.spans(&mixture.densities.events)));
         let mut all = Self {
             log_likelihoods: Vec::new(),
             event_logs: DMatrix::zeros(events, draws.len()),

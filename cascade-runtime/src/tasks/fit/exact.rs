@@ -1,6 +1,6 @@
 //! The posterior of events that are perfect but for their rounding: find the allowed region, then walk in it.
 //!
-//! A large sample leaves a peak too narrow to climb from afar. So a small part of it goes first,
+//! A large sample leaves a peak too narrow to reach from afar. So a small part of it goes first,
 //! and each part four times as large starts from the peak of the last.
 
 use super::annealing::conclude;

@@ -101,15 +101,15 @@ fn strays(
     (5 * SUSPECTS..=EVENTS_COMPARED).contains(&problem.events.len()).then_some(())?;
     let peak = Peak::around(thinned(draws, 40));
     let tightest = by_tightness(likelihood, &peak);
-    let climb_without = |suspects: usize| {
+    let ascend_without = |suspects: usize| {
         let target = Target { model: &likelihood.subset(&tightest[suspects..]), parameters };
         let before = mean(&peak.points.iter().map(|point| target.log_density(point)).collect::<Vec<_>>());
-        let after = peak.climb(&target, Purpose::Strays.stream(problem.options.seed, 0));
+        let after = peak.ascend(&target, Purpose::Strays.stream(problem.options.seed, 0));
         (after.height - before, after)
     };
-    (climb_without(SUSPECTS).0 > SUSPICIOUS_GAIN).then(|| {
+    (ascend_without(SUSPECTS).0 > SUSPICIOUS_GAIN).then(|| {
         // A stray squeezes good events against the boundary too. Once all are let go, it lies farthest out.
-        let outermost = by_tightness(likelihood, &climb_without(3 * SUSPECTS).1);
+        let outermost = by_tightness(likelihood, &ascend_without(3 * SUSPECTS).1);
         let mut numbers: Vec<_> = outermost[..SUSPECTS].iter().map(|index| index + 1).collect();
         numbers.sort_unstable();
         numbers

@@ -3,10 +3,12 @@
 //! If a density is that of its generator, the mean slope of ln L over generated events is zero at the true
 //! parameters. Otherwise the inverse of the information times that slope is the bias of a fit.
 
-use super::approach::{score, widened};
+use super::approach::widened;
+use super::slopes::score;
 use crate::error::Error;
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
+use crate::inference::scoring::LONGEST_STEP;
 use crate::inference::target::Target;
 use crate::model::mixture::plan::{Plan, coarse_mixture};
 use crate::model::sample::Sample;
@@ -37,7 +39,7 @@ pub(crate) fn closure(
         .or_else(|| outline_at(sample, parameters, truth))
         .ok_or_else(failed)?;
     let plan = Plan::fine(sample, &parameters.free, &outline, problem.options.draws, 1.0);
-    let (score, _) = score(&plan, parameters, &outline).ok_or_else(failed)?;
+    let (score, _) = score(&plan.mixture(0, &outline), parameters, &outline).ok_or_else(failed)?;
 
     let covariance = score.information.try_inverse().ok_or_else(failed)?;
     let shifts = score.whitening.displacement((&covariance * score.gradient).as_slice());
@@ -60,9 +62,10 @@ fn outline_at(sample: &Sample, parameters: &Parameters, truth: &[f64]) -> Option
     let target = Target { model: &coarse_mixture(sample, 1, &start, 0.0), parameters };
     let mut outline = Peak::near(&target, start, 0.005, &mut rng).points;
     for _ in 0..10 {
-        let (score, _) = score(&Plan::rough(sample, &parameters.free, &outline), parameters, &outline)?;
+        let plan = Plan::rough(sample, &parameters.free, &outline);
+        let (score, _) = score(&plan.mixture(0, &outline), parameters, &outline)?;
         let before = centre(&outline);
-        (outline, _) = score.step(parameters, &mut rng)?;
+        (outline, _) = score.step(parameters, LONGEST_STEP, &mut rng)?;
         let mut back: Point = centre(&outline).iter().zip(truth).map(|(mass, truth)| truth - mass).collect();
         back.resize(before.len(), 0.0);
         outline.iter_mut().for_each(|point| shift(point, 1.0, &back));

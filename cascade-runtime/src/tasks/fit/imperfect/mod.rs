@@ -10,6 +10,7 @@ mod report;
 mod search;
 mod settle;
 mod shortcut;
+pub(crate) mod slopes;
 
 use super::parts::Mode;
 use super::problem::Problem;
@@ -38,10 +39,15 @@ pub(super) fn fit(problem: &Problem, sample: &Sample, parameters: &Parameters, b
         let peaks = separate_peaks(sample, parameters, search);
         if let Some(highest) = peaks.first().filter(|peak| peak.height > summit + Peak::HOPELESS) {
             summit = highest.height;
-            let settle = |peak| {
-                budget.affords_a_peak().then(|| settle::settle(problem, sample, parameters, peak, budget))
-            };
-            let fits: Vec<_> = peaks.iter().map(|peak| settle(peak).flatten()).collect();
+            let mut fits: Vec<Option<Fit>> = Vec::new();
+            for peak in &peaks {
+                // A long ridge gives several peaks, which the draws at the first have covered.
+                let covers = |fit: &Fit| fit.status == Status::Ok && as_peak(fit).overlaps(peak);
+                if !fits.iter().flatten().any(covers) {
+                    let settle = || settle::settle(problem, sample, parameters, peak, budget);
+                    fits.push(budget.affords_a_peak().then(settle).flatten());
+                }
+            }
             best = combined(fits).unwrap_or(best);
         }
     }
@@ -54,6 +60,11 @@ fn separate_peaks(sample: &Sample, parameters: &Parameters, search: usize) -> Ve
     Peak::distinct(found.filter_map(|peak| approach::approach(sample, parameters, peak)).collect())
 }
 
+/// In the masses alone.
+fn as_peak(fit: &Fit) -> Peak {
+    Peak::around(fit.draws.iter().map(|draw| Point::from_slice(draw)).collect())
+}
+
 /// The best fit, with the others as modes beside it and their evidence added to it. None stands for a peak without one.
 fn combined(fits: Vec<Option<Fit>>) -> Option<Fit> {
     let mut lost = fits.iter().filter(|fit| fit.is_none()).count();
@@ -61,8 +72,6 @@ fn combined(fits: Vec<Option<Fit>>) -> Option<Fit> {
     fits.sort_rising(|fit| -fit.log_evidence.or(fit.log_likelihood).unwrap_or(f64::NEG_INFINITY));
     let mut best = fits.first()?.clone();
     if let Some(top) = best.log_evidence {
-        let as_peak =
-            |fit: &Fit| Peak::around(fit.draws.iter().map(|draw| Point::from_slice(draw)).collect());
         let mut modes = vec![(as_peak(&best), 1.0, best.masses.clone())];
         for fit in &fits[1..] {
             let (peak, weight) = (as_peak(fit), fit.log_evidence.map_or(1.0, |log| (log - top).exp()));

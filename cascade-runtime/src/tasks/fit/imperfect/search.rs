@@ -1,8 +1,10 @@
-//! Finds the peaks of the likelihood without start values: a scan, and then climbs as a blur is turned down.
+//! Finds the peaks of the likelihood without start values: a scan, and then ascents as a blur is turned down.
 
+use super::slopes::score;
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
 use crate::inference::target::Target;
+use crate::model::mixture::likelihood::Mixture;
 use crate::model::mixture::plan::coarse_mixture;
 use crate::model::rounded::LEAST_BLUR;
 use crate::model::sample::Sample;
@@ -13,7 +15,7 @@ use crate::numeric::sorting::Sort;
 use crate::tasks::fit::unknowns;
 use rand::RngExt;
 
-/// So many random spectra are tried on so many events, and the best few are climbed.
+/// So many random spectra are tried on so many events, and the best few lead uphill.
 const SCAN_POINTS: usize = 1000;
 const EVENTS_SCANNED: usize = 64;
 const STARTS: usize = 6;
@@ -21,8 +23,8 @@ const STARTS: usize = 6;
 /// Their first steps take this fraction of each gap.
 const FIRST_STEP: f64 = 0.1;
 
-/// Later climbs see at most so many events. The fit itself goes on from there with all.
-pub(super) const EVENTS_CLIMBED: usize = 400;
+/// Later ascents see at most so many events. The fit itself goes on from there with all.
+pub(super) const EVENTS_SEARCHED: usize = 400;
 
 /// All energies get this relative error at first. Each round multiplies it by the next.
 const FIRST_BLUR: f64 = 0.15;
@@ -44,15 +46,17 @@ pub(super) fn peaks(sample: &Sample, parameters: &Parameters, search: usize) -> 
     let mut best = f64::NEG_INFINITY;
     while blur > if sample.effects.are_in_the_laboratory() { LEAST_BLUR_WITH_MISSING } else { LEAST_BLUR } {
         blur *= if best.is_finite() { SHARPENING } else { SHARPENING.sqrt() };
-        let climb = |index: usize| {
+        let ascend = |index: usize| {
             let peak: &Peak = &peaks[index];
-            let model = coarse_mixture(sample, EVENTS_CLIMBED, &peak.centre(), blur);
-            peak.approach(
-                &Target { model: &model, parameters },
+            let model = coarse_mixture(sample, EVENTS_SEARCHED, &peak.centre(), blur);
+            uphill(
+                &model,
+                parameters,
+                peak.clone(),
                 Purpose::Peaks.stream(sample.seed ^ blur.to_bits(), index),
             )
         };
-        let sharper = Peak::distinct(parallel::for_each_index(peaks.len(), climb));
+        let sharper = Peak::distinct(parallel::for_each_index(peaks.len(), ascend));
         // Once the blur is below the data's own, turning it down gains nothing.
         let Some(height) = sharper.first().map(|peak| peak.height).filter(|&height| height > best + 1.0)
         else {
@@ -67,18 +71,28 @@ fn scan(sample: &Sample, parameters: &Parameters, search: usize) -> Vec<Peak> {
     let (scale, mut rng) = (sample.typical_mass(), Purpose::Scan.stream(sample.seed, search));
     let evenly_spaced: Vec<_> =
         (1..=parameters.masses).rev().map(|steps| steps as f64 * scale / 2.0).collect();
-    let target =
-        Target { model: &coarse_mixture(sample, EVENTS_SCANNED, &evenly_spaced, FIRST_BLUR), parameters };
+    let model = &coarse_mixture(sample, EVENTS_SCANNED, &evenly_spaced, FIRST_BLUR);
+    let target = Target { model, parameters };
 
     let spectra: Vec<_> = (0..SCAN_POINTS).map(|_| random_spectrum(scale, parameters, &mut rng)).collect();
     let mut scanned = parallel::for_each(&spectra, |masses| (target.log_density(masses), masses.clone()));
     scanned.retain(|(height, _)| height.is_finite());
     scanned.sort_rising(|it| -it.0);
-    let climb = |index: usize| {
+    let ascend = |index: usize| {
         let mut rng = Purpose::Peaks.stream(sample.seed, index);
-        Peak::near(&target, scanned[index].1.clone(), FIRST_STEP, &mut rng).approach(&target, rng)
+        let start = Peak::near(&target, scanned[index].1.clone(), FIRST_STEP, &mut rng);
+        uphill(model, parameters, start, rng)
     };
-    Peak::distinct(parallel::for_each_index(scanned.len().min(STARTS), climb))
+    Peak::distinct(parallel::for_each_index(scanned.len().min(STARTS), ascend))
+}
+
+/// A likelihood with the missing momentum is costly but smooth, so its slopes show the way for a tenth of what draws cost.
+fn uphill(model: &Mixture, parameters: &Parameters, start: Peak, rng: Random) -> Peak {
+    let slopes = |outline: &[Point]| score(model, parameters, outline).map(|(score, _)| score);
+    match model.sample.effects.are_in_the_laboratory() {
+        true => start.scored(parameters, slopes, rng),
+        false => start.approach(&Target { model, parameters }, rng),
+    }
 }
 
 /// Gaps near the visibles' masses, built outwards from a fixed mass or from an invisible mass of any scale.

@@ -2,7 +2,7 @@
 
 use super::approach::stretched;
 use super::budget::Budget;
-use super::pooling::{MOST_POOLED, pooled};
+use super::pooling::{MOST_POOLED, add_noise, pooled};
 use super::report::report;
 use super::shortcut::{Checked, Drawing, Drawn, Integrals};
 use crate::inference::parameters::Parameters;
@@ -10,6 +10,7 @@ use crate::inference::peak::Peak;
 use crate::model::mixture::plan::Plan;
 use crate::model::sample::Sample;
 use crate::numeric::point::thinned;
+use crate::numeric::random::Purpose;
 use crate::tasks::fit::problem::Problem;
 use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::status::Status;
@@ -65,7 +66,16 @@ pub(super) fn settle(
             Drawing { plan: &plan, number, integrals: round.integrals, parameters, options, budget };
         let reach = if number == 0 { sample.precision.first_reach } else { 1.0 };
         let drawn = drawing.draw(&stretched(parameters, outline.clone(), plan.free_masses(), reach))?;
-        let (Checked { drawn: Drawn { shortcut, posterior }, fresh, check }, integration_errors) =
+        // Finer sums would not help a walk that has not converged.
+        let is_stuck = !drawn.posterior.converged && round.integrals == Integrals::Summed;
+        let was_planned_for = plan.holds_for(&drawn.posterior.draws);
+        number += if is_pooled { MOST_POOLED } else { 2 };
+        if !was_planned_for && !is_stuck && budget.affords(round.effort) {
+            outline = thinned(&drawn.posterior.draws, Peak::POINTS);
+            continue;
+        }
+
+        let (Checked { drawn: Drawn { shortcut, mut posterior }, fresh, check }, integration_errors) =
             match is_pooled {
                 true => pooled(&drawing, drawn, tolerance)?,
                 false => (drawing.check(drawn, 1), Vec::new()),
@@ -73,24 +83,25 @@ pub(super) fn settle(
 
         let (error, thinned_draws) = (check.error(), thinned(&posterior.draws, Peak::POINTS));
         let emulator_error = shortcut.expected_error(&posterior.draws);
-        let was_planned_for = plan.holds_for(&outline, &thinned_draws);
         let is_in_range = was_planned_for && shortcut.is_well_in_range(emulator_error);
         let passes = error < tolerance && is_in_range;
         let emulator_holds = emulator_error < drawing.allowed_error();
-        let next = if was_planned_for { round.next(sample, emulator_holds) } else { round };
-        // Finer sums would not help a walk that has not converged.
-        let is_stuck = !posterior.converged && round.integrals == Integrals::Summed;
+        let next = round.next(sample, emulator_holds);
         let is_done = is_stuck || (passes && posterior.converged);
         if !is_done && budget.affords(next.effort) {
-            (outline, round, number) =
-                (thinned_draws, next, number + if is_pooled { MOST_POOLED } else { 2 });
+            (outline, round) = (thinned_draws, next);
             continue;
         }
 
+        let stated_errors = if sample.precision.states_its_noise {
+            integration_errors
+        } else {
+            let rng = Purpose::Noise.stream(sample.seed, 0);
+            add_noise(&mut posterior.draws, &integration_errors, parameters, rng);
+            Vec::new()
+        };
         let mut fit = report(problem, parameters, (&shortcut, posterior), (&fresh, check));
-        if sample.precision.states_its_noise {
-            fit.integration_errors = integration_errors;
-        }
+        fit.integration_errors = stated_errors;
         if !passes {
             fit.status = Status::NotConverged;
             let is_rough = is_in_range && error.is_finite();

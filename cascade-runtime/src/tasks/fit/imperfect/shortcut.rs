@@ -29,6 +29,9 @@ const MOST_PER_TERM: usize = 12;
 /// A point whose ln L is this far below the best holds no weight, and need only be met roughly.
 const NEGLIGIBLE: f64 = 12.0;
 
+/// So many effective draws show where the emulator must learn more.
+const FEW_DRAWS: usize = 100;
+
 /// The sweeps to allow a walk for each effective draw. A smooth likelihood costs more, and mixes faster.
 const PATIENCE: usize = 300;
 const PATIENCE_IF_SMOOTH: usize = 40;
@@ -202,17 +205,24 @@ impl<'a> Drawing<'a> {
         // Where points are cheap it learns on until the widths too are good to a percent or two.
         let margin = if self.plan.sample.is_costly() { 1.0 } else { 3.0 };
         let aim = self.allowed_error() / (margin * self.plan.effort.sqrt());
+        // Draws that are pooled only serve their check, and are then made anew.
+        let wanted = if self.plan.sample.precision.is_pooled { 2 * FEW_DRAWS } else { self.options.draws };
         loop {
             let best = self.emulate(&mut shortcut, &mut known)?;
             let more = known.len() / 2;
             let may_go_on =
                 known.len() + more <= MOST_PER_TERM * terms && self.budget.affords(price_of(more));
 
-            // A few draws show where to learn more.
-            let mut posterior = shortcut.explore(self.parameters, &best, 100, seed)?;
-            if !may_go_on || shortcut.expected_error(&posterior.draws) < aim {
-                posterior = shortcut.explore(self.parameters, &posterior.draws, self.options.draws, seed)?;
-                if !may_go_on || shortcut.expected_error(&posterior.draws) < aim {
+            // Draws that have surely left the plan are made again, so more points would be wasted.
+            let is_done = |draws: &[Point]| {
+                let error = shortcut.expected_error(draws);
+                !may_go_on || error < aim || (shortcut.is_well_in_range(error) && !self.plan.holds_for(draws))
+            };
+
+            let mut posterior = shortcut.explore(self.parameters, &best, FEW_DRAWS, seed)?;
+            if is_done(&posterior.draws) {
+                posterior = shortcut.explore(self.parameters, &posterior.draws, wanted, seed)?;
+                if is_done(&posterior.draws) {
                     return Some(Drawn { shortcut, posterior });
                 }
             }

@@ -11,7 +11,7 @@ use crate::model::mixture::verdicts::Verdicts;
 use crate::model::sample::Sample;
 use crate::numeric::point::{Point, centre};
 use crate::numeric::random::Purpose;
-use crate::tasks::fit::imperfect::approach::score;
+use crate::tasks::fit::imperfect::slopes::score;
 use crate::tasks::fit::problem::Problem;
 use crate::tasks::fit::result::Fit;
 use nalgebra::DVector;
@@ -26,7 +26,7 @@ pub(crate) fn shifts(problem: &Problem, fit: &Fit) -> Result<Option<Vec<Vec<f64>
     let Some(response) = &effects.response else { return Ok(None) };
     let (sample, outline) = (problem.sample()?, fit.cloud(Peak::POINTS));
     let plan = Plan::rough(&sample, &parameters.free, &outline);
-    let Some((score, _)) = score(&plan, parameters, &outline) else { return Ok(None) };
+    let Some((score, _)) = score(&plan.mixture(0, &outline), parameters, &outline) else { return Ok(None) };
     let Some(covariance) = score.information.clone().try_inverse() else { return Ok(None) };
 
     let central = logs(&plan, &outline);
