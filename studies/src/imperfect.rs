@@ -1,6 +1,6 @@
 //! Fits to imperfect data: with the right model, and with a wrong one.
 
-use crate::case::{Case, GLUINO, RESOLUTION, measured, table};
+use crate::case::{Case, RESOLUTION, measured, table};
 use crate::docs::Docs;
 use anyhow::Result;
 use cascade_runtime::prelude::*;
@@ -62,22 +62,6 @@ pub fn mismodelling(docs: &Docs) -> Result<()> {
 }
 
 /// Where the errors depend on the frame, so that leaving out the parent's boost is not exact.
-pub fn frames(docs: &Docs) -> Result<()> {
-    let with_masses = |title, masses: [f64; 4]| -> Result<Case> {
-        let truth = Spectrum::new(GLUINO)?.with_visible_masses(&masses)?;
-        Ok(Case { truth, ..Case::new(title, 100, measured())?.moving() })
-    };
-    let stochastic = Effects::new()
-        .resolution_by_energy(|visible, energy| if visible < 2 { 1.2 / energy.sqrt() } else { 0.02 });
-    let cases = [
-        with_masses("visibles 1 and 2 of 10 GeV", [10.0, 10.0, 0.0, 0.0])?,
-        with_masses("visible 2 of 80 GeV", [0.0, 80.0, 0.0, 0.0])?,
-        Case::new("resolution 1.2 / √E on visibles 1 and 2", 100, stochastic.clone())?.moving(),
-        Case::new("resolution 1.2 / √E, with the parent at rest", 100, stochastic)?,
-    ];
-    table(docs, PAGE, "frames", &cases)
-}
-
 fn rounded(events: Events, _: u64) -> Result<Events> {
     let round = |momentum: &Momentum| {
         let [energy, px, py, pz] =

@@ -63,8 +63,6 @@ enum Part {
     SmallPairs,
     /// What a wrong model of them does
     Mismodelling,
-    /// Massive visibles, and resolution that depends on the energy
-    Frames,
     /// Posteriors with resolution, beside those of a separate program
     Reference,
     /// Toys with spin and cuts
@@ -105,7 +103,6 @@ impl Part {
             Self::Shortcuts => numerics::shortcuts(docs),
             Self::SmallPairs => numerics::small_samples(docs),
             Self::Mismodelling => imperfect::mismodelling(docs),
-            Self::Frames => imperfect::frames(docs),
             Self::Reference => shape::reference(docs),
             Self::Shape => shape::toys(docs),
             Self::Madgraph => shape::madgraph(docs),
@@ -144,14 +141,7 @@ mod tests {
             ("paper.md", &[Part::Paper][..]),
             (
                 "imperfect-data.md",
-                &[
-                    Part::Effects,
-                    Part::Mismodelling,
-                    Part::Frames,
-                    Part::Reference,
-                    Part::Closure,
-                    Part::Shortcuts,
-                ],
+                &[Part::Effects, Part::Mismodelling, Part::Reference, Part::Closure, Part::Shortcuts],
             ),
             ("spin-and-shape.md", &[Part::Shape, Part::Madgraph]),
             ("few-events.md", &[Part::Priors]),

@@ -117,11 +117,10 @@ pub fn madgraph(docs: &Docs) -> Result<()> {
 pub fn reference(docs: &Docs) -> Result<()> {
     let cases: Vec<serde_json::Value> =
         serde_json::from_str(&std::fs::read_to_string(data("smeared/posteriors.json"))?)?;
-    let mut rows = Vec::new();
-    for case in cases {
+    let (mut shift, mut widening) = (0.0_f64, 0.0_f64);
+    for case in &cases {
         let file = case["file"].as_str().context("a file's name")?;
         let events = cascade_io::read(&[data("smeared").join(file)], &ReadOptions::new())?.events;
-        let (mut shift, mut widening) = (0.0_f64, 0.0_f64);
         for seed in 0..docs.part_of(5) {
             let options =
                 FitOptions::new().effects(measured()).seed(seed).draws(docs.part_of(1000).max(100) as usize);
@@ -135,7 +134,7 @@ pub fn reference(docs: &Docs) -> Result<()> {
                 widening = widening.max((2.0 * mass.error() / (high - low) - 1.0).abs());
             }
         }
-        rows.push(vec![format!("`{file}`"), format!("{shift:.2}"), crate::docs::percent(widening)]);
     }
-    docs.table("imperfect-data.md", "reference", &["file", "median, in errors", "width"], &rows)
+    let row = vec![cases.len().to_string(), format!("{shift:.2}"), crate::docs::percent(widening)];
+    docs.table("imperfect-data.md", "reference", &["samples", "in a mass, in errors", "in an error"], &[row])
 }

@@ -41,9 +41,9 @@ pub fn run(docs: &Docs) -> Result<()> {
         [maxima(docs, "2+2+2", &["2+2+2", "2+3", "3+2"])?, maxima(docs, "2+3", &["2+2+2", "2+3", "3+2"])?];
     docs.plot("topology", &figure(&figures, 2, (520, 380)))?;
 
-    let (mut matrices, mut rows, mut forecasts) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut matrices, mut rows) = (Vec::new(), Vec::new());
     for chains in [3, 4].map(with_visibles) {
-        let mut cells = Vec::new();
+        let (mut cells, mut outcomes) = (Vec::new(), Vec::new());
         for (row, &truth) in chains.iter().enumerate() {
             eprintln!("identifying {}", truth.name());
             let rankings = toys(docs, truth, |events| {
@@ -55,13 +55,9 @@ pub fn run(docs: &Docs) -> Result<()> {
                 let text = if share > 0.0 { format!("{:.0}", 100.0 * share) } else { String::new() };
                 Cell { x: around(column), y: around(chains.len() - 1 - row), shade: share.sqrt(), text }
             }));
-            rows.push(outcomes(truth, &chains, &rankings));
-            forecasts.extend(
-                rankings
-                    .iter()
-                    .filter_map(|it| Some((it.ranking[0].probability?, it.best == Some(truth.name())))),
-            );
+            outcomes.extend(rankings.iter().map(|ranked| Outcome::of(ranked, truth)));
         }
+        rows.push(summary(&chains, &outcomes));
         let names: Vec<_> = chains.iter().map(|chain| chain.name().replace('+', "")).collect();
         let downwards: Vec<_> = names.iter().rev().collect();
         let panel = Panel::new(Axis::named("chosen chain", &names), Axis::named("true chain", &downwards));
@@ -72,14 +68,8 @@ pub fn run(docs: &Docs) -> Result<()> {
         ));
     }
     docs.plot("confusion", &figure(&matrices, 2, (540, 500)))?;
-    let headings = ["true chain", "masses", "comes first", "is ruled out", "rivals ruled out in every toy"];
-    docs.table(PAGE, "identification", &headings, &rows)?;
-    docs.table(
-        PAGE,
-        "calibration",
-        &["probability of the first chain", "toys", "its mean", "it is the true chain"],
-        &calibration(&forecasts),
-    )
+    let headings = ["visibles", "chains", "toys", "the true chain comes first", "its least probability"];
+    docs.table(PAGE, "identification", &headings, &rows)
 }
 
 fn without_draws(mut ranked: Identification) -> Identification {
@@ -91,37 +81,24 @@ fn share<T>(items: &[T], holds: impl Fn(&T) -> bool) -> f64 {
     items.iter().filter(|item| holds(item)).count() as f64 / items.len() as f64
 }
 
-fn outcomes(truth: &dyn Topology, chains: &[&dyn Topology], rankings: &[Identification]) -> Vec<String> {
-    let ruled_out = |name: &str| {
-        share(rankings, |ranked| {
-            ranked.ranking.iter().any(|it| it.fit.topology == name && it.fit.status == Status::RuledOut)
-        })
-    };
-    let always: Vec<_> =
-        chains.iter().map(|chain| chain.name()).filter(|name| ruled_out(name) == 1.0).collect();
-    let masses: Vec<_> = masses(truth).iter().map(f64::to_string).collect();
-    let first = share(rankings, |ranked| ranked.best == Some(truth.name()));
-    vec![
-        truth.name().to_owned(),
-        masses.join(", "),
-        percent(first),
-        percent(ruled_out(truth.name())),
-        always.join(", "),
-    ]
+/// What one toy says of its true chain.
+struct Outcome {
+    is_first: bool,
+    probability: f64,
 }
 
-fn calibration(forecasts: &[(f64, bool)]) -> Vec<Vec<String>> {
-    let bands = [0.0, 0.6, 0.8, 0.95, 0.999, 1.0].windows(2).map(|band| {
-        let within: Vec<_> = forecasts
-            .iter()
-            .filter(|(probability, _)| band[0] < *probability && *probability <= band[1])
-            .collect();
-        let mean = within.iter().map(|it| it.0).sum::<f64>() / within.len() as f64;
-        let label = format!("{} to {}", band[0], band[1]);
-        (!within.is_empty())
-            .then(|| vec![label, within.len().to_string(), percent(mean), percent(share(&within, |it| it.1))])
-    });
-    bands.flatten().collect()
+impl Outcome {
+    fn of(ranked: &Identification, truth: &dyn Topology) -> Self {
+        let own = ranked.ranking.iter().find(|candidate| candidate.fit.topology == truth.name());
+        let probability = own.and_then(|candidate| candidate.probability).unwrap_or(0.0);
+        Self { is_first: ranked.best == Some(truth.name()), probability }
+    }
+}
+
+fn summary(chains: &[&dyn Topology], outcomes: &[Outcome]) -> Vec<String> {
+    let counts = [chains[0].visibles(), chains.len(), outcomes.len()].map(|count| count.to_string());
+    let least = outcomes.iter().map(|outcome| outcome.probability).fold(1.0, f64::min);
+    [&counts[..], &[percent(share(outcomes, |outcome| outcome.is_first)), percent(least)]].concat()
 }
 
 /// The distribution of the best ln L of each hypothesis that is not ruled out.
