@@ -23,12 +23,12 @@ RECORDED = Path(os.environ.get("CASCADE_SHARED", "")).resolve() / "recorded"
 recorded = pytest.mark.skipif("CASCADE_SHARED" not in os.environ, reason="needs the experiments' files")
 
 
-def recipe(table, particles=(), **names):
+def recipe(table, particles=(), release="2020", **names):
     """Runs the one that writes this table, with other names if they are given, and reads that."""
     [code] = [block for block in blocks(PAGE, "python") + blocks(OPEN_DATA, "python") if f'"{table}"' in block]
     for old, new in names.items():
         code = code.replace(f'"{old}"', f'"{new}"')
-    Path("recipe.py").write_text(code)
+    Path("recipe.py").write_text(code.replace('releases["2020"]', f'releases["{release}"]'))
     with warnings.catch_warnings():
         warnings.simplefilter("error", cascade_fit.CascadeWarning)
         warnings.filterwarnings("ignore", ".*event weights, from")
@@ -141,19 +141,19 @@ def test_nanoaod_is_named_and_its_recipe_gives_the_events_back(tops, checkout, t
 
 @pytest.mark.parametrize(
     ("release", "tree", "unit", "energy", "size", "tag"),
-    [("", "mini", 1e3, "E", "met_et", {"MV2c10": 0.9}), ("-2025", "analysis", 1, "e", "met", {"btag_quantile": 4})],
+    [("2020", "mini", 1e3, "E", "met_et", {"MV2c10": 0.9}), ("2025", "analysis", 1, "e", "met", {"btag_quantile": 4})],
 )
-def test_atlas_is_named_and_its_recipes_give_the_events_back_in_gev(
+def test_atlas_is_named_and_its_recipe_gives_the_events_back_in_gev(
     tops, checkout, release, tree, unit, energy, size, tag
 ):
     names = ["pt", "eta", "phi", energy]
     branches = {"jet": lists(tops[:, 0], unit, names, **tag), "lep": lists(tops[:, 1], unit, names)}
     branches |= dict(zip([size, "met_phi"], polar(tops, unit), strict=True))
-    save(f"atlas{release}.root", tree, branches | {"mcWeight": WEIGHTS}, counter_name="{}_n".format)
-    events = recipe(f"pairings{release}.csv")
+    save("atlas.root", tree, branches | {"mcWeight": WEIGHTS}, counter_name="{}_n".format)
+    events = recipe("pairings.csv", release=release)
     assert np.allclose(events, tops) and np.allclose(events.missing, tops.missing)
     assert np.array_equal(events.weights, WEIGHTS)
-    assert_is_named(f"atlas{release}.root", "ATLAS")
+    assert_is_named("atlas.root", "ATLAS")
 
 
 def test_records_keep_their_own_field_names_and_their_other_fields(tops):
