@@ -163,7 +163,7 @@ impl ReadOptions {
     }
 
     /// The most gigabytes to go through without finding a cascade. The default is 2, and a line
-    /// counts as 100 bytes at least.
+    /// counts as 100 bytes at least. It also limits a ROOT or Parquet file that is gzipped or piped, and so is copied first.
     #[must_use]
     pub fn max_gap(self, gigabytes: f64) -> Self {
         Self { max_gap: gigabytes, ..self }
