@@ -48,7 +48,7 @@ impl Peak {
 /// The slopes of ln L at the centre of an outline, along the axes of its whitening.
 pub(crate) struct Score {
     pub whitening: Whitening,
-    /// The highest ln of the posterior at any probe.
+    /// ln of the posterior at the centre. Any other probe's would depend on the outline's width.
     height: f64,
     /// Those of the whole sample and of the prior.
     pub gradient: DVector<f64>,
@@ -59,11 +59,11 @@ pub(crate) struct Score {
 }
 
 impl Score {
-    /// `totals` has ln L at each of the probes' points, and `logs` each event's weighted part of it in a row.
-    pub fn new(probes: Interpolation, parameters: &Parameters, totals: &[f64], logs: &DMatrix<f64>) -> Self {
+    /// `total` is ln L at the centre. `logs` has each event's weighted part of ln L in a row, with a column for each probe.
+    pub fn new(probes: Interpolation, parameters: &Parameters, total: f64, logs: &DMatrix<f64>) -> Self {
         let mut slopes = (logs * &probes.solution).remove_column(0);
         let priors = DVector::from_vec(probes.points.iter().map(|it| parameters.log_prior(it)).collect());
-        let height = (DVector::from_column_slice(totals) + &priors).max();
+        let height = total + priors[0];
         let of_the_prior = probes.solution.tr_mul(&priors).remove_row(0);
         let (gradient, mean) = (slopes.row_sum_tr(), slopes.row_mean());
         slopes.row_iter_mut().for_each(|mut own| own -= &mean);
@@ -128,7 +128,7 @@ mod tests {
                 -2.0 * (0.5 * (seen[event] - probes.points[probe][0])).cosh().ln()
             };
             let logs = DMatrix::from_fn(seen.len(), probes.points.len(), log);
-            Some(Score::new(probes, &parameters, logs.row_sum().as_slice(), &logs))
+            Some(Score::new(probes, &parameters, logs.column(0).sum(), &logs))
         };
         for start in [60.0, 95.0, 130.0] {
             let outline = [start - 0.5, start, start + 0.5].map(|mass| Point::from_slice(&[mass, 0.0]));

@@ -79,7 +79,7 @@ impl Interpolation {
     }
 
     /// A plane through points on both sides of the centre along each axis, so that no curvature enters its slopes.
-    /// They lie one standard deviation out, or as far as both are possible.
+    /// They lie one standard deviation out, or as far as both are possible. The centre itself comes first.
     pub fn slopes(cloud: &[Point], free: &[usize], is_possible: impl Fn(&Point) -> bool) -> Option<Self> {
         let whitening = Whitening::new(cloud, free)?;
         let on_both_sides = |axis: usize| {
@@ -87,7 +87,8 @@ impl Interpolation {
                 |halvings: i32| [1.0, -1.0].map(|sign| whitening.along(axis, sign * 0.5_f64.powi(halvings)));
             (0..10).map(at).find(|points| points.iter().all(&is_possible))
         };
-        let points = (0..free.len()).map(on_both_sides).collect::<Option<Vec<_>>>()?.concat();
+        let mut points = (0..free.len()).map(on_both_sides).collect::<Option<Vec<_>>>()?.concat();
+        points.insert(0, whitening.centre().clone());
         Self::plane_through(points, cloud, free)
     }
 

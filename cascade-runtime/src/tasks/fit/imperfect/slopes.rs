@@ -18,5 +18,5 @@ pub(crate) fn score(
     let mut logs = verdicts.event_logs.clone();
     logs.row_iter_mut().zip(&mixture.weights).for_each(|(mut own, weight)| own *= *weight);
     let is_finite = verdicts.log_likelihoods.iter().all(|log| log.is_finite());
-    is_finite.then(|| (Score::new(probes, parameters, &verdicts.log_likelihoods, &logs), verdicts))
+    is_finite.then(|| (Score::new(probes, parameters, verdicts.log_likelihoods[0], &logs), verdicts))
 }
