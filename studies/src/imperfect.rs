@@ -61,7 +61,6 @@ pub fn mismodelling(docs: &Docs) -> Result<()> {
     table(docs, PAGE, "mismodelling", &cases)
 }
 
-/// Where the errors depend on the frame, so that leaving out the parent's boost is not exact.
 fn rounded(events: Events, _: u64) -> Result<Events> {
     let round = |momentum: &Momentum| {
         let [energy, px, py, pz] =
