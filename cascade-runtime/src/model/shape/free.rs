@@ -1,8 +1,8 @@
-//! The free shape: the signal's density times s = exp(t·f) / Z, with t integrated out.
+//! The free shape: the signal's density times s(t·f) / Z, with t integrated out.
 //!
-//! f are the event's [features](super::features), and Z is the mean of exp(t·f) over events that are simulated at
-//! the same point. A spin and a smooth shape can stand in for each other, so each set of angular weights has a
-//! [tilt](super::tilt) of its own.
+//! s is an exponential that levels off, f are the event's [features](super::features), and Z is the mean of s over
+//! events that are simulated at the same point. A spin and a smooth shape can stand in for each other, so each set
+//! of angular weights has a [tilt](super::tilt) of its own.
 
 use super::features::Features;
 use super::simulated::{Moments, Simulated, features_of};
@@ -62,12 +62,12 @@ impl<'a> Shape<'a> {
             central.as_ref().map_or(DMatrix::identity(features.len(), features.len()), |central| {
                 Moments::new(&central.features, &central.weights(&sample.basis.even())).whitening().0
             });
-        let measured = Measured {
-            features: &whitening * features_of(&features, pilot.templates),
-            weights: (0..sample.len()).map(|event| sample.weight(event)).collect(),
-            signal_weights: DVector::from_column_slice(pilot.signal_weights),
-            fraction: pilot.fraction,
-        };
+        let measured = Measured::new(
+            &whitening * features_of(&features, pilot.templates),
+            (0..sample.len()).map(|event| sample.weight(event)).collect(),
+            pilot.signal_weights,
+            pilot.fraction,
+        );
         let tilts =
             central.map_or(Vec::new(), |central| tilts(&measured, &central.whitened(&whitening), nodes));
         Self { sample, simulation, features, whitening, measured, tilts }
@@ -98,7 +98,7 @@ fn tilts(measured: &Measured, central: &Simulated, nodes: &[Node]) -> Vec<Tilt> 
         let coefficients = &nodes[group[0]].coefficients;
         let distance = |tilt: &&Tilt| squared_distance(&tilt.coefficients, coefficients);
         let nearest = tilts.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let start = nearest.map_or(DVector::zeros(measured.features.nrows()), |tilt| tilt.t.clone());
+        let start = nearest.map_or(DVector::zeros(central.features.nrows()), |tilt| tilt.t.clone());
         tilts.extend(Tilt::new(measured, central, coefficients, group, start));
     }
     tilts
