@@ -32,12 +32,14 @@ impl Peak {
         let mut longest = LONGEST_STEP;
         for _ in 0..MAX_STEPS {
             let Some((points, distance)) = best.step(parameters, longest, &mut rng) else { break };
-            peak = Self { points, height: best.height };
             if distance < ARRIVED {
-                break;
+                return Self { points, height: best.height };
             }
-            match slopes(&peak.points).filter(|next| next.height > best.height) {
-                Some(next) => (best, longest) = (next, LONGEST_STEP.min(2.0 * longest)),
+            match slopes(&points).filter(|next| next.height > best.height) {
+                Some(next) => {
+                    peak = Self { points, height: next.height };
+                    (best, longest) = (next, LONGEST_STEP.min(2.0 * longest));
+                }
                 None => longest = 0.5 * distance,
             }
         }
