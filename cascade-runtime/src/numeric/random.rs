@@ -76,7 +76,6 @@ pub(crate) enum Purpose {
     Excursions,
     Responses,
     Histories,
-    Noise,
 }
 
 impl Purpose {

@@ -108,7 +108,7 @@ pub struct Fit {
     /// What takes the draws to the scatter of the peak under a model that misses the shape. Only a calibration needs it.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) misfit_stretch: Option<Stretch>,
-    /// With a response, draws of what the integrals' noise has moved the masses by.
+    /// For a pooled result, draws of what the integrals' noise has moved the masses by.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) integration_errors: Vec<Vec<f64>>,
     /// With a response, each event in the order that stands for it.

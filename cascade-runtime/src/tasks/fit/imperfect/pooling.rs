@@ -4,9 +4,6 @@
 //! So more checks are the cheapest way to a finer result, and their spread shows what noise is left.
 
 use super::shortcut::{Checked, Drawing, Drawn};
-use crate::inference::parameters::Parameters;
-use crate::numeric::point::{Point, shift};
-use crate::numeric::random::{Random, normal};
 use crate::numeric::statistics::mean;
 
 /// The most likelihoods in one mean.
@@ -48,42 +45,6 @@ pub(super) fn pooled<'a>(
     }
 }
 
-/// Adds the variance of those errors to the draws. One that would leave the prior stays where it is.
-pub(super) fn add_noise(draws: &mut [Point], errors: &[Vec<f64>], parameters: &Parameters, mut rng: Random) {
-    let per_error = (errors.len() as f64).sqrt().recip();
-    for draw in draws {
-        let mut moved = draw.clone();
-        errors.iter().for_each(|error| shift(&mut moved, per_error * normal(&mut rng), error));
-        if parameters.contains(&moved) {
-            *draw = moved;
-        }
-    }
-}
-
 fn scaled(moves: &[f64], factor: f64) -> Vec<f64> {
     moves.iter().map(|own| factor * own).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::inference::prior::Prior;
-    use crate::numeric::point::column;
-    use crate::numeric::random::stream;
-    use crate::numeric::statistics::variance;
-
-    /// The tolerance is five standard errors.
-    #[test]
-    fn noise_adds_its_mean_square_and_keeps_the_draws_possible() {
-        let parameters = Parameters::new(&[("X", None), ("Y", None)], Vec::new(), Prior::Flat, [0.0, 1000.0]);
-        let noisy = |lightest: f64| {
-            let mut draws = vec![Point::from_slice(&[500.0, lightest]); 5000];
-            add_noise(&mut draws, &[vec![1.0, 1.0], vec![7.0, 1.0]], &parameters, stream(1, 0));
-            draws
-        };
-        for (mass, expected) in [(0, 25.0), (1, 1.0)] {
-            assert!((variance(&column(&noisy(100.0), mass)) / expected - 1.0).abs() < 0.1);
-        }
-        assert!(noisy(0.5).iter().all(|draw| parameters.contains(draw)));
-    }
 }

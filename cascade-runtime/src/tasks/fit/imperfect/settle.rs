@@ -2,7 +2,7 @@
 
 use super::approach::stretched;
 use super::budget::Budget;
-use super::pooling::{MOST_POOLED, add_noise, pooled};
+use super::pooling::{MOST_POOLED, pooled};
 use super::report::report;
 use super::shortcut::{Checked, Drawing, Drawn, Integrals};
 use crate::inference::parameters::Parameters;
@@ -10,7 +10,6 @@ use crate::inference::peak::Peak;
 use crate::model::mixture::plan::Plan;
 use crate::model::sample::Sample;
 use crate::numeric::point::thinned;
-use crate::numeric::random::Purpose;
 use crate::tasks::fit::problem::Problem;
 use crate::tasks::fit::result::Fit;
 use crate::tasks::fit::status::Status;
@@ -75,7 +74,7 @@ pub(super) fn settle(
             continue;
         }
 
-        let (Checked { drawn: Drawn { shortcut, mut posterior }, fresh, check }, integration_errors) =
+        let (Checked { drawn: Drawn { shortcut, posterior }, fresh, check }, integration_errors) =
             match is_pooled {
                 true => pooled(&drawing, drawn, tolerance)?,
                 false => (drawing.check(drawn, 1), Vec::new()),
@@ -93,15 +92,8 @@ pub(super) fn settle(
             continue;
         }
 
-        let stated_errors = if sample.precision.states_its_noise {
-            integration_errors
-        } else {
-            let rng = Purpose::Noise.stream(sample.seed, 0);
-            add_noise(&mut posterior.draws, &integration_errors, parameters, rng);
-            Vec::new()
-        };
         let mut fit = report(problem, parameters, (&shortcut, posterior), (&fresh, check));
-        fit.integration_errors = stated_errors;
+        fit.integration_errors = integration_errors;
         if !passes {
             fit.status = Status::NotConverged;
             let is_rough = is_in_range && error.is_finite();

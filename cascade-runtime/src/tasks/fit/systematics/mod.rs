@@ -20,6 +20,7 @@ use crate::data::events::Events;
 use crate::error::Error;
 use crate::kinematics::chains::Chains;
 use crate::kinematics::spectrum::is_in_order;
+use crate::model::precision::Precision;
 use crate::numeric::point::column;
 use crate::numeric::random::{Purpose, Quasirandom};
 use calibration::Samples;
@@ -52,9 +53,10 @@ pub(super) fn add(
     }
     let samples = Samples::fit(fit, options, refit)?;
     let mut shifts = scales::shifts(fit, events, options, refit)?;
-    for (name, draws) in [("response", responses), ("integration", fit.integration_errors.clone())] {
-        shifts
-            .extend((!draws.is_empty()).then(|| Shifts { name: name.to_owned(), ways: Ways::Draws(draws) }));
+    let integration = Precision::of(&options.effects).states_its_noise.then_some("integration");
+    for (name, draws) in [(Some("response"), responses), (integration, fit.integration_errors.clone())] {
+        let name = name.map(str::to_owned);
+        shifts.extend((!draws.is_empty()).then_some(Shifts { name, ways: Ways::Draws(draws) }));
     }
     if samples.is_none() && shifts.is_empty() {
         return Ok(());
@@ -79,8 +81,13 @@ pub(super) fn add(
         let error = |index| Estimate::from_draws(String::new(), &column(&draws, index), false).error();
         Ok(Systematic { name, errors: (0..centre.len()).map(error).collect() })
     };
-    fit.systematics = sources.names().enumerate().map(alone).collect::<Result<_, Error>>()?;
-    let (statistical, total) = (moved(&|_| false, &fit.draws)?, moved(&|_| true, &fit.draws)?);
+    fit.systematics = sources.listed().map(alone).collect::<Result<_, Error>>()?;
+    let is_unlisted = |source: usize| sources.listed().all(|(listed, _)| listed != source);
+    let (statistical, total) = (moved(&is_unlisted, &fit.draws)?, moved(&|_| true, &fit.draws)?);
+    let keeps_its_order =
+        |(index, draw): (usize, &Vec<f64>)| is_in_order(&sources.moved(draw, index, |_| true));
+    let mut kept = fit.draws.iter().enumerate().map(keeps_its_order);
+    fit.nuisance_draws.retain(|_| kept.next() == Some(true));
     restate(fit, &statistical, total);
     if let Some(samples) = &sources.samples {
         fit.calibration = Some(samples.describe(fit, &sources.line, uncalibrated));
@@ -105,9 +112,11 @@ struct Sources {
 }
 
 impl Sources {
-    fn names(&self) -> impl Iterator<Item = String> {
-        let calibration = self.samples.iter().map(|_| "calibration".to_owned());
-        self.shifts.iter().map(|source| source.name.clone()).chain(calibration)
+    /// The number and the name of each that has one.
+    fn listed(&self) -> impl Iterator<Item = (usize, String)> {
+        let calibration = self.samples.iter().map(|_| Some("calibration".to_owned()));
+        let names = self.shifts.iter().map(|source| source.name.clone()).chain(calibration);
+        names.enumerate().filter_map(|(source, name)| Some((source, name?)))
     }
 
     /// Calibrates the draw with this index. Sources that are not on stay at their central values.
@@ -144,5 +153,34 @@ fn restate(fit: &mut Fit, statistical: &[Vec<f64>], total: Vec<Vec<f64>>) {
     limit_the_invisible_mass(fit);
     if let Some(best) = fit.modes.first_mut() {
         best.masses.clone_from(&fit.masses);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::statistics::variance;
+    use crate::prelude::*;
+    use crate::tests::named;
+
+    /// The tolerance is several times what the sequence of deviates leaves.
+    #[test]
+    fn small_integration_noise_widens_the_statistical_error_and_keeps_each_draw_with_its_nuisances() {
+        let (chain, spectrum) = (named("2+2+3"), Spectrum::new(&[500.0, 400.0, 150.0, 100.0]).unwrap());
+        let events = chain.sample(&spectrum, 100, &mut seeded_rng(1)).unwrap();
+        let mut fit = chain.fit(&events).unwrap();
+        // Each is told by its first gap, which the noise leaves alone.
+        fit.draws = (0..4000).map(|it| vec![500.0 + f64::from(it), 400.0, 150.0, 10.0]).collect();
+        fit.nuisance_draws = (0..4000).map(|it| vec![f64::from(it)]).collect();
+        fit.integration_errors = vec![vec![0.0, 0.0, 1.0, 10.0], vec![0.0, 0.0, 7.0, 10.0]];
+        add(&mut fit, &events, &FitOptions::new(), Vec::new(), &|_, _| unreachable!()).unwrap();
+
+        assert!(
+            fit.systematics.is_empty() && fit.masses[2].statistical_interval68 == fit.masses[2].interval68
+        );
+        assert!((3300..3430).contains(&fit.draws.len()), "one in six loses its order");
+        assert!(fit.draws.iter().zip(&fit.nuisance_draws).all(|(draw, rest)| draw[0] == 500.0 + rest[0]));
+        // Losing the lowest sixth takes 37% from the variance of the invisible mass, and 24% from this one's.
+        assert!((variance(&column(&fit.draws, 2)) / (25.0 * 0.76) - 1.0).abs() < 0.05);
     }
 }

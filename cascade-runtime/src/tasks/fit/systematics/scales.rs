@@ -45,7 +45,7 @@ pub(super) fn shifts(
             fit.warnings.push(Warning::ScaleUntested { name: scale.name.clone() });
             fit.status = Status::NotConverged;
         } else {
-            all.push(Shifts { name: scale.name.clone(), ways: Ways::UpOrDown(ways) });
+            all.push(Shifts { name: Some(scale.name.clone()), ways: Ways::UpOrDown(ways) });
         }
     }
     Ok(all)

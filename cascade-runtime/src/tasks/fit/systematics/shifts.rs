@@ -4,7 +4,8 @@ use crate::numeric::point::shift;
 use crate::numeric::random::normal_quantile;
 
 pub(super) struct Shifts {
-    pub name: String,
+    /// A source without one is too small to be listed, and counts as statistical.
+    pub name: Option<String>,
     pub ways: Ways,
 }
 
