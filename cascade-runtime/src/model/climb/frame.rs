@@ -11,10 +11,9 @@ use std::f64::consts::FRAC_PI_2;
 
 /// The numbers of one point's frame, or the columns of a tile's.
 pub(super) struct Frame<'a, T> {
-    /// cos and sin of the first azimuth.
-    pub azimuth: [&'a T; 2],
-    /// For a single stage: a uniform number, V_0·V_1 and their area.
-    pub height: &'a T,
+    /// For two stages, cos and sin of the first azimuth. For one, two uniform numbers.
+    pub drawn: [&'a T; DRAWN],
+    /// For a single stage: V_0·V_1 and their area.
     pub cross: &'a T,
     pub area: &'a T,
     /// W_0, W_1, e_x, e_y, V_1, V_2, …, each as E, px, py and pz.
@@ -22,18 +21,18 @@ pub(super) struct Frame<'a, T> {
 }
 
 /// So many numbers come before the vectors.
-const SCALARS: usize = 5;
+const SCALARS: usize = 4;
 
 /// So many of those are drawn, and the rest follow from the visibles.
-pub(super) const DRAWN: usize = 3;
+pub(super) const DRAWN: usize = 2;
 
 type Four = Vector4<f64>;
 
 impl<'a, T> Frame<'a, T> {
     #[inline(always)]
     pub fn new(numbers: &'a [T]) -> Self {
-        let [cos, sin, height, cross, area] = &numbers.as_chunks::<SCALARS>().0[0];
-        Self { azimuth: [cos, sin], height, cross, area, vectors: numbers[SCALARS..].as_chunks().0 }
+        let [first, second, cross, area] = &numbers.as_chunks::<SCALARS>().0[0];
+        Self { drawn: [first, second], cross, area, vectors: numbers[SCALARS..].as_chunks().0 }
     }
 }
 
@@ -43,13 +42,12 @@ pub(super) fn size(levels: &[Level]) -> usize {
 
 /// Draws what the mass shells leave free.
 pub(super) fn draw(levels: &[Level], uniform: &mut impl FnMut() -> f64, frame: &mut [f64]) {
-    let [cos, sin, height, ..] = &mut frame.as_chunks_mut::<SCALARS>().0[0];
-    if levels.len() < 3 {
+    let [first, second, ..] = &mut frame.as_chunks_mut::<SCALARS>().0[0];
+    match levels.len() {
+        1 => (*first, *second) = (uniform(), uniform()),
         // The other azimuths are a quarter turn apart.
-        (*sin, *cos) = (FRAC_PI_2 * uniform()).sin_cos();
-    }
-    if levels.len() < 2 {
-        *height = uniform();
+        2 => (*second, *first) = (FRAC_PI_2 * uniform()).sin_cos(),
+        _ => {}
     }
 }
 
@@ -70,8 +68,8 @@ pub(super) fn fill(levels: &[Level], visibles: &[Momentum], frame: &mut [f64]) {
 
     // A time axis that lies within rounding of the plane gives no direction.
     let least = if levels.len() > 2 { f64::NEG_INFINITY } else { 1e-6 };
-    // e_x points along V_2, or else along the laboratory's time axis, and e_y towards V_3. Where there is no such
-    // direction, the laboratory's clearest axis serves.
+    // e_x points along V_2, for two stages along the laboratory's time axis, and for one along the beams. e_y points
+    // towards V_3. Where there is no such direction, the laboratory's clearest axis serves.
     let axis = |towards: Option<Four>, earlier: Four| {
         let beyond = |vector: Four| {
             let across =
@@ -84,7 +82,8 @@ pub(super) fn fill(levels: &[Level], visibles: &[Momentum], frame: &mut [f64]) {
             towards.map(beyond).filter(|it| it.1 > least).or_else(clearest).unwrap_or_default();
         rest / length_squared.sqrt()
     };
-    let x = axis(sum(2).map(four).or(Some(Four::x())), Four::zeros());
+    let (time, beams) = (Four::ith(0, 1.0), Four::ith(3, 1.0));
+    let x = axis(Some(sum(2).map_or(if levels.len() > 1 { time } else { beams }, four)), Four::zeros());
     let vectors = duals
         .into_iter()
         .chain([x, axis(sum(3).map(four), x)])

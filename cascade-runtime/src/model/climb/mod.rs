@@ -31,6 +31,7 @@ mod line;
 pub(super) mod parents;
 pub(crate) mod points;
 pub(crate) mod quadrature;
+mod sphere;
 #[cfg(test)]
 mod tests;
 mod unfolding;

@@ -1,8 +1,8 @@
 //! The climb in the laboratory: each point becomes four weighted momenta of the chain's parent.
 //!
-//! With fewer than three stages q is left a circle, around which the parent's energy is A (1 − β cos φ). Two
-//! visibles that are nearly collinear have β near 1, and only a sliver of the circle gives a parent that a collider
-//! could make. So φ is drawn in proportion to one over that energy, from an even angle ψ:
+//! One stage leaves q a [sphere](super::sphere). Two leave it a circle, around which the parent's energy is
+//! A (1 − β cos φ). Two visibles that are nearly collinear have β near 1, and only a sliver of the circle gives a
+//! parent that a collider could make. So φ is drawn in proportion to one over that energy, from an even angle ψ:
 //!
 //! ```text
 //! cos φ = (cos ψ + β) / (1 + β cos ψ),     dφ / dψ = √(1 − β²) / (1 + β cos ψ)
@@ -14,15 +14,14 @@ use super::climber::Climber;
 use super::errors::Level;
 use super::frame::Frame;
 use super::points::{drawn, own_numbers};
+use super::sphere::{Aim, Sphere};
 use super::unfolding;
+use crate::data::recoil::TrueSum;
 use crate::model::side::Side;
 use crate::numeric::lanes::Lanes;
 use crate::numeric::tile::{Column, Rows, Tile, for_rows};
 use crate::numeric::vector::Vector;
 use fearless_simd::Simd;
-
-/// A single stage draws its parent's energy above the least one from c / (c + x)², with c this fraction of its mass.
-const ENERGY_SCALE: f64 = 0.5;
 
 pub(crate) const PARENTS_PER_POINT: usize = 4;
 
@@ -88,11 +87,13 @@ impl<'a> Parents<'a> {
     }
 
     /// Those of points that have their frames. Their weights add up to the density without the volume factor.
-    pub fn find(&mut self, tile: Tile, point: &[Column<f32>]) -> &mut [Parent] {
+    /// `measured` is what is known of the parent's pT, in multiples of the unit.
+    pub fn find(&mut self, tile: Tile, point: &[Column<f32>], measured: Option<TrueSum>) -> &mut [Parent] {
         let mut found = 0;
         let mut summit = |climber: &Climber<f32>| {
             let count = if climber.ascent.steps.len() < 3 { PARENTS_PER_POINT } else { 1 };
-            let (top, parents) = (Top { climber, point }, &mut self.parents[found..found + count]);
+            let aim = Aim::new(measured, climber.ascent.poles[0].square.sqrt());
+            let (top, parents) = (Top { climber, point, aim }, &mut self.parents[found..found + count]);
             for_rows!(rows in tile => top.locate(rows, parents));
             found += count;
         };
@@ -105,13 +106,16 @@ impl<'a> Parents<'a> {
 struct Top<'t, 'a> {
     climber: &'t Climber<'a, f32>,
     point: &'t [Column<f32>],
+    aim: Aim,
 }
 
-/// What the mass shells of one or two stages leave q.
-struct Circle<S: Simd> {
-    /// V_1·Y_1 and ρ.
+/// Where one parent lies, in the [frame](super::frame) of its point.
+#[derive(Clone, Copy)]
+struct Located<S: Simd> {
+    /// V_1·Y_1, X and Y.
     product: Vector<f32, S>,
-    rho: Vector<f32, S>,
+    x: Vector<f32, S>,
+    y: Vector<f32, S>,
     /// The part of a point's weight that it stands for.
     fraction: Vector<f32, S>,
 }
@@ -124,38 +128,28 @@ impl Top<'_, '_> {
         let frame = Frame::new(&self.point[own_numbers(self.climber.side)..]);
         let own = rows.get(drawn(self.climber.side, self.point, 0).own);
         let along = rows.get(&steps[0].scale).fused(own, rows.get(&steps[0].product));
-        let Circle { product, rho, fraction } = match steps.get(1) {
-            Some(second) => Circle {
-                product: rows.get(&second.product),
-                rho: rows.get(&ascent.rho),
-                fraction: rows.all(1.0),
-            },
-            None => self.circle_on_the_sphere(rows, &frame, own, along),
-        };
-        let vectors = frame.vectors;
-        let mut in_plane = [product; 4];
-        for (axis, component) in in_plane.iter_mut().enumerate() {
-            *component = rows.get(&vectors[0][axis]).fused(along, rows.get(&vectors[1][axis]) * product);
-            for (vector, step) in vectors[4..].iter().zip(&steps[1..]) {
+        // The parent's momentum, but for what V_1·Y_1, X and Y add.
+        let mut base = [along; 4];
+        for (axis, component) in base.iter_mut().enumerate() {
+            *component = rows.get(&frame.vectors[0][axis]) * along;
+            for (vector, step) in frame.vectors[4..].iter().zip(&steps[1..]) {
                 *component = rows.get(&vector[axis]).fused(rows.get(&step.scale), *component);
             }
         }
-        let fraction = (fraction * 0.25).where_finite().where_positive(rho);
-        let (mut cos, mut sin) = (rows.get(frame.azimuth[0]), rows.get(frame.azimuth[1]));
-        let fastest = rows.all(1.0 - 1e-6);
-        let beta = (rho * rows.get(&vectors[2][0]) / in_plane[0]).where_finite().min(fastest).max(-fastest);
-        let root = ((-beta + 1.0) * (beta + 1.0)).root();
-        let seen = self.seen(rows);
-        for parent in parents {
-            let (x, y, fraction) = if steps.len() < 3 {
-                let stretch = beta.fused(cos, rows.all(1.0)).inverse();
-                (rho * (cos + beta) * stretch, rho * sin * root * stretch, fraction * root * stretch)
-            } else {
-                (rows.get(&ascent.x), rows.get(&ascent.y), rows.all(1.0))
-            };
+        let all = match steps.len() {
+            1 => self.on_the_sphere(rows, &frame, own, along),
+            2 => self.on_the_circle(rows, &frame, base[0]),
+            _ => {
+                let (x, y) = (rows.get(&ascent.x), rows.get(&ascent.y));
+                [Located { product: rows.get(&steps[1].product), x, y, fraction: rows.all(1.0) };
+                    PARENTS_PER_POINT]
+            }
+        };
+        let (vectors, seen) = (frame.vectors, self.seen(rows));
+        for (parent, Located { product, x, y, fraction }) in parents.iter_mut().zip(all) {
             for (axis, column) in parent.momentum.iter_mut().enumerate() {
                 let across = rows.get(&vectors[2][axis]).fused(x, rows.get(&vectors[3][axis]) * y);
-                rows.set(column, in_plane[axis] - across);
+                rows.set(column, rows.get(&vectors[1][axis]).fused(product, base[axis]) - across);
             }
             if let Some([seen_x, seen_y]) = seen {
                 rows.set(&mut parent.missing[0], rows.get(&parent.momentum[1]) - seen_x);
@@ -168,7 +162,6 @@ impl Top<'_, '_> {
             if !parent.heavies.is_empty() {
                 self.descend(rows, &frame, own, parent);
             }
-            (cos, sin) = (-sin, cos);
         }
     }
 
@@ -211,30 +204,63 @@ impl Top<'_, '_> {
         Some(seen)
     }
 
-    /// A single stage leaves q a sphere. The parent's energy, which stands in for V_1·Y_1, picks a circle on it.
+    /// Four azimuths that are a quarter turn of ψ apart. `base` is the parent's energy without V_1·Y_1.
     #[inline(always)]
-    fn circle_on_the_sphere<S: Simd>(
+    fn on_the_circle<S: Simd>(
+        &self,
+        rows: Rows<f32, S>,
+        frame: &Frame<Column<f32>>,
+        base: Vector<f32, S>,
+    ) -> [Located<S>; PARENTS_PER_POINT] {
+        let ascent = &self.climber.ascent;
+        let (product, rho) = (rows.get(&ascent.steps[1].product), rows.get(&ascent.rho));
+        let (energy, fastest) = (rows.get(&frame.vectors[1][0]).fused(product, base), rows.all(1.0 - 1e-6));
+        let beta = (rho * rows.get(&frame.vectors[2][0]) / energy).where_finite().min(fastest).max(-fastest);
+        let root = ((-beta + 1.0) * (beta + 1.0)).root();
+
+        let (mut cos, mut sin) = (rows.get(frame.drawn[0]), rows.get(frame.drawn[1]));
+        let fraction = rows.all(0.25).where_positive(rho) * root;
+        let mut all = [Located { product, x: rho, y: rho * root, fraction }; PARENTS_PER_POINT];
+        for Located { x, y, fraction, .. } in &mut all {
+            let stretch = beta.fused(cos, rows.all(1.0)).inverse();
+            (*x, *y, *fraction) = (*x * (cos + beta) * stretch, *y * sin * stretch, *fraction * stretch);
+            (cos, sin) = (-sin, cos);
+        }
+        all
+    }
+
+    /// Two on each side of the visibles' rapidity. The parent's energy stands in for V_1·Y_1.
+    #[inline(always)]
+    fn on_the_sphere<S: Simd>(
         &self,
         rows: Rows<f32, S>,
         frame: &Frame<Column<f32>>,
         own: Vector<f32, S>,
         along: Vector<f32, S>,
-    ) -> Circle<S> {
-        let (ascent, area) = (&self.climber.ascent, rows.get(frame.area));
-        let (product, square) = (rows.get(&ascent.steps[0].product), rows.get(&ascent.steps[0].square));
+    ) -> [Located<S>; PARENTS_PER_POINT] {
+        let (ascent, [aim_x, aim_y]) = (&self.climber.ascent, self.aim.centre);
+        let (product, energy, momentum) =
+            (rows.get(&ascent.steps[0].product), rows.get(frame.cross), rows.get(frame.area));
+        // Across the beams, W_1 is V_0 μ / v².
+        let [dual, across] = [&frame.vectors[1], &frame.vectors[3]];
+        let centre = [
+            (rows.get(&dual[1]) * aim_x + rows.get(&dual[2]) * aim_y) * momentum / energy,
+            rows.get(&across[1]) * aim_x + rows.get(&across[2]) * aim_y,
+        ];
         let radius = (product * product - own * ascent.invisible_square).root();
-        let far = along.fused(rows.get(frame.cross), radius * area);
-        let least = (square * area * area + along * along) / far;
+        let square = rows.get(&ascent.steps[0].square);
+        let sphere = Sphere { own, along, square, energy, momentum, radius, centre, width: self.aim.width };
 
-        let (scale, range) = (ENERGY_SCALE * ascent.poles[0].square.sqrt(), radius * area * 2.0 / own);
-        let whole = range / (range + scale);
-        let height = whole * rows.get(frame.height);
-        let stretch = (-height + 1.0).inverse();
-        let excess = height * stretch * scale;
-        Circle {
-            product: least + excess,
-            rho: (excess * (own * (range - excess))).root() / area,
-            fraction: stretch * stretch * scale / (range + scale),
+        let (mut for_x, mut for_y) = (rows.get(frame.drawn[0]), rows.get(frame.drawn[1]));
+        let mut all = [Located { product, x: own, y: own, fraction: own }; PARENTS_PER_POINT];
+        for (side, both) in [1.0, -1.0].into_iter().zip(all.as_chunks_mut::<2>().0) {
+            for (half, located) in [0.0, 0.5].into_iter().zip(both) {
+                let place = sphere.place([for_x, for_y * 0.5 + half]);
+                let fraction = (place.weight * 0.25).where_finite().where_positive(place.z);
+                *located = Located { product: place.energy, x: place.z * side, y: -place.y, fraction };
+            }
+            (for_x, for_y) = (-for_x + 1.0, -for_y + 1.0);
         }
+        all
     }
 }

@@ -5,6 +5,7 @@ use super::balance::{Balanced, Tails};
 use super::cloud::{Cloud, Gaussian, Junction, PairSum};
 use super::production::Factors;
 use crate::data::laboratory::Laboratory;
+use crate::data::recoil::TrueSum;
 use crate::model::climb::parents::Parent;
 use crate::model::sample::Sample;
 use crate::numeric::tile::{Tile, for_rows};
@@ -42,6 +43,14 @@ impl<'a> Coupling<'a> {
         match self {
             Self::Gaussian(..) | Self::Free(_) => Gaussian::COORDINATES,
             Self::Learnt(_) => Tails::COORDINATES,
+        }
+    }
+
+    /// The pT of a lone parent, which a Gaussian missing momentum measures.
+    pub fn measured_parent(&self) -> Option<TrueSum> {
+        match self {
+            Self::Gaussian(factors, _) => factors.measured_parent,
+            Self::Learnt(_) | Self::Free(_) => None,
         }
     }
 

@@ -150,7 +150,7 @@ impl<'a> Joined<'a> {
         }
         for (in_tile, point) in points.tiles() {
             let tile = Tile { len: in_tile.len(), instructions: self.instructions };
-            let found = parents.find(tile, point);
+            let found = parents.find(tile, point, coupling.measured_parent());
             found.iter_mut().for_each(|parent| coupling.apply(tile, parent, index));
             let heavies = found.first().map_or(0, |parent| parent.heavies.len());
             let coordinates =

@@ -33,6 +33,8 @@ pub(super) struct Factors {
     /// For each side, what turns k into coordinates in which the Gaussian is 2^(−distance²).
     scales: [f64; 2],
     pub normalisation: f64,
+    /// The sum, if it is that of one parent alone.
+    pub measured_parent: Option<TrueSum>,
 }
 
 impl Rapidities {
@@ -96,6 +98,7 @@ impl Factors {
             steepness: 0.5 / (resolution * resolution),
             scales: [0.0; 2],
             normalisation: rapidities.normalisation / (TAU * resolution * resolution),
+            measured_parent: (!is_pair).then_some(sum),
             rapidities,
         };
         if !is_pair {

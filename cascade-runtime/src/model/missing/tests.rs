@@ -177,3 +177,14 @@ fn the_orders_that_are_skipped_hold_under_a_thousandth_of_their_event() {
     }
     assert!(skipped > 5, "{skipped}");
 }
+
+/// A soft visible belongs to a tiny patch of its sphere, which even draws would miss.
+#[test]
+fn few_points_give_the_density_of_every_lone_decay_even_without_cuts() {
+    let (chain, masses) = (named("2"), [80.0, 0.0]);
+    let effects = Effects::new().resolution(&[0.02]).missing_resolution(RESOLUTION);
+    let events = simulate(chain, &Spectrum::new(&masses).unwrap(), &effects, 2000);
+    assert!(events.iter().any(|event| event[0].pt() < 3.0));
+    let [one, other] = [0, 1].map(|replica| densities(chain, &events, &effects, &masses, replica));
+    assert!(one.iter().zip(other).all(|(one, other)| (one / other - 1.0).abs() < 0.15));
+}
