@@ -134,9 +134,10 @@ impl Sources {
 
 /// The values are those of the statistical draws, so an error never moves them.
 fn restate(fit: &mut Fit, statistical: &[Vec<f64>], total: Vec<Vec<f64>>) {
+    let are_listed = !fit.systematics.is_empty();
     let restated = |old: &Estimate, draws: [Vec<f64>; 2]| {
         let [own, all] = draws.map(|draws| Estimate::from_draws(old.name.clone(), &draws, old.fixed));
-        Estimate { value: own.value, statistical_interval68: own.interval68, ..all }
+        Estimate { value: own.value, statistical_interval68: own.interval68.filter(|_| are_listed), ..all }
     };
     for (index, mass) in fit.masses.iter_mut().enumerate() {
         let new = restated(mass, [statistical, &total].map(|draws| column(draws, index)));
@@ -165,22 +166,20 @@ mod tests {
 
     /// The tolerance is several times what the sequence of deviates leaves.
     #[test]
-    fn small_integration_noise_widens_the_statistical_error_and_keeps_each_draw_with_its_nuisances() {
+    fn small_integration_noise_widens_the_errors_unlisted_and_each_draw_keeps_its_nuisances() {
         let (chain, spectrum) = (named("2+2+3"), Spectrum::new(&[500.0, 400.0, 150.0, 100.0]).unwrap());
         let events = chain.sample(&spectrum, 100, &mut seeded_rng(1)).unwrap();
         let mut fit = chain.fit(&events).unwrap();
-        // Each is told by its first gap, which the noise leaves alone.
-        fit.draws = (0..4000).map(|it| vec![500.0 + f64::from(it), 400.0, 150.0, 10.0]).collect();
+        // Each is told by its first mass, which the noise leaves alone.
+        fit.draws = (0..4000).map(|it| vec![500.0 + f64::from(it), 400.0, 20.0, 10.0]).collect();
         fit.nuisance_draws = (0..4000).map(|it| vec![f64::from(it)]).collect();
-        fit.integration_errors = vec![vec![0.0, 0.0, 1.0, 10.0], vec![0.0, 0.0, 7.0, 10.0]];
+        fit.integration_errors = vec![vec![0.0, 1.0, 10.0, 0.0], vec![0.0, 7.0, 10.0, 0.0]];
         add(&mut fit, &events, &FitOptions::new(), Vec::new(), &|_, _| unreachable!()).unwrap();
 
-        assert!(
-            fit.systematics.is_empty() && fit.masses[2].statistical_interval68 == fit.masses[2].interval68
-        );
+        assert!(fit.systematics.is_empty() && fit.masses[1].statistical_interval68.is_none());
         assert!((3300..3430).contains(&fit.draws.len()), "one in six loses its order");
         assert!(fit.draws.iter().zip(&fit.nuisance_draws).all(|(draw, rest)| draw[0] == 500.0 + rest[0]));
-        // Losing the lowest sixth takes 37% from the variance of the invisible mass, and 24% from this one's.
-        assert!((variance(&column(&fit.draws, 2)) / (25.0 * 0.76) - 1.0).abs() < 0.05);
+        // Losing the lowest sixth takes 37% from the variance of the third mass, and 24% from that of the second.
+        assert!((variance(&column(&fit.draws, 1)) / (25.0 * 0.76) - 1.0).abs() < 0.05);
     }
 }
