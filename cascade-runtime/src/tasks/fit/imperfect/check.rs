@@ -23,8 +23,6 @@ pub(super) struct Check {
     pub reshaping: f64,
     /// How far each mass would move, in GeV.
     pub moves: Vec<f64>,
-    /// The same for ln of the evidence, in its own units.
-    pub evidence_error: f64,
     pub verdicts: Verdicts,
     /// A plane through the checked draws.
     plane: Option<Interpolation>,
@@ -55,9 +53,12 @@ impl Check {
             .as_ref()
             .map_or(Vec::new(), |it| displacement(it, &differences)[..parameters.masses].to_vec());
         let [shift, reshaping] = worst.filter(|[a, b]| (a + b).is_finite()).unwrap_or([f64::INFINITY; 2]);
-        // Both likelihoods are equally noisy.
-        let evidence_error = differences.mean().abs() / 2_f64.sqrt();
-        Self { shift, reshaping, moves, evidence_error, verdicts, plane, differences }
+        Self { shift, reshaping, moves, verdicts, plane, differences }
+    }
+
+    /// How far ln of the evidence would move.
+    pub fn offset(&self) -> f64 {
+        self.differences.mean()
     }
 
     /// Both moves together.

@@ -37,7 +37,8 @@ pub(super) fn report(
     if let Some(stretch) = of_weights {
         posterior.draws = stretch.apply(&posterior.draws, |draw| parameters.contains(draw));
     }
-    posterior.evidence.iter_mut().for_each(|it| it.error = it.error.hypot(check.evidence_error));
+    // Both likelihoods are equally noisy.
+    posterior.evidence.iter_mut().for_each(|it| it.error = it.error.hypot(check.offset() / 2_f64.sqrt()));
     let marginals = Marginals::new(problem, fresh, &check.verdicts);
     posterior.integrated = marginals.parameters.clone();
 

@@ -74,12 +74,12 @@ pub(super) fn settle(
             continue;
         }
 
-        let (Checked { drawn: Drawn { shortcut, posterior }, fresh, check }, integration_errors) =
-            match is_pooled {
-                true => pooled(&drawing, drawn, tolerance)?,
-                false => (drawing.check(drawn, 1), Vec::new()),
-            };
+        let (mut checked, integration_errors) = match is_pooled {
+            true => pooled(&drawing, drawn, tolerance)?,
+            false => (drawing.check(drawn, 1), Vec::new()),
+        };
 
+        let Checked { drawn: Drawn { shortcut, posterior }, check, .. } = &checked;
         let (error, thinned_draws) = (check.error(), thinned(&posterior.draws, Peak::POINTS));
         let emulator_error = shortcut.expected_error(&posterior.draws);
         let is_in_range = was_planned_for && shortcut.is_well_in_range(emulator_error);
@@ -92,6 +92,10 @@ pub(super) fn settle(
             continue;
         }
 
+        if !shortcut.is_well_in_range(emulator_error) {
+            checked = drawing.with_the_real_evidence(checked.drawn);
+        }
+        let Checked { drawn: Drawn { shortcut, posterior }, fresh, check } = checked;
         let mut fit = report(problem, parameters, (&shortcut, posterior), (&fresh, check));
         fit.integration_errors = integration_errors;
         if !passes {

@@ -8,7 +8,7 @@ use crate::inference::ensemble::Ensemble;
 use crate::inference::importance;
 use crate::inference::parameters::Parameters;
 use crate::inference::peak::Peak;
-use crate::inference::posterior::Posterior;
+use crate::inference::posterior::{Evidence, Posterior};
 use crate::inference::target::Target;
 use crate::kinematics::spectrum::straightening;
 use crate::model::interface::{Boundary, Model};
@@ -176,6 +176,15 @@ impl<'a> Drawing<'a> {
         let fresh = self.plan.mixture(self.number + later, &drawn.posterior.draws);
         let check = Check::new(&fresh, &drawn.shortcut, self.parameters, &drawn.posterior.draws, count);
         Checked { drawn, fresh, check }
+    }
+
+    /// Beyond its range an emulator may be wrong by any amount, which would let a lost fit outweigh a good one.
+    /// Moved by the mean difference at the draws, ln of the evidence is a lower bound on the real likelihood's.
+    pub fn with_the_real_evidence(&self, drawn: Drawn<'a>) -> Checked<'a> {
+        let mut checked = self.check(drawn, 1);
+        let (offset, evidence) = (checked.check.offset(), &mut checked.drawn.posterior.evidence);
+        *evidence = evidence.filter(|_| offset.is_finite()).map(|it| Evidence { log: it.log + offset, ..it });
+        checked
     }
 
     /// Draws again, with a plane added to ln L.
