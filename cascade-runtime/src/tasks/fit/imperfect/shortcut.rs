@@ -291,3 +291,40 @@ fn with_midpoints(outline: &[Point]) -> Vec<Point> {
     }
     cloud
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Simulation;
+    use crate::numeric::interpolation::Interpolation;
+    use crate::prelude::*;
+    use crate::tasks::fit::problem::Problem;
+    use crate::tests::named;
+    use nalgebra::DVector;
+
+    /// The tolerance is several times the noise of the integrals.
+    #[test]
+    fn the_real_likelihood_sets_the_evidence_of_a_shortcut_that_is_far_too_high() {
+        let (chain, spectrum) = (named("2+2+3"), Spectrum::new(&[500.0, 400.0, 150.0, 100.0]).unwrap());
+        let effects = Effects::new().resolution(&[0.1, 0.1, 0.02, 0.02]);
+        let simulation = Simulation::new().effects(effects.clone());
+        let events = chain.simulate(&spectrum, 300, &simulation, &mut seeded_rng(1)).unwrap().events;
+        let (names, options) = (chain.mass_names(), FitOptions::new().effects(effects));
+        let fit = chain.fit_with(&events, &options).unwrap();
+
+        let problem = Problem::new(chain.chains(), &names, &events, &options).unwrap();
+        let (sample, parameters) = (problem.sample().unwrap(), &problem.parameters);
+        let (outline, budget) = (fit.cloud(Peak::POINTS), Budget::new(false));
+        let plan = Plan::fine(&sample, &parameters.free, &outline, options.draws, 1.0);
+        let integrals = Integrals::Emulated;
+        let drawing =
+            Drawing { plan: &plan, number: 0, integrals, parameters, options: &options, budget: &budget };
+        let plane = Interpolation::plane_through(outline.clone(), &outline, &parameters.free).unwrap();
+        let mistake = plane.of(&DVector::from_element(outline.len(), 1000.0));
+        let wrong = drawing.correct(drawing.draw(&outline).unwrap(), mistake).unwrap();
+
+        let excess = |drawn: &Drawn| drawn.posterior.evidence.unwrap().log - fit.log_evidence.unwrap();
+        assert!(excess(&wrong) > 990.0);
+        assert!(excess(&drawing.with_the_real_evidence(wrong).drawn).abs() < 3.0);
+    }
+}
