@@ -70,24 +70,16 @@ pub(super) fn add(
     };
 
     let (uncalibrated, centre) = (fit.masses.clone(), fit.model_masses());
-    let moved = |is_on: &dyn Fn(usize) -> bool, draws: &[Vec<f64>]| {
-        let moved = draws.iter().enumerate().map(|(index, draw)| sources.moved(draw, index, is_on));
-        // A draw that loses its order lies beyond the prior.
-        let in_order: Vec<_> = moved.filter(|masses| is_in_order(masses)).collect();
-        (2 * in_order.len() > draws.len()).then_some(in_order).ok_or_else(out_of_order)
-    };
-    let alone = |(source, name): (usize, String)| {
-        let draws = moved(&|other| other == source, &vec![centre.clone(); fit.draws.len()])?;
+    let alone = |(source, name): (usize, &str)| {
+        let (_, draws) = sources.in_order(&vec![centre.clone(); fit.draws.len()], |other| other == source)?;
         let error = |index| Estimate::from_draws(String::new(), &column(&draws, index), false).error();
-        Ok(Systematic { name, errors: (0..centre.len()).map(error).collect() })
+        Ok(Systematic { name: name.to_owned(), errors: (0..centre.len()).map(error).collect() })
     };
     fit.systematics = sources.listed().map(alone).collect::<Result<_, Error>>()?;
     let is_unlisted = |source: usize| sources.listed().all(|(listed, _)| listed != source);
-    let (statistical, total) = (moved(&is_unlisted, &fit.draws)?, moved(&|_| true, &fit.draws)?);
-    let keeps_its_order =
-        |(index, draw): (usize, &Vec<f64>)| is_in_order(&sources.moved(draw, index, |_| true));
-    let mut kept = fit.draws.iter().enumerate().map(keeps_its_order);
-    fit.nuisance_draws.retain(|_| kept.next() == Some(true));
+    let (_, statistical) = sources.in_order(&fit.draws, is_unlisted)?;
+    let (kept, total) = sources.in_order(&fit.draws, |_| true)?;
+    fit.nuisance_draws = kept.iter().filter_map(|&index| fit.nuisance_draws.get(index).cloned()).collect();
     restate(fit, &statistical, total);
     if let Some(samples) = &sources.samples {
         fit.calibration = Some(samples.describe(fit, &sources.line, uncalibrated));
@@ -113,10 +105,21 @@ struct Sources {
 
 impl Sources {
     /// The number and the name of each that has one.
-    fn listed(&self) -> impl Iterator<Item = (usize, String)> {
-        let calibration = self.samples.iter().map(|_| Some("calibration".to_owned()));
-        let names = self.shifts.iter().map(|source| source.name.clone()).chain(calibration);
+    fn listed(&self) -> impl Iterator<Item = (usize, &str)> {
+        let calibration = self.samples.iter().map(|_| Some("calibration"));
+        let names = self.shifts.iter().map(|source| source.name.as_deref()).chain(calibration);
         names.enumerate().filter_map(|(source, name)| Some((source, name?)))
+    }
+
+    /// The moved draws and their indices. One that loses its order lies beyond the prior, and is left out.
+    fn in_order(
+        &self,
+        draws: &[Vec<f64>],
+        is_on: impl Fn(usize) -> bool,
+    ) -> Result<(Vec<usize>, Vec<Vec<f64>>), Error> {
+        let moved = draws.iter().enumerate().map(|(index, draw)| (index, self.moved(draw, index, &is_on)));
+        let (indices, kept): (Vec<_>, Vec<_>) = moved.filter(|(_, masses)| is_in_order(masses)).unzip();
+        if 2 * kept.len() > draws.len() { Ok((indices, kept)) } else { Err(out_of_order()) }
     }
 
     /// Calibrates the draw with this index. Sources that are not on stay at their central values.
