@@ -1,4 +1,6 @@
 //! The one bound on the work of a fit, over all its searches, peaks and rounds.
+//!
+//! Each of the few peaks gets its first round in any case, so that a false one cannot starve the true one.
 
 use std::cell::Cell;
 
@@ -17,10 +19,6 @@ pub(crate) struct Budget {
 impl Budget {
     pub fn new(is_a_trial: bool) -> Self {
         Self { spent: Cell::new(0.0), for_improving: if is_a_trial { ROUNDS_OF_A_TRIAL } else { ROUNDS } }
-    }
-
-    pub(super) fn affords_a_peak(&self) -> bool {
-        self.spent.get() + 1.0 <= ROUNDS
     }
 
     /// Whether a peak's result may be improved at this price.

@@ -33,7 +33,7 @@ const NEGLIGIBLE_WEIGHT: f64 = 0.01;
 pub(super) fn fit(problem: &Problem, sample: &Sample, parameters: &Parameters, budget: &Budget) -> Fit {
     let (mut best, mut summit) = (problem.no_result(parameters, Warning::NoPeakFound), f64::NEG_INFINITY);
     for search in 0..SEARCHES {
-        if best.status == Status::Ok || !budget.affords_a_peak() {
+        if best.status == Status::Ok {
             break;
         }
         let peaks = separate_peaks(sample, parameters, search);
@@ -44,8 +44,7 @@ pub(super) fn fit(problem: &Problem, sample: &Sample, parameters: &Parameters, b
                 // A long ridge gives several peaks, which the draws at the first have covered.
                 let covers = |fit: &Fit| fit.status == Status::Ok && as_peak(fit).overlaps(peak);
                 if !fits.iter().flatten().any(covers) {
-                    let settle = || settle::settle(problem, sample, parameters, peak, budget);
-                    fits.push(budget.affords_a_peak().then(settle).flatten());
+                    fits.push(settle::settle(problem, sample, parameters, peak, budget));
                 }
             }
             best = combined(fits).unwrap_or(best);
