@@ -3,7 +3,7 @@
 //! That needs only first derivatives and is never negative, so it serves a likelihood that is costly and rough.
 
 use super::parameters::Parameters;
-use super::peak::Peak;
+use super::peak::{DRAWS_PER_ROUND, Peak};
 use crate::numeric::interpolation::Interpolation;
 use crate::numeric::point::{Point, centre};
 use crate::numeric::random::{Random, normal};
@@ -19,6 +19,21 @@ const ARRIVED: f64 = 1.5;
 const MAX_STEPS: usize = 15;
 
 impl Peak {
+    /// A first outline to score from: possible points at this fraction of a natural step around one.
+    pub fn for_scoring(parameters: &Parameters, point: Point, fraction: f64, rng: &mut Random) -> Self {
+        let steps = in_natural_steps(parameters, &point);
+        let draw = |_| {
+            let deviates = DVector::from_fn(parameters.free.len(), |_, _| fraction * normal(rng));
+            let mut moved = point.clone();
+            for (&index, change) in parameters.free.iter().zip(&steps.solve_upper_triangular(&deviates)?) {
+                moved[index] += change;
+            }
+            parameters.contains(&moved).then_some(moved)
+        };
+        let others = Vec::from_iter((0..DRAWS_PER_ROUND).filter_map(draw));
+        Self::around([vec![point], others].concat())
+    }
+
     /// The peak that scoring reaches from here. `slopes` gives those across an outline. A step that leads downhill
     /// has gone too far, and is taken again at half its length.
     pub fn scored(
@@ -97,15 +112,33 @@ impl Score {
         Some((outline, moved.norm()))
     }
 
-    /// Where the data say nothing, an outline spreads over a parameter's natural step at most.
+    /// Where the data say nothing, an outline spreads over a natural step at most.
     fn least_curvature(&self, parameters: &Parameters) -> DMatrix<f64> {
         let (centre, size) = (self.whitening.centre(), parameters.free.len());
-        let in_natural_steps = DMatrix::from_fn(size, size, |parameter, axis| {
+        let axes = DMatrix::from_fn(size, size, |parameter, axis| {
             let index = parameters.free[parameter];
-            (self.whitening.along(axis, 1.0)[index] - centre[index]) / parameters.natural_step(index, centre)
+            self.whitening.along(axis, 1.0)[index] - centre[index]
         });
-        DMatrix::identity(size, size) / MOST_WIDENING.powi(2) + in_natural_steps.tr_mul(&in_natural_steps)
+        let steps = in_natural_steps(parameters, centre) * axes;
+        DMatrix::identity(size, size) / MOST_WIDENING.powi(2) + steps.tr_mul(&steps)
     }
+}
+
+/// From a move of the free parameters to its size in natural steps. A mass counts by the gap below it, and the
+/// invisible one by the widest gap. So two close masses can go far together.
+fn in_natural_steps(parameters: &Parameters, point: &[f64]) -> DMatrix<f64> {
+    let gaps = Vec::from_iter(point[..parameters.masses].windows(2).map(|two| two[0] - two[1]));
+    let step = |index: usize| match gaps.get(index) {
+        Some(&gap) => gap,
+        None if index < parameters.masses => gaps.iter().copied().fold(0.0, f64::max),
+        None => parameters.natural_step(index, point),
+    };
+    let free = &parameters.free;
+    DMatrix::from_fn(free.len(), free.len(), |row, column| {
+        let (own, other) = (free[row], free[column]);
+        let is_next_mass = other == own + 1 && other < parameters.masses;
+        (f64::from(other == own) - f64::from(is_next_mass)) / step(own)
+    })
 }
 
 #[cfg(test)]
@@ -116,22 +149,43 @@ mod tests {
     use crate::numeric::random::stream;
     use crate::numeric::statistics::{mean, variance};
 
+    /// Each of 300 events sees the first mass at 100 with a logistic error, and adds a term of its own to ln L.
+    fn logistic(
+        parameters: &Parameters,
+        outline: &[Point],
+        more: impl Fn(usize, &[f64]) -> f64,
+    ) -> Option<Score> {
+        let probes = Interpolation::slopes(outline, &parameters.free, |point| parameters.contains(point))?;
+        let log = |event: usize, probe: usize| {
+            let (quantile, point) = ((event as f64 + 0.5) / 300.0, &probes.points[probe]);
+            let seen = 100.0 + (quantile / (1.0 - quantile)).ln();
+            more(event, point) - 2.0 * (0.5 * (seen - point[0])).cosh().ln()
+        };
+        let logs = DMatrix::from_fn(300, probes.points.len(), log);
+        Some(Score::new(probes, parameters, logs.column(0).sum(), &logs))
+    }
+
+    /// The gap of 0.001 is a hundredth of the first mass's error, and the tolerance is three of those errors.
+    #[test]
+    fn two_close_masses_go_far_together() {
+        let masses = [("X", None), ("Y", None), ("Z", Some(0.0))];
+        let parameters = Parameters::new(&masses, Vec::new(), Prior::Flat, [0.0, 1000.0]);
+        let of_the_gap = |event: usize, point: &[f64]| {
+            let seen = [0.0009, 0.0011][event % 2];
+            -0.5 * ((point[0] - point[1] - seen) / 0.0001).powi(2)
+        };
+        let (spectrum, mut rng) = (Point::from_slice(&[95.001, 95.0, 0.0]), stream(1, 0));
+        let start = Peak::for_scoring(&parameters, spectrum, 0.01, &mut rng);
+        let reached = start.scored(&parameters, |outline| logistic(&parameters, outline, of_the_gap), rng);
+        assert!((reached.centre()[0] - 100.0).abs() < 0.3, "{:?}", reached.centre());
+    }
+
     /// Far from a logistic peak all events have the same slope, so each full step would overshoot it.
     #[test]
     fn scoring_reaches_a_peak_from_afar_and_outlines_it() {
-        let quantile = |event: i32| (f64::from(event) + 0.5) / 300.0;
-        let seen = Vec::from_iter((0..300).map(quantile).map(|it| 100.0 + (it / (1.0 - it)).ln()));
         let parameters =
             Parameters::new(&[("X", None), ("Y", Some(0.0))], Vec::new(), Prior::Flat, [0.0, 1000.0]);
-        let slopes = |outline: &[Point]| {
-            let probes =
-                Interpolation::slopes(outline, &parameters.free, |point| parameters.contains(point))?;
-            let log = |event: usize, probe: usize| {
-                -2.0 * (0.5 * (seen[event] - probes.points[probe][0])).cosh().ln()
-            };
-            let logs = DMatrix::from_fn(seen.len(), probes.points.len(), log);
-            Some(Score::new(probes, &parameters, logs.column(0).sum(), &logs))
-        };
+        let slopes = |outline: &[Point]| logistic(&parameters, outline, |_, _| 0.0);
         for start in [60.0, 95.0, 130.0] {
             let outline = [start - 0.5, start, start + 0.5].map(|mass| Point::from_slice(&[mass, 0.0]));
             let reached = Peak::around(outline.to_vec()).scored(&parameters, slopes, stream(1, 0));

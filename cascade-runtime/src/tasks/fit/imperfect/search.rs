@@ -20,7 +20,11 @@ const SCAN_POINTS: usize = 1000;
 const EVENTS_SCANNED: usize = 64;
 const STARTS: usize = 6;
 
-/// Their first steps take this fraction of each gap.
+/// The ranges of those spectra, in units of the visibles' typical mass.
+const GAPS: [f64; 2] = [0.05, 1.6];
+const INVISIBLE_MASSES: [f64; 2] = [0.05, 10.0];
+
+/// The ascents' first steps take this fraction of each gap.
 const FIRST_STEP: f64 = 0.1;
 
 /// Later ascents see at most so many events. The fit itself goes on from there with all.
@@ -74,13 +78,21 @@ fn scan(sample: &Sample, parameters: &Parameters, search: usize) -> Vec<Peak> {
     let model = &coarse_mixture(sample, EVENTS_SCANNED, &evenly_spaced, FIRST_BLUR);
     let target = Target { model, parameters };
 
-    let spectra: Vec<_> = (0..SCAN_POINTS).map(|_| random_spectrum(scale, parameters, &mut rng)).collect();
+    // The visibles' mass does not show a small gap, but the softest one's pT does.
+    let least_gap = (GAPS[0] * scale).min(sample.softest_pt().map_or(f64::INFINITY, |pt| 0.5 * pt));
+    let (gaps, invisible_masses) = ([least_gap, GAPS[1] * scale], INVISIBLE_MASSES.map(|it| it * scale));
+    let spectra: Vec<_> =
+        (0..SCAN_POINTS).map(|_| random_spectrum(gaps, invisible_masses, parameters, &mut rng)).collect();
     let mut scanned = parallel::for_each(&spectra, |masses| (target.log_density(masses), masses.clone()));
     scanned.retain(|(height, _)| height.is_finite());
     scanned.sort_rising(|it| -it.0);
     let ascend = |index: usize| {
         let mut rng = Purpose::Peaks.stream(sample.seed, index);
-        let start = Peak::near(&target, scanned[index].1.clone(), FIRST_STEP, &mut rng);
+        let spectrum = scanned[index].1.clone();
+        let start = match sample.effects.are_in_the_laboratory() {
+            true => Peak::for_scoring(parameters, spectrum, FIRST_STEP, &mut rng),
+            false => Peak::near(&target, spectrum, FIRST_STEP, &mut rng),
+        };
         uphill(model, parameters, start, rng)
     };
     Peak::distinct(parallel::for_each_index(scanned.len().min(STARTS), ascend))
@@ -95,20 +107,47 @@ fn uphill(model: &Mixture, parameters: &Parameters, start: Peak, rng: Random) ->
     }
 }
 
-/// Gaps near the visibles' masses, built outwards from a fixed mass or from an invisible mass of any scale.
-fn random_spectrum(scale: f64, parameters: &Parameters, rng: &mut Random) -> Point {
-    const GAPS: [f64; 2] = [0.05, 1.6];
-    const INVISIBLE_MASSES: [f64; 2] = [0.05, 10.0];
-    let mut size = |[least, most]: [f64; 2]| scale * least * (most / least).powf(rng.random());
+/// Built outwards from a fixed mass or from the invisible one. Each range is drawn evenly in its logarithm.
+fn random_spectrum(
+    gaps: [f64; 2],
+    invisible_masses: [f64; 2],
+    parameters: &Parameters,
+    rng: &mut Random,
+) -> Point {
+    let mut size = |[least, most]: [f64; 2]| least * (most / least).powf(rng.random());
     let fixed = parameters.fixed_masses();
     let anchor = fixed.iter().rposition(Option::is_some).unwrap_or(fixed.len() - 1);
-    let mut masses = Point::from_elem(fixed[anchor].unwrap_or_else(|| size(INVISIBLE_MASSES)), fixed.len());
+    let mut masses = Point::from_elem(fixed[anchor].unwrap_or_else(|| size(invisible_masses)), fixed.len());
     for index in (0..anchor).rev() {
-        masses[index] = fixed[index].unwrap_or_else(|| masses[index + 1] + size(GAPS));
+        masses[index] = fixed[index].unwrap_or_else(|| masses[index + 1] + size(gaps));
     }
     for index in anchor + 1..fixed.len() {
-        masses[index] = masses[index - 1] - size(GAPS);
+        masses[index] = masses[index - 1] - size(gaps);
     }
     masses.extend(parameters.all[parameters.masses..].iter().filter_map(|held| held.fixed));
     masses
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Simulation;
+    use crate::prelude::*;
+    use crate::tasks::fit::problem::Problem;
+    use crate::tests::named;
+
+    /// The tolerances are about five errors. The spectra of the scan spread from 300 GeV to the prior's end.
+    #[test]
+    fn the_search_finds_a_small_gap_between_heavy_masses_and_their_scale() {
+        let (chain, spectrum) = (named("2+2+2"), Spectrum::new(&[1900.0, 1892.0, 1400.0, 230.0]).unwrap());
+        let pair = chain.with(chain).unwrap();
+        let effects = Effects::new().resolution(&[0.1; 6]).missing_resolution(15.0);
+        let simulation = Simulation::new().effects(effects.clone());
+        let events = pair.simulate(&spectrum, 100, &simulation, &mut seeded_rng(1)).unwrap().events;
+        let (names, options) = (pair.mass_names(), FitOptions::new().effects(effects));
+        let problem = Problem::new(pair.chains(), &names, &events, &options).unwrap();
+
+        let found = peaks(&problem.sample().unwrap(), &problem.parameters, 0)[0].centre();
+        assert!((found[0] - found[1] - 8.0).abs() < 1.0 && (found[0] - 1900.0).abs() < 300.0, "{found:?}");
+    }
 }
