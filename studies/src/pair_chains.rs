@@ -49,3 +49,13 @@ fn toy(pairs: usize, has_missing: bool, seed: u64) -> Result<(Claim, bool)> {
     let ranked = identify(&rivals, &events, &options)?;
     Ok((claim(&ranked, truth), ranked.ranking.iter().any(|it| it.probability.is_none())))
 }
+
+#[cfg(test)]
+mod tests {
+    /// The true chain's third round in this toy is drawn to a false peak of its emulator.
+    #[test]
+    fn a_finer_round_that_goes_astray_does_not_hand_the_lead_to_a_wrong_chain() {
+        let (claim, _) = super::toy(20, false, 99).unwrap();
+        assert!(claim.is_right || claim.probability < 0.95, "a wrong chain has {}", claim.probability);
+    }
+}

@@ -58,6 +58,8 @@ pub(super) fn settle(
     let (mut outline, mut round, mut number) = (peak.points.clone(), Round::first(sample), 0);
     let tolerance = (TOLERANCE * sample.precision.noise(options.draws)).min(LARGEST_MOVE);
     let is_pooled = sample.precision.is_pooled;
+    // The last result that was only too rough. A finer round may go astray.
+    let mut rough: Option<Fit> = None;
     loop {
         budget.spend(round.effort);
         let plan = Plan::fine(sample, free, &outline, options.draws, round.effort);
@@ -87,8 +89,9 @@ pub(super) fn settle(
         let emulator_holds = emulator_error < drawing.allowed_error();
         let next = round.next(sample, emulator_holds);
         let is_done = is_stuck || (passes && posterior.converged);
-        if !is_done && budget.affords(next.effort) {
-            (outline, round) = (thinned_draws, next);
+        let goes_on = !is_done && budget.affords(next.effort);
+        (outline, round) = (thinned_draws, next);
+        if goes_on && !is_in_range {
             continue;
         }
 
@@ -107,6 +110,10 @@ pub(super) fn settle(
                 Warning::Unsettled
             });
         }
-        return Some(fit);
+        if !goes_on {
+            let has_gone_astray = |before: &Fit| !is_in_range && before.log_evidence > fit.log_evidence;
+            return Some(rough.filter(has_gone_astray).unwrap_or(fit));
+        }
+        rough = Some(fit);
     }
 }
