@@ -67,12 +67,12 @@ fn start(matches: &ArgMatches) -> anyhow::Result<Outcome> {
 }
 
 fn run(matches: &ArgMatches) -> anyhow::Result<Outcome> {
-    let given = analysis::Invocation::among(&program(), matches);
+    let given = analysis::Invocation::among(program, matches);
     given.iter().try_for_each(analysis::Invocation::save)?;
     let program = Program::from_arg_matches(matches)?;
     if let Some(threads) = program.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().context("--threads")?;
     }
-    let record = given.filter(|it| program.json || it.has_a_report()).map(|it| it.record());
+    let record = given.and_then(|it| it.record());
     program.command.run(&Output { json: program.json, record })
 }

@@ -20,14 +20,11 @@ pub struct Invocation<'a> {
 }
 
 impl<'a> Invocation<'a> {
-    /// None for a command that no file can hold.
-    pub fn among(program: &Command, matches: &'a ArgMatches) -> Option<Self> {
+    /// None for a command that no file can hold, and if no file, report or JSON asks for it.
+    pub fn among(program: fn() -> Command, matches: &'a ArgMatches) -> Option<Self> {
         let (name, matches) = matches.subcommand()?;
-        Some(Self { command: command(program, name)?, matches })
-    }
-
-    pub fn has_a_report(&self) -> bool {
-        self.matches.try_contains_id("report").unwrap_or(false)
+        (has(matches, SAVE) || is_recorded(matches)).then_some(())?;
+        Some(Self { command: command(&program(), name)?, matches })
     }
 
     /// Writes the options that were given, if that is asked for.
@@ -40,14 +37,15 @@ impl<'a> Invocation<'a> {
         Ok(self.analysis(is_given, |path| seen_from(&folder, path)).write(file)?)
     }
 
-    /// With the defaults too, and the checksum of each input.
-    pub fn record(&self) -> Record {
+    /// For a report or JSON: with the defaults too, and the checksum of each input.
+    pub fn record(&self) -> Option<Record> {
+        is_recorded(self.matches).then_some(())?;
         let analysis = self.analysis(|_| true, str::to_owned);
         let is_read =
             |argument: &&Arg| is_path(argument) && key(argument).is_some_and(|key| !OUTPUTS.contains(&key));
         let paths = |id: &str| self.matches.try_get_many::<PathBuf>(id).ok().flatten().into_iter().flatten();
         let samples = self.command.get_arguments().filter(is_read).flat_map(|it| paths(it.get_id().as_str()));
-        Record::new(analysis, paths(FILES).chain(samples))
+        Some(Record::new(analysis, paths(FILES).chain(samples)))
     }
 
     fn analysis(&self, is_wanted: impl Fn(&Arg) -> bool, path_of: impl Fn(&str) -> String) -> Analysis {
@@ -80,6 +78,14 @@ impl<'a> Invocation<'a> {
                 .collect(),
         )
     }
+}
+
+fn has(matches: &ArgMatches, id: &str) -> bool {
+    matches.try_contains_id(id).unwrap_or(false)
+}
+
+fn is_recorded(matches: &ArgMatches) -> bool {
+    matches.get_flag("json") || has(matches, "report")
 }
 
 /// Without links, through which `..` would lead elsewhere.

@@ -12,6 +12,7 @@
 
 use super::frame::{Frame, append_quadratic};
 use super::lanes::instructions;
+use super::parallel::for_each_index;
 use super::point::{Point, dot};
 use super::statistics::mean;
 use fearless_simd::dispatch;
@@ -58,7 +59,7 @@ impl Emulator {
             equations.set_row(index, &terms.transpose());
             equations.set_column(index, &terms);
         }
-        emulator.inverse = equations.try_inverse().filter(|inverse| inverse.sum().is_finite())?;
+        emulator.inverse = inverse(equations).filter(|inverse| inverse.sum().is_finite())?;
         Some(emulator)
     }
 
@@ -67,10 +68,12 @@ impl Emulator {
         let count = self.places.nrows();
         let mut terms = Vec::with_capacity(count + quadratic_terms(place.len()));
         terms.resize(count, 0.0);
-        for (known, own) in self.places.as_slice().chunks(count).zip(place) {
-            terms.iter_mut().zip(known).for_each(|(square, known)| *square += (known - own).powi(2));
-        }
-        terms.iter_mut().for_each(|square| *square *= -*square * square.sqrt());
+        dispatch!(instructions(), _ => {
+            for (known, own) in self.places.as_slice().chunks(count).zip(place) {
+                terms.iter_mut().zip(known).for_each(|(square, known)| *square += (known - own).powi(2));
+            }
+            terms.iter_mut().for_each(|square| *square *= -*square * square.sqrt());
+        });
         append_quadratic(place, &mut terms);
         DVector::from_vec(terms)
     }
@@ -100,6 +103,15 @@ impl Emulated {
         let form = dispatch!(instructions(), _ => quadratic_form(self.emulator.inverse.as_slice(), terms.as_slice()));
         (terms.dot(&self.factors), (self.variance * form).abs().sqrt())
     }
+}
+
+/// On all cores, since a few hundred points make it a good part of a small fit.
+fn inverse(matrix: DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let (size, factors) = (matrix.nrows(), matrix.lu());
+    let unit = |index: usize| DVector::from_fn(size, |row, _| f64::from(row == index));
+    let columns: Option<Vec<_>> =
+        for_each_index(size, |index| factors.solve(&unit(index))).into_iter().collect();
+    Some(DMatrix::from_columns(&columns?))
 }
 
 /// xᵀAx for a symmetric A. Eight sums side by side let the compiler use the dispatcher's instruction set.
