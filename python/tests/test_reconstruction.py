@@ -46,7 +46,8 @@ def test_the_table_is_the_programs_in_either_format(file, draws):
 
 
 def test_a_reference_gives_parts_the_numbers_of_the_whole():
-    events = TOPS.sample(MASSES, 60, seed=2, **DETECTOR)
+    # A slice is rebuilt from its numbers, which rounds it, so the whole must be one too.
+    events = TOPS.sample(MASSES, 60, seed=2, **DETECTOR)[:]
     whole = TOPS.reconstruct(events, MASSES, **DETECTOR)
     part = TOPS.reconstruct(events[50:], MASSES, reference=events, **DETECTOR)
     np.testing.assert_array_equal(part["log_density"], whole["log_density"][50:])
