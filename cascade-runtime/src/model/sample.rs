@@ -224,12 +224,15 @@ impl<'a> Sample<'a> {
 
     /// The least median pT in GeV of any visible. None unless the events are known to be in the laboratory.
     pub fn softest_pt(&self) -> Option<f64> {
+        if !self.effects.are_in_the_laboratory() {
+            return None;
+        }
         let median = |side: &Side, visible: usize| {
             let pts = (0..self.len()).map(|event| side.arranged(event, 0)[visible].pt());
             quantiles(&Vec::from_iter(pts), [0.5])[0] * self.unit
         };
         let places = self.sides.iter().flat_map(|side| (0..side.chain.visibles()).map(move |it| (side, it)));
         let medians = places.map(|(side, visible)| median(side, visible)).filter(|&pt| pt > 0.0);
-        medians.reduce(f64::min).filter(|_| self.effects.are_in_the_laboratory())
+        medians.reduce(f64::min)
     }
 }
